@@ -1,0 +1,1 @@
+"""From map files to free space, sight, shortest paths and the search graph."""

@@ -1,0 +1,27 @@
+"""The error that bad input raises, and the checks that several packages share."""
+
+import math
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the value, the cause and the mend."""
+
+
+def require_positive(name: str, value: float, *, infinite: bool = False) -> None:
+    """Refuse anything but a number above zero, which may be `infinite` on request."""
+    if not (isinstance(value, Real) and value > 0 and (infinite or math.isfinite(value))):
+        kind = "number" if infinite else "finite number"
+        raise InputError(f"{name} is {value}; give a {kind} above 0")
+
+
+def require_not_negative(name: str, value: float) -> None:
+    """Refuse anything but a finite number from zero up."""
+    if not (isinstance(value, Real) and 0 <= value < math.inf):
+        raise InputError(f"{name} is {value}; give a finite number of 0 or more")
+
+
+def require_count(name: str, value: int, *, least: int = 1) -> None:
+    """Refuse anything but a whole number from `least` up."""
+    if not (isinstance(value, Integral) and value >= least):
+        raise InputError(f"{name} is {value}; give a whole number of {least} or more")

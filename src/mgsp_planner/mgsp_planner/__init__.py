@@ -1,0 +1,1 @@
+"""From a search graph and a team to routes, and the mission that carries them out."""

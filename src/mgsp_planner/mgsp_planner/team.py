@@ -1,0 +1,48 @@
+"""The robots that search."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from graph_builder.errors import InputError, require_not_negative, require_positive
+
+
+class Pose(NamedTuple):
+    """A place and heading in the map's frame, in metres and radians."""
+
+    x: float
+    y: float
+    yaw: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robot:
+    """A disc that drives straight, turns on the spot and sees all round."""
+
+    name: str
+    start: Pose
+    radius: float = 0.22
+    speed: float = 0.5
+    turn_rate: float = 1.0
+    sensor_range: float = 3.0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and self.name):
+            raise InputError(f"a robot's name is {self.name!r}; give it some text")
+        object.__setattr__(self, "start", as_pose(self.start))
+        require_not_negative("the radius", self.radius)
+        require_positive("the speed", self.speed)
+        require_positive("the turn rate", self.turn_rate, infinite=True)
+        require_positive("the sensor range", self.sensor_range)
+
+
+def as_pose(numbers: Sequence[float]) -> Pose:
+    """Return `(x, y)` or `(x, y, yaw)` as a checked pose."""
+    try:
+        pose = Pose(*map(float, numbers))
+    except (TypeError, ValueError):
+        raise InputError(f"the start {numbers!r} is not a pose; give x, y or x, y, yaw") from None
+    if not all(map(math.isfinite, pose)):
+        raise InputError(f"the start {tuple(pose)} is not a pose; give finite numbers")
+    return pose

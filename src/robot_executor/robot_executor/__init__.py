@@ -1,0 +1,1 @@
+"""From one robot's route to navigation goals and progress reports."""

@@ -1,0 +1,1 @@
+"""An embedded simulator of disc robots that see as they drive."""
