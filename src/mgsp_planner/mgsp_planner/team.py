@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from graph_builder.errors import InputError, require_not_negative, require_positive
+from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
 
 
 class Pose(NamedTuple):
@@ -46,3 +46,13 @@ def as_pose(numbers: Sequence[float]) -> Pose:
     if not all(map(math.isfinite, pose)):
         raise InputError(f"the start {tuple(pose)} is not a pose; give finite numbers")
     return pose
+
+
+def require_team(robots: Sequence[Robot]) -> None:
+    """Refuse a team that cannot be planned for."""
+    require_count("the number of robots", len(robots))
+    names = [robot.name for robot in robots]
+    if repeated := {name for name in names if names.count(name) > 1}:
+        raise InputError(f"several robots are named {min(repeated)!r}; give each its own name")
+    if len({(robot.radius, robot.speed, robot.sensor_range) for robot in robots}) > 1:
+        raise InputError("the robots differ in radius, speed or sensor range; give them the same")

@@ -1,0 +1,111 @@
+"""The paper's search graph: triangle centres, their weights, and the distances between them.
+
+After M. Kulich and L. Přeučil, "Multi-robot search for a stationary object placed in a known
+environment", section 4.2.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+
+from graph_builder.errors import InputError, require_positive
+from graph_builder.kernels import Flags, Floats
+from graph_builder.mesh import triangulate
+from graph_builder.progress import OnProgress, Progress, ignore_progress
+from graph_builder.sight import visibility
+from graph_builder.space import Space
+
+_SAMPLES = 20_000
+# The share of the searchable area that the vertices aim to see, and the share that will do.
+_AIM, _ENOUGH = 0.99, 0.98
+# Triangle areas to try in turn, in squared sensor ranges.
+_MESH_SIZES = (0.8, 0.4, 0.2, 0.1)
+# A triangle under this share of the largest allowed area is small.
+_SMALL = 0.25
+# The distance matrix of this many vertices takes 200 MB.
+_MOST_VERTICES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class SearchGraph:
+    """A complete graph whose first vertices are the starts of its `space`, in order.
+
+    `weights` are probabilities; they sum to the share of the searchable area that the vertices
+    see. `distances` are in metres, and infinite between parts that no path joins.
+    """
+
+    space: Space
+    vertices: Floats
+    weights: Floats
+    distances: Floats
+
+
+def build_search_graph(
+    space: Space,
+    sensor_range: float,
+    triangle_area: float | None = None,
+    on_progress: OnProgress = ignore_progress,
+) -> SearchGraph:
+    """Return the search graph of `space`, on a mesh of triangles up to `triangle_area` m².
+
+    With no area given, the mesh is the coarsest tried whose vertices see nearly everything.
+    """
+    on_progress(Progress("Building the search graph", 0.0))
+    samples = space.sample_searchable(sensor_range, _SAMPLES)
+    areas = [size * sensor_range**2 for size in _MESH_SIZES]
+    for area in areas if triangle_area is None else [triangle_area]:
+        vertices = _choose_vertices(space, samples, sensor_range, area)
+        weights = shared_weights(visibility(space.map.walls, samples, vertices, sensor_range))
+        if weights.sum() >= _ENOUGH or 2 * len(vertices) > _MOST_VERTICES:
+            break
+    on_progress(Progress("Building the search graph", 0.4))
+    return SearchGraph(space, vertices, weights, space.distances(vertices))
+
+
+def shared_weights(sees: csr_array) -> Floats:
+    """Return each vertex's share of the samples, where one seen from K vertices gives each 1/K."""
+    watchers = np.bincount(sees.indices, minlength=sees.shape[1])
+    return sees @ (1 / np.maximum(watchers, 1)) / sees.shape[1]
+
+
+def _choose_vertices(space: Space, samples: Floats, sensor_range: float, area: float) -> Floats:
+    require_positive("the triangle area", area)
+    _require_small_graph(space.drivable.area / area, sensor_range)
+    # Every kink of a noisy wall would breed tiny triangles, so the mesh follows a simpler outline.
+    outline = shapely.simplify(space.drivable, math.sqrt(area) / 20)
+    triangles = triangulate(outline, area)
+    triangles = triangles[shapely.contains_xy(space.drivable, *triangles.mean(axis=1).T)]
+    areas = shapely.area(shapely.polygons(triangles)) if len(triangles) else np.empty(0)
+    order = np.argsort(-areas, kind="stable")
+    candidates = np.vstack([space.starts, triangles[order].mean(axis=1)])
+    keep = np.r_[np.ones(len(space.starts), dtype=bool), areas[order] >= _SMALL * area]
+    _add_for_coverage(keep, visibility(space.map.walls, samples, candidates, sensor_range))
+    _require_small_graph(keep.sum(), sensor_range)
+    return candidates[keep]
+
+
+def _add_for_coverage(keep: Flags, sees: csr_array) -> None:
+    """Keep small triangles too, the most useful first, while too much is unseen.
+
+    The paper drops them all, which in a cluttered map leaves whole rooms unseen.
+    """
+    unseen = np.ones(sees.shape[1])
+    unseen[sees[np.flatnonzero(keep)].indices] = 0
+    while unseen.mean() > 1 - _AIM:
+        gains = sees @ unseen
+        best = int(gains.argmax())
+        if gains[best] == 0:
+            return
+        keep[best] = True
+        unseen[sees.indices[sees.indptr[best] : sees.indptr[best + 1]]] = 0
+
+
+def _require_small_graph(vertices: float, sensor_range: float) -> None:
+    if vertices > _MOST_VERTICES:
+        raise InputError(
+            f"with a sensor range of {sensor_range:g} m the mesh needs over {_MOST_VERTICES} "
+            "vertices; give a longer range, larger triangles or a smaller map"
+        )

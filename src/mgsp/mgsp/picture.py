@@ -1,0 +1,98 @@
+"""Draws a plan."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from graph_builder.errors import InputError
+from graph_builder.space import Space
+from mgsp_planner.documents import write_atomically
+from mgsp_planner.plan import Plan
+from mgsp_planner.scoring import unseen_places
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which stays distinct for the colour-blind.
+ROBOT_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", ":")
+_WALL, _CUT_OFF, _UNSEEN = "#565b63", "#d9dce1", "#c1121f"
+_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+_MOST_IN_LEGEND = 12
+
+
+def picture_format(file: Path) -> str:
+    """Return the format that the name of `file` asks for."""
+    kind = file.suffix.lower().lstrip(".")
+    if kind not in _FORMATS:
+        raise InputError(f"{file}: not a kind of picture that mgsp draws; name a .png, .svg or .pdf")
+    return kind
+
+
+def draw_plan(plan: Plan, file: str | Path) -> None:
+    """Save a picture of `plan` as PNG, SVG or PDF, by the name of `file`."""
+    # Matplotlib takes half a second to load, which other commands should not pay.
+    from matplotlib.figure import Figure
+
+    kind = picture_format(Path(file))
+    figure = Figure(layout="constrained")
+    axes = figure.subplots()
+    plot_plan(axes, plan)
+    aspect = np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim())
+    figure.set_size_inches(10 / np.clip(aspect, 1, 1.4), 9 * np.clip(aspect, 0.2, 1) + 1.3)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set_title(
+        f"Expected time {plan.expected_time:.1f} s, coverage {plan.coverage:.1%}, "
+        f"makespan {plan.makespan:.0f} s"
+    )
+    handles = [*axes.lines[:_MOST_IN_LEGEND], *axes.collections, *axes.patches]
+    handles = [handle for handle in handles if handle.get_gid()]
+    legend = figure.legend(
+        handles,
+        [str(handle.get_gid()) for handle in handles],
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
+    )
+    for label in legend.get_texts():
+        label.set_parse_math(False)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind, dpi=130)
+    write_atomically(Path(file), picture.getvalue())
+
+
+def plot_plan(axes: "Axes", plan: Plan) -> None:
+    """Draw the map, the routes and what stays unseen. Legend entries are the artists' `gid`."""
+    robots = [route.robot for route in plan.routes]
+    space = Space(plan.map, robots[0].radius, [robot.start for robot in robots])
+    axes.set_facecolor(_WALL)
+    _fill(axes, plan.map.free, facecolor="white")
+    cut_off = space.cut_off.buffer(space.radius).intersection(plan.map.free)
+    if not cut_off.is_empty:
+        _fill(axes, cut_off, facecolor=_CUT_OFF, gid="out of reach")
+    for index, route in enumerate(plan.routes):
+        lap, place = divmod(index, len(ROBOT_COLOURS))
+        colour, dashes = ROBOT_COLOURS[place], _DASHES[lap % len(_DASHES)]
+        name = f"{route.robot.name} ({route.length:.0f} m)"
+        axes.plot(*route.path.T, color=colour, linestyle=dashes, linewidth=1.8, gid=name)
+        axes.scatter(*route.waypoints.T, s=12, color=colour, zorder=3)
+    axes.scatter(*space.starts.T, s=170, marker="*", c="gold", ec="black", zorder=4, gid="start")
+    unseen = unseen_places(space, [route.track for route in plan.routes], robots[0].sensor_range)
+    if len(unseen):
+        axes.scatter(*unseen.T, s=5, marker="s", color=_UNSEEN, linewidths=0, gid="unseen")
+    left, bottom, right, top = plan.map.free.bounds
+    pad = 0.02 * max(right - left, top - bottom)
+    axes.set(xlim=(left - pad, right + pad), ylim=(bottom - pad, top + pad), aspect="equal")
+
+
+def _fill(axes: "Axes", region: shapely.Geometry, **style: Any) -> None:
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path as Outline
+
+    # Matplotlib tells holes by their winding, which `normalize` makes opposite to the border's.
+    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(region)))
+    outlines = [Outline(shapely.get_coordinates(ring), closed=True) for ring in rings]
+    axes.add_artist(PathPatch(Outline.make_compound_path(*outlines), linewidth=0, **style))

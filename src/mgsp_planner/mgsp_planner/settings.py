@@ -1,0 +1,36 @@
+"""How a plan is to be found."""
+
+from dataclasses import dataclass
+
+from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
+
+METHODS = ("auto", "paper")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The planner's options.
+
+    `time_limit` is wall time for the optimisation, in seconds. With only `iterations` given, a
+    `seed` fixes the result. `margin` is the room in metres to keep beyond the radius where there
+    is some; the paper's method keeps none. `triangle_area` bounds the paper's mesh, in m².
+    """
+
+    method: str = "auto"
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    margin: float = 0.1
+    triangle_area: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"the method is {self.method!r}; give one of {', '.join(METHODS)}")
+        if self.time_limit is not None:
+            require_positive("the time limit", self.time_limit)
+        if self.iterations is not None:
+            require_count("the number of iterations", self.iterations)
+        require_count("the seed", self.seed, least=0)
+        require_not_negative("the margin", self.margin)
+        if self.triangle_area is not None:
+            require_positive("the triangle area", self.triangle_area)
