@@ -13,7 +13,12 @@ from numpy.typing import NDArray
 from graph_builder.kernels import inline_kernel, kernel
 from mgsp_planner.routing.countdown import Countdown
 from mgsp_planner.routing.moves import (
+    EXCHANGE,
     OPERATORS,
+    RELOCATE,
+    SWAP,
+    SWAP_TAILS,
+    TWO_OPT,
     Move,
     cost_change,
     heres,
@@ -81,20 +86,39 @@ def _scan(
     travel: Travel,
 ) -> int:
     """Price further moves for `finding`, and return what remains of the `allowance`."""
-    best_change = min(finding.change, -noise(routes, route, other))
+    threshold = -noise(routes, route, other)
     positions = heres(routes, operator, route)
     for here in range(positions.start + finding.scanned, positions.stop):
         if allowance <= 0:
             break
-        row = theres(routes, operator, route, here, other)
-        for there in row:
-            change = cost_change(routes, Move(operator, route, here, other, there), travel)
-            if change < best_change:
-                best_change = change
-                finding.change, finding.here, finding.there = change, here, there
+        # A constant operator lets the compiler give each one a tight loop of its own.
+        if operator == TWO_OPT:
+            change, there = _best_there(routes, TWO_OPT, route, here, route, travel)
+        elif operator == SWAP:
+            change, there = _best_there(routes, SWAP, route, here, route, travel)
+        elif operator == RELOCATE:
+            change, there = _best_there(routes, RELOCATE, route, here, other, travel)
+        elif operator == EXCHANGE:
+            change, there = _best_there(routes, EXCHANGE, route, here, other, travel)
+        else:
+            change, there = _best_there(routes, SWAP_TAILS, route, here, other, travel)
+        if change < min(finding.change, threshold):
+            finding.change, finding.here, finding.there = change, here, there
         finding.scanned += 1
-        allowance -= len(row)
+        allowance -= routes.sizes[other]
     return allowance
+
+
+@inline_kernel
+def _best_there(
+    routes: Routes, operator: int, route: int, here: int, other: int, travel: Travel
+) -> tuple[float, int]:
+    best_change, best_there = 0.0, 0
+    for there in theres(routes, operator, route, here, other):
+        change = cost_change(routes, Move(operator, route, here, other, there), travel)
+        if change < best_change:
+            best_change, best_there = change, there
+    return best_change, best_there
 
 
 @inline_kernel

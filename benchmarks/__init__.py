@@ -1,0 +1,1 @@
+"""Measurements on public data, printed as Markdown: one module a benchmark."""

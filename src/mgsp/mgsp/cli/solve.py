@@ -1,0 +1,83 @@
+"""`mgsp solve`: routes for a TSPLIB or CVRPLIB instance."""
+
+from pathlib import Path
+
+import click
+
+from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp_planner.routing import solve as solver
+from mgsp_planner.routing.files import DISTANCES, read_problem
+from mgsp_planner.routing.problem import Problem
+
+_MOST_IDS_SHOWN = 12
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("instance", type=FILE)
+@click.option("--robots", type=int, help="How many robots.  [default: one for each --start, or 1]")
+@click.option(
+    "--start",
+    "start_ids",
+    type=int,
+    multiple=True,
+    metavar="ID",
+    help="Start vertex: once for all robots, or once for each.  [default: the depot, or 1]",
+)
+@click.option("--weights", type=FILE, help="A file of one weight a line.  [default: all 1]")
+@click.option(
+    "--distances",
+    type=click.Choice(DISTANCES),
+    default="tsplib",
+    help="Round distances by the file's own rule, or leave them real.",
+)
+@click.option(
+    "--method", type=click.Choice(list(solver.METHODS)), default="auto", help="The routing method."
+)
+@click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds.")
+@click.option("--iterations", type=int, help="Stop after this many starts.  [default: 100]")
+@click.option("--seed", type=int, default=0, help="Seed of the random choices.")
+@output_option("--output", "Write the routes to this JSON file.")
+def solve(
+    instance: Path,
+    robots: int | None,
+    start_ids: tuple[int, ...],
+    weights: Path | None,
+    distances: str,
+    method: str,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    output: Path | None,
+) -> None:
+    """Route a team through a TSPLIB or CVRPLIB INSTANCE.
+
+    Routes are open. Their cost is the sum of each vertex's weight times its arrival time.
+    """
+    problem = read_problem(
+        instance,
+        robots=max(len(start_ids), 1) if robots is None else robots,
+        start_ids=start_ids,
+        weights_file=weights,
+        distances=distances,
+    )
+    with progress_bar() as on_progress:
+        solution = solver.solve(
+            problem,
+            method=method,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            on_progress=on_progress,
+        )
+    click.echo(f"cost {solution.cost:.12g}")
+    for robot, route in enumerate(solution.routes, start=1):
+        click.echo(f"robot {robot}: {_describe(route, problem)}")
+    if output is not None:
+        solution.save(output)
+
+
+def _describe(route: list[int], problem: Problem) -> str:
+    ids = [str(vertex + 1) for vertex in route]
+    if len(ids) > _MOST_IDS_SHOWN:
+        ids[_MOST_IDS_SHOWN - 2 : -1] = ["..."]
+    return f"visits {len(route) - 1}, cost {problem.cost([route]):.12g}, route {' '.join(ids)}"

@@ -1,0 +1,79 @@
+"""A problem from an instance file and a weights file."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import cycle, islice
+from pathlib import Path
+
+import numpy as np
+
+from graph_builder.errors import InputError, require_count
+from graph_builder.text import read_text
+from mgsp_planner.routing.number_lines import Line, filled_lines
+from mgsp_planner.routing.problem import Problem
+from mgsp_planner.routing.tsplib import Instance
+
+DISTANCES = ("tsplib", "real")
+_log = logging.getLogger("mgsp")
+
+
+def read_problem(
+    file: str | Path,
+    *,
+    robots: int = 1,
+    start_ids: Sequence[int] = (),
+    weights_file: str | Path | None = None,
+    distances: str = "tsplib",
+) -> Problem:
+    """Return the problem that a TSPLIB or CVRPLIB `file` poses to a team of `robots`.
+
+    `start_ids` are the file's own, from 1: one for all robots, or one each. Without them, robots
+    start at the file's depots in turn, or at its first vertex. `real` distances are not rounded.
+    """
+    require_count("the number of robots", robots)
+    if distances not in DISTANCES:
+        raise InputError(f"the distances are {distances!r}; give one of {', '.join(DISTANCES)}")
+    if len(start_ids) not in (0, 1, robots):
+        raise InputError(
+            f"the number of starts is {len(start_ids)} and of robots {robots}; give one start for "
+            "all, or one each"
+        )
+    text = read_text(Path(file))
+    with _blaming(file):
+        instance = Instance(filled_lines(text))
+        starts = [instance.vertex(name) for name in start_ids or instance.depot_ids() or [1]]
+        problem = instance.problem(list(islice(cycle(starts), robots)), real=distances == "real")
+    if weights_file is not None:
+        problem = _with_weights(problem, Path(weights_file))
+    if limits := instance.limits():
+        _log.warning("%s: ignoring its %s.", file, ", ".join(limits))
+    return problem
+
+
+def _with_weights(problem: Problem, file: Path) -> Problem:
+    text = read_text(file)
+    with _blaming(file):
+        weights = np.array([_weight(line) for line in filled_lines(text)])
+        if len(weights) != problem.size:
+            raise InputError(
+                f"the number of weights is {len(weights)}; give one a line for each of the "
+                f"instance's {problem.size} vertices"
+            )
+        return replace(problem, weights=weights)
+
+
+def _weight(line: Line) -> float:
+    weight, *others = line.values()
+    if others or weight < 0:
+        raise line.error("give one weight of 0 or more on each line")
+    return weight
+
+
+@contextmanager
+def _blaming(file: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
