@@ -1,0 +1,41 @@
+"""The result of a simulated search, and the file that stores it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from graph_builder.kernels import Floats
+from mgsp_planner.documents import write_document
+from mgsp_planner.mission import Outcome
+
+_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Run:
+    """How a search ended, after how many seconds, and having seen what share of the area.
+
+    `min_separation` is the least distance between two robots' centres, in metres; a lone robot
+    has none. `tracks` holds for each robot's name the rows of (time, x, y) that it drove.
+    """
+
+    outcome: Outcome
+    time: float
+    coverage: float
+    min_separation: float | None
+    object_at: tuple[float, float] | None
+    tracks: dict[str, Floats]
+
+    def save(self, file: str | Path) -> None:
+        """Write the run as JSON. Each point of a robot's path is `[x, y, time]`."""
+        body = {
+            "outcome": self.outcome.value,
+            "time": self.time,
+            "coverage": self.coverage,
+            "min_separation": self.min_separation,
+            "object": self.object_at,
+            "robots": [
+                {"name": name, "path": track[:, [1, 2, 0]].tolist()}
+                for name, track in self.tracks.items()
+            ],
+        }
+        write_document(Path(file), "run", _VERSION, body)
