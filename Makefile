@@ -1,0 +1,73 @@
+# Each target sets up what it needs. A sourced ROS is used if there is one.
+
+# What `demo` and `ros-demo` search. START is one X,Y[,YAW] for all robots, or one for each.
+MAP = maps/office.yaml
+ROBOTS = 3
+START = 1,1
+OBJECT = 20,12
+
+PYTHON = python3
+BIN = .venv/bin
+IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
+
+VENV = .venv/.installed
+KERNELS = .venv/.kernels
+ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
+WORKSPACE = ros2_ws/install/.built
+
+KERNEL_SOURCES := $(shell grep -rlE --include='*.py' '^@\w*kernel|numba\.njit' src)
+# Python modules are linked into the workspace, so only these call for another build.
+WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.pyc') \
+	$(wildcard src/*/package.xml src/*/setup.*)
+
+# The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
+export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
+
+.PHONY: demo ros-demo test lint bench clean-kernels
+
+demo: $(KERNELS)
+	mkdir -p out
+	$(BIN)/mgsp plan $(MAP) --robots $(ROBOTS) --start $(START) \
+		--output out/plan.json --picture out/plan.png
+	$(BIN)/mgsp simulate out/plan.json --object $(OBJECT) --output out/run.json
+
+ros-demo: $(KERNELS) $(WORKSPACE)
+	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
+		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
+
+test: $(KERNELS) $(WORKSPACE)
+	$(BIN)/pytest --ignore tests/ros
+	$(IN_ROS) --workspace python -m pytest tests/ros
+
+lint: $(VENV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(KERNELS)
+	$(if $(DATA),,$(error Name the folder of public data: make bench DATA=FOLDER))
+	$(BIN)/python -m benchmarks $(DATA)
+
+CLEAN_KERNELS = find src -name '*.nb[ic]' -delete
+
+clean-kernels:
+	$(CLEAN_KERNELS)
+
+# Numba does not notice when a cached kernel calls one in another file that has changed.
+$(KERNELS): $(KERNEL_SOURCES) | $(VENV)
+	$(CLEAN_KERNELS)
+	touch $@
+
+$(VENV): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(ROS_VENV): pyproject.toml $(shell find ros2_ws/environment -type f)
+	PYTHON=$(PYTHON) ros2_ws/environment/install.sh
+	touch $@
+
+# Links let both environments share one cache of kernels, which numba checks against its version.
+$(WORKSPACE): $(ROS_VENV) $(WORKSPACE_SOURCES)
+	cd ros2_ws && $(IN_ROS) python -m colcon build --symlink-install
+	touch $@

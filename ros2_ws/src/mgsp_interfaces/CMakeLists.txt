@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.16)
+project(mgsp_interfaces)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(action_msgs REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(nav_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Error.msg
+  msg/Route.msg
+  msg/RouteProgress.msg
+  msg/SearchGraph.msg
+  srv/BuildGraph.srv
+  action/PlanSearch.action
+  action/Search.action
+  DEPENDENCIES action_msgs geometry_msgs nav_msgs std_msgs
+)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

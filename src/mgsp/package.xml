@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>mgsp</name>
+  <version>0.1.0</version>
+  <description>The Python API and command line of mgsp</description>
+  <maintainer email="maintainers@users.noreply.mgsp.example">Mgsp maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>graph_builder</exec_depend>
+  <exec_depend>mgsp_planner</exec_depend>
+  <exec_depend>python3-click</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
+  <exec_depend>search_sim</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

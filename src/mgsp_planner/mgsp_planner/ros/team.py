@@ -1,0 +1,34 @@
+"""The team as a node's parameters describe it."""
+
+import re
+from collections.abc import Sequence
+
+from graph_builder.errors import InputError
+from graph_builder.ros.runtime import AsyncNode
+from mgsp_planner.team import Pose, Robot, require_team
+
+_TRAITS = ("radius", "speed", "turn_rate", "sensor_range")
+_NAMESPACE = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+
+TEAM_PARAMETERS = {"robots": ["robot1"], **{trait: getattr(Robot, trait) for trait in _TRAITS}}
+
+
+def robot_names(node: AsyncNode) -> list[str]:
+    """Return the robots' names, which are also their namespaces."""
+    names = node.parameter("robots")
+    if not (names and isinstance(names, list) and all(_NAMESPACE.fullmatch(str(n)) for n in names)):
+        raise InputError(
+            f"robots is {names!r}; give a list of namespaces, such as [robot1, robot2]"
+        )
+    return names
+
+
+def team_at(node: AsyncNode, starts: Sequence[Pose]) -> list[Robot]:
+    """Return the robots, standing at `starts`."""
+    names = robot_names(node)
+    if len(starts) != len(names):
+        raise InputError(f"there are {len(starts)} starts for {names}; give one for each robot")
+    traits = {trait: node.parameter(trait) for trait in _TRAITS}
+    team = [Robot(name=name, start=at, **traits) for name, at in zip(names, starts, strict=True)]
+    require_team(team)
+    return team

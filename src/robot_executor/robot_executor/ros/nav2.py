@@ -1,0 +1,87 @@
+"""Nav2's NavigateToPose action as an executor's navigator."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from nav2_msgs.action import NavigateToPose
+from rclpy.action import ActionClient
+from rclpy.action.client import ClientGoalHandle
+from rclpy.node import Node
+from rclpy.task import Future
+
+from robot_executor.navigator import GoalState
+
+# Seconds of wall time after which a goal that has had no answer counts as rejected.
+_ANSWER_TIMEOUT = 3.0
+
+
+@dataclass
+class _Goal:
+    """Each goal has its own state, so the abort of a replaced goal says nothing of the next."""
+
+    state: GoalState
+    sent_at: float = 0.0
+    handle: ClientGoalHandle | None = None
+
+
+class Nav2Navigator:
+    """A `Navigator` that sends its goals to `navigate_to_pose`."""
+
+    def __init__(self, node: Node, frame: str) -> None:
+        self._node = node
+        self._frame = frame
+        self._client = ActionClient(node, NavigateToPose, "navigate_to_pose")
+        self._goal = _Goal(GoalState.ENDED)
+        self._unfinished: list[ClientGoalHandle] = []
+        self._stopped = True
+
+    @property
+    def state(self) -> GoalState:
+        """What became of the latest goal."""
+        goal = self._goal
+        unanswered = goal.state is GoalState.RUNNING and goal.handle is None
+        if unanswered and time.monotonic() - goal.sent_at > _ANSWER_TIMEOUT:
+            return GoalState.REJECTED
+        return goal.state
+
+    def go_to(self, x: float, y: float, yaw: float) -> None:
+        """Replace the current goal, without stopping first."""
+        self._stopped = False
+        if not self._client.server_is_ready():
+            self._node.get_logger().warning(
+                "Nobody serves navigate_to_pose; start Nav2 in this namespace",
+                throttle_duration_sec=10.0,
+            )
+            self._goal = _Goal(GoalState.REJECTED)
+            return
+        request = NavigateToPose.Goal()
+        request.pose.header.frame_id = self._frame
+        request.pose.header.stamp = self._node.get_clock().now().to_msg()
+        pose = request.pose.pose
+        pose.position.x, pose.position.y = x, y
+        pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        goal = self._goal = _Goal(GoalState.RUNNING, time.monotonic())
+        answer = self._client.send_goal_async(request)
+        answer.add_done_callback(lambda answer: self._on_answer(goal, answer))
+
+    def stop(self) -> None:
+        """Cancel every goal of ours: an older one drives on if Nav2 refused its successor."""
+        self._stopped = True
+        for handle in self._unfinished:
+            handle.cancel_goal_async()
+
+    def _on_answer(self, goal: _Goal, answer: Future) -> None:
+        handle = answer.result()
+        if not handle.accepted:
+            goal.state = GoalState.REJECTED
+            return
+        goal.handle = handle
+        self._unfinished.append(handle)
+        handle.get_result_async().add_done_callback(lambda _: self._on_end(goal))
+        if self._stopped:
+            handle.cancel_goal_async()
+
+    def _on_end(self, goal: _Goal) -> None:
+        goal.state = GoalState.ENDED
+        self._unfinished.remove(goal.handle)

@@ -1,0 +1,1 @@
+"""The simulator node, and a demonstration of all the nodes together."""

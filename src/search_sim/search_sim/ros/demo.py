@@ -1,0 +1,66 @@
+"""Searches a map with every node in a process of its own, against the simulator node."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from subprocess import Popen
+
+import click
+import rclpy
+from mgsp_interfaces.action import Search
+from rclpy.action import ActionClient
+
+from search_sim.ros.processes import node_process, private_domain
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("map_file", metavar="MAP")
+@click.option("--robots", type=click.IntRange(min=1), default=3, help="How many robots search.")
+@click.option("--starts", required=True, help='"X,Y[,YAW] ...": one for all, or one each.')
+@click.option("--object", "place", required=True, metavar="X,Y", help="Where the object is.")
+@click.option("--time-scale", default=10.0, help="Simulated seconds in one real second.")
+@click.option("--timeout", default=600.0, help="Real seconds after which to give up.")
+def main(
+    map_file: str, robots: int, starts: str, place: str, time_scale: float, timeout: float
+) -> None:
+    """Search MAP over ROS, and exit with status 0 once the object is found."""
+    names = [f"robot{number}" for number in range(1, robots + 1)]
+    world = {"map_file": map_file, "starts": starts, "object": place, "time_scale": time_scale}
+    nodes = [
+        node_process("search_sim", "simulator", "", robots=names, **world),
+        node_process("graph_builder", "graph_builder", map_file=map_file),
+        node_process("mgsp_planner", "planner", robots=names, time_limit=3, use_sim_time=True),
+        *(node_process("robot_executor", "executor", name, use_sim_time=True) for name in names),
+    ]
+    with private_domain(), ExitStack() as stack:
+        result = _search([stack.enter_context(node) for node in nodes], time.monotonic() + timeout)
+    if result.error.code:
+        raise click.ClickException(result.error.message)
+    click.echo(f"Outcome: {result.outcome} after {result.time:.1f} s, {result.coverage:.1%} seen")
+    sys.exit(0 if result.outcome == Search.Result.FOUND else 1)
+
+
+def _search(processes: list[Popen[bytes]], deadline: float) -> Search.Result:
+    node = rclpy.create_node("demo")
+
+    def spin_until(condition: Callable[[], bool]) -> None:
+        while not condition():
+            if any(process.poll() is not None for process in processes):
+                raise click.ClickException("a node has exited; its last words are above")
+            if time.monotonic() > deadline:
+                raise click.ClickException("the search is not over; give a longer --timeout")
+            rclpy.spin_once(node, timeout_sec=0.1)
+
+    def show(message: Search.Impl.FeedbackMessage) -> None:
+        feedback = message.feedback
+        line = f"{feedback.stage}: {feedback.time:.0f} s, {feedback.coverage:.0%} seen"
+        node.get_logger().info(line, throttle_duration_sec=2.0)
+
+    client = ActionClient(node, Search, "search")
+    spin_until(client.server_is_ready)
+    answer = client.send_goal_async(Search.Goal(), show)
+    spin_until(answer.done)
+    ending = answer.result().get_result_async()
+    spin_until(ending.done)
+    return ending.result().result

@@ -1,0 +1,54 @@
+"""Runs nodes as child processes that no other ROS system hears, without needing `ros2 launch`."""
+
+import itertools
+import json
+import os
+import signal
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import domain_coordinator
+import rclpy
+from ament_index_python import get_package_prefix
+from rclpy.signals import SignalHandlerOptions
+
+# People number their own domains from 0 up.
+_DOMAINS = range(100, 60, -1)
+_EXIT_TIMEOUT = 20.0
+
+
+@contextmanager
+def private_domain() -> Iterator[None]:
+    """Initialise ROS, for this process and its children, on loopback in a domain of its own."""
+    with domain_coordinator.domain_id(itertools.cycle(_DOMAINS).__next__) as domain:
+        for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+            os.environ.pop(name, None)
+        os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            yield
+        finally:
+            rclpy.shutdown()
+
+
+@contextmanager
+def node_process(
+    package: str, executable: str, namespace: str = "", **parameters: Any
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Run an installed node as `ros2 run` would, and interrupt it on leaving."""
+    program = Path(get_package_prefix(package), "lib", package, executable)
+    command = [str(program), "--ros-args", "-r", f"__ns:=/{namespace}"]
+    for name, value in parameters.items():
+        command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    with subprocess.Popen(command) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            try:
+                process.wait(_EXIT_TIMEOUT)
+            except subprocess.TimeoutExpired:
+                process.kill()
