@@ -20,13 +20,12 @@ Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_FLAGS = {"cache": True, "nogil": True, "error_model": "numpy"}
 _log = logging.getLogger("mgsp")
 
 
 def allocating_kernel(function: _Function) -> _Function:
     """Compile a function that creates or returns arrays."""
-    return cast(_Function, numba.njit(**_FLAGS, _nrt=True)(function))
+    return _compile(function, _nrt=True)
 
 
 def kernel(function: _Function) -> _Function:
@@ -35,12 +34,17 @@ def kernel(function: _Function) -> _Function:
     It keeps no reference counts, which would otherwise cost more than the work itself whenever a
     named tuple of arrays is passed on.
     """
-    return cast(_Function, numba.njit(**_FLAGS, _nrt=False)(function))
+    return _compile(function, _nrt=False)
 
 
 def inline_kernel(function: _Function) -> _Function:
     """Compile a small `kernel` of an inner loop into each of its callers."""
-    return cast(_Function, numba.njit(**_FLAGS, _nrt=False, forceinline=True)(function))
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: _Function, **flags: Any) -> _Function:
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **flags)
+    return cast(_Function, compiler(function))
 
 
 def core_count() -> int:
@@ -59,7 +63,9 @@ class _CompileNotice(event.Listener):
         package = started.data["dispatcher"].py_func.__module__.partition(".")[0]
         if not self.said and package in ("graph_builder", "mgsp_planner", "search_sim"):
             self.said = True
-            _log.warning("Compiling kernels. This takes up to a minute, and is kept for later runs.")
+            _log.warning(
+                "Compiling kernels. This takes up to a minute, and is kept for later runs."
+            )
 
     def on_end(self, ended: event.Event) -> None:
         """Stay silent: the work that was waiting shows its own progress."""

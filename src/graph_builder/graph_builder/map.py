@@ -78,12 +78,15 @@ def _inside(ring: ArrayLike) -> shapely.Geometry:
 def _rings_by_polygon(geojson: Any) -> Iterator[Sequence[ArrayLike]]:
     """Yield the polygons of a GeoJSON object; points and lines have no area and are passed over."""
     match geojson["type"]:
-        case "Polygon" if geojson["coordinates"]:
-            yield geojson["coordinates"]
+        case "Polygon":
+            yield from filter(None, [geojson["coordinates"]])
         case "MultiPolygon":
             yield from filter(None, geojson["coordinates"])
-        case "Feature" if geojson["geometry"]:
-            yield from _rings_by_polygon(geojson["geometry"])
+        case "Feature":
+            if geojson["geometry"]:
+                yield from _rings_by_polygon(geojson["geometry"])
         case "FeatureCollection" | "GeometryCollection" as kind:
             for member in geojson["features" if kind == "FeatureCollection" else "geometries"]:
                 yield from _rings_by_polygon(member)
+        case kind if kind not in ("Point", "MultiPoint", "LineString", "MultiLineString"):
+            raise InputError(f"{kind!r} is not a GeoJSON type; give one such as 'Polygon'")

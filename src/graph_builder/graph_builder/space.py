@@ -46,7 +46,7 @@ class Space:
                 "or check the map's scale"
             )
         if starts is None:
-            starts = [_roomiest_place(max(parts, key=lambda part: part.area))]
+            starts = as_points(_roomiest_place(max(parts, key=lambda part: part.area)))
         self.starts = as_points([start[:2] for start in starts])
         reached = np.zeros(len(parts), dtype=bool)
         reached[[self._part_holding(start, parts) for start in self.starts]] = True

@@ -26,7 +26,9 @@ def read_text(file: Path) -> str:
     try:
         text = _decode(raw)
     except UnicodeDecodeError as error:
-        raise InputError(f"{file}: not readable as text ({error.reason}); save it as UTF-8") from None
+        raise InputError(
+            f"{file}: not readable as text ({error.reason}); save it as UTF-8"
+        ) from None
     if "\0" in text:
         raise InputError(f"{file}: holds binary data where text is expected; save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")

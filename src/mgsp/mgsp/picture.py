@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from graph_builder.errors import InputError
+from graph_builder.kernels import Floats
 from graph_builder.space import Space
 from mgsp_planner.documents import write_atomically
 from mgsp_planner.plan import Plan
@@ -28,7 +29,9 @@ def picture_format(file: Path) -> str:
     """Return the format that the name of `file` asks for."""
     kind = file.suffix.lower().lstrip(".")
     if kind not in _FORMATS:
-        raise InputError(f"{file}: not a kind of picture that mgsp draws; name a .png, .svg or .pdf")
+        raise InputError(
+            f"{file}: not a kind of picture that mgsp draws; name a .png, .svg or .pdf"
+        )
     return kind
 
 
@@ -60,7 +63,7 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
     for label in legend.get_texts():
         label.set_parse_math(False)
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=130)
+    figure.savefig(picture, format=kind, dpi=130, bbox_inches="tight")
     write_atomically(Path(file), picture.getvalue())
 
 
@@ -78,14 +81,18 @@ def plot_plan(axes: "Axes", plan: Plan) -> None:
         colour, dashes = ROBOT_COLOURS[place], _DASHES[lap % len(_DASHES)]
         name = f"{route.robot.name} ({route.length:.0f} m)"
         axes.plot(*route.path.T, color=colour, linestyle=dashes, linewidth=1.8, gid=name)
-        axes.scatter(*route.waypoints.T, s=12, color=colour, zorder=3)
-    axes.scatter(*space.starts.T, s=170, marker="*", c="gold", ec="black", zorder=4, gid="start")
+        _dot(axes, route.waypoints, s=12, color=colour)
+    _dot(axes, space.starts, s=170, marker="*", c="gold", ec="black", gid="start")
     unseen = unseen_places(space, [route.track for route in plan.routes], robots[0].sensor_range)
     if len(unseen):
-        axes.scatter(*unseen.T, s=5, marker="s", color=_UNSEEN, linewidths=0, gid="unseen")
+        _dot(axes, unseen, s=5, marker="s", color=_UNSEEN, linewidths=0, gid="unseen")
     left, bottom, right, top = plan.map.free.bounds
     pad = 0.02 * max(right - left, top - bottom)
     axes.set(xlim=(left - pad, right + pad), ylim=(bottom - pad, top + pad), aspect="equal")
+
+
+def _dot(axes: "Axes", points: Floats, **style: Any) -> None:
+    axes.scatter(points[:, 0], points[:, 1], zorder=3, **style)
 
 
 def _fill(axes: "Axes", region: shapely.Geometry, **style: Any) -> None:

@@ -75,13 +75,13 @@ def plan(
             result = plan_search(map, team, settings, on_progress)
     except InputError as error:
         raise InputError(f"cannot plan on {map_file}: {error}") from None
-    click.echo(_summary(result))
     if output:
         result.save(output)
-        click.echo(f"Wrote {output}")
     if picture:
         draw_plan(result, picture)
-        click.echo(f"Drew {picture}")
+    click.echo(_summary(result))
+    for file in filter(None, (output, picture)):
+        click.echo(f"Wrote {file}")
 
 
 def _start_poses(
