@@ -1,0 +1,66 @@
+"""The tests' own node."""
+
+import time
+
+import rclpy
+from rclpy.action import ActionClient
+from rclpy.executors import SingleThreadedExecutor
+
+# Only a failing test waits this long, or the first to compile kernels.
+DEADLINE = 240.0
+
+
+class Probe:
+    def __init__(self):
+        self.node = rclpy.create_node("probe")
+        self._spinner = SingleThreadedExecutor()
+        self._spinner.add_node(self.node)
+        self._actions = {}
+
+    def close(self):
+        for client in self._actions.values():
+            client.destroy()
+        self._spinner.shutdown()
+        self.node.destroy_node()
+
+    def until(self, condition):
+        deadline = time.monotonic() + DEADLINE
+        while not condition():
+            assert time.monotonic() < deadline, "the nodes never got there"
+            self._spinner.spin_once(timeout_sec=0.05)
+
+    def result_of(self, future):
+        self.until(future.done)
+        return future.result()
+
+    def listen(self, kind, topic):
+        """Return a list that grows by each message."""
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, 10)
+        return messages
+
+    def call(self, kind, name, request):
+        client = self.node.create_client(kind, name)
+        self.until(client.service_is_ready)
+        return self.result_of(client.call_async(request))
+
+    def send_goal(self, kind, name, on_feedback=None, **fields):
+        if name not in self._actions:
+            self._actions[name] = ActionClient(self.node, kind, name)
+        client = self._actions[name]
+        self.until(client.server_is_ready)
+        return self.result_of(client.send_goal_async(kind.Goal(**fields), on_feedback))
+
+    def finish(self, goal):
+        """Return the status and the result of `goal`."""
+        ending = self.result_of(goal.get_result_async())
+        return ending.status, ending.result
+
+    def resting_place(self, reports):
+        """Return the position at which a robot's next ten `reports` first agree."""
+        known = len(reports)
+        self.until(
+            lambda: len(reports) >= known + 10
+            and all(report.pose == reports[-1].pose for report in reports[-10:])
+        )
+        return reports[-1].pose.position

@@ -1,0 +1,29 @@
+"""Plans whose waypoints are given, so that what should happen can be worked out."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from graph_builder.space import Space
+from mgsp_planner.plan import Plan, Route
+from mgsp_planner.scoring import score_tracks
+from mgsp_planner.team import Robot
+from mgsp_planner.tracks import drive
+from tests.floor_plans import room
+
+CORRIDOR = room(20, 2)
+# The two halves meet at the top.
+DIVIDED_ROOM = room(10, 6, (4.9, 0, 5.1, 5))
+
+
+def plan_of(map, stops_by_name, **traits):
+    """Each robot starts at the first of its stops."""
+    robots = [Robot(name=name, start=stops[0], **traits) for name, stops in stops_by_name.items()]
+    space = Space(map, robots[0].radius, [robot.start for robot in robots])
+    routes = tuple(
+        Route(robot, np.array(stops[1:], float).reshape(-1, 2), space.path_through(stops))
+        for robot, stops in zip(robots, stops_by_name.values(), strict=True)
+    )
+    tracks = [drive(route.robot, route.path) for route in routes]
+    score = score_tracks(space, tracks, robots[0].sensor_range)
+    return Plan(**asdict(score), method="paper", map=map, routes=routes)
