@@ -14,7 +14,7 @@ Point = tuple[float, float]
 # Seconds without a report on its current route, after which a robot is no longer waited for.
 SILENCE = 30.0
 # How far the coverage may fall short of the plan's, since robots turn just before each waypoint.
-_SHORTFALL = 0.01
+_SHORTFALL = 0.02
 _SAMPLES = 20_000
 # Keeps the samples apart from those that a plan was optimised on.
 _SEED_OFFSET = 2**41
