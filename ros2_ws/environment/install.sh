@@ -22,6 +22,9 @@ includes=$("$venv/bin/python" -c \
 grep -rlZ --include='*.cmake' '"/opt/python/cp' "$venv/share" |
     xargs -0 -r sed -i "s|\"/opt/python/cp[^\"]*\"|\"$includes\"|"
 
+# Colcon warns of a prefix that has no set-up file.
+touch "$venv/local_setup.sh"
+
 ros2_ws/environment/run.sh python -m colcon --log-base /dev/null build \
     --base-paths ros2_ws/environment/stand_ins/* \
     --build-base "$venv/stand_ins/build" --install-base "$venv/stand_ins/install"

@@ -6,7 +6,7 @@ import os
 import signal
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +23,19 @@ _EXIT_TIMEOUT = 20.0
 @contextmanager
 def private_domain() -> Iterator[None]:
     """Initialise ROS, for this process and its children, on loopback in a domain of its own."""
-    with domain_coordinator.domain_id(itertools.cycle(_DOMAINS).__next__) as domain:
-        for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-            os.environ.pop(name, None)
-        os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        try:
-            yield
-        finally:
-            rclpy.shutdown()
+    # Inside a `with`, the coordinator would take the caller's OSError for a domain in use.
+    reservation = ExitStack()
+    candidates = itertools.cycle(_DOMAINS)
+    domain = reservation.enter_context(domain_coordinator.domain_id(lambda: next(candidates)))
+    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+        os.environ.pop(name, None)
+    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        yield
+    finally:
+        rclpy.shutdown()
+        reservation.close()
 
 
 @contextmanager
