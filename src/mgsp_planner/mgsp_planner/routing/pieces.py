@@ -82,14 +82,14 @@ def retime(routes: Routes, route: int, changed: int, travel: Travel) -> None:
 @inline_kernel
 def route_cost(routes: Routes, route: int) -> float:
     """Return the sum of weight times arrival time along one route."""
-    return _last_stop(routes, route).arrival_sum
+    return routes.stops[route, routes.sizes[route] - 1].arrival_sum
 
 
 @inline_kernel
 def noise(routes: Routes, route: int, other: int) -> float:
     """Return the gain that rounding alone could fake in a move on these two routes, or one."""
-    end = _last_stop(routes, route)
-    other_end = _last_stop(routes, other)
+    end = routes.stops[route, routes.sizes[route] - 1]
+    other_end = routes.stops[other, routes.sizes[other] - 1]
     duration = end.arrival + end.way_back + other_end.arrival + other_end.way_back
     return _PRECISION * duration * (end.weight_sum + other_end.weight_sum)
 
@@ -97,21 +97,21 @@ def noise(routes: Routes, route: int, other: int) -> float:
 @inline_kernel
 def single(routes: Routes, route: int, position: int) -> Piece:
     """Return the piece that holds one stop."""
-    stop = _stop(routes, route, position)
+    stop = routes.stops[route, position]
     return Piece(stop.vertex, stop.vertex, 0.0, stop.weight, 0.0)
 
 
 @inline_kernel
 def prefix(routes: Routes, route: int, last: int) -> Piece:
     """Return the piece from the route's start to position `last`."""
-    start, end = _stop(routes, route, 0), _stop(routes, route, last)
+    start, end = routes.stops[route, 0], routes.stops[route, last]
     return Piece(start.vertex, end.vertex, end.arrival, end.weight_sum, end.arrival_sum)
 
 
 @inline_kernel
 def forward(routes: Routes, route: int, low: int, high: int) -> Piece:
     """Return the piece from position `low` up to `high`."""
-    begin, end = _stop(routes, route, low), _stop(routes, route, high)
+    begin, end = routes.stops[route, low], routes.stops[route, high]
     waiting = end.weight_sum - begin.weight_sum
     cost = end.arrival_sum - begin.arrival_sum - begin.arrival * waiting
     duration = end.arrival - begin.arrival
@@ -121,7 +121,7 @@ def forward(routes: Routes, route: int, low: int, high: int) -> Piece:
 @inline_kernel
 def backward(routes: Routes, route: int, low: int, high: int) -> Piece:
     """Return the piece from position `high` down to `low`."""
-    begin, end = _stop(routes, route, high), _stop(routes, route, low)
+    begin, end = routes.stops[route, high], routes.stops[route, low]
     duration = begin.way_back - end.way_back
     between = begin.weight_sum - end.weight_sum
     cost = begin.way_back * between - (begin.way_back_sum - end.way_back_sum)
@@ -150,14 +150,3 @@ def join_rest(head: Piece, routes: Routes, route: int, low: int, travel: Travel)
     if low > last:
         return head
     return join(head, forward(routes, route, low, last), travel)
-
-
-@inline_kernel
-def _stop(routes: Routes, route: int, position: int) -> Any:
-    # Unsigned indices spare the inner loops a test for counting from the end.
-    return routes.stops[np.uint64(route), np.uint64(position)]
-
-
-@inline_kernel
-def _last_stop(routes: Routes, route: int) -> Any:
-    return _stop(routes, route, routes.sizes[route] - 1)

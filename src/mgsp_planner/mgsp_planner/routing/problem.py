@@ -43,8 +43,7 @@ class Travel(NamedTuple):
 def travel_time(travel: Travel, origin: int, goal: int) -> float:
     """Return the time from one vertex to another."""
     if len(travel.matrix):
-        # Unsigned indices spare the inner loops a test for counting from the end.
-        return travel.matrix[np.uint64(origin), np.uint64(goal)]
+        return travel.matrix[origin, goal]
     across = travel.points[origin, 0] - travel.points[goal, 0]
     along = travel.points[origin, 1] - travel.points[goal, 1]
     square = across * across + along * along

@@ -7,7 +7,7 @@ import numpy as np
 from graph_builder.kernels import Flags, Floats, inline_kernel, kernel
 from mgsp_planner.routing.countdown import Countdown
 from mgsp_planner.routing.pieces import Routes, pack_routes, retime, unpack_routes
-from mgsp_planner.routing.problem import Problem, Travel, travel_time
+from mgsp_planner.routing.problem import Problem, Travel, Vertices, travel_time
 from mgsp_planner.routing.shortlist import NOTHING, Shortlists, clear, empty_shortlists, offer
 
 _KAPPA = 2
@@ -42,7 +42,7 @@ def construct(
     )
     routes = pack_routes(problem, [[start] for start in problem.starts])
     while left and countdown.running():
-        left = _grow(routes, growth, left, problem.travel)
+        left = _grow(routes, growth, np.flatnonzero(growth.waiting), problem.travel)
     if left:
         shares = np.array_split(np.flatnonzero(growth.waiting), team)
         begun = unpack_routes(routes)
@@ -53,16 +53,16 @@ def construct(
 
 
 @kernel
-def _grow(routes: Routes, growth: _Growth, left: int, travel: Travel) -> int:
-    """Append a slice of the `left` waiting vertices, and return how many are then left."""
-    team, offers = len(routes.sizes), growth.offers
+def _grow(routes: Routes, growth: _Growth, candidates: Vertices, travel: Travel) -> int:
+    """Append a slice of the waiting `candidates`, and return how many are then left."""
+    team, left, offers = len(routes.sizes), len(candidates), growth.offers
     work = 0
     while left and work < _SLICE:
         clear(growth.pool, 0)
         for route in range(team):
             if _is_stale(growth, route):
-                _renew_offers(routes, route, growth, travel)
-                work += len(growth.waiting)
+                _renew_offers(routes, route, growth, candidates, travel)
+                work += len(candidates)
             for rank in range(_KAPPA):
                 offer(growth.pool, 0, route * _KAPPA + rank, offers.costs[route, rank])
         pick = int(growth.luck[left - 1] * min(left * team, _KAPPA))
@@ -86,10 +86,12 @@ def _is_stale(growth: _Growth, route: int) -> bool:
 
 
 @inline_kernel
-def _renew_offers(routes: Routes, route: int, growth: _Growth, travel: Travel) -> None:
+def _renew_offers(
+    routes: Routes, route: int, growth: _Growth, candidates: Vertices, travel: Travel
+) -> None:
     end = routes.stops[route, routes.sizes[route] - 1]
     clear(growth.offers, route)
-    for vertex in range(len(growth.waiting)):
+    for vertex in candidates:
         if growth.waiting[vertex]:
             arrival = end.arrival + travel_time(travel, end.vertex, vertex)
             offer(growth.offers, route, vertex, arrival * growth.discounts[vertex])
