@@ -67,7 +67,6 @@ $(ROS_VENV): pyproject.toml $(shell find ros2_ws/environment -type f)
 	PYTHON=$(PYTHON) ros2_ws/environment/install.sh
 	touch $@
 
-# Links let both environments share one cache of kernels, which numba checks against its version.
 $(WORKSPACE): $(ROS_VENV) $(WORKSPACE_SOURCES)
-	cd ros2_ws && $(IN_ROS) python -m colcon build --symlink-install
+	cd ros2_ws && $(IN_ROS) python -m colcon build
 	touch $@
