@@ -7,12 +7,13 @@ import click
 
 from graph_builder.errors import InputError
 from mgsp.cli.plan import plan
+from mgsp.cli.simulate import simulate
 from mgsp.cli.solve import solve
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
-@click.group(commands=[plan, solve], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(commands=[plan, simulate, solve], context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mgsp")
 def mgsp() -> None:
     """Send a team of robots to find an object in a known map in the least expected time."""
