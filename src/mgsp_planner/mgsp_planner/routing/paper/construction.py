@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Flags, Floats, inline_kernel, kernel
-from mgsp_planner.routing.countdown import Countdown
+from mgsp_planner.countdown import Countdown
 from mgsp_planner.routing.pieces import Routes, pack_routes, retime, unpack_routes
 from mgsp_planner.routing.problem import Problem, Travel, Vertices, travel_time
 from mgsp_planner.routing.shortlist import NOTHING, Shortlists, clear, empty_shortlists, offer
@@ -23,12 +23,13 @@ class _Growth(NamedTuple):
 
 
 def construct(
-    problem: Problem, rng: np.random.Generator, countdown: Countdown, *, weighted: bool
+    problem: Problem, rng: np.random.Generator | None, countdown: Countdown, *, weighted: bool
 ) -> Routes:
     """Return routes grown by appending, at each step, one of the cheapest route-vertex pairs.
 
     A pair costs its arrival time, which a `weighted` construction divides by 1 + the vertex's
-    share of all weight. If time runs out, the vertices that are left are dealt out as they come.
+    share of all weight. Without an `rng`, the very cheapest pair is taken. If time runs out, the
+    vertices that are left are dealt out as they come.
     """
     team, left, total = len(problem.starts), len(problem.to_visit()), problem.weights.sum()
     growth = _Growth(
@@ -36,7 +37,7 @@ def construct(
         discounts=1 / (1 + problem.weights / total)
         if weighted and total
         else np.ones(problem.size),
-        luck=rng.random(left),
+        luck=np.zeros(left) if rng is None else rng.random(left),
         offers=empty_shortlists(team, _KAPPA),
         pool=empty_shortlists(1, _KAPPA),
     )

@@ -1,0 +1,127 @@
+"""The paper's two baselines, which give each robot a cluster and then route it alone."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from graph_builder.errors import InputError
+from graph_builder.progress import OnProgress, Progress, ignore_progress
+from mgsp_planner.countdown import Countdown
+from mgsp_planner.routing.paper.construction import construct
+from mgsp_planner.routing.paper.grasp import grasp
+from mgsp_planner.routing.pieces import unpack_routes
+from mgsp_planner.routing.problem import Problem, Rounding
+
+_KMEANS_ROUNDS = 50
+
+
+def kmeans(
+    problem: Problem,
+    *,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    on_progress: OnProgress,
+) -> list[list[int]]:
+    """Return routes through k-means++ clusters, each the best of `iterations` GRASP attempts."""
+    if not len(problem.travel.points):
+        raise InputError(
+            "the method is 'kmeans', but the problem has travel times and no x, y to cluster; "
+            "give points, or use the method 'clusters'"
+        )
+    router = _Router(problem, time_limit, iterations, seed, threads, on_progress)
+    return router.route(lambda _: _kmeans_clusters(problem, seed))
+
+
+def greedy_clusters(
+    problem: Problem,
+    *,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int,
+    on_progress: OnProgress,
+) -> list[list[int]]:
+    """Return routes through greedily grown clusters, which the paper calls `heuristic`."""
+    router = _Router(problem, time_limit, iterations, seed, threads, on_progress)
+    return router.route(lambda clock: unpack_routes(construct(problem, None, clock, weighted=True)))
+
+
+def _kmeans_clusters(problem: Problem, seed: int) -> list[list[int]]:
+    """Return each robot's start and cluster, matched for the least weight times way there."""
+    clusters = [[start] for start in problem.starts]
+    vertices = problem.to_visit()
+    if not len(vertices):
+        return clusters
+    points = problem.travel.points[vertices]
+    count = min(len(clusters), len(np.unique(points, axis=0)))
+    with warnings.catch_warnings():
+        # An empty cluster only leaves a robot idle.
+        warnings.filterwarnings("ignore", "One of the clusters is empty")
+        centres, labels = kmeans2(
+            points, count, _KMEANS_ROUNDS, minit="++", seed=np.random.default_rng(seed)
+        )
+    weights = np.bincount(labels, problem.weights[vertices], minlength=count)
+    waits = cdist(problem.travel.points[list(problem.starts)], centres) * weights
+    for robot, label in zip(*linear_sum_assignment(waits), strict=True):
+        clusters[robot] += vertices[labels == label].tolist()
+    return clusters
+
+
+@dataclass(frozen=True)
+class _Router:
+    """Routes one cluster after another, sharing the time that is left by their sizes."""
+
+    problem: Problem
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    threads: int
+    on_progress: OnProgress
+
+    def route(self, make_clusters: Callable[[Countdown], list[list[int]]]) -> list[list[int]]:
+        """Return a route through each cluster. Once time is up, the rest keep their order."""
+        _load_kernels()
+        countdown = Countdown(self.time_limit)
+        routes = make_clusters(countdown)
+        total = left = len(self.problem.to_visit())
+        for robot, cluster in enumerate(routes):
+            visits, spare = len(cluster) - 1, 1 - countdown.spent()
+            if visits > 1 and spare > 0:
+                order = grasp(
+                    _alone(self.problem, cluster),
+                    time_limit=self.time_limit and self.time_limit * spare * visits / left,
+                    iterations=self.iterations,
+                    seed=self.seed,
+                    threads=self.threads,
+                    on_progress=partial(self._report, 1 - left / total, visits / total),
+                )
+                routes[robot] = [cluster[index] for index in order[0]]
+            left -= visits
+        self.on_progress(Progress("Routing", 1.0, self.problem.cost(routes)))
+        return routes
+
+    def _report(self, before: float, share: float, within: Progress) -> None:
+        self.on_progress(Progress(within.stage, min(before + share * within.done, 1.0)))
+
+
+def _alone(problem: Problem, cluster: list[int]) -> Problem:
+    """Return the problem of one robot that starts at the first vertex of `cluster`."""
+    travel, weights = problem.travel, problem.weights[cluster]
+    if len(travel.matrix):
+        return Problem.from_matrix(travel.matrix[np.ix_(cluster, cluster)], [0], weights)
+    rounding = Rounding(travel.rounding)
+    return Problem.from_points(travel.points[cluster], [0], weights, rounding=rounding)
+
+
+def _load_kernels() -> None:
+    """Compile or load the kernels before the clock starts."""
+    pair = Problem.from_points([(0, 0), (0, 1)], [0])
+    grasp(pair, time_limit=None, iterations=1, seed=0, threads=1, on_progress=ignore_progress)
