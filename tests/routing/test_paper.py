@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mgsp_planner.routing.countdown import Countdown
+from mgsp_planner.countdown import Countdown
 from mgsp_planner.routing.paper.construction import construct
 from mgsp_planner.routing.paper.descent import descend
 from mgsp_planner.routing.paper.intensification import intensify

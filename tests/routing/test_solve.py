@@ -13,14 +13,16 @@ from tests.routing import oracle
 from tests.routing.strategies import problems, scattered
 
 
+@pytest.mark.parametrize("method", ["auto", "paper"])
 @given(problems(most_vertices=6, most_robots=3))
-def test_tiny_problems_match_brute_force(problem):
-    assert solve(problem).cost == pytest.approx(oracle.least_cost(problem))
+def test_tiny_problems_match_brute_force(method, problem):
+    assert solve(problem, method=method).cost == pytest.approx(oracle.least_cost(problem))
 
 
-@given(problems(most_vertices=20, most_robots=30))
-def test_every_problem_gets_a_solution_and_its_true_cost(problem):
-    solution = solve(problem, iterations=2)
+@pytest.mark.parametrize("method", ["auto", "paper"])
+@given(problems(most_vertices=30, most_robots=40))
+def test_every_problem_gets_a_solution_and_its_true_cost(method, problem):
+    solution = solve(problem, method=method, iterations=2)
     assert oracle.is_solution(problem, solution.routes)
     assert solution.cost == pytest.approx(oracle.cost(problem, solution.routes))
 
@@ -31,26 +33,33 @@ def test_spare_robots_stay_at_their_start():
     assert sorted(solution.routes) == [[0]] * 4998 + [[0, 1], [0, 2]]
 
 
-def test_a_solution_is_complete_even_with_no_time_at_all():
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_a_solution_is_complete_even_with_no_time_at_all(method):
     problem = scattered(2500, robots=4)
-    assert oracle.is_solution(problem, solve(problem, time_limit=1e-9, iterations=10**9).routes)
+    solution = solve(problem, method=method, time_limit=1e-9, iterations=10**9)
+    assert oracle.is_solution(problem, solution.routes)
 
 
-def test_progress_ends_complete_with_the_best_cost():
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_progress_ends_complete_with_the_best_cost(method):
     reports = []
-    solution = solve(scattered(30, robots=2), iterations=10, on_progress=reports.append)
+    solution = solve(
+        scattered(30, robots=2), method=method, iterations=10, on_progress=reports.append
+    )
     shares = [report.done for report in reports]
     assert shares == sorted(shares)
-    assert (reports[-1].done, reports[-1].cost) == (1, solution.cost)
+    assert (reports[-1].done, reports[-1].cost) == (1, pytest.approx(solution.cost))
 
 
-def test_an_interrupt_stops_every_thread():
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_an_interrupt_stops_every_thread(method):
     def interrupt(progress):
-        raise KeyboardInterrupt
+        if len(set(threading.enumerate()) - before):
+            raise KeyboardInterrupt
 
     before = set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):
-        solve(scattered(2500, robots=2), iterations=10**9, on_progress=interrupt)
+        solve(scattered(2500, robots=2), method=method, iterations=10**9, on_progress=interrupt)
     assert set(threading.enumerate()) <= before
 
 

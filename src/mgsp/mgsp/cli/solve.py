@@ -34,7 +34,7 @@ _MOST_IDS_SHOWN = 12
     "--method", type=click.Choice(list(solver.METHODS)), default="auto", help="The routing method."
 )
 @click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds.")
-@click.option("--iterations", type=int, help="Stop after this many starts.  [default: 100]")
+@click.option("--iterations", type=int, help="Stop after this much work, repeatably.")
 @click.option("--seed", type=int, default=0, help="Seed of the random choices.")
 @output_option("--output", "Write the routes to this JSON file.")
 def solve(

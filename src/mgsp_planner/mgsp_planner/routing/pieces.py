@@ -69,14 +69,21 @@ def unpack_routes(routes: Routes) -> list[list[int]]:
 @kernel
 def retime(routes: Routes, route: int, changed: int, travel: Travel) -> None:
     """Renew the sums of a route whose vertices were rewritten from position `changed` on."""
-    for position in range(max(changed, 1), routes.sizes[route]):
-        before, stop = routes.stops[route, position - 1], routes.stops[route, position]
-        stop.weight = routes.weights[stop.vertex]
-        stop.arrival = before.arrival + travel_time(travel, before.vertex, stop.vertex)
-        stop.way_back = before.way_back + travel_time(travel, stop.vertex, before.vertex)
-        stop.weight_sum = before.weight_sum + stop.weight
-        stop.arrival_sum = before.arrival_sum + stop.weight * stop.arrival
-        stop.way_back_sum = before.way_back_sum + stop.weight * stop.way_back
+    stops = routes.stops[route, max(changed, 1) - 1 : routes.sizes[route]]
+    # Sums in local variables do not wait for the memory that was just written.
+    last = stops[0]
+    vertex, arrival, way_back = last.vertex, last.arrival, last.way_back
+    weight_sum, arrival_sum, way_back_sum = last.weight_sum, last.arrival_sum, last.way_back_sum
+    for stop in stops[1:]:
+        before, vertex = vertex, stop.vertex
+        weight = routes.weights[vertex]
+        arrival += travel_time(travel, before, vertex)
+        way_back += travel_time(travel, vertex, before)
+        weight_sum += weight
+        arrival_sum += weight * arrival
+        way_back_sum += weight * way_back
+        stop.weight, stop.arrival, stop.way_back = weight, arrival, way_back
+        stop.weight_sum, stop.arrival_sum, stop.way_back_sum = weight_sum, arrival_sum, way_back_sum
 
 
 @inline_kernel

@@ -1,16 +1,30 @@
 """The one way in to every routing method."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from graph_builder.errors import InputError, require_count, require_positive
 from graph_builder.kernels import core_count
 from graph_builder.progress import OnProgress, ignore_progress
 from mgsp_planner.documents import write_document
+from mgsp_planner.routing.auto.search import search
+from mgsp_planner.routing.baselines import greedy_clusters, kmeans
+from mgsp_planner.routing.exact import exact
 from mgsp_planner.routing.paper.grasp import grasp
 from mgsp_planner.routing.problem import Problem
 
-METHODS = {"auto": grasp, "paper": grasp}
+METHODS: dict[str, Callable[..., list[list[int]]]] = {
+    "auto": search,
+    "paper": grasp,
+    "kmeans": kmeans,
+    "clusters": greedy_clusters,
+    "exact": exact,
+}
+# The exact method takes robots x 3^vertices steps, and this many take milliseconds.
+_INSTANTLY_EXACT = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -34,13 +48,15 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    warm_start: Sequence[Sequence[int]] | None = None,
     on_progress: OnProgress = ignore_progress,
 ) -> Solution:
     """Return the best routes that `method` finds.
 
-    It stops after `iterations` (the method's own number if left out) or `time_limit` seconds,
-    whichever comes first. Unless time runs out, a `seed` gives the same routes on any number of
-    `threads`, of which the default is one a core. `on_progress` is called in the caller's thread.
+    It stops after `iterations` or `time_limit` seconds, whichever comes first; with neither, after
+    the method's own number of iterations. Without a time limit, a `seed` gives the same routes on
+    any number of `threads`, of which the default is one a core. `warm_start` holds a route for each
+    robot, start first, and may leave vertices out. `on_progress` is called in the caller's thread.
     """
     if method not in METHODS:
         raise InputError(f"the method is {method!r}; give one of {', '.join(METHODS)}")
@@ -51,12 +67,56 @@ def solve(
     if threads is not None:
         require_count("the number of threads", threads)
     require_count("the seed", seed, least=0)
-    routes = METHODS[method](
-        problem,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        threads=threads or core_count(),
-        on_progress=on_progress,
-    )
+    routes = [[start] for start in problem.starts]
+    if warm_start is not None:
+        routes = _checked_warm_start(problem, warm_start, method)
+    if len(problem.to_visit()):
+        robots = _useful_robots(problem, routes)
+        run = METHODS[method]
+        if method == "auto" and len(robots) * 3 ** len(problem.to_visit()) <= _INSTANTLY_EXACT:
+            run, time_limit = exact, None
+        elif warm_start is not None:
+            run = partial(run, warm_start=[routes[robot] for robot in robots])
+        found = run(
+            replace(problem, starts=tuple(problem.starts[robot] for robot in robots)),
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads or core_count(),
+            on_progress=on_progress,
+        )
+        for robot, route in zip(robots, found, strict=True):
+            routes[robot] = route
     return Solution(routes, problem.cost(routes))
+
+
+def _useful_robots(problem: Problem, routes: list[list[int]]) -> list[int]:
+    """Leave out idle robots that share a start with enough others to give each vertex its own."""
+    enough = len(problem.to_visit())
+    sharing: Counter[int] = Counter()
+    robots = []
+    for robot, route in enumerate(routes):
+        sharing[route[0]] += 1
+        if sharing[route[0]] <= enough or len(route) > 1:
+            robots.append(robot)
+    return robots
+
+
+def _checked_warm_start(
+    problem: Problem, routes: Sequence[Sequence[int]], method: str
+) -> list[list[int]]:
+    if method != "auto":
+        raise InputError(f"the method {method!r} takes no warm start; give the method 'auto'")
+    firsts = [route[0] if len(route) else None for route in routes]
+    if firsts != list(problem.starts):
+        raise InputError(
+            f"the warm start's routes begin at {firsts}; begin them at {list(problem.starts)}"
+        )
+    unvisited = set(problem.to_visit().tolist())
+    for vertex in (vertex for route in routes for vertex in route[1:]):
+        if vertex not in unvisited:
+            raise InputError(
+                f"the warm start visits {vertex}, which is a start, a repeat or no vertex; drop it"
+            )
+        unvisited.remove(vertex)
+    return [[int(vertex) for vertex in route] for route in routes]

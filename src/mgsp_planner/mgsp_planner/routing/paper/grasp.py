@@ -1,16 +1,16 @@
 """Many independent starts, each constructed and improved (the paper's Algorithm 1)."""
 
 import math
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from graph_builder.errors import InputError
 from graph_builder.progress import OnProgress, Progress
-from mgsp_planner.routing.countdown import Countdown
+from mgsp_planner.countdown import Countdown
 from mgsp_planner.routing.paper.construction import construct
 from mgsp_planner.routing.paper.descent import descend
 from mgsp_planner.routing.paper.intensification import intensify
@@ -41,29 +41,14 @@ def grasp(
     on_progress: OnProgress,
 ) -> list[list[int]]:
     """Return the best routes of `iterations` attempts, or of those that fit in the time limit."""
-    robots = _useful_robots(problem)
-    if len(robots) > _LARGEST_TEAM:
+    if len(problem.starts) > _LARGEST_TEAM:
         raise InputError(
             f"there are {len(problem.starts)} robots; on a problem of this size, give the paper's "
             f"method at most {_LARGEST_TEAM}"
         )
-    trimmed = replace(problem, starts=tuple(problem.starts[robot] for robot in robots))
     _load_kernels()
-    search = _Search(trimmed, seed, iterations or _ITERATIONS, Countdown(time_limit))
-    routes = dict(zip(robots, search.run(threads, on_progress), strict=True))
-    return [routes.get(robot, [start]) for robot, start in enumerate(problem.starts)]
-
-
-def _useful_robots(problem: Problem) -> list[int]:
-    """Leave out the robots that share a start with enough others to give each vertex its own."""
-    enough = max(len(problem.to_visit()), 1)
-    sharing: Counter[int] = Counter()
-    robots = []
-    for robot, start in enumerate(problem.starts):
-        sharing[start] += 1
-        if sharing[start] <= enough:
-            robots.append(robot)
-    return robots
+    search = _Search(problem, seed, iterations or _ITERATIONS, Countdown(time_limit))
+    return search.run(threads, on_progress)
 
 
 def _load_kernels() -> None:

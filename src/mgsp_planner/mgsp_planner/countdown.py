@@ -1,5 +1,6 @@
 """When the threads of a solver must stop."""
 
+import math
 import threading
 import time
 
@@ -8,13 +9,21 @@ class Countdown:
     """Runs out after `seconds`, if any are given, or when cancelled. Threads may share it."""
 
     def __init__(self, seconds: float | None) -> None:
-        self._seconds = seconds
+        self._seconds = math.inf if seconds is None else seconds
         self._began = time.monotonic()
         self._cancelled = threading.Event()
 
+    def elapsed(self) -> float:
+        """Return the seconds since the start."""
+        return time.monotonic() - self._began
+
+    def seconds_left(self) -> float:
+        """Return the seconds to go, which are infinite without a limit."""
+        return max(self._seconds - self.elapsed(), 0.0)
+
     def spent(self) -> float:
         """Return the share of the time that has passed, which stays 0 without a limit."""
-        return 0.0 if self._seconds is None else (time.monotonic() - self._began) / self._seconds
+        return self.elapsed() / self._seconds
 
     def running(self) -> bool:
         """Say whether work may go on."""

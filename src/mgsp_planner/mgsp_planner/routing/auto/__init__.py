@@ -1,0 +1,1 @@
+"""The default method: greedy random starts, annealed as a population, then descended."""

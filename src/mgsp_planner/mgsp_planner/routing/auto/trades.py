@@ -1,0 +1,191 @@
+"""The one move of the default method: two stretches of route trade places.
+
+Either may be empty, and either may be flipped on the way. That makes 2-opt, or-opt, 3-opt, swap,
+move, exchange, cross-exchange and swap tails all one move with one price.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graph_builder.kernels import Indices, inline_kernel, kernel
+from mgsp_planner.routing.pieces import (
+    Piece,
+    Routes,
+    backward,
+    forward,
+    join,
+    join_rest,
+    pack_routes,
+    prefix,
+    retime,
+    route_cost,
+)
+from mgsp_planner.routing.problem import Problem, Travel
+
+
+class Stretch(NamedTuple):
+    """The positions from `low` up to but not including `high` of a route."""
+
+    route: int
+    low: int
+    high: int
+    flipped: bool
+
+
+class Trade(NamedTuple):
+    """Within one route, `first` lies before `second`."""
+
+    first: Stretch
+    second: Stretch
+
+
+class Tours(NamedTuple):
+    """Routes, with the `route_of` and `position_of` each vertex that is no start."""
+
+    routes: Routes
+    route_of: Indices
+    position_of: Indices
+    spare: Indices
+
+
+class Snapshot(NamedTuple):
+    """Routes in few bytes: the vertices of one after another, starts included."""
+
+    vertices: Indices
+    sizes: Indices
+
+    @classmethod
+    def of(cls, routes: list[list[int]]) -> "Snapshot":
+        """Return the snapshot of lists of vertices."""
+        sizes = np.array([len(route) for route in routes], dtype=np.int32)
+        return cls(np.concatenate(routes).astype(np.int32), sizes)
+
+    def as_lists(self) -> list[list[int]]:
+        """Return the vertices of each route."""
+        return [route.tolist() for route in np.split(self.vertices, self.sizes.cumsum()[:-1])]
+
+
+def empty_tours(problem: Problem) -> Tours:
+    """Return tours in which every robot stays at its start."""
+    routes = pack_routes(problem, [[start] for start in problem.starts])
+    room = problem.size + len(problem.starts)
+    return Tours(routes, *(np.zeros(room, dtype=np.int32) for _ in range(3)))
+
+
+def take_snapshot(tours: Tours) -> Snapshot:
+    """Return a copy of the routes."""
+    count = _copy_all(tours)
+    return Snapshot(tours.spare[:count].copy(), tours.routes.sizes.astype(np.int32))
+
+
+@kernel
+def restore(tours: Tours, snapshot: Snapshot, travel: Travel) -> None:
+    """Make `tours` hold the routes of `snapshot`."""
+    begin = 0
+    for route, size in enumerate(snapshot.sizes):
+        _rewrite(tours, route, 1, snapshot.vertices[begin + 1 : begin + size], travel)
+        begin += size
+
+
+@inline_kernel
+def total_cost(routes: Routes) -> float:
+    """Return the cost of all routes."""
+    cost = 0.0
+    for route in range(len(routes.sizes)):
+        cost += route_cost(routes, route)
+    return cost
+
+
+@inline_kernel
+def trade_of(one: Stretch, other: Stretch) -> Trade:
+    """Return the trade of two stretches, given in any order."""
+    return Trade(other, one) if other.high <= one.low else Trade(one, other)
+
+
+@inline_kernel
+def is_real(routes: Routes, trade: Trade) -> bool:
+    """Tell whether the stretches lie within their routes, do not overlap, and change something."""
+    first, second = trade
+    if not (_fits(routes, first) and _fits(routes, second)):
+        return False
+    length, other_length = first.high - first.low, second.high - second.low
+    if first.route != second.route or first.high < second.low:
+        return length + other_length > 0
+    if first.high > second.low:
+        return False
+    flips = (first.flipped and length > 1) or (second.flipped and other_length > 1)
+    return flips or min(length, other_length) > 0
+
+
+@inline_kernel
+def price(routes: Routes, trade: Trade, travel: Travel) -> float:
+    """Return what `trade` would add to the cost, in constant time."""
+    first, second = trade
+    head = _extend(prefix(routes, first.route, first.low - 1), routes, second, travel)
+    change = -route_cost(routes, second.route)
+    if first.route == second.route:
+        head = _extend(head, routes, Stretch(first.route, first.high, second.low, False), travel)
+    else:
+        change += join_rest(head, routes, first.route, first.high, travel).cost
+        change -= route_cost(routes, first.route)
+        head = prefix(routes, second.route, second.low - 1)
+    head = _extend(head, routes, first, travel)
+    return change + join_rest(head, routes, second.route, second.high, travel).cost
+
+
+@kernel
+def make_trade(tours: Tours, trade: Trade, travel: Travel) -> int:
+    """Carry out `trade`, and return how many stops that rewrote."""
+    first, second = trade
+    sizes, alone = tours.routes.sizes, first.route == second.route
+    between = Stretch(first.route, first.high, second.low if alone else sizes[first.route], False)
+    rest = Stretch(second.route, second.high, sizes[second.route], False)
+    middle = _copy(tours, between, _copy(tours, second, 0))
+    end = _copy(tours, rest, _copy(tours, first, middle))
+    _rewrite(tours, first.route, first.low, tours.spare[: end if alone else middle], travel)
+    if not alone:
+        _rewrite(tours, second.route, second.low, tours.spare[middle:end], travel)
+    return end
+
+
+@inline_kernel
+def _fits(routes: Routes, stretch: Stretch) -> bool:
+    return 1 <= stretch.low <= stretch.high <= routes.sizes[stretch.route]
+
+
+@inline_kernel
+def _extend(head: Piece, routes: Routes, stretch: Stretch, travel: Travel) -> Piece:
+    route, low, high, flipped = stretch
+    if low == high:
+        return head
+    if flipped:
+        return join(head, backward(routes, route, low, high - 1), travel)
+    return join(head, forward(routes, route, low, high - 1), travel)
+
+
+@kernel
+def _copy(tours: Tours, stretch: Stretch, filled: int) -> int:
+    """Append the vertices of `stretch` to the spare room, and return how much is then filled."""
+    route, low, high, flipped = stretch
+    for step in range(high - low):
+        position = high - 1 - step if flipped else low + step
+        tours.spare[filled + step] = tours.routes.stops[route, position].vertex
+    return filled + high - low
+
+
+@kernel
+def _copy_all(tours: Tours) -> int:
+    filled = 0
+    for route, size in enumerate(tours.routes.sizes):
+        filled = _copy(tours, Stretch(route, 0, size, False), filled)
+    return filled
+
+
+@kernel
+def _rewrite(tours: Tours, route: int, low: int, vertices: Indices, travel: Travel) -> None:
+    for step, vertex in enumerate(vertices):
+        tours.routes.stops[route, low + step].vertex = vertex
+        tours.route_of[vertex], tours.position_of[vertex] = route, low + step
+    tours.routes.sizes[route] = low + len(vertices)
+    retime(tours.routes, route, low, travel)
