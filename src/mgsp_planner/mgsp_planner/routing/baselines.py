@@ -6,9 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from graph_builder.errors import InputError
 from graph_builder.progress import OnProgress, Progress, ignore_progress
@@ -19,6 +16,8 @@ from mgsp_planner.routing.pieces import unpack_routes
 from mgsp_planner.routing.problem import Problem, Rounding
 
 _KMEANS_ROUNDS = 50
+
+_Clustering = Callable[[Problem, Countdown], list[list[int]]]
 
 
 def kmeans(
@@ -37,7 +36,7 @@ def kmeans(
             "give points, or use the method 'clusters'"
         )
     router = _Router(problem, time_limit, iterations, seed, threads, on_progress)
-    return router.route(lambda _: _kmeans_clusters(problem, seed))
+    return router.route(lambda posed, _: _kmeans_clusters(posed, seed))
 
 
 def greedy_clusters(
@@ -51,11 +50,20 @@ def greedy_clusters(
 ) -> list[list[int]]:
     """Return routes through greedily grown clusters, which the paper calls `heuristic`."""
     router = _Router(problem, time_limit, iterations, seed, threads, on_progress)
-    return router.route(lambda clock: unpack_routes(construct(problem, None, clock, weighted=True)))
+    return router.route(_greedy_clusters)
+
+
+def _greedy_clusters(problem: Problem, countdown: Countdown) -> list[list[int]]:
+    return unpack_routes(construct(problem, None, countdown, weighted=True))
 
 
 def _kmeans_clusters(problem: Problem, seed: int) -> list[list[int]]:
     """Return each robot's start and cluster, matched for the least weight times way there."""
+    # At the top of the module, these would add a quarter of a second to every command.
+    from scipy.cluster.vq import kmeans2
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
     clusters = [[start] for start in problem.starts]
     vertices = problem.to_visit()
     if not len(vertices):
@@ -86,11 +94,11 @@ class _Router:
     threads: int
     on_progress: OnProgress
 
-    def route(self, make_clusters: Callable[[Countdown], list[list[int]]]) -> list[list[int]]:
+    def route(self, make_clusters: _Clustering) -> list[list[int]]:
         """Return a route through each cluster. Once time is up, the rest keep their order."""
-        _load_kernels()
+        _warm_up(make_clusters)
         countdown = Countdown(self.time_limit)
-        routes = make_clusters(countdown)
+        routes = make_clusters(self.problem, countdown)
         total = left = len(self.problem.to_visit())
         for robot, cluster in enumerate(routes):
             visits, spare = len(cluster) - 1, 1 - countdown.spent()
@@ -121,7 +129,8 @@ def _alone(problem: Problem, cluster: list[int]) -> Problem:
     return Problem.from_points(travel.points[cluster], [0], weights, rounding=rounding)
 
 
-def _load_kernels() -> None:
-    """Compile or load the kernels before the clock starts."""
+def _warm_up(make_clusters: _Clustering) -> None:
+    """Load the libraries and kernels before the clock starts."""
     pair = Problem.from_points([(0, 0), (0, 1)], [0])
+    make_clusters(pair, Countdown(None))
     grasp(pair, time_limit=None, iterations=1, seed=0, threads=1, on_progress=ignore_progress)
