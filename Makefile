@@ -12,6 +12,7 @@ IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
 
 VENV = .venv/.installed
 KERNELS = .venv/.kernels
+PEERS = .venv/.peers
 ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
 WORKSPACE = ros2_ws/install/.built
 
@@ -44,9 +45,10 @@ lint: $(VENV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(KERNELS)
+# ONLY="peers scale" names benchmarks, and QUICK=1 runs their short forms.
+bench: $(KERNELS) $(PEERS)
 	$(if $(DATA),,$(error Name the folder of public data: make bench DATA=FOLDER))
-	$(BIN)/python -m benchmarks $(DATA)
+	$(BIN)/python -m benchmarks $(DATA) $(ONLY) $(if $(filter-out 0,$(QUICK)),--quick)
 
 CLEAN_KERNELS = find src -name '*.nb[ic]' -delete
 
@@ -61,6 +63,12 @@ $(KERNELS): $(KERNEL_SOURCES) | $(VENV)
 $(VENV): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+# The constraints keep the peers from changing any version that the tests run on.
+$(PEERS): $(VENV)
+	$(BIN)/pip freeze --exclude-editable > .venv/constraints.txt
+	$(BIN)/pip install --quiet --constraint .venv/constraints.txt --editable '.[bench]'
 	touch $@
 
 $(ROS_VENV): pyproject.toml $(shell find ros2_ws/environment -type f)

@@ -1,23 +1,48 @@
-"""`python -m benchmarks DATA_FOLDER [NAMES]...`"""
+"""`python -m benchmarks DATA_FOLDER [NAMES]... [--quick] [--pictures FOLDER]`"""
 
 import importlib
+import inspect
 from pathlib import Path
 
 import click
 
 # Each is a module here, with a docstring for a heading and a `run(data)` that prints its tables.
-_BENCHMARKS = ("paper_routing", "paper_search")
+# A `run` also gets the options that it names.
+_BENCHMARKS = (
+    "best_known",
+    "weighted",
+    "peers",
+    "optima",
+    "scale",
+    "overhead",
+    "paper_routing",
+    "paper_search",
+)
 
 
 @click.command()
 @click.argument("data_folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("names", nargs=-1, type=click.Choice(_BENCHMARKS))
-def main(data_folder: Path, names: tuple[str, ...]) -> None:
-    """Run the named benchmarks, or all, on the public data in DATA_FOLDER."""
+@click.option("--quick", is_flag=True, help="Use fewer rows, seeds and seconds.")
+@click.option(
+    "--pictures",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="out",
+    show_default=True,
+    help="The folder for plots.",
+)
+def main(data_folder: Path, names: tuple[str, ...], **options: object) -> None:
+    """Run the named benchmarks, or all, on the public data in DATA_FOLDER.
+
+    With --quick, a benchmark that has no quick form runs only if it is named.
+    """
     for name in names or _BENCHMARKS:
         benchmark = importlib.import_module(f"benchmarks.{name}")
+        wanted = options.keys() & inspect.signature(benchmark.run).parameters
+        if options["quick"] and "quick" not in wanted and not names:
+            continue
         click.echo(f"## {benchmark.__doc__}\n")
-        benchmark.run(data_folder)
+        benchmark.run(data_folder, **{key: options[key] for key in wanted})
         click.echo()
 
 
