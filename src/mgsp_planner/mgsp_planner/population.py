@@ -26,6 +26,8 @@ _Result = TypeVar("_Result")
 _GROWTH = 4
 _MOST_STAGES, _FEWEST_STAGES = 24, 4
 _LARGEST_POPULATION = 64
+# The last stage divides the temperature by this much.
+_QUENCH = 8
 # The share of the time left that is planned with; the rest is for the finish.
 _PLANNED_SHARE = 0.96
 _REPORT_SECONDS = 0.1
@@ -116,7 +118,7 @@ class Population(Generic[State]):
         stages = int(np.clip(work / size / schedule.slice / 4, _FEWEST_STAGES, _MOST_STAGES))
         hot = schedule.hot * min(2 * work / size / schedule.ample, 1) ** (1 / 3)
         steps = np.geomspace(max(hot, schedule.cold), schedule.cold, stages)
-        steps = np.r_[steps, schedule.cold / 4]
+        steps = np.r_[steps, schedule.cold / _QUENCH]
         states = self._map(self._annealer.start, self._fresh_dice(size))
         end, joined = self._spent + planned, False
         for stage in range(stages):

@@ -12,8 +12,8 @@ from mgsp_planner.routing.auto.trades import Stretch, Tours, Trade, trade_of
 RECONNECT, PULL, PUSH, SWAP, PULL_TAIL, PULL_TO_FIT, PULL_TO_HEAL, CROSS = range(8)
 WAYS = range(8)
 
-# The squares of even steps favour the nearest neighbours without ruling out the others.
-_RANKS = (NEIGHBOURS * np.linspace(0, 1, 64, endpoint=False) ** 2).astype(np.int64)
+# The cubes of even steps favour the nearest neighbours without ruling out the others.
+_RANKS = (NEIGHBOURS * np.linspace(0, 1, 64, endpoint=False) ** 3).astype(np.int64)
 _LENGTHS = np.array([1, 2, 1, 3, 1, 2, 1, 2])
 
 

@@ -27,6 +27,7 @@ from mgsp_planner.routing.problem import Problem
 _ITERATION = 1000
 _DEFAULT_ITERATIONS = 60
 _SLICE = 30_000
+_LONG_ROUTE = 40  # stops
 
 
 def search(
@@ -46,10 +47,12 @@ def search(
     first = annealer.complete(warm_start, new_dice(seed))
     if iterations is None and math.isinf(countdown.seconds_left()):
         iterations = _DEFAULT_ITERATIONS
+    # Short routes fan out in nearly straight lines, where moves differ by little and freeze late.
+    winding = min(problem.size / len(problem.starts) / _LONG_ROUTE, 1.0)
     schedule = Schedule(
-        hot=1.0,
-        cold=0.04,
-        rejoin=0.2,
+        hot=0.9 * winding**0.5,
+        cold=0.11 * winding,
+        rejoin=0.25 * winding,
         first_round=min(600 * problem.size, 2_000_000),
         ample=5000 * problem.size,
         slice=_SLICE,
@@ -127,4 +130,4 @@ class _RouteAnnealer:
         usual = max(spacing.mean(), ends["arrival"].sum() / len(spacing) / 4)
         # Sparse regions need more heat than dense ones, though less than in proportion.
         local = np.sqrt(usual * (spacing + usual / 10))
-        return Heat(local / 1.2, float(ends["weight_sum"].mean()) / 10)
+        return Heat(local, float(ends["weight_sum"].mean()) / 30)
