@@ -3,7 +3,7 @@
 A round cools several fresh solutions side by side, one a thread. Between its stages the worst give
 way to copies of the best, which picks a good large-scale order before that freezes. The best
 solution so far joins once the others are cool enough not to melt it. Short rounds give early
-answers, and the last is stretched over whatever is left of the budget.
+answers, long ones repeat, and the last is stretched over whatever is left of the budget.
 
 Nothing but a time limit depends on the clock or on the number of threads.
 """
@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -24,6 +25,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _GROWTH = 4
+_HEATS = (1.0, 0.6, 0.8, 0.4)
 _MOST_STAGES, _FEWEST_STAGES = 24, 4
 _LARGEST_POPULATION = 64
 # The last stage divides the temperature by this much.
@@ -58,6 +60,8 @@ class Schedule:
     rejoin: float
     # The work of the first round, which is too short to begin as hot as the later ones.
     first_round: int
+    # Beyond this much work, several rounds find more than a longer one.
+    longest_round: float
     # A solution given this much work gains more from company than from further work.
     ample: int
     # The work between two looks at the clock: a few milliseconds' worth.
@@ -94,14 +98,18 @@ class Population(Generic[State]):
         `report` is called often in this thread, with the share done and the best cost.
         """
         self._best, self._report = (cost, state), report
-        planned = self._schedule.first_round
+        schedule, heats = self._schedule, cycle(_HEATS)
+        planned: float = schedule.first_round
         with ThreadPoolExecutor(self._threads) as self._pool:
             try:
                 self._tell()
                 while True:
-                    last = self._work_left() < (1 + _GROWTH / 2) * planned
-                    self._round(math.inf if last else planned)
-                    planned *= _GROWTH
+                    following = min(planned * _GROWTH, max(schedule.longest_round, planned))
+                    last = self._work_left() < planned + following / 2
+                    # Rounds that repeat begin at various heats, which favour different optima.
+                    heat = next(heats) if following == planned else 1.0
+                    self._round(math.inf if last else planned, heat)
+                    planned = following
                     if last or not self._countdown.running():
                         break
             finally:
@@ -109,14 +117,14 @@ class Population(Generic[State]):
         report(1.0, self._best[0])
         return self._best[1]
 
-    def _round(self, planned: float) -> None:
+    def _round(self, planned: float, heat: float) -> None:
         schedule, work = self._schedule, min(planned, self._work_left())
         size = 2 ** max(int(math.log2(max(work / schedule.ample, 1))), 1)
         size = min(size, _LARGEST_POPULATION)
         if math.isinf(self._budget):
             size = self._threads * math.ceil(size / self._threads)
         stages = int(np.clip(work / size / schedule.slice / 4, _FEWEST_STAGES, _MOST_STAGES))
-        hot = schedule.hot * min(2 * work / size / schedule.ample, 1) ** (1 / 3)
+        hot = heat * schedule.hot * min(2 * work / size / schedule.ample, 1) ** (1 / 3)
         steps = np.geomspace(max(hot, schedule.cold), schedule.cold, stages)
         steps = np.r_[steps, schedule.cold / _QUENCH]
         states = self._map(self._annealer.start, self._fresh_dice(size))

@@ -54,6 +54,7 @@ def search(
         cold=0.11 * winding,
         rejoin=0.25 * winding,
         first_round=min(600 * problem.size, 2_000_000),
+        longest_round=problem.size**3,
         ample=5000 * problem.size,
         slice=_SLICE,
     )
