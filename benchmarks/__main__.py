@@ -16,7 +16,9 @@ _BENCHMARKS = (
     "scale",
     "overhead",
     "paper_routing",
-    "paper_search",
+    "search",
+    "driven",
+    "large_maps",
 )
 
 

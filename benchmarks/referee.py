@@ -24,6 +24,11 @@ def map_name(row: Row) -> str:
     return file.parent.name if file.suffix == ".yaml" else file.stem
 
 
+def start_of(row: Row) -> tuple[float, float]:
+    """Return where the robots of `row` start."""
+    return float(row["start_x"]), float(row["start_y"])
+
+
 def plan_row(data: Path, row: Row, output: Path, *flags: str) -> None:
     """Run `mgsp plan` on the search of `row`."""
     _python(

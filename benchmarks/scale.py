@@ -1,13 +1,12 @@
 """`auto` from 1,002 to 13,509 vertices, each in a fresh process"""
 
 import math
-import re
 import time
 from pathlib import Path
 
 from benchmarks.cases import Case, gap, tsplib_case
 from benchmarks.markdown import print_header, print_row, print_verdict
-from benchmarks.processes import fresh_process
+from benchmarks.processes import fresh_process, peak_megabytes
 from benchmarks.runs import Run, run_method, timed_solve
 
 _INSTANCES = ("pr1002", "fnl4461", "usa13509")
@@ -58,6 +57,4 @@ def run(data: Path, *, quick: bool) -> None:
 def _solve(case: Case, limit: float, began: float) -> tuple[Run, float]:
     """Return the run, and this process's peak megabytes."""
     cold = timed_solve(case, case.problem(), began, time_limit=limit)
-    # `getrusage` would report the parent's peak if that were higher.
-    (kibibytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return cold, int(kibibytes) * 1024 / 1e6
+    return cold, peak_megabytes()

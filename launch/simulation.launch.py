@@ -17,9 +17,9 @@ ARGUMENTS = [
     ("object", "", "X,Y of the object; without one, the search runs to its end"),
     ("time_scale", "1.0", "Simulated seconds in one real second"),
 ]
-# The last four are arguments of the base station.
+# Those that are not declared above are arguments of the base station.
 SHARED = ("robots", "time_scale", "radius", "speed", "turn_rate", "sensor_range")
-TEXTS = {"map_file": "map", "starts": "starts", "object": "object"}
+TEXTS = {"map_file": "map", "keep_out_file": "keep_out", "starts": "starts", "object": "object"}
 
 
 def include(name: str, **arguments: str) -> Action:

@@ -95,8 +95,8 @@ def test_the_features_of_geojson_are_united(tmp_path):
 
 
 @given(cluttered_maps())
-def test_a_map_survives_geojson(map):
-    assert Map.from_geojson(json.loads(json.dumps(map.to_geojson()))).free.equals(map.free)
+def test_a_map_survives_json(map):
+    assert Map.from_json(json.loads(json.dumps(map.to_json()))).free.equals(map.free)
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_no_path_joins_two_sealed_rooms():
 
 def test_the_searchable_area_reaches_one_range_into_a_slot():
     slot = room(10, 4, (4, 0, 10, 1.9), (4, 2.1, 10, 4))
-    _, area = Space(slot, 0.3, [(1, 1)]).survey(2.0, 40_000)
+    area = Space(slot, 0.3, [(1, 1)]).searchable_area(2.0)
     nearest_x = 4 - math.sqrt(0.3**2 - 0.1**2)
     assert area == pytest.approx(16 + 0.2 * (nearest_x + 2 - 4), abs=0.03)
 

@@ -1,18 +1,24 @@
+import json
 import math
 
 import numpy as np
 import shapely
 from geometry_msgs.msg import Point
-from mgsp_interfaces.msg import Error
+from mgsp_interfaces.msg import Error, SearchGraph
 from mgsp_interfaces.srv import BuildGraph
 from nav_msgs.msg import OccupancyGrid
 
+from graph_builder.reading import read_map
+from graph_builder.roadmap import build_roadmap
 from graph_builder.ros.messages import from_graph_message
 from graph_builder.ros.runtime import LATCHED
+from graph_builder.space import Space
 
 
-def build(probe, x, y, radius=0.2, sensor_range=2.0):
-    request = BuildGraph.Request(starts=[Point(x=x, y=y)], radius=radius, sensor_range=sensor_range)
+def build(probe, x, y, radius=0.2, sensor_range=2.0, kind=SearchGraph.MESH, margin=0.0):
+    request = BuildGraph.Request(
+        starts=[Point(x=x, y=y)], radius=radius, sensor_range=sensor_range, kind=kind, margin=margin
+    )
     return probe.call(BuildGraph, "build_graph", request)
 
 
@@ -35,6 +41,22 @@ def test_graph_is_built_from_the_map_topic_once_a_map_comes(probe, start):
     assert 0.98 <= graph.weights.sum() <= 1.001
     straight = np.linalg.norm(graph.vertices[:, None] - graph.vertices, axis=2)
     np.testing.assert_allclose(graph.distances, straight)
+
+
+def test_a_roadmap_arrives_as_it_was_built_with_its_keep_outs(probe, start, corridor, tmp_path):
+    zone = tmp_path / "zone.geojson"
+    zone.write_text(json.dumps(shapely.box(10, 0, 12, 1).__geo_interface__))
+    start("graph_builder", "graph_builder", map_file=corridor, keep_out_file=str(zone))
+    got = from_graph_message(build(probe, 1.0, 1.0, kind=SearchGraph.ROADMAP, margin=0.1).graph)
+    built = build_roadmap(Space(read_map(corridor, keep_out=zone), 0.2, [(1, 1)]), 2.0, 0.1)
+    assert got.space.map.keep_out.equals(shapely.box(10, 0, 12, 1))
+    assert (got.edges != built.edges).nnz == 0
+    for ours, theirs in zip(
+        (got.places, got.samples, *got.views),
+        (built.places, built.samples, *built.views),
+        strict=True,
+    ):
+        np.testing.assert_array_equal(ours, theirs)
 
 
 def test_bad_requests_are_reported_and_the_node_stays_up(probe, start, corridor):

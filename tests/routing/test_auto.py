@@ -54,7 +54,7 @@ def test_each_trade_is_priced_and_made_as_on_plain_lists(case, seed):
     tours, rng = tours_of(problem, routes), np.random.default_rng(seed)
     for _ in range(30):
         trade = trade_of(random_stretch(routes, rng), random_stretch(routes, rng))
-        if is_real(tours.routes, trade):
+        if is_real(tours.routes.sizes, trade):
             before, routes = oracle.cost(problem, routes), traded(routes, trade)
             change = oracle.cost(problem, routes) - before
             assert price(tours.routes, trade, problem.travel) == pytest.approx(change, abs=1e-7)
@@ -75,7 +75,7 @@ def test_a_proposal_joins_the_two_vertices_of_its_link(way):
         # A stretch that holds both vertices moves them together.
         holds_both = any(set(pair) <= set(routes[r][low:high]) for r, low, high, _ in trade)
         beside = abs(pair[0] - pair[1]) <= 3
-        if is_real(tours.routes, trade) and not (holds_both or beside):
+        if is_real(tours.routes.sizes, trade) and not (holds_both or beside):
             links = [{*route[k : k + 2]} for route in traded(routes, trade) for k in range(24)]
             joined.append(set(pair) in links)
     assert len(joined) > 50

@@ -1,7 +1,5 @@
 """Plans whose waypoints are given, so that what should happen can be worked out."""
 
-from dataclasses import asdict
-
 import numpy as np
 
 from graph_builder.space import Space
@@ -26,4 +24,4 @@ def plan_of(map, stops_by_name, **traits):
     )
     tracks = [drive(route.robot, route.path) for route in routes]
     score = score_tracks(space, tracks, robots[0].sensor_range)
-    return Plan(**asdict(score), method="paper", map=map, routes=routes)
+    return Plan(**vars(score), method="paper", map=map, routes=routes)

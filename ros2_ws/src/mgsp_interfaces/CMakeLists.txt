@@ -10,6 +10,8 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Error.msg
+  msg/Mesh.msg
+  msg/Roadmap.msg
   msg/Route.msg
   msg/RouteProgress.msg
   msg/SearchGraph.msg

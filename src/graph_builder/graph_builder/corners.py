@@ -1,5 +1,7 @@
 """Shortest paths for a disc: taut lines that bend only at the corners of the inflated walls."""
 
+from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,15 +45,28 @@ class CornerGraph:
 
     def paths(self, points: Floats) -> list[Floats | None]:
         """Return the shortest path from each of `points` to the next, or None where none is."""
+        path_between = self.paths_among(points)
+        return [path_between(index, index + 1) for index in range(len(points) - 1)]
+
+    def paths_among(self, points: Floats) -> Callable[[int, int], Floats | None]:
+        """Return a function for the shortest path between two of `points`, given by index.
+
+        It is quickest when asked about one start several times in a row.
+        """
         places, graph = self._joined_to(points)
-        paths: list[Floats | None] = []
-        for start in range(len(places) - len(points), len(places) - 1):
-            _, toward_goal = dijkstra(graph, indices=start + 1, return_predecessors=True)
-            stops = [start]
-            while toward_goal[stops[-1]] >= 0:
-                stops.append(toward_goal[stops[-1]])
-            paths.append(places[stops] if len(stops) > 1 else None)
-        return paths
+        first = len(places) - len(points)
+
+        @lru_cache(maxsize=1)
+        def toward(start: int) -> Indices:
+            return dijkstra(graph, indices=first + start, return_predecessors=True)[1]
+
+        def path_between(start: int, goal: int) -> Floats | None:
+            before, stops = toward(start), [first + goal]
+            while before[stops[-1]] >= 0:
+                stops.append(before[stops[-1]])
+            return places[stops[::-1]] if len(stops) > 1 else None
+
+        return path_between
 
     def _joined_to(self, points: Floats) -> tuple[Floats, csr_array]:
         """Return the places of the corners and then of `points`, and the graph of them all."""

@@ -1,11 +1,25 @@
 """The error that bad input raises, and the checks that several packages share."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
+from pathlib import Path
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the value, the cause and the mend."""
+
+
+@contextmanager
+def blaming(file: str | Path) -> Iterator[None]:
+    """Put the name of `file` before the message of any `InputError` that lacks it."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith((f"{file}:", f"{Path(file)}:")):
+            raise
+        raise InputError(f"{file}: {error}") from None
 
 
 def require_positive(name: str, value: float, *, infinite: bool = False) -> None:
@@ -18,7 +32,7 @@ def require_positive(name: str, value: float, *, infinite: bool = False) -> None
 def require_not_negative(name: str, value: float) -> None:
     """Refuse anything but a finite number from zero up."""
     if not (isinstance(value, Real) and 0 <= value < math.inf):
-        raise InputError(f"{name} is {value}; give a finite number of 0 or more")
+        raise InputError(f"{name} is {value!s:.40}; give a finite number of 0 or more")
 
 
 def require_count(name: str, value: int, *, least: int = 1) -> None:

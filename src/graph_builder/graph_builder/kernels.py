@@ -17,7 +17,12 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
+LongIndices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+# A kernel is compiled once more for each constant or 32-bit number that it is called with, and
+# there `int` changes neither. This does.
+wide = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("mgsp")

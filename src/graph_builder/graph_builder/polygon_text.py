@@ -1,15 +1,16 @@
 """The polygon text format: `[SCALE]`, a `[BORDER]` ring and any number of `[OBSTACLE]` rings."""
 
 import numpy as np
+import shapely
 
 from graph_builder.errors import InputError, require_positive
-from graph_builder.map import Map, polygon_with_holes
+from graph_builder.polygons import polygon_with_holes
 
 _NUMBERS_A_LINE = {"[SCALE]": 1, "[BORDER]": 2, "[OBSTACLE]": 2}
 
 
-def parse_polygon_text(text: str) -> Map:
-    """Return the map that `text` describes."""
+def parse_polygon_text(text: str) -> shapely.Geometry:
+    """Return the area that `text` describes."""
     sections = _sections(text)
     if len(sections["[BORDER]"]) != 1:
         raise InputError(f"there are {len(sections['[BORDER]'])} [BORDER] sections; give one")
@@ -18,7 +19,7 @@ def parse_polygon_text(text: str) -> Map:
         raise InputError(f"[SCALE] holds {factors}; give one factor to metres")
     require_positive("[SCALE]", factors[0])
     rings = sections["[BORDER]"] + sections["[OBSTACLE]"]
-    return Map(polygon_with_holes([np.multiply(ring, factors[0]) for ring in rings]))
+    return polygon_with_holes([np.multiply(ring, factors[0]) for ring in rings])
 
 
 def _sections(text: str) -> dict[str, list[list[list[float]]]]:

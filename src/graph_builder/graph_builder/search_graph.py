@@ -12,10 +12,10 @@ import shapely
 from scipy.sparse import csr_array
 
 from graph_builder.errors import InputError, require_positive
-from graph_builder.kernels import Flags, Floats
+from graph_builder.kernels import Floats
 from graph_builder.mesh import triangulate
 from graph_builder.progress import OnProgress, Progress, ignore_progress
-from graph_builder.sight import visibility
+from graph_builder.sight import add_watchers, visibility
 from graph_builder.space import Space
 
 _SAMPLES = 20_000
@@ -82,25 +82,10 @@ def _choose_vertices(space: Space, samples: Floats, sensor_range: float, area: f
     order = np.argsort(-areas, kind="stable")
     candidates = np.vstack([space.starts, triangles[order].mean(axis=1)])
     keep = np.r_[np.ones(len(space.starts), dtype=bool), areas[order] >= _SMALL * area]
-    _add_for_coverage(keep, visibility(space.map.walls, samples, candidates, sensor_range))
+    # The paper drops all small triangles, which in a cluttered map leaves whole rooms unseen.
+    add_watchers(keep, visibility(space.map.walls, samples, candidates, sensor_range), _AIM)
     _require_small_graph(keep.sum(), sensor_range)
     return candidates[keep]
-
-
-def _add_for_coverage(keep: Flags, sees: csr_array) -> None:
-    """Keep small triangles too, the most useful first, while too much is unseen.
-
-    The paper drops them all, which in a cluttered map leaves whole rooms unseen.
-    """
-    unseen = np.ones(sees.shape[1])
-    unseen[sees[np.flatnonzero(keep)].indices] = 0
-    while unseen.mean() > 1 - _AIM:
-        gains = sees @ unseen
-        best = int(gains.argmax())
-        if gains[best] == 0:
-            return
-        keep[best] = True
-        unseen[sees.indices[sees.indptr[best] : sees.indptr[best + 1]]] = 0
 
 
 def _require_small_graph(vertices: float, sensor_range: float) -> None:

@@ -75,6 +75,19 @@ def visibility(walls: Walls, targets: ArrayLike, eyes: ArrayLike, sensor_range: 
     return csr_array((np.ones(len(columns), dtype=bool), columns, first), shape=shape)
 
 
+def add_watchers(chosen: Flags, sees: csr_array, share: float) -> None:
+    """Choose more eyes, the most useful first, while they see under `share` of the targets."""
+    unseen = np.ones(sees.shape[1])
+    unseen[sees[np.flatnonzero(chosen)].indices] = 0
+    while unseen.mean() > 1 - share:
+        gains = sees @ unseen
+        best = int(gains.argmax())
+        if gains[best] == 0:
+            return
+        chosen[best] = True
+        unseen[sees.indices[sees.indptr[best] : sees.indptr[best + 1]]] = 0
+
+
 @kernel
 def look(scene: Scene, eye: Point, found: Indices) -> int:
     """Write the wanted targets that `eye` sees to `found`, and return how many they are."""

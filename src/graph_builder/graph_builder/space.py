@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from graph_builder.corners import CornerGraph
 from graph_builder.errors import InputError, require_not_negative, require_positive
 from graph_builder.kernels import Floats, Indices
-from graph_builder.map import Map, polygons_of
+from graph_builder.map import Map
+from graph_builder.polygons import polygons_of
+from graph_builder.sampling import scatter, scatter_by
 from graph_builder.sight import as_points, first_seen
 from graph_builder.walls import leg_is_clear
 
@@ -22,6 +24,7 @@ _CHORDS = 6
 _OVERSIZE = 1.0001 / math.cos(1.5 * math.pi / (4 * _CHORDS))
 # Even a point robot keeps off the walls, so that it is always on one side of them.
 _LEAST_CLEARANCE = 1e-3
+_AREA_SAMPLES = 20_000
 
 
 class Space:
@@ -29,11 +32,17 @@ class Space:
 
     `drivable` is the polygon of the places where a disc's centre can get to, and `cut_off` of
     those where it would fit but cannot get to. With no `starts`, the roomiest place of the
-    largest drivable part is the one start.
+    largest drivable part is the one start. A `forgiving` space takes starts that are too near a
+    wall, as measured ones may be.
     """
 
     def __init__(
-        self, map: Map, radius: float, starts: Sequence[Sequence[float]] | Floats | None = None
+        self,
+        map: Map,
+        radius: float,
+        starts: Sequence[Sequence[float]] | Floats | None = None,
+        *,
+        forgiving: bool = False,
     ) -> None:
         require_not_negative("the radius", radius)
         self.map = map
@@ -49,7 +58,7 @@ class Space:
             starts = as_points(_roomiest_place(max(parts, key=lambda part: part.area)))
         self.starts = as_points([start[:2] for start in starts])
         reached = np.zeros(len(parts), dtype=bool)
-        reached[[self._part_holding(start, parts) for start in self.starts]] = True
+        reached[[self._part_holding(start, parts, forgiving) for start in self.starts]] = True
         self.drivable = shapely.MultiPolygon(list(parts[reached]))
         self.cut_off = shapely.MultiPolygon(list(parts[~reached]))
         shapely.prepare(self.drivable)
@@ -66,7 +75,7 @@ class Space:
     def distances(self, points: ArrayLike) -> Floats:
         """Return the driving distance between every two `points`, or infinity."""
         places = as_points([self.nearest_drivable(point) for point in as_points(points)])
-        return self._corners.distances(places)
+        return self.corners.distances(places)
 
     def shortest_path(self, start: ArrayLike, goal: ArrayLike) -> Floats | None:
         """Return the shortest polyline from `start` to `goal`, or None if there is none."""
@@ -81,7 +90,7 @@ class Space:
         if all(self.is_clear(a, b) for a, b in pairwise(ends)):
             return _without_repeats(ends)
         path = [ends[:1]]
-        legs = self._corners.paths(as_points([self.nearest_drivable(end) for end in ends]))
+        legs = self.corners.paths(as_points([self.nearest_drivable(end) for end in ends]))
         for leg, end in zip(legs, ends[1:], strict=True):
             if leg is None:
                 return None
@@ -90,32 +99,51 @@ class Space:
 
     def is_clear(self, start: Floats, end: Floats) -> bool:
         """Tell whether a disc can drive straight from `start` to `end`."""
-        return leg_is_clear(self.map.walls, (start[0], start[1]), (end[0], end[1]), self.clearance)
+        return leg_is_clear(
+            self.map.barriers, (start[0], start[1]), (end[0], end[1]), self.clearance
+        )
+
+    def rim(self, sensor_range: float) -> Floats:
+        """Return points along the edge of the drivable area, close together for such a sensor."""
+        return shapely.get_coordinates(shapely.segmentize(self.drivable, sensor_range / 30))
 
     def sample_searchable(self, sensor_range: float, count: int, seed: int = 0) -> Floats:
-        """Return about `count` evenly spread random points that some drivable place sees."""
-        return self.survey(sensor_range, count, seed)[0]
+        """Return about `count` equally likely places of the object, by the map's prior."""
+        random, prior = np.random.default_rng(seed), self.map.prior
+        if prior is None:
+            return self._searchable(scatter(self._rooms, count, random), sensor_range)
+        points = self._searchable(scatter_by(prior, self._rooms, count, random), sensor_range)
+        if len(points) < count / 100:
+            raise InputError("the prior lies where no robot can look; check it, or the starts")
+        return points
 
-    def survey(self, sensor_range: float, count: int, seed: int = 0) -> tuple[Floats, float]:
-        """Return the points of `sample_searchable`, and the area in m² that they stand for."""
+    def searchable_area(self, sensor_range: float) -> float:
+        """Return the area in m² that can be seen from some drivable place."""
+        points = scatter(self._rooms, _AREA_SAMPLES, np.random.default_rng(0))
+        return self._rooms.area * len(self._searchable(points, sensor_range)) / len(points)
+
+    def _searchable(self, points: Floats, sensor_range: float) -> Floats:
         require_positive("the sensor range", sensor_range)
-        rooms = shapely.get_parts(self.map.free)
-        rooms = rooms[shapely.intersects(shapely.multipoints(self.starts), rooms)]
-        spacing = math.sqrt(shapely.area(rooms).sum() / count)
-        random = np.random.default_rng(seed)
-        points = np.vstack([scatter(room, spacing, random) for room in rooms])
-        searchable = shapely.contains_xy(self.drivable, *points.T)
+        keep = shapely.contains_xy(self.drivable, *points.T)
         # A line of sight from the drivable area to a point outside it crosses the area's rim.
-        rim = shapely.get_coordinates(shapely.segmentize(self.drivable, sensor_range / 30))
-        seen_at = first_seen(self.map.walls, points[~searchable], rim, rim[:, 0] * 0, sensor_range)
-        searchable[~searchable] = np.isfinite(seen_at)
-        return points[searchable], float(searchable.sum() * spacing**2)
+        rim = self.rim(sensor_range)
+        seen_at = first_seen(self.map.walls, points[~keep], rim, np.zeros(len(rim)), sensor_range)
+        keep[~keep] = np.isfinite(seen_at)
+        return points[keep]
 
     @cached_property
-    def _corners(self) -> CornerGraph:
-        return CornerGraph(self.map.walls, self.drivable, self.clearance)
+    def _rooms(self) -> shapely.Geometry:
+        """The connected parts of the free space that hold a start."""
+        parts = shapely.get_parts(self.map.free)
+        held = shapely.intersects(shapely.multipoints(self.starts), parts)
+        return shapely.MultiPolygon(list(parts[held]))
 
-    def _part_holding(self, start: Floats, parts: np.ndarray) -> int:
+    @cached_property
+    def corners(self) -> CornerGraph:
+        """The graph on which shortest paths are found."""
+        return CornerGraph(self.map.barriers, self.drivable, self.clearance)
+
+    def _part_holding(self, start: Floats, parts: np.ndarray, forgiving: bool) -> int:
         """Return which of the drivable `parts` a robot at `start` is in, or refuse the start."""
         gaps = shapely.distance(parts, shapely.Point(start))
         left, bottom, right, top = self.map.free.bounds
@@ -126,6 +154,10 @@ class Space:
             )
         elif not shapely.contains_xy(self.map.free, *start):
             cause = "is inside a wall or in unknown space"
+        elif self.map.keep_out.intersects(shapely.Point(start)):
+            cause = "is in a keep-out zone"
+        elif forgiving:
+            return int(gaps.argmin())
         elif not self.is_clear(start, start):
             cause = f"is nearer to a wall than the radius, {self.radius:g} m"
         elif not self.is_clear(start, _nearest_within(parts[gaps.argmin()], start)):
@@ -140,24 +172,15 @@ class Space:
 
 @lru_cache(maxsize=4)
 def inflate_walls(map: Map, clearance: float) -> shapely.MultiPolygon:
-    """Return the free space that is at least `clearance` from the walls."""
-    parts = shapely.get_parts(map.free)
+    """Return the floor that is at least `clearance` from its edge."""
+    parts = shapely.get_parts(map.floor)
     parts = parts[shapely.area(parts) > math.pi * clearance**2]
     shrunk = shapely.buffer(parts, -clearance * _OVERSIZE, quad_segs=_CHORDS)
     return polygons_of(shapely.GeometryCollection(list(shrunk)))
 
 
-def scatter(region: shapely.Geometry, spacing: float, random: np.random.Generator) -> Floats:
-    """Return the points in `region` of one random point in each square of side `spacing`."""
-    left, bottom, right, top = region.bounds
-    x, y = np.meshgrid(np.arange(left, right, spacing), np.arange(bottom, top, spacing))
-    points = np.column_stack([x.ravel(), y.ravel()]) + random.random((x.size, 2)) * spacing
-    shapely.prepare(region)
-    return points[shapely.contains_xy(region, *points.T)]
-
-
 def _roomiest_place(region: shapely.Geometry) -> Floats:
-    inside = scatter(region, math.sqrt(region.area / 500), np.random.default_rng(0)).round(2)
+    inside = scatter(region, 500, np.random.default_rng(0)).round(2)
     inside = inside[shapely.contains_xy(region, *inside.T)]
     places = np.vstack([inside, region.representative_point().coords])
     return places[shapely.distance(region.boundary, shapely.points(places)).argmax()]

@@ -99,10 +99,10 @@ def leg_is_clear(walls: Walls, a: Point, b: Point, clearance: float) -> bool:
             if min(tail_side, head_side) > band or max(tail_side, head_side) < -band:
                 continue
             gap = min(
-                _squared_gap(tail, a, b),
-                _squared_gap(head, a, b),
-                _squared_gap(a, tail, head),
-                _squared_gap(b, tail, head),
+                squared_gap(tail, a, b),
+                squared_gap(head, a, b),
+                squared_gap(a, tail, head),
+                squared_gap(b, tail, head),
             )
             if gap < clearance**2 or crosses(walls, wall, a, b):
                 return False
@@ -118,7 +118,7 @@ def room_at(walls: Walls, point: Point, limit: float) -> float:
         begin, end = slots_between(buckets, row, point[0] - limit, point[0] + limit)
         for slot in range(begin, end):
             tail, head = _ends(walls, buckets.items[slot])
-            least = min(least, _squared_gap(point, tail, head))
+            least = min(least, squared_gap(point, tail, head))
     return math.sqrt(least)
 
 
@@ -129,7 +129,7 @@ def _ends(walls: Walls, wall: int) -> tuple[Point, Point]:
 
 
 @inline_kernel
-def _squared_gap(point: Point, a: Point, b: Point) -> float:
+def squared_gap(point: Point, a: Point, b: Point) -> float:
     """Return the squared distance from `point` to the segment from `a` to `b`."""
     dx, dy = b[0] - a[0], b[1] - a[1]
     along = ((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / max(dx * dx + dy * dy, 1e-30)

@@ -9,6 +9,8 @@ import shapely
 
 from graph_builder.errors import InputError
 from graph_builder.kernels import Floats
+from graph_builder.polygons import polygons_of
+from graph_builder.prior import Prior
 from graph_builder.space import Space
 from mgsp_planner.documents import write_atomically
 from mgsp_planner.plan import Plan
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 ROBOT_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", ":")
 _WALL, _CUT_OFF, _UNSEEN = "#565b63", "#d9dce1", "#c1121f"
+_LIKELY = (0.94, 0.89, 0.26)
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _MOST_IN_LEGEND = 12
 
@@ -51,7 +54,11 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
         f"Expected time {plan.expected_time:.1f} s, coverage {plan.coverage:.1%}, "
         f"makespan {plan.makespan:.0f} s"
     )
-    handles = [*axes.lines[:_MOST_IN_LEGEND], *axes.collections, *axes.patches]
+    handles = [
+        *[line for line in axes.lines if line.get_gid()][:_MOST_IN_LEGEND],
+        *axes.collections,
+        *axes.patches,
+    ]
     handles = [handle for handle in handles if handle.get_gid()]
     legend = figure.legend(
         handles,
@@ -76,6 +83,12 @@ def plot_plan(axes: "Axes", plan: Plan) -> None:
     cut_off = space.cut_off.buffer(space.radius).intersection(plan.map.free)
     if not cut_off.is_empty:
         _fill(axes, cut_off, facecolor=_CUT_OFF, gid="out of reach")
+    if plan.map.prior is not None:
+        _shade(axes, plan.map.prior, plan.map.free)
+    if not (keep_out := polygons_of(plan.map.keep_out & plan.map.free)).is_empty:
+        _fill(axes, keep_out, facecolor="none", edgecolor=_WALL, hatch="////", gid="keep out")
+    for index, path in enumerate(plan.seen):
+        axes.plot(*path.T, color="#a0a4ab", linewidth=1, gid=None if index else "searched before")
     for index, route in enumerate(plan.routes):
         lap, place = divmod(index, len(ROBOT_COLOURS))
         colour, dashes = ROBOT_COLOURS[place], _DASHES[lap % len(_DASHES)]
@@ -83,12 +96,24 @@ def plot_plan(axes: "Axes", plan: Plan) -> None:
         axes.plot(*route.path.T, color=colour, linestyle=dashes, linewidth=1.8, gid=name)
         _dot(axes, route.waypoints, s=12, color=colour)
     _dot(axes, space.starts, s=170, marker="*", c="gold", ec="black", gid="start")
-    unseen = unseen_places(space, [route.track for route in plan.routes], robots[0].sensor_range)
+    paths = [*plan.seen, *(route.path for route in plan.routes)]
+    unseen = unseen_places(space, paths, robots[0].sensor_range)
     if len(unseen):
         _dot(axes, unseen, s=5, marker="s", color=_UNSEEN, linewidths=0, gid="unseen")
     left, bottom, right, top = plan.map.free.bounds
     pad = 0.02 * max(right - left, top - bottom)
     axes.set(xlim=(left - pad, right + pad), ylim=(bottom - pad, top + pad), aspect="equal")
+
+
+def _shade(axes: "Axes", prior: Prior, free: shapely.Geometry) -> None:
+    """Tint the free space by how likely the object is there."""
+    left, bottom, right, top = free.bounds
+    x, y = np.meshgrid(np.linspace(left, right, 600), np.linspace(bottom, top, 600))
+    weights = prior.weights_at(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+    weights *= shapely.contains_xy(free, x, y)
+    tint = np.dstack([*np.broadcast_arrays(*_LIKELY, 0.6 * weights / (weights.max() or 1))])
+    axes.imshow(tint, extent=(left, right, bottom, top), origin="lower", zorder=1.5)
+    axes.fill([], [], color=_LIKELY, alpha=0.6, gid="likely")
 
 
 def _dot(axes: "Axes", points: Floats, **style: Any) -> None:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.kernels import inline_kernel
+from graph_builder.kernels import inline_kernel, wide
 
 Dice = NDArray[np.uint64]
 
@@ -31,7 +31,7 @@ def roll(dice: Dice) -> int:
     bits = dice[0]
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIXER
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIXER
-    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+    return wide((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))
 
 
 @inline_kernel

@@ -34,7 +34,11 @@ def write_document(file: Path, kind: str, version: int, body: dict[str, Any]) ->
 
 def read_document(file: Path, kind: str, newest: int) -> dict[str, Any]:
     """Return a stored file of the format `mgsp-<kind>`, in a version up to `newest`."""
-    document = read_json(file)
+    return checked_document(file, read_json(file), kind, newest)
+
+
+def checked_document(file: Path, document: Any, kind: str, newest: int) -> dict[str, Any]:
+    """Return the `document` that was read from `file`, on the terms of `read_document`."""
     found = document.get("format") if isinstance(document, dict) else None
     if found != f"mgsp-{kind}":
         raise InputError(f"{file}: its format is {found!r}; give a {kind} file that mgsp wrote")

@@ -1,13 +1,16 @@
 """A search as it is carried out: who is to go where, what has been seen, and when it is over."""
 
+from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
+from graph_builder.kernels import Floats
 from graph_builder.sight import first_seen
 from graph_builder.space import Space
 from mgsp_planner.plan import Plan
+from mgsp_planner.scoring import already_seen
 
 Point = tuple[float, float]
 
@@ -50,6 +53,11 @@ class SeenArea:
         """Count as seen whatever is in sight from `position`."""
         self._pending.add(position)
 
+    def take_in(self, paths: Sequence[Floats]) -> None:
+        """Count as seen whatever is in sight along `paths`."""
+        seen = already_seen(self._walls, self._unseen, paths, self._sensor_range)
+        self._unseen = self._unseen[~seen]
+
     @property
     def coverage(self) -> float:
         """The share seen so far, from 0 to 1."""
@@ -75,6 +83,7 @@ class Mission:
         }
         self.outcome: Outcome | None = None
         self._seen = SeenArea(space, plan.routes[0].robot.sensor_range, seed)
+        self._seen.take_in(plan.seen)
         self._required_coverage = plan.coverage - _SHORTFALL
         self._heard_at = dict.fromkeys(self.orders, 0.0)
         self._finished: set[str] = set()

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from graph_builder.errors import InputError
+from graph_builder.errors import InputError, blaming
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
 from mgsp_planner.documents import read_document, write_document
-from mgsp_planner.scoring import Score
+from mgsp_planner.scoring import Score, score_from
 from mgsp_planner.team import Robot, require_team
-from mgsp_planner.tracks import drive
+from mgsp_planner.tracks import as_path, drive
 
-_VERSION = 1
+VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,39 +44,55 @@ class Route:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan(Score):
-    """The `routes` that a `method` found on a `map`, with their score."""
+    """The `routes` that a `method` found on a `map`, with their score.
+
+    `seen` holds the paths of the earlier search that it continues, if any.
+    """
 
     method: str
     map: Map
     routes: tuple[Route, ...]
+    seen: tuple[Floats, ...] = ()
 
     def save(self, file: str | Path) -> None:
         """Write the plan as JSON, with the map and all else that a simulation needs."""
-        body = {field.name: getattr(self, field.name) for field in fields(Score)}
-        body["method"] = self.method
-        body["robots"] = [_store_route(route) for route in self.routes]
-        body["map"] = self.map.to_geojson()
-        write_document(Path(file), "plan", _VERSION, body)
+        write_document(Path(file), "plan", VERSION, store_plan(self))
 
     @classmethod
     def load(cls, file: str | Path) -> "Plan":
         """Read a plan that `save` wrote."""
-        document = read_document(Path(file), "plan", _VERSION)
-        try:
-            routes = tuple(map(_restore_route, document["robots"]))
-            require_team([route.robot for route in routes])
-            return cls(
-                **{field.name: float(document[field.name]) for field in fields(Score)},
-                method=str(document["method"]),
-                map=Map.from_geojson(document["map"]),
-                routes=routes,
-            )
-        except KeyError as error:
-            raise InputError(f"{file}: the plan lacks the key {error}; plan again") from None
-        except InputError as error:
-            raise InputError(f"{file}: {error}") from None
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{file}: the plan is damaged ({error}); plan again") from None
+        with blaming(file):
+            return restore_plan(read_document(Path(file), "plan", VERSION))
+
+
+def store_plan(plan: Plan) -> dict[str, Any]:
+    """Return the body of a plan file."""
+    return plan.figures() | {
+        "method": plan.method,
+        "robots": [_store_route(route) for route in plan.routes],
+        "seen": [path.tolist() for path in plan.seen],
+        "map": plan.map.to_json(),
+    }
+
+
+def restore_plan(body: dict[str, Any]) -> Plan:
+    """Return the plan that `store_plan` was given."""
+    try:
+        routes = tuple(map(_restore_route, body["robots"]))
+        require_team([route.robot for route in routes])
+        return Plan(
+            **vars(score_from(body)),
+            method=str(body["method"]),
+            map=Map.from_json(body["map"]),
+            routes=routes,
+            seen=tuple(as_path(path)[:, :2] for path in body["seen"]),
+        )
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"the plan lacks the key {error}; plan again") from None
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the plan is damaged ({error}); plan again") from None
 
 
 def _store_route(route: Route) -> dict[str, Any]:
@@ -90,14 +106,5 @@ def _restore_route(stored: dict[str, Any]) -> Route:
     settings = {field.name: stored[field.name] for field in fields(Robot)}
     if settings["turn_rate"] is None:
         settings["turn_rate"] = math.inf
-    route = Route(Robot(**settings), _points(stored["waypoints"]), _points(stored["path"]))
-    if len(route.path) == 0:
-        raise ValueError(f"the path of {route.robot.name} lacks even its start")
-    return route
-
-
-def _points(stored: list[list[float]]) -> Floats:
-    points = np.array([(x, y) for x, y, *_ in stored], dtype=float).reshape(-1, 2)
-    if not np.isfinite(points).all():
-        raise ValueError("a point is not finite")
-    return points
+    waypoints = as_path(stored["waypoints"])[:, :2] if stored["waypoints"] else np.empty((0, 2))
+    return Route(Robot(**settings), waypoints, as_path(stored["path"])[:, :2])

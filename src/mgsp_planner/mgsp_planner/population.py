@@ -33,6 +33,7 @@ _QUENCH = 8
 # The share of the time left that is planned with; the rest is for the finish.
 _PLANNED_SHARE = 0.96
 _REPORT_SECONDS = 0.1
+_SLICE_SECONDS = 0.003
 
 
 class Annealer(Protocol[State]):
@@ -64,7 +65,7 @@ class Schedule:
     longest_round: float
     # A solution given this much work gains more from company than from further work.
     ample: int
-    # The work between two looks at the clock: a few milliseconds' worth.
+    # The work between two looks at the clock: about three milliseconds' worth.
     slice: int
 
 
@@ -89,13 +90,20 @@ class Population(Generic[State]):
         self._threads = threads
         self._spent = 0
         self._stages_done = 0
-        # Work a second: at first a low guess, then as measured on the latest stage.
-        self._rate = 100.0 * schedule.slice
+        # Work a second: at first a guess, then as measured on the latest stage.
+        self._rate = threads * schedule.slice / _SLICE_SECONDS
 
-    def improve(self, cost: float, state: State, report: Callable[[float, float], None]) -> State:
+    def improve(
+        self,
+        cost: float,
+        state: State,
+        report: Callable[[float, float], None],
+        founders: Sequence[State] = (),
+    ) -> State:
         """Return the best state found, which is no worse than the given one.
 
-        `report` is called often in this thread, with the share done and the best cost.
+        `report` is called often in this thread, with the share done and the best cost. The first
+        round begins with any `founders` in place of fresh solutions.
         """
         self._best, self._report = (cost, state), report
         schedule, heats = self._schedule, cycle(_HEATS)
@@ -108,8 +116,8 @@ class Population(Generic[State]):
                     last = self._work_left() < planned + following / 2
                     # Rounds that repeat begin at various heats, which favour different optima.
                     heat = next(heats) if following == planned else 1.0
-                    self._round(math.inf if last else planned, heat)
-                    planned = following
+                    self._round(math.inf if last else planned, heat, founders)
+                    planned, founders = following, ()
                     if last or not self._countdown.running():
                         break
             finally:
@@ -117,7 +125,7 @@ class Population(Generic[State]):
         report(1.0, self._best[0])
         return self._best[1]
 
-    def _round(self, planned: float, heat: float) -> None:
+    def _round(self, planned: float, heat: float, founders: Sequence[State]) -> None:
         schedule, work = self._schedule, min(planned, self._work_left())
         size = 2 ** max(int(math.log2(max(work / schedule.ample, 1))), 1)
         size = min(size, _LARGEST_POPULATION)
@@ -127,7 +135,8 @@ class Population(Generic[State]):
         hot = heat * schedule.hot * min(2 * work / size / schedule.ample, 1) ** (1 / 3)
         steps = np.geomspace(max(hot, schedule.cold), schedule.cold, stages)
         steps = np.r_[steps, schedule.cold / _QUENCH]
-        states = self._map(self._annealer.start, self._fresh_dice(size))
+        states = list(founders[:size])
+        states += self._map(self._annealer.start, self._fresh_dice(size - len(states)))
         end, joined = self._spent + planned, False
         for stage in range(stages):
             if not joined and steps[stage] < schedule.rejoin:

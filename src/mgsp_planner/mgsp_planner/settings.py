@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
 
-METHODS = ("auto", "paper")
+METHODS = ("auto", "paper", "greedy")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,7 +13,8 @@ class Settings:
 
     `time_limit` is wall time for the optimisation, in seconds. With only `iterations` given, a
     `seed` fixes the result. `margin` is the room in metres to keep beyond the radius where there
-    is some; the paper's method keeps none. `triangle_area` bounds the paper's mesh, in m².
+    is some, and `coverage` the probability to see. The paper's method heeds neither; its mesh is
+    bounded by `triangle_area`, in m².
     """
 
     method: str = "auto"
@@ -21,6 +22,7 @@ class Settings:
     iterations: int | None = None
     seed: int = 0
     margin: float = 0.1
+    coverage: float = 0.995
     triangle_area: float | None = None
 
     def __post_init__(self) -> None:
@@ -32,5 +34,8 @@ class Settings:
             require_count("the number of iterations", self.iterations)
         require_count("the seed", self.seed, least=0)
         require_not_negative("the margin", self.margin)
+        require_positive("the coverage", self.coverage)
+        if self.coverage > 1:
+            raise InputError(f"the coverage is {self.coverage}; give a share up to 1, such as 0.95")
         if self.triangle_area is not None:
             require_positive("the triangle area", self.triangle_area)

@@ -54,5 +54,8 @@ def require_team(robots: Sequence[Robot]) -> None:
     names = [robot.name for robot in robots]
     if repeated := {name for name in names if names.count(name) > 1}:
         raise InputError(f"several robots are named {min(repeated)!r}; give each its own name")
-    if len({(robot.radius, robot.speed, robot.sensor_range) for robot in robots}) > 1:
-        raise InputError("the robots differ in radius, speed or sensor range; give them the same")
+    if (
+        len({(robot.radius, robot.speed, robot.turn_rate, robot.sensor_range) for robot in robots})
+        > 1
+    ):
+        raise InputError("the robots differ in radius, speed, turn rate or range; make them alike")

@@ -6,8 +6,9 @@ from pathlib import Path
 from graph_builder.kernels import Floats
 from mgsp_planner.documents import write_document
 from mgsp_planner.mission import Outcome
+from mgsp_planner.plan import Plan, store_plan
 
-_VERSION = 1
+VERSION = 1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -15,7 +16,8 @@ class Run:
     """How a search ended, after how many seconds, and having seen what share of the area.
 
     `min_separation` is the least distance between two robots' centres, in metres; a lone robot
-    has none. `tracks` holds for each robot's name the rows of (time, x, y) that it drove.
+    has none. `tracks` holds for each robot's name the rows of (time, x, y) that it drove
+    when it was given its part of the `plan`.
     """
 
     outcome: Outcome
@@ -24,6 +26,7 @@ class Run:
     min_separation: float | None
     object_at: tuple[float, float] | None
     tracks: dict[str, Floats]
+    plan: Plan
 
     def save(self, file: str | Path) -> None:
         """Write the run as JSON. Each point of a robot's path is `[x, y, time]`."""
@@ -37,5 +40,6 @@ class Run:
                 {"name": name, "path": track[:, [1, 2, 0]].tolist()}
                 for name, track in self.tracks.items()
             ],
+            "plan": store_plan(self.plan),
         }
-        write_document(Path(file), "run", _VERSION, body)
+        write_document(Path(file), "run", VERSION, body)

@@ -48,6 +48,7 @@ def simulate(
                 min_separation=world.min_separation if len(executors) > 1 else None,
                 object_at=world.object_at,
                 tracks={name: disc.track for name, disc in world.discs.items()},
+                plan=plan,
             )
         world.step()
         on_progress(Progress("Simulating", world.time / max(plan.makespan, world.time)))

@@ -1,10 +1,13 @@
-# Weighted places to visit, with the space in which they lie. Lengths are in metres.
+# What a team's search is planned on. Lengths are in metres.
+
+uint8 ROADMAP=0  # For the methods `auto` and `greedy`.
+uint8 MESH=1     # For the method `paper`.
 
 std_msgs/Header header
-string free_space  # A GeoJSON geometry.
+string map  # The free space, keep-out zones and prior, as the JSON of a plan file's `map`.
 float64 radius
 float64 sensor_range
 geometry_msgs/Point[] starts
-geometry_msgs/Point[] vertices  # The starts come first.
-float64[] weights               # One for each vertex.
-float64[] distances             # Shortest paths between all vertices, row by row.
+uint8 kind  # Which one of the next two is filled.
+Roadmap roadmap
+Mesh mesh

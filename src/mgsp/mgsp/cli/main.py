@@ -2,18 +2,27 @@
 
 import logging
 import sys
+from importlib import import_module
 
 import click
 
 from graph_builder.errors import InputError
-from mgsp.cli.plan import plan
-from mgsp.cli.simulate import simulate
-from mgsp.cli.solve import solve
 
+_COMMANDS = ["plan", "evaluate", "simulate", "solve"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
-@click.group(commands=[plan, simulate, solve], context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    """Loads a command from its module only when it is called, since some take long to import."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _COMMANDS
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return getattr(import_module(f"mgsp.cli.{name}"), name) if name in _COMMANDS else None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mgsp")
 def mgsp() -> None:
     """Send a team of robots to find an object in a known map in the least expected time."""

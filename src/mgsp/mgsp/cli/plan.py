@@ -10,13 +10,15 @@ from graph_builder.errors import InputError, require_count
 from graph_builder.map import Map
 from graph_builder.reading import read_map
 from graph_builder.space import Space
-from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp.cli.terminal import FILE, describe, map_layers, output_option, progress_bar
+from mgsp.path_files import read_paths
 from mgsp.picture import draw_plan, picture_format
 from mgsp_planner.plan import Plan
 from mgsp_planner.planning import plan_search
 from mgsp_planner.settings import METHODS, Settings
 from mgsp_planner.team import Pose, Robot, as_pose
 
+_COVERAGE_NOISE = 0.002
 _POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
 
 
@@ -47,6 +49,9 @@ class _CommandWithStarts(click.Command):
 @click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight.")
 @click.option("--turn-rate", default=Robot.turn_rate, metavar="RAD/S", help="May be inf.")
 @click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius.")
+@click.option("--coverage", default=Settings.coverage, metavar="SHARE", help="How much to see.")
+@map_layers
+@click.option("--seen", type=FILE, help="Paths searched already: a plan, a run or a CSV file.")
 @click.option("--method", default=Settings.method, type=click.Choice(METHODS), help="Of planning.")
 @click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh.")
 @click.option("--time-limit", type=float, metavar="S", help="Wall time for the optimisation.")
@@ -58,6 +63,9 @@ def plan(
     map_file: Path,
     robots: int | None,
     starts: tuple[str, ...],
+    prior: Path | None,
+    keep_out: Path | None,
+    seen: Path | None,
     output: Path | None,
     picture: Path | None,
     **options: Any,
@@ -67,19 +75,20 @@ def plan(
     settings = Settings(**options)
     if picture:
         picture_format(picture)
-    map = read_map(map_file)
+    map = read_map(map_file, prior=prior, keep_out=keep_out)
+    earlier = read_paths(seen).all_searched() if seen else []
     try:
         poses = _start_poses(map, starts, robots, body["radius"])
         team = [Robot(name=f"robot{k}", start=pose, **body) for k, pose in enumerate(poses, 1)]
         with progress_bar() as on_progress:
-            result = plan_search(map, team, settings, on_progress)
+            result = plan_search(map, team, settings, seen=earlier, on_progress=on_progress)
     except InputError as error:
         raise InputError(f"cannot plan on {map_file}: {error}") from None
     if output:
         result.save(output)
     if picture:
         draw_plan(result, picture)
-    click.echo(_summary(result))
+    click.echo(_summary(result, settings))
     for file in filter(None, (output, picture)):
         click.echo(f"Wrote {file}")
 
@@ -103,12 +112,10 @@ def _parse_pose(text: str) -> Pose:
         raise InputError(f"--start is {text!r}; give X,Y or X,Y,YAW, such as 1.5,-2") from None
 
 
-def _summary(plan: Plan) -> str:
-    lines = [
-        f"Expected time  {plan.expected_time:.1f} s",
-        f"Coverage       {plan.coverage:.1%} of {plan.searchable_area:.1f} m²",
-        f"Makespan       {plan.makespan:.1f} s",
-    ]
+def _summary(plan: Plan, settings: Settings) -> str:
+    lines = [describe(plan)]
+    if plan.method != "paper" and plan.coverage < settings.coverage - _COVERAGE_NOISE:
+        lines.append(f"The roadmap's nodes cannot see the {settings.coverage:.1%} asked for.")
     hidden = plan.map.free.area - plan.searchable_area
     if hidden > 0.005 * plan.searchable_area:
         lines.append(f"Out of reach   {hidden:.1f} m² of free space, which no robot can get to see")

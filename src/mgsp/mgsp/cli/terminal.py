@@ -1,15 +1,18 @@
-"""What every command shows: progress bars on a terminal, and the common options."""
+"""What every command shows: progress bars, scores, and the common options."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from tqdm import tqdm
 
 from graph_builder.progress import OnProgress, Progress
+
+if TYPE_CHECKING:
+    from mgsp_planner.scoring import Score
 
 FILE = click.Path(path_type=Path, readable=False)
 
@@ -28,6 +31,30 @@ def output_option(name: str, description: str) -> Callable[[Any], Any]:
         type=click.Path(path_type=Path, dir_okay=False),
         callback=_in_existing_folder,
         help=description,
+    )
+
+
+def map_layers(command: Callable[..., Any]) -> Any:
+    """Add the options that go with a map."""
+    prior = "Where the object is likely: a grey image, or GeoJSON polygons with weights."
+    keep_out = "Where robots must not go: a Nav2 keep-out mask, or polygons."
+    command = click.option("--keep-out", type=FILE, help=keep_out)(command)
+    return click.option("--prior", type=FILE, help=prior)(command)
+
+
+def describe(score: "Score") -> str:
+    """Return the figures of a search, one a line."""
+    times = {50: score.time_to_50, 90: score.time_to_90, 99: score.time_to_99}
+    reached = [
+        f"{percent}% " + ("never" if time is None else f"by {time:.1f} s")
+        for percent, time in times.items()
+    ]
+    return (
+        f"Expected time  {score.expected_time:.1f} s\n"
+        f"Seen           {', '.join(reached)}\n"
+        f"Coverage       {score.coverage:.1%} on {score.searchable_area:.1f} m², "
+        f"leaving {1 - score.coverage:.1%} unseen\n"
+        f"Makespan       {score.makespan:.1f} s"
     )
 
 

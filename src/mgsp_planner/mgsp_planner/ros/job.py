@@ -20,7 +20,10 @@ from mgsp_planner.ros.team import robot_names, team_at
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Pose, Robot
 
-SETTINGS_PARAMETERS = {"method": Settings.method, "time_limit": 10.0, "seed": Settings.seed}
+SETTINGS_PARAMETERS = {
+    "time_limit": 10.0,
+    **{name: getattr(Settings, name) for name in ("method", "seed", "margin", "coverage")},
+}
 
 # Seconds. The first graph also compiles kernels, perhaps on a slow computer.
 _BUILD_TIMEOUT = 600.0
@@ -67,11 +70,13 @@ class PlanningJob:
         team = team_at(self._node, starts)
         settings = Settings(**{name: self._node.parameter(name) for name in SETTINGS_PARAMETERS})
         self._announce("Building the search graph")
-        message = await self._fetch_graph(team)
+        message = await self._fetch_graph(team, settings)
         self._announce("Planning")
         graph = await self._node.in_worker(lambda: from_graph_message(message))
         plan = await self._node.in_worker(
-            lambda: plan_on_graph(graph, team, settings, lambda _: self.stop_if_cancelled())
+            lambda: plan_on_graph(
+                graph, team, settings, on_progress=lambda _: self.stop_if_cancelled()
+            )
         )
         return plan, graph.space, message.header.frame_id
 
@@ -80,11 +85,13 @@ class PlanningJob:
         if self._goal.is_cancel_requested:
             raise CancelledError
 
-    async def _fetch_graph(self, team: Sequence[Robot]) -> SearchGraph:
+    async def _fetch_graph(self, team: Sequence[Robot], settings: Settings) -> SearchGraph:
         request = BuildGraph.Request(
             starts=to_point_messages(robot.start for robot in team),
             radius=float(team[0].radius),
             sensor_range=float(team[0].sensor_range),
+            kind=SearchGraph.MESH if settings.method == "paper" else SearchGraph.ROADMAP,
+            margin=float(settings.margin),
         )
         deadline = time.monotonic() + self._timeout
         while True:

@@ -94,6 +94,7 @@ class PlannerNode(AsyncNode):
         result.expected_time = plan.expected_time
         result.coverage = plan.coverage
         result.makespan = plan.makespan
+        result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
         result.paths = [to_path_message(route, header) for route in plan.routes]
 

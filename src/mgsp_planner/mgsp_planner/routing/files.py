@@ -1,15 +1,14 @@
 """A problem from an instance file and a weights file."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
 
-from graph_builder.errors import InputError, require_count
+from graph_builder.errors import InputError, blaming, require_count
 from graph_builder.text import read_text
 from mgsp_planner.routing.number_lines import Line, filled_lines
 from mgsp_planner.routing.problem import Problem
@@ -41,7 +40,7 @@ def read_problem(
             "all, or one each"
         )
     text = read_text(Path(file))
-    with _blaming(file):
+    with blaming(file):
         instance = Instance(filled_lines(text))
         starts = [instance.vertex(name) for name in start_ids or instance.depot_ids() or [1]]
         problem = instance.problem(list(islice(cycle(starts), robots)), real=distances == "real")
@@ -54,7 +53,7 @@ def read_problem(
 
 def _with_weights(problem: Problem, file: Path) -> Problem:
     text = read_text(file)
-    with _blaming(file):
+    with blaming(file):
         weights = np.array([_weight(line) for line in filled_lines(text)])
         if len(weights) != problem.size:
             raise InputError(
@@ -69,11 +68,3 @@ def _weight(line: Line) -> float:
     if others or weight < 0:
         raise line.error("give one weight of 0 or more on each line")
     return weight
-
-
-@contextmanager
-def _blaming(file: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None

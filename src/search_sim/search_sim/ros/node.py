@@ -13,7 +13,14 @@ from mgsp_planner.team import as_pose
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
 from search_sim.world import World
 
-_PARAMETERS = {"map_file": "", "starts": "", "object": "", "time_scale": 1.0, **TEAM_PARAMETERS}
+_PARAMETERS = {
+    "map_file": "",
+    "keep_out_file": "",
+    "starts": "",
+    "object": "",
+    "time_scale": 1.0,
+    **TEAM_PARAMETERS,
+}
 
 
 class SimulatorNode(AsyncNode):
@@ -42,7 +49,9 @@ class SimulatorNode(AsyncNode):
             starts *= len(robot_names(self))
         place = str(self.parameter("object"))
         return World(
-            read_map(str(self.parameter("map_file"))),
+            read_map(
+                str(self.parameter("map_file")), keep_out=self.parameter("keep_out_file") or None
+            ),
             team_at(self, starts),
             _numbers("object", place) if place else None,
         )

@@ -63,6 +63,8 @@ def _pick(
         if tours.position_of[vertex] != _TAKEN:
             worth = 1 + tours.routes.weights[vertex] / mean_weight
             cost = travel_time(travel, end, vertex) / worth
-            if cost < least and (cost := cost * (1 + _WHIM * uniform(dice))) < least:
+            if cost < least:
+                cost *= 1 + _WHIM * uniform(dice)
+            if cost < least:
                 best, least = vertex, cost
     return best

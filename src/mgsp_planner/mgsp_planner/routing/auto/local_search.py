@@ -68,7 +68,7 @@ def anneal(
         else:
             link = link_between(tours, pick_near(near.before, vertex, bits >> 30), vertex)
         trade = propose(tours, near, link, way, bits)
-        if is_real(routes, trade):
+        if is_real(routes.sizes, trade):
             unit = heat.spacing[vertex] * (_weight_behind(routes, link) + heat.floor)
             if accepts(dice, price(routes, trade, travel), temperature * unit):
                 work -= make_trade(tours, trade, travel) // _STOPS_PER_TRY
@@ -105,7 +105,7 @@ def _improve(tours: Tours, near: Neighbours, vertex: int, awake: Flags, travel: 
                 for bits in range(2 if way == RECONNECT else 4):
                     tries += 1
                     trade = propose(tours, near, link, way, bits)
-                    if is_real(routes, trade) and price(routes, trade, travel) < -noise(
+                    if is_real(routes.sizes, trade) and price(routes, trade, travel) < -noise(
                         routes, link.route, link.other
                     ):
                         _wake_ends(routes, trade, awake)

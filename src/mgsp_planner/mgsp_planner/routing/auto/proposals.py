@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.kernels import Indices, inline_kernel
+from graph_builder.kernels import Indices, inline_kernel, wide
 from mgsp_planner.routing.auto.neighbours import NEIGHBOURS, Neighbours
 from mgsp_planner.routing.auto.trades import Stretch, Tours, Trade, trade_of
 
@@ -86,7 +86,7 @@ def propose(tours: Tours, near: Neighbours, link: Link, way: int, bits: int) -> 
 
 @inline_kernel
 def _place_of(tours: Tours, vertex: int) -> tuple[int, int]:
-    return np.int64(tours.route_of[vertex]), np.int64(tours.position_of[vertex])  # type: ignore[return-value]
+    return wide(tours.route_of[vertex]), wide(tours.position_of[vertex])
 
 
 @inline_kernel

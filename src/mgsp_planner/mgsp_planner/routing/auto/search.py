@@ -41,7 +41,7 @@ def search(
     warm_start: list[list[int]] | None = None,
 ) -> list[list[int]]:
     """Return the best routes found. They are no worse than a `warm_start` that is complete."""
-    _load_kernels()
+    load_kernels()
     countdown = Countdown(time_limit)
     annealer = _RouteAnnealer(problem, countdown)
     first = annealer.complete(warm_start, new_dice(seed))
@@ -70,7 +70,7 @@ def search(
     return best.as_lists()
 
 
-def _load_kernels() -> None:
+def load_kernels() -> None:
     """Compile or load the kernels before the clock starts, and where Ctrl-C can reach them."""
     annealer = _RouteAnnealer(Problem.from_matrix(np.ones((2, 2)), [0]), Countdown(None))
     dice = new_dice(0)

@@ -7,6 +7,7 @@ move, exchange, cross-exchange and swap tails all one move with one price.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graph_builder.kernels import Indices, inline_kernel, kernel
 from mgsp_planner.routing.pieces import (
@@ -104,10 +105,10 @@ def trade_of(one: Stretch, other: Stretch) -> Trade:
 
 
 @inline_kernel
-def is_real(routes: Routes, trade: Trade) -> bool:
-    """Tell whether the stretches lie within their routes, do not overlap, and change something."""
+def is_real(sizes: NDArray[np.int64], trade: Trade) -> bool:
+    """Tell if the stretches lie within routes of these `sizes`, apart, and change something."""
     first, second = trade
-    if not (_fits(routes, first) and _fits(routes, second)):
+    if not (_fits(sizes, first) and _fits(sizes, second)):
         return False
     length, other_length = first.high - first.low, second.high - second.low
     if first.route != second.route or first.high < second.low:
@@ -150,8 +151,8 @@ def make_trade(tours: Tours, trade: Trade, travel: Travel) -> int:
 
 
 @inline_kernel
-def _fits(routes: Routes, stretch: Stretch) -> bool:
-    return 1 <= stretch.low <= stretch.high <= routes.sizes[stretch.route]
+def _fits(sizes: NDArray[np.int64], stretch: Stretch) -> bool:
+    return 1 <= stretch.low <= stretch.high <= sizes[stretch.route]
 
 
 @inline_kernel

@@ -1,0 +1,51 @@
+"""Square cells placed in the map's frame, as in an OccupancyGrid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from graph_builder.errors import InputError, require_positive
+from graph_builder.kernels import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Row 0 of `cells` is the bottom one. `origin` is the (x, y, yaw) of the lower left corner."""
+
+    cells: NDArray[Any]
+    resolution: float
+    origin: Sequence[float]
+
+    def __post_init__(self) -> None:
+        if self.cells.ndim != 2:
+            raise InputError(f"the grid has the shape {self.cells.shape}; give rows of cells")
+        require_positive("the resolution", self.resolution)
+        if len(self.origin) != 3 or not all(map(math.isfinite, self.origin)):
+            raise InputError(f"the origin is {self.origin}; give three finite numbers: x, y, yaw")
+
+    def outline(self, chosen: Flags) -> shapely.Geometry:
+        """Return the union of the `chosen` cells."""
+        change = np.diff(np.pad(chosen, ((0, 0), (1, 1))).astype(np.int8), axis=1)
+        row, left = np.nonzero(change == 1)
+        right = np.nonzero(change == -1)[1]
+        union = shapely.simplify(shapely.union_all(shapely.box(left, row, right, row + 1)), 0)
+        # Rounding to a nanometre keeps stored maps short.
+        return shapely.transform(
+            union, lambda xy: (xy * self.resolution @ self._turn + self.origin[:2]).round(9)
+        )
+
+    def values_at(self, points: Floats) -> NDArray[Any]:
+        """Return the value of the cell under each point, and 0 off the grid."""
+        cell = np.floor((points - self.origin[:2]) @ self._turn.T / self.resolution)
+        column, row = (np.clip(cell, -1, self.cells.shape[::-1]).astype(int) + 1).T
+        return np.pad(self.cells, 1)[row, column]
+
+    @property
+    def _turn(self) -> Floats:
+        cos, sin = math.cos(self.origin[2]), math.sin(self.origin[2])
+        return np.array([[cos, sin], [-sin, cos]])

@@ -1,0 +1,67 @@
+"""`mgsp evaluate`: score any paths, planned or driven."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from graph_builder.errors import InputError, blaming
+from graph_builder.kernels import Floats
+from graph_builder.reading import read_map
+from mgsp.cli.terminal import FILE, describe, map_layers, output_option
+from mgsp.path_files import read_paths
+from mgsp_planner import scoring
+from mgsp_planner.documents import write_document
+from mgsp_planner.team import Pose, Robot
+
+
+@click.command()
+@click.argument("file", metavar="PATHS", type=FILE)
+@click.option("--map", "map_file", type=FILE, help="The map.  [default: the plan's]")
+@map_layers
+@click.option("--radius", type=float, metavar="M", help="Of a robot.")
+@click.option("--speed", type=float, metavar="M/S", help="For paths without times.")
+@click.option("--turn-rate", type=float, metavar="RAD/S", help="For paths without times.")
+@click.option("--sensor-range", type=float, metavar="M", help="Of sight.")
+@output_option("--output", "Write the figures and the curve here, as JSON.")
+def evaluate(
+    file: Path,
+    map_file: Path | None,
+    prior: Path | None,
+    keep_out: Path | None,
+    output: Path | None,
+    **body: float | None,
+) -> None:
+    """Score the PATHS in a plan, a run, or a CSV file with the columns robot, x, y and time.
+
+    A plan or a run brings its own map and robots, which the options override. Other files need
+    --map, and get the robots of `mgsp plan`.
+    """
+    content = read_paths(file)
+    plan = content.plan
+    if map_file is not None:
+        map = read_map(map_file, prior=prior, keep_out=keep_out)
+    elif plan is not None and prior is None and keep_out is None:
+        map = plan.map
+    else:
+        raise InputError(f"{file}: these paths or options need a map file; give --map")
+    if plan is None:
+        robots = [_robot_on(path, number) for number, path in enumerate(content.paths, 1)]
+    else:
+        robots = [route.robot for route in plan.routes]
+    changes = {name: value for name, value in body.items() if value is not None}
+    robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
+    with blaming(file):
+        score = scoring.evaluate(map, robots, content.paths, seen=plan.seen if plan else ())
+    if output:
+        write_document(output, "score", 1, score.figures())
+    click.echo(describe(score))
+    if output:
+        click.echo(f"Wrote {output}")
+
+
+def _robot_on(path: Floats, number: int) -> Robot:
+    """Return a robot that sets off facing along `path`."""
+    across, up = path[min(1, len(path) - 1), :2] - path[0, :2]
+    return Robot(name=f"robot{number}", start=Pose(path[0, 0], path[0, 1], math.atan2(up, across)))

@@ -1,0 +1,79 @@
+"""Reads robots' paths from a plan, a run, or a CSV file from anywhere else."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+from graph_builder.errors import InputError, blaming
+from graph_builder.kernels import Floats
+from graph_builder.text import read_json, read_text
+from mgsp_planner import plan as plans
+from mgsp_planner.documents import checked_document
+from mgsp_planner.tracks import as_path
+from search_sim import run as runs
+
+
+@dataclass(frozen=True)
+class PathFile:
+    """Each robot's path, with rows of (x, y) or (x, y, time), and any `plan` they belong to."""
+
+    paths: list[Floats]
+    plan: plans.Plan | None = None
+
+    def all_searched(self) -> list[Floats]:
+        """Return the paths, after those of any search that they continued."""
+        return [*(self.plan.seen if self.plan else ()), *self.paths]
+
+
+def read_paths(file: Path) -> PathFile:
+    """Read a `.csv` file, or JSON whose `robots` each have a `path`."""
+    with blaming(file):
+        if file.suffix.lower() == ".csv":
+            return PathFile(_parse_csv(read_text(file)))
+        document = read_json(file)
+        try:
+            paths = [as_path(robot["path"]) for robot in document["robots"]]
+            if document.get("format") == "mgsp-run":
+                stored = checked_document(file, document, "run", runs.VERSION)["plan"]
+                return PathFile(paths, plans.restore_plan(stored))
+        except (KeyError, TypeError):
+            raise InputError("it holds no robots with paths; give a plan, a run or CSV") from None
+        # Only in a run is a point's third number known to be a time.
+        paths = [path[:, :2] for path in paths]
+        if document.get("format") != "mgsp-plan":
+            return PathFile(paths)
+        stored = checked_document(file, document, "plan", plans.VERSION)
+        return PathFile(paths, plans.restore_plan(stored))
+
+
+def _parse_csv(text: str) -> list[Floats]:
+    """Return the path of each robot. Times count from the earliest, so stamps will do."""
+    lines = text.split("\n")
+    header = next((line for line in lines if line.strip()), "")
+    reader = csv.reader(lines, delimiter=max(",;\t", key=header.count), skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, row) for row in reader if any(map(str.strip, row))]
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num} is not CSV: {error}") from None
+    names = [name.strip().lower() for name in rows[0][1]] if rows else []
+    if not {"x", "y"} <= set(names) or len(rows) < 2:
+        raise InputError(
+            f"its first row is {header[:60]!r}; give the columns x and y, and robot and time if "
+            "there are any, then a row for each point"
+        )
+    columns = [name for name in ("x", "y", "time") if name in names]
+    points: dict[str, list[list[float]]] = {}
+    for number, row in rows[1:]:
+        try:
+            cells = dict(zip(names, row, strict=True))
+            point = [float(cells[name]) for name in columns]
+        except ValueError:
+            raise InputError(
+                f"line {number} is {lines[number - 1][:60]!r}; give a cell for each column, and "
+                "numbers with decimal points"
+            ) from None
+        points.setdefault(cells.get("robot", "").strip(), []).append(point)
+    if "time" in columns:
+        began = min(path[0][2] for path in points.values())
+        return [as_path([(x, y, time - began) for x, y, time in path]) for path in points.values()]
+    return [as_path(path) for path in points.values()]

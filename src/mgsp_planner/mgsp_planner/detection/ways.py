@@ -1,0 +1,158 @@
+"""The taut way between two nodes: found along the roadmap's edges, then pulled straight.
+
+Searching is slow, so it runs between the hubs of the two nodes and is remembered. A waypoint that
+moves a little keeps its hub. What is remembered changes no answer, only how soon it comes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from graph_builder.kernels import Indices, inline_kernel, kernel, wide
+from graph_builder.walls import leg_is_clear, point_at, squared_distance, squared_gap
+from mgsp_planner.detection.frontier import Frontier, begin, new_frontier, settle_next
+from mgsp_planner.detection.terrain import NO_NODE, Network, is_roomy
+
+SLOTS = 2**15
+# A row of the memory holds these, and then the corners. A failed search has none.
+_ORIGIN, _GOAL, _EXPANDED, _COUNT, _CORNERS = range(5)
+_ROW = 48
+
+
+class Pathfinder(NamedTuple):
+    """Room for one thread to find ways in. The latest way is at the head of `corners`."""
+
+    frontier: Frontier
+    trail: Indices
+    pending: Indices
+    corners: Indices
+    memory: Indices
+
+
+def new_pathfinder(network: Network) -> Pathfinder:
+    """Return a pathfinder for `network`."""
+    trail, pending, corners = np.empty((3, len(network.places) + 3), np.int32)
+    memory = np.full((SLOTS, _ROW), NO_NODE, np.int32)
+    return Pathfinder(new_frontier(network), trail, pending, corners, memory)
+
+
+@kernel
+def find_way(finder: Pathfinder, network: Network, origin: int, goal: int, patience: int) -> int:
+    """Return the number of corners, both ends included, or 0 if there is no way.
+
+    A way that takes a search of more than `patience` nodes counts as none.
+    """
+    corners = finder.corners
+    corners[0], corners[1] = origin, goal
+    if is_roomy(network, origin, goal):
+        return 2
+    if network.parts[origin] != network.parts[goal]:
+        return 0
+    hub, goal_hub = wide(network.hubs[origin]), wide(network.hubs[goal])
+    between = corners[int(hub != origin) :]
+    count = _recall(finder, network, hub, goal_hub, patience, between)
+    if count == 0:
+        return 0
+    between[count] = goal
+    count += int(hub != origin) + int(goal_hub != goal)
+    return _tighten(corners, _tighten(corners, count, network, wide(0)), network, wide(1))
+
+
+@inline_kernel
+def slot_of(origin: int, goal: int) -> int:
+    """Return a hash of two nodes, below `SLOTS`."""
+    return ((origin * 0x9E3779B1 + goal * 0x85EBCA77) >> 12) & (SLOTS - 1)
+
+
+@kernel
+def _recall(
+    finder: Pathfinder, network: Network, origin: int, goal: int, patience: int, corners: Indices
+) -> int:
+    row = finder.memory[slot_of(origin, goal)]
+    if row[_ORIGIN] == origin and row[_GOAL] == goal:
+        if row[_EXPANDED] > patience:
+            return 0
+        if row[_COUNT]:
+            for index in range(row[_COUNT]):
+                corners[index] = row[_CORNERS + index]
+            return wide(row[_COUNT])
+    begin(finder.frontier, goal)
+    expanded = 1
+    while expanded <= patience and settle_next(finder.frontier, network, origin) != origin:
+        expanded += 1
+    count = 0
+    if expanded <= patience:
+        count = _keep_extremes(finder, network, origin, corners)
+        count = _tighten(corners, _tighten(corners, count, network, count), network, count)
+    if _CORNERS + count <= _ROW:
+        row[_ORIGIN], row[_GOAL], row[_EXPANDED], row[_COUNT] = origin, goal, expanded, count
+        for index in range(count):
+            row[_CORNERS + index] = corners[index]
+    return count
+
+
+@kernel
+def _keep_extremes(finder: Pathfinder, network: Network, origin: int, corners: Indices) -> int:
+    """Split the way found where it strays furthest from a blocked chord, until none is."""
+    trail, pending = finder.trail, finder.pending
+    length, node = 0, origin
+    while node != NO_NODE:
+        trail[length], node = node, finder.frontier.parent[node]
+        length += 1
+    corners[0], pending[0] = origin, length - 1
+    count, waiting, low = 1, min(length - 1, 1), 0
+    while waiting:
+        high = pending[waiting - 1] + 0
+        a, b = point_at(network.places, trail[low]), point_at(network.places, trail[high])
+        furthest, gap = low, -1.0
+        for index in range(low + 1, high):
+            away = squared_gap(point_at(network.places, trail[index]), a, b)
+            if away > gap:
+                furthest, gap = index, away
+        needed = network.radius if gap <= network.tolerance**2 else network.clearance
+        if furthest == low or leg_is_clear(network.barriers, a, b, needed):
+            corners[count], low = trail[high], high
+            count, waiting = count + 1, waiting - 1
+        else:
+            pending[waiting] = furthest
+            waiting += 1
+    return count
+
+
+@kernel
+def _tighten(corners: Indices, count: int, network: Network, loose: int) -> int:
+    """Drop each corner that can be cut, and return how many are left.
+
+    The `loose` corners nearest to each end also slide inwards.
+    """
+    kept = 1
+    for index in range(1, count):
+        before, corner = corners[kept - 1], corners[index]
+        if index < count - 1:
+            after = corners[index + 1]
+            if is_roomy(network, before, after):
+                continue
+            tried = NO_NODE if min(kept, count - 1 - index) <= loose else corner
+            while corner != tried:
+                tried, corner = corner, _shorter_corner(network, before, corner, after)
+        corners[kept] = corner
+        kept += 1
+    return kept
+
+
+@kernel
+def _shorter_corner(network: Network, before: int, corner: int, after: int) -> int:
+    best, least = corner, _detour(network, before, corner, after)
+    for other in network.heads[network.first[corner] : network.first[corner + 1]]:
+        length = _detour(network, before, other, after)
+        if length < least and is_roomy(network, before, other) and is_roomy(network, other, after):
+            best, least = other, length
+    return best
+
+
+@inline_kernel
+def _detour(network: Network, before: int, corner: int, after: int) -> float:
+    place = point_at(network.places, corner)
+    there = math.sqrt(squared_distance(point_at(network.places, before), place))
+    return there + math.sqrt(squared_distance(place, point_at(network.places, after)))

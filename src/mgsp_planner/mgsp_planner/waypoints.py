@@ -1,0 +1,34 @@
+"""The fewest goals that make a shortest-path navigator drive a given path."""
+
+import numpy as np
+import shapely
+
+from graph_builder.kernels import Floats
+from graph_builder.space import Space
+
+
+def sparse_waypoints(space: Space, path: Floats, margin: float) -> Floats:
+    """Return the corners of `path` that a navigator would not pass on its own, and the last.
+
+    A navigator may hug the corners that the path gives a `margin`, so that much is the same way.
+    """
+    if len(path) <= 2:
+        return path[1:]
+    tolerance = 1.3 * margin + 0.25 * space.clearance
+    shortest = space.corners.paths_among(np.array([space.nearest_drivable(p) for p in path]))
+
+    def is_driven(start: int, goal: int) -> bool:
+        way = shortest(start, goal)
+        if way is None:
+            return False
+        driven, planned = shapely.linestrings(way), shapely.linestrings(path[start : goal + 1])
+        # Lengths tell apart paths that cover the same ground a different number of times.
+        return shapely.hausdorff_distance(
+            driven, planned
+        ) <= tolerance and planned.length - driven.length <= 2 * tolerance * (goal - start - 1)
+
+    kept = [0]
+    for corner in range(1, len(path) - 1):
+        if not is_driven(kept[-1], corner + 1):
+            kept.append(corner)
+    return path[[*kept[1:], len(path) - 1]]

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from graph_builder.bitsets import seen_by_any
+from graph_builder.errors import InputError
+from graph_builder.map import Map
+from graph_builder.roadmap import build_roadmap
+from graph_builder.space import Space
+from tests.floor_plans import cluttered_maps, room
+
+
+@settings(max_examples=10)
+@given(cluttered_maps(), st.floats(0.05, 0.4), st.floats(0, 0.4))
+def test_edges_are_clear_and_reach_all_that_is_drivable(map, radius, margin):
+    roadmap = build_roadmap(Space(map, radius, [(1, 1)]), 2.0, margin)
+    edges = roadmap.edges.tocoo()
+    lines = shapely.linestrings(roadmap.places[np.column_stack([edges.row, edges.col])])
+    assert not shapely.dwithin(map.free.boundary, lines, radius - 1e-9).any()
+    assert (roadmap.parts == roadmap.parts[0]).mean() > 0.995
+    assert roadmap.in_view.mean() > 0.999
+
+
+@settings(max_examples=5)
+@given(cluttered_maps(), st.integers(0, 2000))
+def test_a_node_views_the_samples_that_shapely_sees(map, node):
+    roadmap = build_roadmap(Space(map, 0.2, [(1, 1)]), 2.0, 0.1)
+    place, count = roadmap.places[node], len(roadmap.samples)
+    lines = shapely.linestrings([[place, sample] for sample in roadmap.samples])
+    expected = shapely.covers(map.free, lines) & (shapely.length(lines) <= 2)
+    chosen = np.arange(len(roadmap.places)) == node
+    assert (seen_by_any(roadmap.views, chosen, count) == expected).all()
+
+
+@pytest.mark.parametrize("margin", [0, 0.1, 1])
+def test_a_slanted_slit_far_narrower_than_the_spacing_is_passed(margin):
+    slit = shapely.LineString([(39, 10), (45, 16), (51, 13)]).buffer(0.235)
+    map = Map(shapely.box(0, 0, 40, 40) | shapely.box(50, 0, 90, 40) | slit)
+    roadmap = build_roadmap(Space(map, 0.22, [(5, 5)]), 12.0, margin)
+    assert roadmap.spacing > 0.7
+    assert roadmap.in_view.all()
+
+
+def test_a_range_too_short_for_the_area_is_refused():
+    with pytest.raises(InputError, match=r"0\.01 m is too short"):
+        build_roadmap(Space(room(80, 40), 0.2), 0.01, 0)
