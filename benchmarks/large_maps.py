@@ -40,8 +40,8 @@ def run(data: Path) -> None:
         and auto.expected_time < greedy.expected_time
         and max(growth) <= _GROWTH_TARGET,
         f"2p04 takes {auto.seconds:.0f} s and {auto.megabytes:.0f} MB (targets {_SECONDS_TARGET} "
-        f"and {_MEGABYTES_TARGET}), for {auto.expected_time / greedy.expected_time:.3f} of greedy's "
-        f"expected time. Ten times the area costs {growth[0]:.1f} times the time and "
+        f"and {_MEGABYTES_TARGET}), for {auto.expected_time / greedy.expected_time:.3f} of "
+        f"greedy's expected time. Ten times the area costs {growth[0]:.1f} times the time and "
         f"{growth[1]:.1f} times the memory to a first plan (target {_GROWTH_TARGET}).",
     )
 

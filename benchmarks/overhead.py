@@ -14,6 +14,7 @@ from benchmarks.runs import run_method
 
 # Instance, robots, and iterations that take about two seconds.
 _BUDGETS = (("lin318", 4, 300), ("rat575", 6, 150), ("pr1002", 10, 80))
+_REPEATS = 3
 _SOLVER_SECONDS = 0.2
 _SPEEDUP_TARGET = 1.6
 _OUTSIDE_SECONDS_TARGET = 1.5
@@ -49,8 +50,10 @@ def run(data: Path, *, quick: bool) -> None:
 
 def _speedup(case: Case, iterations: int) -> float:
     """Print a row, and return how much sooner two cores reach the final cost of one."""
-    one, two = (run_method(case, iterations=iterations, threads=threads) for threads in (1, 2))
-    alone, together = one.time_to(one.cost), two.time_to(one.cost)
+    runs = [run_method(case, iterations=iterations, threads=count) for count in (1, 2) * _REPEATS]
+    one = runs[0]
+    # Other work on a computer only ever adds time, so the least is the truest.
+    alone, together = (min(each.time_to(one.cost) for each in runs[k::2]) for k in (0, 1))
     figures = (f"{figure:.2f}" for figure in (alone, together, alone / together))
     print_row(case, iterations, one.cost, *figures)
     return alone / together

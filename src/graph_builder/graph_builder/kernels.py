@@ -68,9 +68,7 @@ class _CompileNotice(event.Listener):
         package = started.data["dispatcher"].py_func.__module__.partition(".")[0]
         if not self.said and package in ("graph_builder", "mgsp_planner", "search_sim"):
             self.said = True
-            _log.warning(
-                "Compiling kernels. This takes up to a minute, and is kept for later runs."
-            )
+            _log.warning("Compiling kernels. This may take a minute, once.")
 
     def on_end(self, ended: event.Event) -> None:
         """Stay silent: the work that was waiting shows its own progress."""

@@ -11,7 +11,7 @@ METHODS = ("auto", "paper", "greedy")
 class Settings:
     """The planner's options.
 
-    `time_limit` is wall time for the optimisation, in seconds. With only `iterations` given, a
+    `time_limit` is wall time for the optimisation, in seconds. Without one, a
     `seed` fixes the result. `margin` is the room in metres to keep beyond the radius where there
     is some, and `coverage` the probability to see. The paper's method heeds neither; its mesh is
     bounded by `triangle_area`, in m².

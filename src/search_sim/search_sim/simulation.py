@@ -28,7 +28,8 @@ def simulate(
     world = World(plan.map, [route.robot for route in plan.routes], object_at)
     mission = Mission(plan, world.space, seed=seed)
     executors = {
-        name: Executor(disc, _settings_for(disc.robot)) for name, disc in world.discs.items()
+        name: Executor(disc, _settings_for(disc.robot, world.step_duration))
+        for name, disc in world.discs.items()
     }
     while True:
         for name, executor in executors.items():
@@ -54,7 +55,13 @@ def simulate(
         on_progress(Progress("Simulating", world.time / max(plan.makespan, world.time)))
 
 
-def _settings_for(robot: Robot) -> ExecutorSettings:
-    """Return the defaults, with enough patience for however slow a robot to make headway."""
+def _settings_for(robot: Robot, step_duration: float) -> ExecutorSettings:
+    """Return settings that suit a simulated robot, however slow it is.
+
+    It drives right up to its goal, so unlike one on Nav2 it needs its next only a step before.
+    """
     slowest_headway = math.tau / robot.turn_rate + 4 * HEADWAY_CELL / robot.speed
-    return ExecutorSettings(patience=max(ExecutorSettings.patience, slowest_headway))
+    return ExecutorSettings(
+        arrival_distance=1.01 * robot.speed * step_duration,
+        patience=max(ExecutorSettings.patience, slowest_headway),
+    )
