@@ -64,6 +64,7 @@ def test_a_search_goes_on_from_paths_already_driven(score, tmp_path):
         ("p.csv", "x,y\n1,5,0,3\n", "line 2"),
         ("p.csv", "x,y,time\n1,0.3,5\n2,0.3,4\n", "run backwards"),
         ("p.csv", "x,y\n-9,0.3\n", "off the map"),
+        ("p.csv", "robot,x,y\na,1,0.3\nTotal,1,0.3\n", "line 3 looks like"),
         ("p.json", "[]", "no robots with paths"),
     ],
 )

@@ -26,16 +26,20 @@ def require_positive(name: str, value: float, *, infinite: bool = False) -> None
     """Refuse anything but a number above zero, which may be `infinite` on request."""
     if not (isinstance(value, Real) and value > 0 and (infinite or math.isfinite(value))):
         kind = "number" if infinite else "finite number"
-        raise InputError(f"{name} is {value}; give a {kind} above 0")
+        raise InputError(f"{name} is {_shown(value)}; give a {kind} above 0")
 
 
 def require_not_negative(name: str, value: float) -> None:
     """Refuse anything but a finite number from zero up."""
     if not (isinstance(value, Real) and 0 <= value < math.inf):
-        raise InputError(f"{name} is {value!s:.40}; give a finite number of 0 or more")
+        raise InputError(f"{name} is {_shown(value)}; give a finite number of 0 or more")
 
 
 def require_count(name: str, value: int, *, least: int = 1) -> None:
     """Refuse anything but a whole number from `least` up."""
     if not (isinstance(value, Integral) and value >= least):
-        raise InputError(f"{name} is {value}; give a whole number of {least} or more")
+        raise InputError(f"{name} is {_shown(value)}; give a whole number of {least} or more")
+
+
+def _shown(value: object) -> str:
+    return f"the text {value!r:.40}" if isinstance(value, str) else f"{value!s:.40}"

@@ -72,7 +72,10 @@ def _parse_csv(text: str) -> list[Floats]:
                 f"line {number} is {lines[number - 1][:60]!r}; give a cell for each column, and "
                 "numbers with decimal points"
             ) from None
-        points.setdefault(cells.get("robot", "").strip(), []).append(point)
+        robot = cells.get("robot", "").strip()
+        if robot.lower().rstrip("s:") in ("total", "sum"):
+            raise InputError(f"line {number} looks like a spreadsheet's totals; delete it")
+        points.setdefault(robot, []).append(point)
     if "time" in columns:
         began = min(path[0][2] for path in points.values())
         return [as_path([(x, y, time - began) for x, y, time in path]) for path in points.values()]

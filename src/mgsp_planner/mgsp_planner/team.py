@@ -48,6 +48,17 @@ def as_pose(numbers: Sequence[float]) -> Pose:
     return pose
 
 
+def parse_numbers(name: str, text: str, *, yaw: bool) -> list[float]:
+    """Return the numbers of the text `X,Y`, or with `yaw` also of `X,Y,YAW`."""
+    try:
+        numbers = [float(word) for word in text.split(",")]
+    except ValueError:
+        numbers = []
+    if not 2 <= len(numbers) <= 2 + yaw:
+        raise InputError(f"{name} is {text!r}; give X,Y{' or X,Y,YAW' * yaw}, such as 1.5,-2")
+    return numbers
+
+
 def require_team(robots: Sequence[Robot]) -> None:
     """Refuse a team that cannot be planned for."""
     require_count("the number of robots", len(robots))

@@ -16,7 +16,7 @@ from mgsp.picture import draw_plan, picture_format
 from mgsp_planner.plan import Plan
 from mgsp_planner.planning import plan_search
 from mgsp_planner.settings import METHODS, Settings
-from mgsp_planner.team import Pose, Robot, as_pose
+from mgsp_planner.team import Pose, Robot, as_pose, parse_numbers
 
 _COVERAGE_NOISE = 0.002
 _POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
@@ -96,20 +96,14 @@ def plan(
 def _start_poses(
     map: Map, starts: tuple[str, ...], robots: int | None, radius: float
 ) -> list[Pose]:
-    poses = [_parse_pose(start) for start in starts] or [as_pose(Space(map, radius).starts[0])]
+    poses = [as_pose(parse_numbers("--start", start, yaw=True)) for start in starts]
+    poses = poses or [as_pose(Space(map, radius).starts[0])]
     if robots is None:
         return poses
     require_count("the number of robots", robots)
     if len(poses) not in (1, robots):
         raise InputError(f"there are {len(poses)} starts for {robots} robots; give 1 or {robots}")
     return poses * (robots // len(poses))
-
-
-def _parse_pose(text: str) -> Pose:
-    try:
-        return as_pose([float(word) for word in text.split(",")])
-    except ValueError:
-        raise InputError(f"--start is {text!r}; give X,Y or X,Y,YAW, such as 1.5,-2") from None
 
 
 def _summary(plan: Plan, settings: Settings) -> str:

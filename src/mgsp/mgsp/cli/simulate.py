@@ -7,6 +7,7 @@ import click
 from graph_builder.errors import InputError
 from mgsp.cli.terminal import FILE, output_option, progress_bar
 from mgsp_planner.plan import Plan
+from mgsp_planner.team import parse_numbers
 from search_sim import simulation
 from search_sim.run import Run
 
@@ -19,7 +20,7 @@ from search_sim.run import Run
 def simulate(plan_file: Path, place: str | None, seed: int, output: Path | None) -> None:
     """Simulate PLAN, a file that `mgsp plan` wrote, until the object is seen."""
     plan = Plan.load(plan_file)
-    object_at = None if place is None else _parse_point(place)
+    object_at = None if place is None else parse_numbers("--object", place, yaw=False)
     try:
         with progress_bar() as on_progress:
             run = simulation.simulate(plan, object_at, seed=seed, on_progress=on_progress)
@@ -30,14 +31,6 @@ def simulate(plan_file: Path, place: str | None, seed: int, output: Path | None)
     click.echo(_summary(run))
     if output:
         click.echo(f"Wrote {output}")
-
-
-def _parse_point(text: str) -> tuple[float, float]:
-    try:
-        x, y = map(float, text.split(","))
-    except ValueError:
-        raise InputError(f"--object is {text!r}; give X,Y, such as 1.5,-2") from None
-    return x, y
 
 
 def _summary(run: Run) -> str:

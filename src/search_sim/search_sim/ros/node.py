@@ -9,7 +9,7 @@ from graph_builder.errors import InputError, require_positive
 from graph_builder.reading import read_map
 from graph_builder.ros.runtime import AsyncNode, run_node
 from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
-from mgsp_planner.team import as_pose
+from mgsp_planner.team import as_pose, parse_numbers
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
 from search_sim.world import World
 
@@ -43,7 +43,8 @@ class SimulatorNode(AsyncNode):
         if not self.parameter("map_file"):
             raise InputError("map_file is empty; give the path of a map")
         starts = [
-            as_pose(_numbers("a start", text)) for text in str(self.parameter("starts")).split()
+            as_pose(parse_numbers("a start", text, yaw=True))
+            for text in str(self.parameter("starts")).split()
         ]
         if len(starts) == 1:
             starts *= len(robot_names(self))
@@ -53,7 +54,7 @@ class SimulatorNode(AsyncNode):
                 str(self.parameter("map_file")), keep_out=self.parameter("keep_out_file") or None
             ),
             team_at(self, starts),
-            _numbers("object", place) if place else None,
+            parse_numbers("object", place, yaw=False) if place else None,
         )
 
     def _step(self) -> None:
@@ -66,13 +67,6 @@ class SimulatorNode(AsyncNode):
             x, y = self._world.object_at
             header = Header(stamp=stamp, frame_id=MAP_FRAME)
             self._sightings.publish(PointStamped(header=header, point=Point(x=x, y=y)))
-
-
-def _numbers(name: str, text: str) -> list[float]:
-    try:
-        return [float(word) for word in text.split(",")]
-    except ValueError:
-        raise InputError(f"{name} is {text!r}; give numbers and commas, such as 1.5,-2") from None
 
 
 def main() -> None:
