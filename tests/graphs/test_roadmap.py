@@ -34,9 +34,10 @@ def test_a_node_views_the_samples_that_shapely_sees(map, node):
     assert (seen_by_any(roadmap.views, chosen, count) == expected).all()
 
 
-@pytest.mark.parametrize("margin", [0, 0.1, 1])
-def test_a_slanted_slit_far_narrower_than_the_spacing_is_passed(margin):
-    slit = shapely.LineString([(39, 10), (45, 16), (51, 13)]).buffer(0.235)
+@settings(max_examples=15)
+@given(st.floats(0, 1), st.floats(5, 35), st.floats(5, 35))
+def test_a_bent_slit_far_narrower_than_the_spacing_is_passed(margin, bend, end):
+    slit = shapely.LineString([(39, 10), (45, bend), (51, end)]).buffer(0.235)
     map = Map(shapely.box(0, 0, 40, 40) | shapely.box(50, 0, 90, 40) | slit)
     roadmap = build_roadmap(Space(map, 0.22, [(5, 5)]), 12.0, margin)
     assert roadmap.spacing > 0.7

@@ -102,17 +102,14 @@ def test_paths_keep_the_margin_but_pass_a_narrow_door():
     path = plan.routes[0].path
     away_from_door = shapely.LineString(path) - shapely.Point(7.1, 3.5).buffer(1)
     assert plan.coverage >= 0.995
-    assert clearance(map, path) >= 0.23
+    assert clearance(map, path) >= 0.22
     assert away_from_door.distance(map.free.boundary) >= 0.52
 
 
-def test_slow_turning_gives_straighter_paths():
-    def turning(turn_rate):
-        plan = plan_search(room(14, 14), team((1, 1), turn_rate=turn_rate), QUICK)
-        headings = np.angle(np.diff(plan.routes[0].path, axis=0) @ [1, 1j])
-        return np.abs(np.diff(np.unwrap(headings))).sum()
-
-    assert turning(0.1) < 0.8 * turning(math.inf)
+@pytest.mark.parametrize(("turn_rate", "side"), [(math.inf, -1), (0.05, 1)])
+def test_the_nearer_end_comes_first_unless_turning_round_takes_too_long(turn_rate, side):
+    (route,) = plan_search(CORRIDOR, team((15, 0.4, 0), turn_rate=turn_rate), QUICK).routes
+    assert side * (route.waypoints[0, 0] - 15) > 5
 
 
 @settings(max_examples=10)

@@ -27,8 +27,9 @@ def rim_nodes(
     """Return nodes up to `spacing` apart, and the pairs of them that follow each other."""
     rings = shapely.get_rings(shapely.get_parts(shapely.segmentize(drivable, spacing / 2)))
     points, ring = shapely.get_coordinates(rings, return_index=True)
-    rooms = np.empty(len(points))
+    on_rim, rooms = points.copy(), np.empty(len(points))
     _push_out(barriers, points, rooms, radius, clearance * _SLACK)
+    _mend(barriers, points, on_rim, rooms, radius, ring[1:] == ring[:-1])
     kept = np.r_[True, ring[1:] != ring[:-1]] | np.r_[ring[1:] != ring[:-1], True]
     _keep_enough(barriers, points, np.clip(rooms / 1.02, radius, clearance), spacing, kept)
     follows = np.flatnonzero(np.diff(ring[kept]) == 0)
@@ -58,6 +59,23 @@ def _push_out(barriers: Walls, points: Floats, rooms: Floats, radius: float, aim
             else:
                 travel -= step
         points[index, 0], points[index, 1], rooms[index] = place[0], place[1], room
+
+
+@kernel
+def _mend(
+    barriers: Walls, points: Floats, on_rim: Floats, rooms: Floats, radius: float, linked: Flags
+) -> None:
+    """Put points back on the rim wherever pushing them has blocked the link between two."""
+    index = 0
+    while index < len(linked):
+        moved = False
+        if linked[index] and not leg_is_clear(
+            barriers, point_at(points, index), point_at(points, index + 1), radius
+        ):
+            for end in (index, index + 1):
+                moved |= point_at(points, end) != point_at(on_rim, end)
+                points[end, 0], points[end, 1], rooms[end] = on_rim[end, 0], on_rim[end, 1], radius
+        index = max(index - 1, 0) if moved else index + 1
 
 
 @kernel
