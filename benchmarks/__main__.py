@@ -17,6 +17,7 @@ _BENCHMARKS = (
     "overhead",
     "paper_routing",
     "search",
+    "three_methods",
     "driven",
     "large_maps",
 )

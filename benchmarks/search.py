@@ -18,7 +18,6 @@ from benchmarks.referee import (
     reference_searches,
     start_of,
 )
-from benchmarks.search_plot import draw_comparison
 from graph_builder.roadmap import build_roadmap
 from graph_builder.space import Space
 
@@ -28,7 +27,6 @@ _RUNS = {
     "greedy": ("--method", "greedy"),
     "paper": ("--method", "paper", "--time-limit", "10"),
 }
-_PICTURED = ("nav2_depot", "jari-huge")
 _MEAN_TARGET, _WORST_TARGET = 0.97, 1.01
 _AGREEMENT_TARGET, _COVERAGE_TARGET, _PAPER_COVERAGE_TARGET = 0.02, 0.99, 0.97
 _BUILD_SECONDS_TARGET = 3
@@ -36,25 +34,22 @@ _BUILD_SECONDS_TARGET = 3
 Figures = dict[str, float]
 
 
-def run(data: Path, *, quick: bool, pictures: Path) -> None:
+def run(data: Path, *, quick: bool) -> None:
     """Print each method's `e99` in seconds beside the reference planners', then the checks."""
     rows = reference_searches(data)[: 1 if quick else None]
     print_header(
         "Map", "Robots", "`auto`", "`auto`, 1 s", "`greedy`", "`paper`",
         "Reference annealed", "Reference greedy", "Reference paper",
     )  # fmt: skip
-    results, pictured = [], []
+    results = []
     for row in rows:
         plans, judged = _plan_every_way(data, row)
         results.append((row, plans["auto"], judged))
-        if map_name(row) in _PICTURED:
-            pictured.append({method: plans[method] for method in ("paper", "greedy", "auto")})
         references = (row[f"{name}_e99"] or "none" for name in ("annealed", "greedy", "paper"))
         print_row(
             map_name(row), row["robots"], *(f"{judged[k]['e99']:.2f}" for k in _RUNS), *references
         )
     _judge_times([(row, judged) for row, _, judged in results])
-    draw_comparison(pictured, pictures / "three-methods.png")
     print()
     _check_plans(data, results)
 
