@@ -201,4 +201,4 @@ def _step(terrain: Terrain, dice: Dice) -> Point:
 @inline_kernel
 def _run_length(dice: Dice) -> int:
     """Return 1 half of the time, 2 a quarter of the time, and so on."""
-    return 1 + int(-math.log2(uniform(dice)))
+    return 1 + int(-np.log2(uniform(dice)))
