@@ -48,7 +48,7 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
     axes = figure.subplots()
     plot_plan(axes, plan)
     aspect = np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim())
-    figure.set_size_inches(10 / np.clip(aspect, 1, 1.4), 9 * np.clip(aspect, 0.2, 1) + 1.3)
+    figure.set_size_inches(10 / np.clip(aspect, 1, 1.4), 9 * np.clip(aspect, 0.2, 1) + 0.7)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.set_title(
         f"Expected time {plan.expected_time:.1f} s, coverage {plan.coverage:.1%}, "
@@ -63,7 +63,8 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
     legend = figure.legend(
         handles,
         [str(handle.get_gid()) for handle in handles],
-        loc="outside lower center",
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
         ncols=4,
         frameon=False,
     )
