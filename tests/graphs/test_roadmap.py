@@ -20,7 +20,7 @@ def test_edges_are_clear_and_reach_all_that_is_drivable(map, radius, margin):
     lines = shapely.linestrings(roadmap.places[np.column_stack([edges.row, edges.col])])
     assert not shapely.dwithin(map.free.boundary, lines, radius - 1e-9).any()
     assert (roadmap.parts == roadmap.parts[0]).mean() > 0.995
-    assert roadmap.in_view.mean() > 0.999
+    assert roadmap.in_view_from([0]).mean() > 0.999
 
 
 @settings(max_examples=5)
@@ -41,7 +41,7 @@ def test_a_bent_slit_far_narrower_than_the_spacing_is_passed(margin, bend, end):
     map = Map(shapely.box(0, 0, 40, 40) | shapely.box(50, 0, 90, 40) | slit)
     roadmap = build_roadmap(Space(map, 0.22, [(5, 5)]), 12.0, margin)
     assert roadmap.spacing > 0.7
-    assert roadmap.in_view.all()
+    assert roadmap.in_view_from([0]).all()
 
 
 def test_a_range_too_short_for_the_area_is_refused():

@@ -53,10 +53,9 @@ class Roadmap:
         """For each node, the number of its connected part."""
         return connected_components(self.edges, directed=False)[1].astype(np.int32)
 
-    @cached_property
-    def in_view(self) -> Flags:
-        """For each sample, whether a node that some robot can reach sees it."""
-        reached = np.isin(self.parts, self.parts[: len(self.space.starts)])
+    def in_view_from(self, nodes: Indices) -> Flags:
+        """Tell for each sample whether a node that can be reached from these `nodes` sees it."""
+        reached = np.isin(self.parts, self.parts[nodes])
         return seen_by_any(self.views, reached, len(self.samples))
 
     def looking_for(self, samples: Floats) -> "Roadmap":

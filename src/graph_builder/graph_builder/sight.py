@@ -64,6 +64,12 @@ def first_seen(
     return seen_at
 
 
+def cross_off(scene: Scene, eyes: ArrayLike) -> None:
+    """Stop wanting the targets that one of the `eyes` sees."""
+    places, count = as_points(eyes), len(scene.targets)
+    _look_in_turn(scene, places, np.zeros(len(places)), np.empty(count), np.empty(count, np.int32))
+
+
 def visibility(walls: Walls, targets: ArrayLike, eyes: ArrayLike, sensor_range: float) -> csr_array:
     """Return a sparse matrix with a row an eye, true for each target that the eye sees."""
     scene = set_scene(walls, targets, sensor_range)

@@ -30,13 +30,26 @@ def index_walls(free: shapely.Geometry) -> Walls:
     # About one wall a bucket, but no coarser than keeps a few long walls apart.
     count = max(int(shapely.get_num_coordinates(free)), 1000)
     size = math.sqrt((right - left) * (top - bottom) / count)
+    return _indexed(_segments_round(free, size), size)
+
+
+def with_obstacles(walls: Walls, obstacles: shapely.Geometry) -> Walls:
+    """Return `walls` and the outlines of `obstacles`, which may overlap them."""
+    size = walls.buckets.size
+    return _indexed(np.vstack([walls.segments, _segments_round(obstacles, size)]), size)
+
+
+def _segments_round(area: shapely.Geometry, size: float) -> Floats:
     # A long slanted wall would land in every bucket of its bounding box, so it is cut up.
-    rings = shapely.segmentize(shapely.get_rings(shapely.get_parts(free)), 4 * size)
+    rings = shapely.segmentize(shapely.get_rings(shapely.get_parts(area)), 4 * size)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     joined = ring[:-1] == ring[1:]
-    tails, heads = points[:-1][joined], points[1:][joined]
-    buckets = bucket_boxes(np.minimum(tails, heads), np.maximum(tails, heads), size)
-    return Walls(np.hstack([tails, heads]), buckets)
+    return np.hstack([points[:-1][joined], points[1:][joined]])
+
+
+def _indexed(segments: Floats, size: float) -> Walls:
+    tails, heads = segments[:, :2], segments[:, 2:]
+    return Walls(segments, bucket_boxes(np.minimum(tails, heads), np.maximum(tails, heads), size))
 
 
 @inline_kernel

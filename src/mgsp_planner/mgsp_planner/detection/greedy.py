@@ -14,10 +14,11 @@ from mgsp_planner.detection.terrain import NO_NODE, Terrain
 
 
 class Standing(NamedTuple):
-    """Where a plan has got to: each robot's node, heading and clock, and what is `seen`."""
+    """Where a plan has got to: each robot's node, heading, pace and clock, and what is `seen`."""
 
     nodes: Indices
     headings: Floats
+    paces: Floats
     clocks: Floats
     seen: Bits
 
@@ -68,7 +69,7 @@ def _advance(
             gain += popcount(store.masks[sighting] & ~standing.seen[store.words[sighting]])
             standing.seen[store.words[sighting]] |= store.masks[sighting]
     turn = bend_time(terrain.gait, standing.headings[robot], leg.first_heading)
-    standing.clocks[robot] += turn + leg.duration
+    standing.clocks[robot] += standing.paces[robot] * (turn + leg.duration)
     standing.nodes[robot], standing.headings[robot] = goal, leg.last_heading
     return gain
 

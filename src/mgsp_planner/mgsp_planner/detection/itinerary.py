@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.kernels import Floats, inline_kernel, kernel, wide
+from graph_builder.kernels import Floats, Indices, inline_kernel, kernel, wide
 from graph_builder.walls import point_at, squared_distance
 from mgsp_planner.detection.legs import NO_LEG, LegStore, add_leg, bend_time, known_leg
 from mgsp_planner.detection.terrain import Terrain
@@ -27,12 +27,25 @@ _WAYPOINT = np.dtype(
 NodeLists = list[list[int]]
 
 
+class Crew(NamedTuple):
+    """The node and heading at which each robot starts, and how many times as long it takes."""
+
+    nodes: Indices
+    headings: Floats
+    paces: Floats
+
+    def idle(self) -> NodeLists:
+        """Return the plan in which nobody moves."""
+        return [[node] for node in self.nodes.tolist()]
+
+
 class Itinerary(NamedTuple):
-    """Robot `r` starts at `stops[r, 0]` with `headings[r]`, and visits `stops[r, 1:sizes[r]]`."""
+    """Robot `r` of a `Crew` starts at `stops[r, 0]`, and visits `stops[r, 1:sizes[r]]`."""
 
     stops: NDArray[Any]
     sizes: NDArray[np.int64]
     headings: Floats
+    paces: Floats
 
 
 class Change(NamedTuple):
@@ -44,14 +57,14 @@ class Change(NamedTuple):
     other_position: int
 
 
-def new_itinerary(routes: NodeLists, headings: Floats) -> Itinerary:
+def new_itinerary(routes: NodeLists, crew: Crew) -> Itinerary:
     """Return an itinerary with room to grow, whose legs are still to be linked."""
     sizes = np.array([len(route) for route in routes], dtype=np.int64)
     stops = np.zeros((len(routes), 4 * int(sizes.max()) + 64), _WAYPOINT)
     stops["leg"] = NO_LEG
     for robot, route in enumerate(routes):
         stops["node"][robot, : len(route)] = route
-    return Itinerary(stops, sizes, headings)
+    return Itinerary(stops, sizes, crew.headings, crew.paces)
 
 
 def node_lists(itinerary: Itinerary) -> NodeLists:
@@ -91,7 +104,7 @@ def link(
         heading = store.legs[before.leg].last_heading if index > 1 else plan.headings[robot]
         leg = store.legs[stop.leg]
         stop.turn = bend_time(terrain.gait, heading, leg.first_heading)
-        stop.arrival = before.arrival + stop.turn + leg.duration
+        stop.arrival = before.arrival + plan.paces[robot] * (stop.turn + leg.duration)
         if is_new:
             settled = stop.arrival
     return settled
@@ -103,19 +116,20 @@ def likely_delay(
 ) -> float:
     """Guess what an edit costs before its legs are found, as if each waypoint kept its gain."""
     time, delay = plan.stops[robot, position - 1].arrival, 0.0
+    pace = plan.paces[robot]
     for index in range(position, plan.sizes[robot]):
         before, stop = plan.stops[robot, index - 1], plan.stops[robot, index]
         if _leg_fits(store, before, stop):
             leg = stop.leg
-            time += stop.turn
+            time += pace * stop.turn
         else:
             leg = known_leg(store, before.node, stop.node)
         if leg != NO_LEG:
-            time += store.legs[leg].duration
+            time += pace * store.legs[leg].duration
         else:
             places = terrain.network.places
             ends = point_at(places, before.node), point_at(places, stop.node)
-            time += math.sqrt(squared_distance(*ends)) / terrain.gait.speed
+            time += pace * math.sqrt(squared_distance(*ends)) / terrain.gait.speed
         delay += stop.gain * (time - stop.former)
     return delay
 

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from graph_builder.kernels import Floats, core_count
-from graph_builder.progress import OnProgress, Progress
+from graph_builder.progress import OnProgress, Progress, ignore_progress
 from graph_builder.roadmap import Roadmap
 from mgsp_planner.countdown import Countdown
-from mgsp_planner.detection.itinerary import NodeLists
+from mgsp_planner.detection.itinerary import Crew, NodeLists
 from mgsp_planner.detection.reordering import reorder
 from mgsp_planner.detection.terrain import survey
 from mgsp_planner.detection.top_up import further_waypoints
@@ -34,7 +34,7 @@ _AMPLE = 3_000_000
 _LENIENT_ABOVE = 0.007
 # A plan sees more of the samples that it was fitted to than of any others. So it aims this much
 # above the coverage on those, and is then topped up to a little above it on fresh ones.
-_FITTED_EXCESS, _FRESH_EXCESS = 0.002, 0.0005
+FITTED_EXCESS, _FRESH_EXCESS = 0.002, 0.0005
 _FRESH_SAMPLES, _FRESH_SEED = 60_000, 1
 _TOP_UPS = 3
 
@@ -49,18 +49,19 @@ def plan_paths(
     """Return each robot's path. What is in sight from the paths in `seen` is not looked for."""
     walls, reach = roadmap.space.map.walls, roadmap.sensor_range
     terrain = survey(roadmap, robots[0])
+    headings = np.array([robot.start.yaw for robot in robots])
     workshop = Workshop(
         roadmap,
         terrain,
-        np.array([robot.start.yaw for robot in robots]),
+        Crew(np.arange(len(robots), dtype=np.int32), headings, np.ones(len(robots))),
         already_seen(walls, roadmap.samples, seen, reach),
-        settings.coverage + _FITTED_EXCESS,
+        settings.coverage + FITTED_EXCESS,
     )
     fresh = roadmap.space.sample_searchable(reach, _FRESH_SAMPLES, _FRESH_SEED)
     spare = int(max(1 - settings.coverage - _FRESH_EXCESS, 0) * len(fresh))
     fresh = fresh[~already_seen(walls, fresh, seen, reach)]
 
-    routes = _optimise(workshop, roadmap, settings, on_progress)
+    routes = optimise(workshop, settings, on_progress)
     for _ in range(_TOP_UPS):
         driven = [
             (robot, workshop.path(route)) for robot, route in zip(robots, routes, strict=True)
@@ -73,21 +74,26 @@ def plan_paths(
     return [workshop.path(route) for route in routes]
 
 
-def _optimise(
-    workshop: Workshop, roadmap: Roadmap, settings: Settings, on_progress: OnProgress
+def optimise(
+    workshop: Workshop,
+    settings: Settings,
+    on_progress: OnProgress = ignore_progress,
+    earlier: NodeLists | None = None,
 ) -> NodeLists:
-    idle = [[robot] for robot in range(len(roadmap.space.starts))]
+    """Return each robot's nodes. What is left of an `earlier` plan is one of the first tries."""
+    idle = workshop.crew.idle()
     if not workshop.missing:
         return idle
     workshop.load_kernels(annealing=settings.method == "auto")
     if settings.method == "auto":
         routing.load_kernels()
     countdown = Countdown(settings.time_limit)
-    annealer = _PlanAnnealer(workshop, roadmap, countdown)
+    annealer = _PlanAnnealer(workshop, countdown)
     on_progress(Progress("Planning", 0.0))
     with ThreadPoolExecutor(core_count()) as pool:
         exponents = _EXPONENTS if settings.method == "greedy" else _EXPONENTS[:2]
-        starts = list(pool.map(partial(workshop.complete, idle), exponents))
+        beginnings = [earlier or idle] + [idle] * (len(exponents) - 1)
+        starts = list(pool.map(workshop.complete, beginnings, exponents))
         workshop.calibrate(starts[0])
         if settings.method == "auto":
             starts = list(pool.map(partial(annealer.better_ordered, seed=settings.seed), starts))
@@ -129,9 +135,9 @@ def _schedule(waypoints: int) -> Schedule:
 class _PlanAnnealer:
     """The population's `Annealer` for search plans."""
 
-    def __init__(self, workshop: Workshop, roadmap: Roadmap, countdown: Countdown) -> None:
+    def __init__(self, workshop: Workshop, countdown: Countdown) -> None:
         self._workshop = workshop
-        self._roadmap = roadmap
+        self._roadmap = workshop.roadmap
         self._countdown = countdown
 
     def better_ordered(self, routes: NodeLists, seed: int) -> NodeLists:
@@ -145,12 +151,12 @@ class _PlanAnnealer:
     def start(self, dice: Dice) -> NodeLists:
         # Greed alone would always find the same large-scale order, so some robots set off anywhere.
         random, parts = np.random.default_rng(dice), self._roadmap.parts
-        routes = [[robot] for robot in range(len(self._roadmap.space.starts))]
+        routes = self._workshop.crew.idle()
         if not self._countdown.running():
             return routes
-        for robot, route in enumerate(routes):
+        for route in routes:
             if random.random() < 0.5:
-                route.append(int(random.choice(np.flatnonzero(parts == parts[robot]))))
+                route.append(int(random.choice(np.flatnonzero(parts == parts[route[0]]))))
         routes = self._workshop.complete(routes, random.uniform(0.8, 1.8))
         return self.better_ordered(routes, int(random.integers(2**32)))
 

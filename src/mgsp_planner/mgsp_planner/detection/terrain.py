@@ -73,20 +73,6 @@ class Terrain(NamedTuple):
 
 def survey(roadmap: Roadmap, robot: Robot) -> Terrain:
     """Return the terrain of `roadmap` for robots like this one."""
-    space, edges = roadmap.space, roadmap.edges
-    network = Network(
-        roadmap.places,
-        roadmap.parts,
-        np.arange(len(roadmap.places), dtype=np.int32),
-        edges.indptr.astype(np.int32),
-        edges.indices.astype(np.int32),
-        edges.data,
-        space.map.barriers,
-        space.clearance,
-        space.clearance + roadmap.margin,
-        roadmap.margin / 4,
-    )
-    _choose_hubs(network, _HUB_SPACINGS * roadmap.spacing)
     reach = min(roadmap.sensor_range, 2 * NODES_PER_RANGE * roadmap.spacing)
     speed = float(robot.speed)
     gait = Gait(
@@ -96,7 +82,27 @@ def survey(roadmap: Roadmap, robot: Robot) -> Terrain:
         _STRIDE_SPACINGS * roadmap.spacing,
         reach,
     )
+    network = network_of(roadmap, roadmap.space.map.barriers)
     return Terrain(network, _finder(roadmap), roadmap.views, roadmap.samples, gait)
+
+
+def network_of(roadmap: Roadmap, barriers: Walls) -> Network:
+    """Return the edges of `roadmap`, which must all be clear of the `barriers`."""
+    edges, radius = roadmap.edges, roadmap.space.clearance
+    network = Network(
+        roadmap.places,
+        roadmap.parts,
+        np.arange(len(roadmap.places), dtype=np.int32),
+        edges.indptr.astype(np.int32),
+        edges.indices.astype(np.int32),
+        edges.data,
+        barriers,
+        radius,
+        radius + roadmap.margin,
+        roadmap.margin / 4,
+    )
+    _choose_hubs(network, _HUB_SPACINGS * roadmap.spacing)
+    return network
 
 
 def _choose_hubs(network: Network, size: float) -> None:

@@ -171,8 +171,8 @@ def _aim(cursor: Any, plan: Itinerary, store: LegStore, robot: int) -> None:
         stop = plan.stops[robot, cursor.position]
         leg = store.legs[stop.leg]
         cursor.look, cursor.end_look = leg.first_look, leg.end_look
-        cursor.departure = stop.arrival - leg.duration
-    cursor.time = cursor.departure + store.looks[cursor.look].time
+        cursor.departure = stop.arrival - plan.paces[robot] * leg.duration
+    cursor.time = cursor.departure + plan.paces[robot] * store.looks[cursor.look].time
 
 
 @kernel
@@ -233,7 +233,7 @@ def _note_gains(plan: Itinerary, store: LegStore, since: float, horizon: float) 
                 leg = store.legs[stop.leg]
                 stop.gain, stop.former = 0.0, stop.arrival
                 for look in store.looks[leg.first_look : leg.end_look]:
-                    if stop.arrival - leg.duration + look.time < horizon:
+                    if stop.arrival - plan.paces[robot] * (leg.duration - look.time) < horizon:
                         stop.gain += look.gain
         while plan.sizes[robot] > 1 and plan.stops[robot, plan.sizes[robot] - 1].gain == 0:
             plan.sizes[robot] -= 1

@@ -40,6 +40,7 @@ def further_waypoints(
     standing = Standing(
         np.array(ends, dtype=np.int32),
         np.array([_last_heading(robot, path) for robot, path in driven]),
+        np.ones(len(ends)),
         np.array([track[-1, 0] for track in tracks]),
         to_bits(np.zeros(len(unseen), dtype=bool)),
     )

@@ -14,7 +14,7 @@ from mgsp_planner.countdown import Countdown
 from mgsp_planner.detection.annealing import Bench, anneal, load
 from mgsp_planner.detection.edits import Draft
 from mgsp_planner.detection.greedy import Standing, extend_greedily
-from mgsp_planner.detection.itinerary import Itinerary, NodeLists, new_itinerary, node_lists
+from mgsp_planner.detection.itinerary import Crew, Itinerary, NodeLists, new_itinerary, node_lists
 from mgsp_planner.detection.legs import LegStore, fullness, new_leg_store
 from mgsp_planner.detection.terrain import Terrain
 from mgsp_planner.detection.timeline import new_timeline
@@ -27,29 +27,29 @@ _NEVER = 1e12  # Seconds; finite, so that it can be multiplied by no missing sam
 
 
 class Workshop:
-    """Robots with these `headings` are to see a `share` of the samples, some already `seen`."""
+    """A `crew` is to see a `share` of the samples, some of which are already `seen`."""
 
     def __init__(
-        self, roadmap: Roadmap, terrain: Terrain, headings: Floats, seen: Flags, share: float
+        self, roadmap: Roadmap, terrain: Terrain, crew: Crew, seen: Flags, share: float
     ) -> None:
+        self.roadmap = roadmap
+        self.crew = crew._replace(headings=(crew.headings + math.pi) % math.tau - math.pi)
         self._terrain = terrain
-        self._headings = (headings + math.pi) % math.tau - math.pi
         self._of_thread = threading.local()
-        wanted = min(math.ceil(share * len(seen)), (roadmap.in_view | seen).sum())
+        in_view = roadmap.in_view_from(crew.nodes)
+        wanted = min(math.ceil(share * len(seen)), (in_view | seen).sum())
         self._counted = max(int(wanted - seen.sum()), 1)
-        at_start = np.arange(len(roadmap.places)) < len(headings)
+        at_start = np.isin(np.arange(len(roadmap.places)), crew.nodes)
         seen = seen | seen_by_any(roadmap.views, at_start, len(seen))
         self.missing = max(int(wanted - seen.sum()), 0)
-        self._seen = to_bits(seen | ~roadmap.in_view)
+        self._seen = to_bits(seen | ~in_view)
         self._makespan = self._mean_time = 1.0
 
     def load_kernels(self, *, annealing: bool) -> None:
         """Compile or load the kernels before the clock starts, and where Ctrl-C can reach them."""
-        starts = np.arange(len(self._headings), dtype=np.int32)
-        standing = Standing(starts, self._headings, np.zeros(len(starts)), self._seen)
+        standing = Standing(*self.crew, np.zeros(len(self.crew.nodes)), self._seen)
         extend_greedily(standing, 1, 1.0, self._store(), self._terrain)
-        idle = [[start] for start in starts.tolist()]
-        self.anneal(idle, [1.0] if annealing else [], 0, new_dice(0), Countdown(None))
+        self.anneal(self.crew.idle(), [1.0] if annealing else [], 0, new_dice(0), Countdown(None))
 
     def complete(self, routes: NodeLists, exponent: float = 1.0) -> NodeLists:
         """Return a plan extended greedily, with this `exponent`, until it sees its share."""
@@ -58,7 +58,7 @@ class Workshop:
         ends, visited = plan.stops[robots, plan.sizes - 1], node_lists(plan)
         gained = sum(plan.stops["gain"][robot, : plan.sizes[robot]].sum() for robot in robots)
         headings = np.where(plan.sizes > 1, store.legs["last_heading"][ends["leg"]], plan.headings)
-        standing = Standing(ends["node"], headings, ends["arrival"], timeline.scratch)
+        standing = Standing(ends["node"], headings, plan.paces, ends["arrival"], timeline.scratch)
         further = extend_greedily(
             standing, self.missing - int(gained), exponent, store, self._terrain
         )
@@ -111,7 +111,7 @@ class Workshop:
 
     def _set_up(self, routes: NodeLists, horizon: float) -> tuple[float, Bench]:
         routes = [[node for node, _ in groupby(route)] for route in routes]
-        draft = Draft(new_itinerary(routes, self._headings), new_itinerary(routes, self._headings))
+        draft = Draft(new_itinerary(routes, self.crew), new_itinerary(routes, self.crew))
         timeline = new_timeline(self._seen, self.missing, len(routes), self._makespan, horizon)
         # A store's size decides when it is emptied, so each plan starts from the same one.
         store = self._store()
