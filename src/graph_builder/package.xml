@@ -6,6 +6,7 @@
   <maintainer email="maintainers@users.noreply.mgsp.example">Mgsp maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
@@ -18,6 +19,7 @@
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

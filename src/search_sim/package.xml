@@ -7,6 +7,8 @@
   <license>Apache-2.0</license>
 
   <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>domain_coordinator</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>graph_builder</exec_depend>
@@ -20,6 +22,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_executor</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
 
   <export>

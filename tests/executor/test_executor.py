@@ -6,8 +6,10 @@ import pytest
 
 from robot_executor.executor import Executor, ExecutorSettings
 from robot_executor.navigator import GoalState
+from robot_executor.protocol import Activity, Clearance, Order
+from robot_executor.stopwatch import Stopwatch
 
-ROUTE = [(5.0, 0.0), (5.0, 5.0)]
+ROUTE = [(0.0, 0.0), (5.0, 0.0), (5.0, 5.0)]
 
 
 class ScriptedNavigator:
@@ -26,93 +28,153 @@ class ScriptedNavigator:
         self.state = GoalState.ENDED
 
 
-def following(route, reply=GoalState.RUNNING, **settings):
-    navigator = ScriptedNavigator(reply)
-    executor = Executor(navigator, ExecutorSettings(**settings))
-    executor.follow(1, route)
-    executor.update(0.0, (0.0, 0.0))
-    return executor, navigator
+class Bench:
+    """An executor on `ROUTE`. Unless the planner is `lost`, it clears each report up to `mark`."""
 
+    def __init__(self, reply=GoalState.RUNNING, mark=math.inf, **settings):
+        self.navigator = ScriptedNavigator(reply)
+        self.goals = self.navigator.goals
+        self.executor = Executor(self.navigator, ExecutorSettings(**settings))
+        self.mark, self.lost, self.revision, self.now = mark, False, 1, -2
+        self.executor.follow(Order(1, ROUTE))
+        self.be_at(0, 0, seconds=2)
 
-def stand_still(executor, seconds):
-    for now in range(1, seconds + 1):
-        executor.update(now, (0.0, 0.0))
+    def be_at(self, x, y, seconds=1):
+        for _ in range(seconds):
+            self.now += 1
+            self.report = self.executor.update(self.now, (x, y))
+            if not self.lost:
+                self.executor.clear(Clearance(self.revision, self.mark, self.report.serial))
+        return self.report.activity
 
 
 def test_next_goal_is_sent_just_before_arrival():
-    executor, navigator = following(ROUTE, arrival_distance=0.3)
-    executor.update(9.0, (4.6, 0.0))
-    assert navigator.goals == ROUTE[:1]
-    executor.update(9.5, (4.8, 0.0))
-    assert navigator.goals == ROUTE
-    assert executor.progress == (1, 1, ())
+    bench = Bench(arrival_distance=0.3)
+    bench.be_at(4.6, 0)
+    assert (bench.goals, bench.report.mark) == (ROUTE[1:2], 4.6)
+    bench.be_at(4.8, 0)
+    assert bench.goals == ROUTE[1:]
 
 
 def test_last_goal_is_driven_to_its_end():
-    executor, navigator = following(ROUTE[:1])
-    executor.update(9.5, (4.8, 0.0))
-    assert executor.progress.remaining == 1
-    navigator.state = GoalState.ENDED
-    executor.update(10.0, (5.0, 0.0))
-    assert executor.progress == (1, 0, ())
+    bench = Bench()
+    bench.be_at(5, 0)
+    assert bench.be_at(5, 4.8) is Activity.DRIVING
+    bench.navigator.state = GoalState.ENDED
+    assert bench.be_at(5, 5) is Activity.DONE
+
+
+def test_goals_stay_within_the_clearance():
+    bench = Bench(mark=2.0)
+    bench.navigator.state = GoalState.ENDED
+    assert bench.be_at(1.8, 0, seconds=100) is Activity.WAITING
+    bench.mark = 4.0
+    assert bench.be_at(1.8, 0, seconds=2) is Activity.DRIVING
+    assert bench.goals == [(2, 0), (4, 0)]
+    bench.mark = 1.0
+    assert bench.be_at(2, 0, seconds=2) is Activity.WAITING
+    assert bench.navigator.state is GoalState.ENDED
 
 
 def test_goal_that_ends_short_is_retried_then_given_up():
-    executor, navigator = following(ROUTE, GoalState.ENDED, attempts=3)
-    stand_still(executor, 10)
-    assert navigator.goals == [ROUTE[0]] * 3 + [ROUTE[1]] * 3
-    assert executor.progress == (1, 0, (0, 1))
+    bench = Bench(GoalState.ENDED, attempts=3)
+    assert bench.be_at(0, 0, seconds=10) is Activity.BLOCKED
+    assert (bench.goals, bench.report.goal) == ([ROUTE[1]] * 3, ROUTE[1])
+
+
+def test_waypoint_in_a_pillar_is_passed():
+    bench = Bench(GoalState.ENDED)
+    assert bench.be_at(4.4, 0, seconds=4) is Activity.DRIVING
+    assert bench.goals[-1] == ROUTE[2]
 
 
 def test_rejected_goal_is_retried_while_patience_lasts():
-    executor, navigator = following(ROUTE, GoalState.REJECTED, patience=20, retry_delay=2)
-    stand_still(executor, 21)
-    assert navigator.goals == [ROUTE[0]] * 11 + [ROUTE[1]]
-    assert executor.progress.skipped == (0,)
+    bench = Bench(GoalState.REJECTED, patience=20, retry_delay=2)
+    assert bench.be_at(0, 0, seconds=21) is Activity.REFUSED
+    assert bench.goals == [ROUTE[1]] * 11
 
 
-def test_stalled_last_goal_is_cancelled():
-    executor, navigator = following(ROUTE[:1], patience=5)
-    stand_still(executor, 10)
-    assert executor.progress == (1, 0, (0,))
-    assert navigator.state is GoalState.ENDED
+def test_stalled_goal_is_sent_again_and_then_cancelled():
+    bench = Bench(patience=5)
+    assert bench.be_at(0, 0, seconds=10) is Activity.BLOCKED
+    assert (bench.goals, bench.navigator.state) == ([ROUTE[1]] * 2, GoalState.ENDED)
 
 
-def test_long_detour_is_headway():
-    executor, _ = following(ROUTE, patience=5)
-    for now in range(100):
-        executor.update(now, (-0.5 * now, 0.0))
-    assert executor.progress == (1, 2, ())
+def test_robot_that_is_led_far_off_its_route_is_stopped():
+    bench = Bench(leeway=1.5)
+    assert bench.be_at(1, 1.4) is Activity.DRIVING
+    assert bench.be_at(1, 1.6) is Activity.BLOCKED
+    assert bench.navigator.state is GoalState.ENDED
 
 
 def test_driving_in_circles_is_not_headway():
-    executor, _ = following(ROUTE[:1], patience=5)
-    for now in range(100):
-        executor.update(now, (math.cos(now * math.pi / 4), math.sin(now * math.pi / 4)))
-    assert executor.progress.skipped == (0,)
+    bench = Bench(patience=5)
+    activities = [bench.be_at(math.cos(turn), math.sin(turn)) for turn in range(20)]
+    assert activities[-1] is Activity.BLOCKED
 
 
-def test_only_a_newer_route_is_obeyed():
-    executor, navigator = following(ROUTE)
-    executor.follow(3, [(1.0, 1.0)])
-    executor.follow(2, [(2.0, 2.0)])
-    executor.follow(3, [])
-    executor.update(1.0, (0.0, 0.0))
-    assert navigator.goals == [ROUTE[0], (1.0, 1.0)]
+def test_only_a_newer_route_is_obeyed_and_only_once_it_is_cleared():
+    bench = Bench()
+    for revision, x in [(3, 1.0), (2, 2.0), (3, 3.0)]:
+        bench.executor.follow(Order(revision, [(0.0, 0.0), (x, 1.0)]))
+    bench.be_at(0, 0, seconds=2)
+    assert bench.goals == [ROUTE[1]]
+    bench.revision = 3
+    bench.be_at(0, 0, seconds=2)
+    assert bench.goals == [ROUTE[1], (1, 1)]
+
+
+@pytest.mark.parametrize("policy", ["stop", "finish"])
+def test_route_from_before_a_restart_is_not_driven(policy):
+    predecessor, navigator = Bench(), ScriptedNavigator()
+    executor = Executor(navigator, ExecutorSettings(on_planner_loss=policy))
+    executor.follow(Order(1, ROUTE))
+    for now in range(10):
+        executor.clear(Clearance(1, math.inf, predecessor.report.serial))
+        executor.update(now, (0.0, 0.0))
+    assert navigator.goals == []
+
+
+def test_robot_stops_without_its_planner_and_for_a_clearance_that_comes_late():
+    bench = Bench(planner_timeout=2)
+    bench.lost = True
+    bench.be_at(0.5, 0)
+    late = Clearance(1, math.inf, bench.report.serial)
+    assert bench.be_at(1, 0, seconds=3) is Activity.WAITING
+    bench.executor.clear(late)
+    assert bench.be_at(1, 0) is Activity.WAITING
+    assert bench.navigator.state is GoalState.ENDED
+    bench.lost = False
+    assert bench.be_at(1, 0, seconds=2) is Activity.DRIVING
+
+
+def test_robot_may_finish_without_its_planner_and_then_says_where_it_was():
+    bench = Bench(mark=2.0, on_planner_loss="finish")
+    bench.lost, unheard = True, [(1, 0), (2, 0), (3, 0), (4, 0), (5, 0), (5, 1)]
+    for place in unheard:
+        bench.be_at(*place)
+    assert bench.goals[-1] == ROUTE[2]
+    bench.lost = False
+    bench.be_at(5, 1, seconds=2)
+    assert set(bench.report.trail) == set(unheard)
 
 
 def test_empty_route_stops_the_robot_at_once():
-    executor, navigator = following(ROUTE)
-    executor.follow(2, [])
-    assert navigator.state is GoalState.ENDED
-    assert executor.progress == (2, 0, ())
+    bench = Bench()
+    bench.executor.follow(Order(2, []))
+    assert bench.navigator.state is GoalState.ENDED
+    assert (bench.be_at(0, 0), bench.report.revision) == (Activity.DONE, 2)
 
 
 def test_route_with_a_bad_waypoint_is_refused():
-    executor, _ = following(ROUTE)
     with pytest.raises(ValueError, match="nan"):
-        executor.follow(2, [(math.nan, 0.0)])
-    assert executor.progress == (1, 2, ())
+        Bench().executor.follow(Order(2, [(math.nan, 0.0)]))
+
+
+def test_time_never_runs_backwards_or_twice():
+    stopwatch = Stopwatch()
+    clock = [100, 101, 100.5, 101, 102, 3, 4, 1e9, 1e9 + 1]
+    assert list(map(stopwatch.read, clock)) == [0, 1, 1, 1, 2, 2, 3, 3, 4]
 
 
 @pytest.mark.parametrize("value", [0, -1.0, math.nan, "soon"])

@@ -32,3 +32,10 @@ def test_missing_broken_or_looping_chain_gives_no_pose():
     assert tree.locate("base_link", "map") is None
     tree.set("base_link", "odom", Transform())
     assert tree.locate("base_link", "map") is None
+
+
+def test_transform_that_has_not_been_renewed_gives_no_pose():
+    frames = FrameTree()
+    frames.set("map", "base_link", Transform(1.0, 2.0), until=3.0)
+    assert frames.locate("base_link", "map", now=2.0) == (1, 2, 0)
+    assert frames.locate("base_link", "map", now=4.0) is None

@@ -1,4 +1,5 @@
 import json
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -6,8 +7,9 @@ import shapely
 
 pytest.importorskip("mgsp_interfaces", reason="needs ROS and the built workspace; run `make test`")
 
-from search_sim.ros.processes import node_process, private_domain
+from search_sim.ros.processes import node_command, private_domain, running
 from tests.ros.probe import Probe
+from tests.ros.team import Team
 
 
 @pytest.fixture(scope="session")
@@ -25,16 +27,26 @@ def probe(domain):
 
 @pytest.fixture
 def start(domain):
-    """Starts nodes, each of which must last the test and then exit cleanly on Ctrl-C."""
+    """Starts nodes, which must last the test and exit cleanly on Ctrl-C, unless they are killed."""
     stack, processes = ExitStack(), []
 
     def start(*arguments, **parameters):
-        processes.append(stack.enter_context(node_process(*arguments, **parameters)))
+        processes.append(stack.enter_context(running(node_command(*arguments, **parameters))))
         return processes[-1]
 
     with stack:
         yield start
-    assert [process.returncode for process in processes] == [0] * len(processes)
+    assert {process.returncode for process in processes} <= {0, -signal.SIGKILL}
+
+
+@pytest.fixture(autouse=True)
+def _keep_files_out_of_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path))
+
+
+@pytest.fixture
+def team(probe, start, corridor):
+    return Team(probe, start, corridor)
 
 
 @pytest.fixture

@@ -3,8 +3,11 @@
 import time
 
 import rclpy
+from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
+from std_srvs.srv import Trigger
 
 # Only a failing test waits this long, or the first to compile kernels.
 DEADLINE = 240.0
@@ -33,16 +36,25 @@ class Probe:
         self.until(future.done)
         return future.result()
 
-    def listen(self, kind, topic):
+    def listen(self, kind, topic, quality=10):
         """Return a list that grows by each message."""
         messages = []
-        self.node.create_subscription(kind, topic, messages.append, 10)
+        self.node.create_subscription(kind, topic, messages.append, quality)
         return messages
 
     def call(self, kind, name, request):
         client = self.node.create_client(kind, name)
         self.until(client.service_is_ready)
         return self.result_of(client.call_async(request))
+
+    def command(self, name):
+        return self.call(Trigger, name, Trigger.Request())
+
+    def set_parameter(self, node, name, value):
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        self.call(
+            SetParameters, f"{node}/set_parameters", SetParameters.Request(parameters=parameters)
+        )
 
     def send_goal(self, kind, name, on_feedback=None, **fields):
         if name not in self._actions:

@@ -2,48 +2,89 @@ import signal
 
 import pytest
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point
-from mgsp_interfaces.msg import Route, RouteProgress
+from mgsp_interfaces.msg import Clearance, Route, RouteProgress
 from std_msgs.msg import Header
 
-from graph_builder.ros.runtime import LATCHED
+from robot_executor.ros.messages import FLEETING, LATCHED
 
 
-def route(revision, *xs):
-    waypoints = [Point(x=float(x), y=1.0) for x in xs]
-    return Route(header=Header(frame_id="map"), revision=revision, waypoints=waypoints)
+class Dispatcher:
+    """Answers each report with a clearance up to `mark`, unless that is None."""
+
+    def __init__(self, probe):
+        self.mark, self.reports, self._revision = None, [], 0
+        self._routes = probe.node.create_publisher(Route, "robot1/route", LATCHED)
+        self._clearances = probe.node.create_publisher(Clearance, "robot1/clearance", FLEETING)
+        probe.node.create_subscription(RouteProgress, "robot1/route_progress", self._answer, 1)
+
+    def send(self, revision, *xs):
+        self._revision, waypoints = revision, [Point(x=float(x), y=1.0) for x in xs]
+        header = Header(frame_id="map")
+        self._routes.publish(Route(header=header, revision=revision, waypoints=waypoints))
+
+    def _answer(self, report):
+        self.reports.append(report)
+        if self.mark is not None:
+            self._clearances.publish(
+                Clearance(revision=self._revision, mark=self.mark, serial=report.serial)
+            )
 
 
 @pytest.fixture
-def routes(probe):
-    return probe.node.create_publisher(Route, "robot1/route", LATCHED)
+def dispatcher(probe):
+    return Dispatcher(probe)
 
 
-def test_route_sent_before_anything_runs_is_driven_past_a_bad_waypoint(
-    probe, start, routes, corridor
-):
-    reports = probe.listen(RouteProgress, "robot1/route_progress")
-    routes.publish(route(5, 3, 99, 6))
-    start("robot_executor", "executor", "robot1", use_sim_time=True, patience=300)
-    start("search_sim", "simulator", map_file=corridor, starts="1,1", time_scale=10)
-    probe.until(lambda: reports and reports[-1].revision == 5 and reports[-1].remaining == 0)
-    assert list(reports[-1].skipped) == [1]
+def test_latched_route_is_driven_only_as_far_as_it_is_cleared(probe, start, dispatcher, corridor):
+    reports = dispatcher.reports
+    dispatcher.send(5, 1, 3, 6)
+    start("robot_executor", "executor", "robot1", use_sim_time=True, planner_timeout=10)
+    start("search_sim", "simulator", map_file=corridor, starts="1,1", time_scale=3)
+    assert probe.resting_place(reports).x == 1
+    dispatcher.mark = 3.0
+    probe.until(lambda: reports[-1].mark > 2.5)
+    assert probe.resting_place(reports).x == pytest.approx(4)
+    dispatcher.mark = 99.0
+    probe.until(lambda: reports[-1].activity == RouteProgress.DONE)
 
-    routes.publish(route(4, 20))
+    dispatcher.send(4, 6, 20)
     assert probe.resting_place(reports).x == pytest.approx(6)
     assert reports[-1].revision == 5
 
 
-def test_interrupted_executor_cancels_its_goal(probe, start, routes, corridor):
+def test_interrupted_executor_cancels_its_goal(probe, start, dispatcher, corridor):
     updates = probe.listen(GoalStatusArray, "robot1/navigate_to_pose/_action/status")
-    reports = probe.listen(RouteProgress, "robot1/route_progress")
     start("search_sim", "simulator", map_file=corridor, starts="1,1")
-    executor = start("robot_executor", "executor", "robot1", use_sim_time=True)
-    routes.publish(route(1, 29))
-    probe.until(lambda: reports and reports[-1].pose.position.x > 1.5)
+    executor = start("robot_executor", "executor", "robot1", use_sim_time=True, planner_timeout=60)
+    dispatcher.send(1, 1, 29)
+    dispatcher.mark = 99.0
+    probe.until(lambda: dispatcher.reports and dispatcher.reports[-1].pose.position.x > 1.5)
     executor.send_signal(signal.SIGINT)
     probe.until(
         lambda: updates and updates[-1].status_list[-1].status >= GoalStatus.STATUS_SUCCEEDED
     )
     assert updates[-1].status_list[-1].status == GoalStatus.STATUS_CANCELED
     probe.until(lambda: executor.poll() is not None)
+
+
+def test_diagnostics_say_what_is_missing(probe, start, corridor):
+    arrays = probe.listen(DiagnosticArray, "/diagnostics")
+
+    def says(node, words):
+        probe.until(
+            lambda: any(it.name == node and words in it.message for a in arrays for it in a.status)
+        )
+
+    start("robot_executor", "executor", "robot1", use_sim_time=True, base_frame="chassis")
+    start("robot_executor", "executor", "robot2")
+    start("graph_builder", "graph_builder")
+    start("mgsp_planner", "planner", robots=["robot1", "robot2"], use_sim_time=True)
+    says("/robot1/executor", "no time has come on /clock")
+    says("/graph_builder", "no map has come on /map")
+    start("search_sim", "simulator", map_file=corridor, robots=["robot1", "robot2"], starts="1,1")
+    says("/robot1/executor", "transform from map to chassis on /robot1/tf")
+    says("/robot2/executor", "check use_sim_time")
+    says("/planner: robot1", "no pose comes")
+    says("/planner: robot2", "its clock is")

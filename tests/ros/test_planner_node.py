@@ -1,39 +1,17 @@
 import math
 import signal
 
+import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Pose
 from mgsp_interfaces.action import PlanSearch, Search
-from mgsp_interfaces.msg import Error, RouteProgress
-from rcl_interfaces.srv import SetParameters
-from rclpy.parameter import Parameter
+from mgsp_interfaces.msg import Error
+from nav_msgs.msg import OccupancyGrid, Path
+from visualization_msgs.msg import MarkerArray
 
-ROBOTS = ["ant", "bee"]
-
-
-@pytest.fixture
-def start_team(start, corridor):
-    """Starts all the nodes, those that depend on others first, and returns the planner."""
-
-    def start_team(**world):
-        options = {"robots": ROBOTS, "time_limit": 0.2, "timeout": 200, "use_sim_time": True}
-        planner = start("mgsp_planner", "planner", **options)
-        for robot in ROBOTS:
-            start("robot_executor", "executor", robot, use_sim_time=True)
-        start("graph_builder", "graph_builder", map_file=corridor)
-        start("search_sim", "simulator", map_file=corridor, robots=ROBOTS, starts="15,1", **world)
-        return planner
-
-    return start_team
-
-
-def set_off(probe):
-    """Return the goal of a search once its robots are moving, and the reports of each."""
-    reports = [probe.listen(RouteProgress, f"{robot}/route_progress") for robot in ROBOTS]
-    goal = probe.send_goal(Search, "search")
-    probe.until(lambda: all(each and abs(each[-1].pose.position.x - 15) > 0.5 for each in reports))
-    return goal, reports
+from graph_builder.ros.runtime import LATCHED
 
 
 def stopped_early(x):
@@ -41,24 +19,31 @@ def stopped_early(x):
     return 3.5 < x < 26.5
 
 
-def test_finding_the_object_stops_every_robot(probe, start_team):
-    start_team(object="23,1", time_scale=3)
-    goal, reports = set_off(probe)
-    status, result = probe.finish(goal)
+def test_finding_the_object_stops_every_robot_and_they_can_be_sent_home(probe, team):
+    team.start(object="23,1")
+    status, result = probe.finish(team.set_off())
     assert (status, result.outcome) == (GoalStatus.STATUS_SUCCEEDED, Search.Result.FOUND)
     assert result.object.point == Point(x=23.0, y=1.0)
-    west, east = sorted(probe.resting_place(each).x for each in reports)
+    west, east = sorted(team.resting_places())
     assert west < 15 < 20 <= east
     assert all(map(stopped_early, (west, east)))
 
+    assert "over" in probe.command("resume").message
+    assert probe.command("go_home").success
+    team.wait_for(phase="going home")
+    team.wait_for(phase="standing", outcome="found")
+    assert team.resting_places() == pytest.approx([15, 15], abs=1.5)
 
-def test_cancelled_search_stops_and_the_next_one_runs_to_the_end(probe, start_team):
-    start_team(time_scale=5)
-    goal, reports = set_off(probe)
+
+def test_cancelled_search_stops_and_the_next_one_runs_to_the_end(probe, team):
+    team.start()
+    goal = team.set_off()
     goal.cancel_goal_async()
     status, result = probe.finish(goal)
     assert (status, result.outcome) == (GoalStatus.STATUS_CANCELED, Search.Result.INCOMPLETE)
-    assert all(stopped_early(probe.resting_place(each).x) for each in reports)
+    assert "cancelled" in result.reason
+    assert sum(place.probability for place in result.unseen) == pytest.approx(1 - result.coverage)
+    assert all(map(stopped_early, team.resting_places()))
 
     coverages = []
     goal = probe.send_goal(Search, "search", lambda got: coverages.append(got.feedback.coverage))
@@ -66,17 +51,44 @@ def test_cancelled_search_stops_and_the_next_one_runs_to_the_end(probe, start_te
     assert refusal.error.code == Error.BUSY
     _, result = probe.finish(goal)
     assert result.outcome == Search.Result.EXHAUSTED
-    assert result.coverage > 0.97
+    assert result.coverage >= 0.995
     assert coverages == sorted(coverages)
     assert any(0.5 < coverage < 0.9 for coverage in coverages)
 
 
-def test_interrupted_planner_stops_the_robots(probe, start_team):
-    planner = start_team(time_scale=2)
-    _, reports = set_off(probe)
-    planner.send_signal(signal.SIGINT)
-    assert all(stopped_early(probe.resting_place(each).x) for each in reports)
-    probe.until(lambda: planner.poll() is not None)
+def test_operator_starts_pauses_and_resumes_and_sees_it_all(probe, team):
+    grids = probe.listen(OccupancyGrid, "seen", LATCHED)
+    paths = probe.listen(Path, "ant/route_path", LATCHED)
+    markers = probe.listen(MarkerArray, "search_markers", LATCHED)
+    diagnostics = probe.listen(DiagnosticArray, "/diagnostics")
+    team.start()
+    assert "no search" in probe.command("pause").message
+    assert probe.command("start").success
+    team.wait_until_moving()
+    probe.until(lambda: paths and markers)
+    assert probe.command("pause").success
+    assert all(map(stopped_early, team.resting_places()))
+    assert paths[0].poses[0].pose.position.x == pytest.approx(15)
+    assert {"ant", "bee"} <= {marker.text for marker in markers[0].markers}
+
+    team.wait_for(phase="standing", outcome="")
+    assert probe.command("resume").success
+    team.wait_for(outcome="exhausted")
+    probe.until(lambda: (np.array(grids[-1].data) == 100).mean() < 0.01)
+    assert (np.array(grids[0].data) == 100).mean() > 0.5
+    names = {status.name for array in diagnostics for status in array.status}
+    assert names >= {"/planner", "/planner: ant", "/graph_builder", "/bee/executor", "/simulator"}
+
+
+def test_interrupted_planner_stops_the_robots_and_comes_back_paused(probe, team):
+    team.start()
+    team.set_off()
+    team.nodes["planner"].send_signal(signal.SIGINT)
+    assert all(map(stopped_early, team.resting_places()))
+    probe.until(lambda: team.nodes["planner"].poll() is not None)
+    team.statuses.clear()
+    team.start_node("planner")
+    assert team.wait_for(phase="standing", outcome="").coverage > 0.2
 
 
 def test_planning_alone_reports_what_is_wrong_until_it_is_mended(probe, start, corridor):
@@ -88,18 +100,12 @@ def test_planning_alone_reports_what_is_wrong_until_it_is_mended(probe, start, c
         assert result.error.code == code
         assert cause in result.error.message
 
-    def set_parameter(name, value):
-        request = SetParameters.Request(
-            parameters=[Parameter(name, value=value).to_parameter_msg()]
-        )
-        probe.call(SetParameters, "planner/set_parameters", request)
-
     start("mgsp_planner", "planner", speed=-1, time_limit=0.2, timeout=1)
     assert_fails(plan(), Error.UNAVAILABLE, "no pose has come from robot1")
     assert_fails(plan(1.0), Error.BAD_INPUT, "speed is -1")
-    set_parameter("speed", 2)
+    probe.set_parameter("planner", "speed", 2)
     assert_fails(plan(1.0), Error.UNAVAILABLE, "graph_builder")
-    set_parameter("timeout", 200)
+    probe.set_parameter("planner", "timeout", 200)
     start("graph_builder", "graph_builder", map_file=corridor)
     assert_fails(plan(1.0, 2.0), Error.BAD_INPUT, "2 starts")
     assert_fails(plan(-5.0), Error.BAD_INPUT, "off the map")

@@ -14,8 +14,8 @@ CORRIDOR = room(20, 2)
 DIVIDED_ROOM = room(10, 6, (4.9, 0, 5.1, 5))
 
 
-def plan_of(map, stops_by_name, **traits):
-    """Each robot starts at the first of its stops."""
+def plan_of(map, stops_by_name, coverage=0.01, **traits):
+    """Each robot starts at the first of its stops. By default, nothing more is asked of it."""
     robots = [Robot(name=name, start=stops[0], **traits) for name, stops in stops_by_name.items()]
     space = Space(map, robots[0].radius, [robot.start for robot in robots])
     routes = tuple(
@@ -24,4 +24,4 @@ def plan_of(map, stops_by_name, **traits):
     )
     tracks = [drive(route.robot, route.path) for route in routes]
     score = score_tracks(space, tracks, robots[0].sensor_range)
-    return Plan(**vars(score), method="paper", map=map, routes=routes)
+    return Plan(**vars(score), method="paper", map=map, routes=routes, asked_coverage=coverage)

@@ -1,4 +1,5 @@
 import math
+import random
 
 import numpy as np
 import pytest
@@ -10,10 +11,17 @@ from graph_builder.space import Space
 from mgsp_planner.team import Robot
 from mgsp_planner.tracks import drive
 from robot_executor.navigator import GoalState
+from search_sim.costmap import Costmap
 from search_sim.disc import Disc
-from tests.simulator.plans import DIVIDED_ROOM
+from search_sim.navigation import Navigation
+from tests.simulator.plans import CORRIDOR, DIVIDED_ROOM
 
 SPACE = Space(DIVIDED_ROOM, 0.22, [(1, 1)])
+
+
+def navigation(map=DIVIDED_ROOM, obstacles=(), habits=(), seed=0, **traits):
+    disc = Disc(Robot(name="robot", **{"start": (1, 1)} | traits))
+    return Navigation(disc, Costmap(map, 0.22, lambda: obstacles), habits, random.Random(seed))
 
 
 @given(
@@ -23,22 +31,60 @@ SPACE = Space(DIVIDED_ROOM, 0.22, [(1, 1)])
     step=st.floats(0.05, 5),
 )
 def test_steps_add_up_to_the_planned_drive_clear_of_walls(goal, yaw, turn_rate, step):
-    robot = Robot(name="robot", start=(1, 1, yaw), turn_rate=turn_rate)
-    disc = Disc(robot, SPACE)
-    disc.go_to(*goal, 0.0)
-    planned = drive(robot, SPACE.shortest_path((1, 1), goal))
+    navigator = navigation(start=(1, 1, yaw), turn_rate=turn_rate)
+    navigator.go_to(*goal, 0.0)
+    disc = navigator.disc
+    planned = drive(disc.robot, SPACE.shortest_path((1, 1), goal))
     for time in np.arange(step, planned[-1, 0] + 2 * step, step):
         disc.drive_until(time)
         expected = [np.interp(time, planned[:, 0], planned[:, axis]) for axis in (1, 2)]
         assert disc.position == pytest.approx(expected, abs=1e-4)
-    assert disc.state is GoalState.ENDED
+    assert navigator.state is GoalState.ENDED
     assert shapely.LineString(disc.track[:, 1:]).distance(DIVIDED_ROOM.free.boundary) >= 0.22
 
 
 def test_goal_in_a_wall_is_approached_and_one_off_the_map_is_not():
-    disc = Disc(Robot(name="robot", start=(1, 1)), SPACE)
-    disc.go_to(50.0, 1.0, 0.0)
-    assert disc.state is GoalState.ENDED
-    disc.go_to(4.95, 1.0, 0.0)
-    disc.drive_until(100.0)
-    assert disc.position == pytest.approx((4.9 - 0.22, 1.0), abs=0.01)
+    navigator = navigation()
+    navigator.go_to(50.0, 1.0, 0.0)
+    assert (navigator.state, navigator.succeeds) == (GoalState.ENDED, False)
+    navigator.go_to(4.95, 1.0, 0.0)
+    navigator.disc.drive_until(100.0)
+    assert navigator.disc.position == pytest.approx((4.9 - 0.22, 1.0), abs=0.01)
+    assert navigator.succeeds
+
+
+def test_obstacle_is_driven_round_if_it_leaves_room():
+    navigator = navigation(CORRIDOR, [(3, 0.8, 0.5)])
+    navigator.go_to(5.0, 1.0, 0.0)
+    navigator.disc.drive_until(100.0)
+    assert navigator.disc.position == (5, 1)
+    driven = shapely.LineString(navigator.disc.track[:, 1:])
+    assert 0.72 <= driven.distance(shapely.Point(3, 0.8)) < 0.75
+
+
+def test_stalling_navigation_takes_long_to_abort():
+    navigator = navigation(CORRIDOR, [(3, 1, 0.7)], ["stall"])
+    navigator.go_to(5.0, 1.0, 0.0)
+    navigator.disc.drive_until(19.0)
+    assert navigator.state is GoalState.RUNNING
+    navigator.disc.drive_until(21.0)
+    assert (navigator.state, navigator.disc.position) == (GoalState.ENDED, (1, 1))
+
+
+@pytest.mark.parametrize(
+    ("habit", "ending"),
+    [
+        ("inactive", (GoalState.REJECTED, False, 1)),
+        ("short", (GoalState.ENDED, True, 4.4)),
+        ("aborts", (GoalState.ENDED, False, 1)),
+    ],
+)
+def test_a_habit_strikes_some_goals(habit, ending):
+    endings = set()
+    for seed in range(60):
+        navigator = navigation(CORRIDOR, habits=[habit], seed=seed)
+        navigator.disc.drive_until(10.0)
+        navigator.go_to(5.0, 1.0, 0.0)
+        navigator.disc.drive_until(100.0)
+        endings.add((navigator.state, navigator.succeeds, round(navigator.disc.position[0], 6)))
+    assert endings == {(GoalState.ENDED, True, 5), ending}

@@ -9,12 +9,15 @@ find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Clearance.msg
   msg/Error.msg
   msg/Mesh.msg
   msg/Roadmap.msg
   msg/Route.msg
   msg/RouteProgress.msg
   msg/SearchGraph.msg
+  msg/SearchStatus.msg
+  msg/UnseenPlace.msg
   srv/BuildGraph.srv
   action/PlanSearch.action
   action/Search.action

@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from mgsp_planner.scoring import evaluate as evaluate
     from mgsp_planner.settings import Settings as Settings
     from mgsp_planner.team import Robot as Robot
+    from search_sim.faults import Faults as Faults
     from search_sim.run import Run as Run
     from search_sim.simulation import simulate as simulate
 
 # A name is loaded when first used, so that routing does not wait for the geometry libraries.
 _HOMES = {
+    "Faults": "search_sim.faults",
     "InputError": "graph_builder.errors",
     "Map": "graph_builder.map",
     "Plan": "mgsp_planner.plan",

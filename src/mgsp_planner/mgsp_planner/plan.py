@@ -1,7 +1,6 @@
 """A plan: a route for each robot, its score, and the file that stores them."""
 
-import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ from graph_builder.kernels import Floats
 from graph_builder.map import Map
 from mgsp_planner.documents import read_document, write_document
 from mgsp_planner.scoring import Score, score_from
-from mgsp_planner.team import Robot, require_team
+from mgsp_planner.settings import Settings
+from mgsp_planner.team import Robot, require_team, restore_robot, store_robot
 from mgsp_planner.tracks import as_path, drive
 
 VERSION = 1
@@ -46,13 +46,16 @@ class Route:
 class Plan(Score):
     """The `routes` that a `method` found on a `map`, with their score.
 
-    `seen` holds the paths of the earlier search that it continues, if any.
+    `seen` holds the paths of the earlier search that it continues, if any. The `margin` and the
+    `asked_coverage` are those of its settings, which a mission needs when it plans again.
     """
 
     method: str
     map: Map
     routes: tuple[Route, ...]
     seen: tuple[Floats, ...] = ()
+    margin: float = Settings.margin
+    asked_coverage: float = Settings.coverage
 
     def save(self, file: str | Path) -> None:
         """Write the plan as JSON, with the map and all else that a simulation needs."""
@@ -69,6 +72,8 @@ def store_plan(plan: Plan) -> dict[str, Any]:
     """Return the body of a plan file."""
     return plan.figures() | {
         "method": plan.method,
+        "margin": plan.margin,
+        "asked_coverage": plan.asked_coverage,
         "robots": [_store_route(route) for route in plan.routes],
         "seen": [path.tolist() for path in plan.seen],
         "map": plan.map.to_json(),
@@ -80,12 +85,15 @@ def restore_plan(body: dict[str, Any]) -> Plan:
     try:
         routes = tuple(map(_restore_route, body["robots"]))
         require_team([route.robot for route in routes])
+        settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
         return Plan(
             **vars(score_from(body)),
             method=str(body["method"]),
             map=Map.from_json(body["map"]),
             routes=routes,
             seen=tuple(as_path(path)[:, :2] for path in body["seen"]),
+            margin=settings.margin,
+            asked_coverage=settings.coverage,
         )
     except InputError:
         raise
@@ -96,15 +104,10 @@ def restore_plan(body: dict[str, Any]) -> Plan:
 
 
 def _store_route(route: Route) -> dict[str, Any]:
-    stored = asdict(route.robot)
-    if math.isinf(route.robot.turn_rate):
-        stored["turn_rate"] = None  # JSON has no infinity.
+    stored = store_robot(route.robot)
     return stored | {"waypoints": route.waypoints.tolist(), "path": route.path.tolist()}
 
 
 def _restore_route(stored: dict[str, Any]) -> Route:
-    settings = {field.name: stored[field.name] for field in fields(Robot)}
-    if settings["turn_rate"] is None:
-        settings["turn_rate"] = math.inf
     waypoints = as_path(stored["waypoints"])[:, :2] if stored["waypoints"] else np.empty((0, 2))
-    return Route(Robot(**settings), waypoints, as_path(stored["path"])[:, :2])
+    return Route(restore_robot(stored), waypoints, as_path(stored["path"])[:, :2])

@@ -72,5 +72,11 @@ def plan_on_graph(
     on_progress(Progress("Scoring the plan", 0.0))
     score = score_tracks(space, [route.track for route in routes], robots[0].sensor_range, earlier)
     return Plan(
-        **vars(score), method=settings.method, map=space.map, routes=tuple(routes), seen=earlier
+        **vars(score),
+        method=settings.method,
+        map=space.map,
+        routes=tuple(routes),
+        seen=earlier,
+        margin=settings.margin,
+        asked_coverage=settings.coverage,
     )

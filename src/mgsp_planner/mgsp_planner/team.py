@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, fields
+from typing import Any, NamedTuple
 
 from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
 
@@ -35,6 +35,19 @@ class Robot:
         require_positive("the speed", self.speed)
         require_positive("the turn rate", self.turn_rate, infinite=True)
         require_positive("the sensor range", self.sensor_range)
+
+
+def store_robot(robot: Robot) -> dict[str, Any]:
+    """Return `robot` as plain data for JSON, which has no infinity."""
+    return asdict(robot) | {"turn_rate": None if math.isinf(robot.turn_rate) else robot.turn_rate}
+
+
+def restore_robot(stored: dict[str, Any]) -> Robot:
+    """Return the robot that `store_robot` was given."""
+    traits = {field.name: stored[field.name] for field in fields(Robot)}
+    if traits["turn_rate"] is None:
+        traits["turn_rate"] = math.inf
+    return Robot(**traits)
 
 
 def as_pose(numbers: Sequence[float]) -> Pose:

@@ -1,132 +1,219 @@
-"""Follows one robot's route, one navigation goal at a time."""
+"""Follows one robot's route as far as it is cleared, one navigation goal at a time."""
 
 import math
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
+from robot_executor.contact import Contact
+from robot_executor.course import Course, Point
 from robot_executor.navigator import GoalState, Navigator
+from robot_executor.protocol import Activity, Clearance, Order, Report
+from robot_executor.stopwatch import Stopwatch
 
-Point = tuple[float, float]
-
-# Metres. Entering a square of this size for the first time on a leg counts as headway. Distance
-# to the waypoint would not do: the way round a wall may lead away from it for long.
-HEADWAY_CELL = 0.25
+POLICIES = ("stop", "finish")
+# Metres along the route that count as headway.
+HEADWAY = 0.1
+# Metres. Nav2 slows down before a goal, so one that is only the end of a clearance is moved on
+# when the robot is this near, if it can be moved by that much.
+_LEAD, _LEAST_MOVE = 1.0, 0.25
+# Metres. Nav2 ends this far from a goal that lies in a small obstacle.
+_AS_NEAR_AS_POSSIBLE = 0.75
+# Metres. A robot that gets no nearer than this to the end of a clearance waits where it is.
+_NEARLY_AT_THE_SIGNAL = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExecutorSettings:
-    """When a waypoint counts as reached, and when it is given up."""
+    """When a waypoint counts as reached, and when a route is given up."""
 
     # Metres. Just over Nav2's goal tolerance, so the next goal is sent before the robot stops.
     arrival_distance: float = 0.3
-    # Seconds without headway after which a waypoint is given up.
-    patience: float = 30.0
+    # Seconds without headway after which a route is given up.
+    patience: float = 15.0
     # Seconds from sending a goal to sending it again.
     retry_delay: float = 1.0
-    # How often a goal may end short of its waypoint. Rejections, as from a Nav2 that is still
-    # starting, only use up patience.
+    # How often a goal may end short. Rejections, as from a Nav2 that is still starting, only use
+    # up patience.
     attempts: int = 3
+    # Metres that navigation may lead the robot off its route, as round an obstacle.
+    leeway: float = 1.5
+    # Seconds without being heard, after which the planner counts as lost.
+    planner_timeout: float = 2.0
+    # What the robot then does: `stop`, or `finish` its route without clearances.
+    on_planner_loss: str = "stop"
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
+        numbers = dict(vars(self))
+        if numbers.pop("on_planner_loss") not in POLICIES:
+            raise ValueError(f"on_planner_loss is {self.on_planner_loss!r}; give stop or finish")
+        for name, value in numbers.items():
             if not (isinstance(value, int | float) and 0 < value < math.inf):
                 raise ValueError(f"{name} is {value!r}; give a finite number above 0")
 
 
-class RouteProgress(NamedTuple):
-    """How many waypoints of a route are `remaining`, and the indices of those `skipped`."""
-
-    revision: int
-    remaining: int
-    skipped: tuple[int, ...]
-
-
 @dataclass
-class _Leg:
-    """The drive to one waypoint."""
+class _Goal:
+    """The mark that navigation was last sent to."""
 
+    mark: float
     sent_at: float
-    headway_at: float
     attempts: int = 1
-    visited: set[tuple[int, int]] = field(default_factory=set)
-
-    def visit(self, now: float, position: Point) -> None:
-        cell = round(position[0] / HEADWAY_CELL), round(position[1] / HEADWAY_CELL)
-        if cell not in self.visited:
-            self.visited.add(cell)
-            self.headway_at = now
 
 
 class Executor:
-    """Turns routes into goals for a navigator, and judges progress by the robot's position."""
+    """Turns orders into goals for a navigator, and judges progress by the robot's position."""
 
     def __init__(self, navigator: Navigator, settings: ExecutorSettings) -> None:
         self._navigator = navigator
         self._settings = settings
-        self._revision = 0
-        self._waypoints: list[Point] = []
-        self._next = 0
-        self._skipped: list[int] = []
-        self._leg: _Leg | None = None
+        self._stopwatch = Stopwatch()
+        self._contact = Contact(settings.planner_timeout)
+        self._pending: Order | None = None
+        self._clearance: Clearance | None = None
+        self._take_up(Order(0, []))
 
     @property
-    def progress(self) -> RouteProgress:
-        """How far along its route the robot is."""
-        return RouteProgress(self._revision, self._remaining, tuple(self._skipped))
+    def has_planner(self) -> bool:
+        """Whether the planner has heard a recent report."""
+        return self._contact.is_up(self._stopwatch.elapsed)
 
-    def follow(self, revision: int, waypoints: list[Point]) -> None:
-        """Take up a route, unless it is stale. One without waypoints stops the robot at once."""
-        if revision <= self._revision:
+    def follow(self, order: Order) -> None:
+        """Stop at once if told to. Keep any other new order until it is cleared."""
+        if order.revision <= (self._pending.revision if self._pending else self._revision):
             return
-        for waypoint in waypoints:
+        for waypoint in order.waypoints:
             if not all(map(math.isfinite, waypoint)):
                 raise ValueError(f"a waypoint is {waypoint}; give finite coordinates")
-        self._revision, self._waypoints = revision, waypoints
-        self._next, self._skipped, self._leg = 0, [], None
-        if not waypoints:
+        self._pending = order
+        if not order.waypoints:
+            self._take_up(order)
             self._navigator.stop()
 
-    def update(self, now: float, position: Point) -> None:
-        """Act on where the robot is. Call this several times a second."""
-        while self._remaining and self._has_arrived(position):
-            self._advance()
-        if self._leg is not None:
-            self._supervise(self._leg, now, position)
-        if self._remaining and self._leg is None:
-            self._leg = _Leg(sent_at=now, headway_at=now)
-            self._leg.visit(now, position)
-            self._send_goal(position)
+    def clear(self, clearance: Clearance) -> None:
+        """Take note of a clearance, unless it is stale."""
+        if not math.isnan(clearance.mark) and self._contact.confirm(clearance.serial):
+            self._clearance = clearance
 
-    @property
-    def _remaining(self) -> int:
-        return len(self._waypoints) - self._next
+    def halt(self) -> None:
+        """Stand still until the next update, as when the robot's position is unknown."""
+        if self._activity is Activity.DRIVING:
+            self._rest(Activity.WAITING)
+
+    def update(self, clock: float, position: Point, yaw: float = 0.0) -> Report:
+        """Act on where the robot is, and report it. Call this several times a second."""
+        now = self._stopwatch.read(clock)
+        self._heed_clearance(now)
+        if self._activity in (Activity.DRIVING, Activity.WAITING):
+            self._drive(now, position)
+        serial, trail = self._contact.next_report(now, position)
+        goal = self._course.at(self._goal.mark) if self._goal else position
+        return Report(
+            serial, position, yaw, self._revision, self._activity, self._mark, goal, trail
+        )
+
+    def _take_up(self, order: Order) -> None:
+        self._revision, self._pending = order.revision, None
+        self._course = Course(order.waypoints or [(0.0, 0.0)])
+        self._activity = Activity.WAITING if order.waypoints else Activity.DONE
+        self._next, self._mark, self._cleared = 1, 0.0, 0.0
+        self._goal: _Goal | None = None
+        self._note_headway()
+
+    def _heed_clearance(self, now: float) -> None:
+        clearance = self._clearance
+        if clearance is None or not self._contact.is_up(now):
+            # A route that is known to be replaced is stale, whatever the policy.
+            current = not self._pending and clearance and clearance.revision == self._revision
+            finishing = current and self._settings.on_planner_loss == "finish"
+            self._cleared = math.inf if finishing else 0.0
+            return
+        if self._pending and self._pending.revision == clearance.revision:
+            self._take_up(self._pending)
+        if clearance.revision == self._revision:
+            self._cleared = clearance.mark
+
+    def _drive(self, now: float, position: Point) -> None:
+        course, settings = self._course, self._settings
+        while self._next < len(course.points) and self._has_arrived(position):
+            self._pass_waypoint()
+        if self._next == len(course.points):
+            self._rest(Activity.DONE)
+            return
+        self._mark = max(self._mark, course.mark_beside(position, self._next))
+        if self._mark >= self._headway[0] + HEADWAY:
+            self._note_headway()
+        target = min(course.marks[self._next], self._cleared)
+        if self._must_wait(position, target):
+            self._rest(Activity.WAITING)
+            self._note_headway()
+        elif math.dist(position, course.at(self._mark)) > settings.leeway:
+            self._rest(Activity.BLOCKED)
+        elif now - self._headway[1] > settings.patience:
+            refused = self._navigator.state is GoalState.REJECTED
+            self._rest(Activity.REFUSED if refused else Activity.BLOCKED)
+        else:
+            self._steer(now, position, target)
 
     def _has_arrived(self, position: Point) -> bool:
-        if math.dist(position, self._waypoints[self._next]) > self._settings.arrival_distance:
+        mark, reach = self._course.marks[self._next], self._settings.arrival_distance
+        if mark > self._cleared or math.dist(position, self._course.points[self._next]) > reach:
             return False
-        # No goal takes over from the last one, so the robot may finish driving to it.
-        return self._remaining > 1 or self._navigator.state is not GoalState.RUNNING
+        # No goal takes over from the last one, so the robot finishes driving to it.
+        return mark < self._course.length or self._has_ended_at(mark)
 
-    def _supervise(self, leg: _Leg, now: float, position: Point) -> None:
-        leg.visit(now, position)
-        state = self._navigator.state
-        spent = state is GoalState.ENDED and leg.attempts >= self._settings.attempts
-        if spent or now - leg.headway_at > self._settings.patience:
-            self._skipped.append(self._next)
-            self._advance()
-        elif state is not GoalState.RUNNING and now - leg.sent_at >= self._settings.retry_delay:
-            leg.sent_at = now
-            if state is GoalState.ENDED:
-                leg.attempts += 1
-            self._send_goal(position)
+    def _has_ended_at(self, mark: float) -> bool:
+        ended = self._navigator.state is GoalState.ENDED and self._activity is Activity.DRIVING
+        return ended and self._goal is not None and self._goal.mark == mark
 
-    def _advance(self) -> None:
-        self._next += 1
-        self._leg = None
-        if not self._remaining:
-            self._navigator.stop()
+    def _must_wait(self, position: Point, target: float) -> bool:
+        """Tell whether the clearance ends where the robot is, or as near as it can get."""
+        if target == self._course.marks[self._next]:
+            return False
+        if target <= self._mark:
+            return True
+        goal, settings = self._goal, self._settings
+        if math.dist(position, self._course.at(target)) <= settings.arrival_distance:
+            return self._activity is Activity.WAITING or self._has_ended_at(target)
+        tried = goal is not None and goal.mark == target and goal.attempts >= settings.attempts
+        near = target - self._mark <= _NEARLY_AT_THE_SIGNAL
+        return tried and near and self._navigator.state is GoalState.ENDED
 
-    def _send_goal(self, position: Point) -> None:
-        x, y = self._waypoints[self._next]
+    def _steer(self, now: float, position: Point, target: float) -> None:
+        goal, state, settings = self._goal, self._navigator.state, self._settings
+        is_waypoint = target == self._course.marks[self._next]
+        if goal is None or self._activity is Activity.WAITING or target < goal.mark:
+            self._send(now, position, target)
+            return
+        left = math.dist(position, self._course.at(goal.mark))
+        if state is GoalState.RUNNING:
+            worth_moving = target > goal.mark and (is_waypoint or target - goal.mark >= _LEAST_MOVE)
+            # A fresh goal often cures a navigator that hangs.
+            hangs = now - max(goal.sent_at, self._headway[1]) > settings.patience / 2
+            if (worth_moving and left < _LEAD) or hangs:
+                self._send(now, position, target)
+        elif state is GoalState.ENDED and target > goal.mark and left <= _AS_NEAR_AS_POSSIBLE:
+            self._send(now, position, target)
+        elif state is GoalState.ENDED and goal.attempts >= settings.attempts:
+            if left > _AS_NEAR_AS_POSSIBLE:
+                self._rest(Activity.BLOCKED)
+            elif is_waypoint:
+                self._pass_waypoint()
+        elif now - goal.sent_at >= settings.retry_delay:
+            self._send(now, position, target, goal.attempts + (state is GoalState.ENDED))
+
+    def _send(self, now: float, position: Point, mark: float, attempts: int = 1) -> None:
+        self._activity, self._goal = Activity.DRIVING, _Goal(mark, now, attempts)
+        x, y = self._course.at(mark)
         # Facing the way it came spares the robot a turn on arrival.
         self._navigator.go_to(x, y, math.atan2(y - position[1], x - position[0]))
+
+    def _pass_waypoint(self) -> None:
+        self._mark, self._goal = self._course.marks[self._next], None
+        self._next += 1
+
+    def _note_headway(self) -> None:
+        self._headway = self._mark, self._stopwatch.elapsed
+
+    def _rest(self, activity: Activity) -> None:
+        self._activity = activity
+        if self._navigator.state is GoalState.RUNNING:
+            self._navigator.stop()

@@ -3,65 +3,143 @@
 import math
 from collections.abc import Sequence
 
-from graph_builder.errors import require_count
+from graph_builder.errors import InputError
 from graph_builder.progress import OnProgress, Progress, ignore_progress
-from mgsp_planner.mission import Mission, Outcome
+from graph_builder.roadmap import build_roadmap
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.replanning import Ground, Paths, Replan
+from mgsp_planner.mission.rules import Outcome, Rules
+from mgsp_planner.mission.seen import SeenArea
 from mgsp_planner.plan import Plan
+from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot
-from robot_executor.executor import HEADWAY_CELL, Executor, ExecutorSettings
+from mgsp_planner.tracks import looks_along
+from robot_executor.executor import HEADWAY, Executor, ExecutorSettings
+from search_sim.faults import Faults
 from search_sim.run import Run
 from search_sim.world import World
+
+# A replan takes this long on the robots' clock. Its work is counted, so that a seed fixes a run.
+_PLANNING_SECONDS, _PLANNING_ITERATIONS = 1.0, 2
 
 
 def simulate(
     plan: Plan,
     object_at: Sequence[float] | None = None,
     *,
+    faults: Faults | None = None,
     seed: int = 0,
     on_progress: OnProgress = ignore_progress,
 ) -> Run:
-    """Drive `plan` until the object at `(x, y)` is seen, or to its end.
+    """Carry out `plan` until the object at `(x, y)` is seen, or to the end of the search.
 
-    The `seed` chooses the sample points by which coverage is measured.
+    The `seed` fixes the new plans, the random `faults`, and the samples that measure the coverage.
     """
-    require_count("the seed", seed, least=0)
-    world = World(plan.map, [route.robot for route in plan.routes], object_at)
-    mission = Mission(plan, world.space, seed=seed)
-    executors = {
-        name: Executor(disc, _settings_for(disc.robot, world.step_duration))
-        for name, disc in world.discs.items()
-    }
-    while True:
-        for name, executor in executors.items():
-            position = world.discs[name].position
-            executor.follow(*mission.orders[name])
-            executor.update(world.time, position)
-            revision, remaining, _ = executor.progress
-            mission.report(name, world.time, position, revision=revision, remaining=remaining)
-        if world.object_in_sight():
+    simulation = Simulation(plan, object_at, faults, seed, on_progress)
+    while simulation.mission.outcome is None:
+        simulation.step()
+        done = simulation.mission.seen.coverage if simulation.steps % 20 == 0 else None
+        if done is not None:
+            on_progress(Progress("Simulating", done))
+    return simulation.run()
+
+
+class Simulation:
+    """A `world`, the `executors` of its robots, and a `mission` that begins with a `plan`."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        object_at: Sequence[float] | None = None,
+        faults: Faults | None = None,
+        seed: int = 0,
+        on_progress: OnProgress = ignore_progress,
+    ) -> None:
+        robots = [route.robot for route in plan.routes]
+        self._plan = plan
+        self._settings = Settings(iterations=_PLANNING_ITERATIONS, seed=seed)
+        self.world = world = World(plan.map, robots, object_at, faults, seed)
+        self.executors = {
+            robot.name: Executor(world.navigators[robot.name], _settings_for(robot, world))
+            for robot in robots
+        }
+        error, reach = world.faults.pose_noise, robots[0].sensor_range
+        if error >= reach / 2:
+            raise InputError(f"the pose noise is {error:g} m; give less than half the sensor range")
+        rules = Rules(
+            coverage=plan.asked_coverage,
+            gap=Rules.gap + 2 * error,
+            silence=max(Rules.silence, 5 * world.step_duration),
+            seed=seed,
+        )
+        roadmap = build_roadmap(world.space, reach - error, plan.margin, on_progress)
+        self.mission = Mission(Ground(roadmap, robots[0]), SeenArea(roadmap, seed), rules)
+        for path in plan.seen:
+            looks = looks_along(path[:, [0, 0, 1]], reach)[:, 1:]
+            self.mission.seen.look_from(map(tuple, looks.tolist()))
+        for robot in robots:
+            self.mission.enlist(robot)
+        self.mission.adopt(
+            {it.robot.name: list(map(tuple, it.path.tolist())) for it in plan.routes}
+        )
+        self.steps = 0
+        self._planning: tuple[float, Paths, Replan] | None = None
+        self._exchange()
+
+    def step(self) -> None:
+        """Let the world move on, and the mission and the executors answer."""
+        self.steps += 1
+        self.world.step()
+        self._exchange()
+
+    def run(self) -> Run:
+        """Return the result of a search that is over."""
+        mission, world = self.mission, self.world
+        assert mission.outcome is not None
+        return Run(
+            outcome=mission.outcome,
+            reason=mission.reason,
+            time=world.time,
+            coverage=mission.seen.coverage,
+            unseen=mission.seen.unseen_places(),
+            min_separation=world.min_separation if math.isfinite(world.min_separation) else None,
+            object_at=world.object_at,
+            tracks={name: disc.track for name, disc in world.discs.items()},
+            events=list(mission.events),
+            plan=self._plan,
+        )
+
+    def _exchange(self) -> None:
+        world, mission = self.world, self.mission
+        heard = [name for name in self.executors if not world.faults.is_silent(name, world.time)]
+        for name, executor in self.executors.items():
+            if not world.faults.has_failed(name, world.time):
+                position, yaw = world.believed_position(name), world.discs[name].yaw
+                report = executor.update(world.clock, position, yaw)
+                if name in heard:
+                    mission.hear(name, report, world.clock)
+        if world.object_in_sight() and mission.outcome is None:
             mission.end(Outcome.FOUND)
-        mission.update(world.time)
-        if mission.outcome is not None:
-            return Run(
-                outcome=mission.outcome,
-                time=world.time,
-                coverage=mission.coverage,
-                min_separation=world.min_separation if len(executors) > 1 else None,
-                object_at=world.object_at,
-                tracks={name: disc.track for name, disc in world.discs.items()},
-                plan=plan,
-            )
-        world.step()
-        on_progress(Progress("Simulating", world.time / max(plan.makespan, world.time)))
+        mission.update(world.clock)
+        if self._planning is not None and world.time >= self._planning[0]:
+            mission.adopt(*self._planning[1:])
+            self._planning = None
+        if replan := mission.next_replan():
+            self._planning = world.time + _PLANNING_SECONDS, replan.run(self._settings), replan
+        for name in heard:
+            vehicle = mission.roster.members[name].vehicle
+            self.executors[name].follow(vehicle.order)
+            self.executors[name].clear(vehicle.clearance)
 
 
-def _settings_for(robot: Robot, step_duration: float) -> ExecutorSettings:
+def _settings_for(robot: Robot, world: World) -> ExecutorSettings:
     """Return settings that suit a simulated robot, however slow it is.
 
     It drives right up to its goal, so unlike one on Nav2 it needs its next only a step before.
     """
-    slowest_headway = math.tau / robot.turn_rate + 4 * HEADWAY_CELL / robot.speed
+    slowest_headway = math.tau / robot.turn_rate + 4 * HEADWAY / robot.speed
     return ExecutorSettings(
-        arrival_distance=1.01 * robot.speed * step_duration,
+        arrival_distance=1.01 * robot.speed * world.step_duration + world.faults.pose_noise,
         patience=max(ExecutorSettings.patience, slowest_headway),
+        planner_timeout=max(ExecutorSettings.planner_timeout, 3 * world.step_duration),
     )

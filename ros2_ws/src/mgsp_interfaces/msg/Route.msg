@@ -1,4 +1,5 @@
-# The places that one robot is to visit, in order. A route without waypoints stops it.
+# The line that one robot is to drive, beginning where it is. It sets off once a Clearance names
+# this revision. A route without waypoints stops it at once.
 
 std_msgs/Header header
 uint64 revision  # An executor obeys only a revision above the one it has.

@@ -5,6 +5,7 @@ uint8 MESH=1     # For the method `paper`.
 
 std_msgs/Header header
 string map  # The free space, keep-out zones and prior, as the JSON of a plan file's `map`.
+string edition  # What `map_edition` said of that map.
 float64 radius
 float64 sensor_range
 geometry_msgs/Point[] starts

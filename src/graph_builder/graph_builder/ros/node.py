@@ -1,79 +1,139 @@
 """The `graph_builder` node: from the current map to a team's search graph."""
 
-from functools import partial
+import hashlib
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import shapely
+from diagnostic_msgs.msg import DiagnosticStatus
 from mgsp_interfaces.msg import Error, SearchGraph
 from mgsp_interfaces.srv import BuildGraph
 from nav_msgs.msg import OccupancyGrid
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from std_msgs.msg import String
 
 from graph_builder.errors import InputError
 from graph_builder.map import Map
 from graph_builder.occupancy import free_area
+from graph_builder.prior import Prior
 from graph_builder.reading import read_map, with_layers
 from graph_builder.roadmap import build_roadmap
 from graph_builder.ros.messages import from_grid_message, from_point_messages, to_graph_message
-from graph_builder.ros.runtime import LATCHED, AsyncNode, run_node
+from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
 from graph_builder.search_graph import build_search_graph
+from graph_builder.sight import visibility
 from graph_builder.space import Space
+
+_FILES = ("map_file", "keep_out_file", "prior_file")
+_EDITION_PERIOD = 0.5
 
 
 class GraphBuilderNode(AsyncNode):
     """Serves `build_graph` from the file `map_file` or, without one, from the topic `map`."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "graph_builder",
-            {"map_file": "", "keep_out_file": "", "prior_file": "", "map_frame": "map"},
+        super().__init__("graph_builder", {**dict.fromkeys(_FILES, ""), "map_frame": "map"})
+        self._grids: dict[str, OccupancyGrid] = {}
+        self._digests: dict[str, bytes] = {}
+        self._announced = ""
+        self._editions = self.create_publisher(String, "map_edition", LATCHED)
+        self.create_subscription(OccupancyGrid, "map", lambda it: self._keep("map", it), LATCHED)
+        self.create_subscription(
+            OccupancyGrid, "prior", lambda it: self._keep("prior", it), LATCHED
         )
-        self._grid: OccupancyGrid | None = None
-        self.create_subscription(OccupancyGrid, "map", self._on_map, LATCHED)
+        self.create_wall_timer(_EDITION_PERIOD, self._announce)
         # In a group of their own, requests wait for each other and hold up nothing else.
         requests = MutuallyExclusiveCallbackGroup()
         self.create_service(BuildGraph, "build_graph", self._serve, callback_group=requests)
+        self.get_ready(_rehearse)
 
-    def _on_map(self, grid: OccupancyGrid) -> None:
-        self._grid = grid
+    def diagnose(self) -> dict[str, Finding]:
+        """Say whether there is a map."""
+        lack = self._lack()
+        return {"": Finding(DiagnosticStatus.ERROR, lack)} if lack else super().diagnose()
+
+    def _lack(self) -> str:
+        if self.parameter("map_file") or "map" in self._grids:
+            return ""
+        topic = self.resolve_topic_name("map")
+        return f"no map has come on {topic}; publish one, latched, or set map_file"
+
+    def _keep(self, name: str, grid: OccupancyGrid) -> None:
+        # SLAM publishes its map again and again, changed or not.
+        layout = (
+            f"{grid.header.frame_id} {grid.info.resolution} {grid.info.width} {grid.info.origin}"
+        )
+        self._grids[name] = grid
+        self._digests[name] = hashlib.sha256(layout.encode() + grid.data.tobytes()).digest()
+
+    def _announce(self) -> str:
+        """Return a name that changes with the map or its layers, and publish it if it has."""
+        digest = hashlib.sha256()
+        for name in _FILES:
+            file = Path(str(self.parameter(name))).expanduser()
+            if self.parameter(name):
+                digest.update(f"{name} {file} {file.is_file() and file.stat().st_mtime}".encode())
+            else:
+                digest.update(self._digests.get(name.removesuffix("_file"), b""))
+        edition = digest.hexdigest()[:16]
+        if edition != self._announced and not self._lack():
+            self._announced = edition
+            self._editions.publish(String(data=edition))
+        return edition
 
     async def _serve(
         self, request: BuildGraph.Request, response: BuildGraph.Response
     ) -> BuildGraph.Response:
-        file, grid = str(self.parameter("map_file")), self._grid
-        layers = {name: self.parameter(f"{name}_file") or None for name in ("keep_out", "prior")}
-        if file:
-            frame, load = str(self.parameter("map_frame")), partial(read_map, file, **layers)
-        elif grid is not None:
-            frame, load = grid.header.frame_id, partial(_map_of, grid, **layers)
-        else:
-            message = f"no map has come on {self.resolve_topic_name('map')}; publish one, latched"
-            response.error = Error(code=Error.UNAVAILABLE, message=f"{message}, or set map_file")
+        if lack := self._lack():
+            response.error = Error(code=Error.UNAVAILABLE, message=lack)
             return response
+        files = [str(self.parameter(name)) or None for name in _FILES]
+        grids, edition = dict(self._grids), self._announce()
+        frame = str(self.parameter("map_frame")) if files[0] else grids["map"].header.frame_id
         try:
-            response.graph = await self.in_worker(lambda: _build(load(), request))
+            response.graph = await self.in_worker(lambda: _build(_load(grids, *files), request))
         except Exception as error:
             response.error = self.report(error)
         response.graph.header.stamp = self.get_clock().now().to_msg()
-        response.graph.header.frame_id = frame
+        response.graph.header.frame_id, response.graph.edition = frame, edition
         return response
 
 
-def _map_of(message: OccupancyGrid, **layers: str | None) -> Map:
-    grid = from_grid_message(message)
-    return with_layers(Map(free_area(grid)), grid, **layers)
+def _load(
+    grids: dict[str, OccupancyGrid], file: str | None, keep_out: str | None, prior: str | None
+) -> Map:
+    if file:
+        map = read_map(file, keep_out=keep_out, prior=prior)
+    else:
+        grid = from_grid_message(grids["map"])
+        map = with_layers(Map(free_area(grid)), grid, keep_out=keep_out, prior=prior)
+    if prior or "prior" not in grids:
+        return map
+    grid = from_grid_message(grids["prior"])
+    return replace(map, prior=Prior.from_grid(grid.cells.clip(0), grid.resolution, grid.origin))
 
 
 def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
     starts = from_point_messages(request.starts)
     if len(starts) == 0 or not np.isfinite(starts).all():
         raise InputError(f"the starts are {starts.tolist()}; give one or more finite points")
-    space = Space(map, request.radius, starts)
+    # A measured pose may lie nearer to a wall than the robot can be.
+    measured = Space(map, request.radius, starts, forgiving=True)
+    space = Space(map, request.radius, np.array([measured.nearest_drivable(it) for it in starts]))
     reach = request.sensor_range
     if request.kind == SearchGraph.MESH:
         return to_graph_message(build_search_graph(space, reach), reach)
     if request.kind == SearchGraph.ROADMAP:
         return to_graph_message(build_roadmap(space, reach, request.margin), reach)
     raise InputError(f"the kind is {request.kind}; give 0 for a roadmap or 1 for a mesh")
+
+
+def _rehearse() -> None:
+    space = Space(Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2)), 0.2, [(2.5, 0.5)])
+    build_roadmap(space, 1.0, 0.1)
+    visibility(space.map.walls, space.starts, space.starts, 1.0)
+    space.distances([(2.5, 0.5), (2.5, 2.5)])
 
 
 def main() -> None:

@@ -4,11 +4,12 @@ import concurrent.futures
 import signal
 import threading
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from mgsp_interfaces.msg import Error
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
@@ -23,7 +24,7 @@ from graph_builder.errors import InputError
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _Result = TypeVar("_Result")
-_PAUSE = 0.05
+_PAUSE, _DIAGNOSIS_PERIOD = 0.05, 1.0
 
 
 class RequestError(Exception):
@@ -32,6 +33,13 @@ class RequestError(Exception):
     def __init__(self, code: int, message: str) -> None:
         super().__init__(message)
         self.code = code
+
+
+class Finding(NamedTuple):
+    """One of the levels of a `DiagnosticStatus`, and what is the matter."""
+
+    level: bytes
+    message: str
 
 
 class AsyncNode(Node):
@@ -43,13 +51,47 @@ class AsyncNode(Node):
             # Dynamic typing lets an integer stand for a float.
             self.declare_parameter(parameter, default, ParameterDescriptor(dynamic_typing=True))
         self._paused: list[Future] = []
+        self._spawned: list[Callable[[], Awaitable[None]]] = []
         self.create_wall_timer(_PAUSE, self._resume)
+        self.is_ready = False
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self.create_wall_timer(_DIAGNOSIS_PERIOD, self._publish_diagnosis)
+
+    def get_ready(self, rehearse: Callable[[], object]) -> None:
+        """Say that the node is ready once it has compiled the kernels that `rehearse` uses."""
+
+        async def get_ready() -> None:
+            try:
+                await self.in_worker(rehearse)
+            finally:
+                self.is_ready = True
+            self.get_logger().info("Ready")
+
+        self.spawn(get_ready)
+
+    def diagnose(self) -> dict[str, Finding]:
+        """Return how the node is doing, under the name "", and any further findings by name."""
+        return {"": Finding(DiagnosticStatus.OK, "Ready")}
+
+    def retire(self, deliberately: bool) -> None:
+        """Do what must be done before exiting: `deliberately` on Ctrl-C, or else on SIGTERM."""
+
+    def spawn(self, work: Callable[[], Awaitable[None]]) -> None:
+        """Do `work` between the callbacks. If it fails, log why."""
+
+        async def guarded() -> None:
+            try:
+                await work()
+            except Exception as error:
+                self.report(error)
+
+        self._spawned.append(guarded)
 
     def parameter(self, name: str) -> Any:
         """Return a parameter's present value, which its user must check."""
         return self.get_parameter(name).value
 
-    def create_wall_timer(self, period: float, callback: Callable[[], None]) -> None:
+    def create_wall_timer(self, period: float, callback: Callable[[], object]) -> None:
         """Call `callback` every `period` real seconds, even while simulated time stands still."""
         self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
@@ -86,23 +128,35 @@ class AsyncNode(Node):
         self.get_logger().error(account)
         return Error(code=code, message=account)
 
+    def _publish_diagnosis(self) -> None:
+        busy = {"": Finding(DiagnosticStatus.WARN, "Compiling kernels")}
+        array = DiagnosticArray()
+        array.header.stamp = self.get_clock().now().to_msg()
+        for part, (level, message) in (self.diagnose() if self.is_ready else busy).items():
+            name = f"{self.get_fully_qualified_name()}{': ' * bool(part)}{part}"
+            array.status.append(DiagnosticStatus(level=level, name=name, message=message))
+        self._diagnostics.publish(array)
+
     def _resume(self) -> None:
+        while self._spawned:
+            self.executor.create_task(self._spawned.pop(0))
         paused, self._paused = self._paused, []
         for moment in paused:
             moment.set_result(None)
 
 
-def run_node(create: Callable[[], Node]) -> None:
-    """Spin a node until it is interrupted. It can still publish while it is being destroyed."""
-    interrupted = threading.Event()
+def run_node(create: Callable[[], AsyncNode]) -> None:
+    """Spin a node until it is interrupted. It can still publish while it retires."""
+    signals: list[int] = []
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with suppress(KeyboardInterrupt):
         node = create()
         for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: interrupted.set())
+            signal.signal(number, lambda number, _: signals.append(number))
         spinner = SingleThreadedExecutor()
         spinner.add_node(node)
-        while not interrupted.is_set():
+        while not signals:
             spinner.spin_once(timeout_sec=0.1)
+        node.retire(deliberately=signals[0] == signal.SIGINT)
         node.destroy_node()
     rclpy.shutdown()

@@ -1,29 +1,52 @@
 """`mgsp simulate`: drive a plan with simulated robots."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from graph_builder.errors import InputError
 from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.plan import Plan
 from mgsp_planner.team import parse_numbers
 from search_sim import simulation
+from search_sim.faults import HABITS, parse_faults
 from search_sim.run import Run
+
+_SHOWN_PLACES = 5
+
+
+def _fault_option(name: str, form: str, description: str) -> Any:
+    return click.option(name, metavar=form, multiple=True, help=description)
 
 
 @click.command()
 @click.argument("plan_file", metavar="PLAN", type=FILE)
 @click.option("--object", "place", metavar="X,Y", help="Where it is.  [default: search to the end]")
-@click.option("--seed", default=0, metavar="N", help="Of the coverage samples.")
+@_fault_option("--fail", "NAME@SECONDS", "The robot stops and falls silent for good.")
+@_fault_option("--silent", "NAME@FROM[:UNTIL]", "The robot is cut off from the planner.")
+@_fault_option("--stuck", "NAME@FROM[:UNTIL]", "The robot cannot move.")
+@_fault_option("--slow", "NAME@SHARE", "The robot makes only this share of its speed.")
+@_fault_option("--obstacle", "X,Y,RADIUS", "A disc that is not on the map.")
+@_fault_option("--habit", "NAME", f"A bad habit of Nav2: {', '.join(HABITS)} or all.")
+@click.option("--pose-noise", default=0.0, metavar="M", help="The largest error of a position.")
+@click.option("--seed", default=0, metavar="N", help="Fixes all that is random.")
 @output_option("--output", "Write the run here, as JSON.")
-def simulate(plan_file: Path, place: str | None, seed: int, output: Path | None) -> None:
-    """Simulate PLAN, a file that `mgsp plan` wrote, until the object is seen."""
-    plan = Plan.load(plan_file)
+def simulate(
+    plan_file: Path, place: str | None, seed: int, output: Path | None, **fault_options: Any
+) -> None:
+    """Simulate PLAN, a file that `mgsp plan` wrote, until the object is seen.
+
+    The options that name a robot, an obstacle or a habit may be repeated.
+    """
+    plan, faults = Plan.load(plan_file), parse_faults(**fault_options)
     object_at = None if place is None else parse_numbers("--object", place, yaw=False)
     try:
         with progress_bar() as on_progress:
-            run = simulation.simulate(plan, object_at, seed=seed, on_progress=on_progress)
+            run = simulation.simulate(
+                plan, object_at, faults=faults, seed=seed, on_progress=on_progress
+            )
     except InputError as error:
         raise InputError(f"cannot simulate {plan_file}: {error}") from None
     if output:
@@ -34,11 +57,15 @@ def simulate(plan_file: Path, place: str | None, seed: int, output: Path | None)
 
 
 def _summary(run: Run) -> str:
-    lines = [
-        f"Outcome        {run.outcome.value}",
+    lines = [f"{event.time:7.1f} s  {event}" for event in run.events[:-1]]
+    lines += [
+        f"Outcome        {run.outcome.value}{', as ' * bool(run.reason)}{run.reason}",
         f"Time           {run.time:.1f} s",
         f"Coverage       {run.coverage:.1%}",
     ]
+    if run.outcome is Outcome.INCOMPLETE:
+        places = [f"{share:.2%} at {x:.1f},{y:.1f}" for x, y, share in run.unseen[:_SHOWN_PLACES]]
+        lines.append(f"Unseen         {', '.join(places)}")
     if run.min_separation is not None:
         lines.append(f"Separation     {run.min_separation:.2f} m at the least")
     return "\n".join(lines)

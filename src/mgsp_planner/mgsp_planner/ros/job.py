@@ -1,28 +1,34 @@
-"""One goal of the planner node, from the robots' poses as far as a plan."""
+"""Gathers what a plan or a mission needs: the robots' poses, and a graph of the map."""
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from mgsp_interfaces.msg import Error, SearchGraph
 from mgsp_interfaces.srv import BuildGraph
-from rclpy.action.server import ServerGoalHandle
 from rclpy.client import Client
 
-from graph_builder.errors import require_positive
+from graph_builder.errors import require_not_negative, require_positive
 from graph_builder.ros.messages import from_graph_message, to_point_messages
 from graph_builder.ros.runtime import AsyncNode, RequestError
-from graph_builder.space import Space
+from mgsp_planner.mission.rules import Rules
 from mgsp_planner.plan import Plan
 from mgsp_planner.planning import plan_on_graph
 from mgsp_planner.ros.executors import Executors
-from mgsp_planner.ros.poses import from_pose_message
 from mgsp_planner.ros.team import robot_names, team_at
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Pose, Robot
 
-SETTINGS_PARAMETERS = {
+_SETTINGS = {
     "time_limit": 10.0,
     **{name: getattr(Settings, name) for name in ("method", "seed", "margin", "coverage")},
+}
+JOB_PARAMETERS = {
+    **_SETTINGS,
+    **{name: getattr(Rules, name) for name in ("gap", "silence", "wait_for_robots")},
+    "pose_error": 0.05,
+    "timeout": 30.0,
+    "muster": 10.0,
 }
 
 # Seconds. The first graph also compiles kernels, perhaps on a slow computer.
@@ -30,99 +36,136 @@ _BUILD_TIMEOUT = 600.0
 
 
 class CancelledError(Exception):
-    """The goal's client no longer wants it."""
+    """Whoever asked for the job no longer wants it."""
 
 
-class PlanningJob:
-    """Gathers what a plan needs, and makes it. Every step raises once the goal is cancelled."""
+class Fetched(NamedTuple):
+    """A roadmap or a mesh, with the `frame` and the `edition` of its map."""
+
+    graph: Any
+    frame: str
+    edition: str
+
+
+class Job:
+    """It names each stage to `announce`. Every step raises once the job is `cancelled`."""
 
     def __init__(
         self,
         node: AsyncNode,
-        goal: ServerGoalHandle,
         graphs: Client,
-        announce: Callable[[str], None],
+        announce: Callable[[str], None] = lambda _: None,
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> None:
-        self._node = node
-        self._goal = goal
+        self.node = node
         self._graphs = graphs
         self._announce = announce
+        self._cancelled = cancelled
         self._timeout = node.parameter("timeout")
         require_positive("timeout", self._timeout)
+        for name in ("muster", "pose_error"):
+            require_not_negative(name, node.parameter(name))
 
-    async def locate(self, executors: Executors) -> list[Pose]:
-        """Return where the robots are now."""
-        robots = robot_names(self._node)
+    def settings(self) -> Settings:
+        """Return the planner's settings."""
+        return Settings(**{name: self.node.parameter(name) for name in _SETTINGS})
+
+    def rules(self) -> Rules:
+        """Return the rules of a mission. Each of two robots may be off by the pose error."""
+        given = {name: self.node.parameter(name) for name in vars(Rules())}
+        gap = Rules(**given).gap + 2 * self.node.parameter("pose_error")
+        return Rules(**given | {"gap": gap})
+
+    async def locate(self, executors: Executors, *, everybody: bool) -> list[Robot]:
+        """Return the robots where they are: `everybody`, or those that report soon enough."""
+        names, reports = robot_names(self.node), executors.reports
         self._announce("Waiting for the robots' poses")
-        executors.connect(robots)
-        executors.reports.clear()
-        if not await self._wait(lambda: executors.reports.keys() >= set(robots), self._timeout):
-            silent = ", ".join(robot for robot in robots if robot not in executors.reports)
+        executors.connect(names)
+        reports.clear()
+        await self.wait(lambda: any(name in reports for name in names), self._timeout)
+        patience = self._timeout if everybody else self.node.parameter("muster")
+        await self.wait(lambda: reports.keys() >= set(names), patience * bool(reports))
+        present = [name for name in names if name in reports]
+        if not present or (everybody and present != names):
+            silent = ", ".join(name for name in names if name not in reports)
             raise RequestError(
                 Error.UNAVAILABLE,
                 f"no pose has come from {silent} in {self._timeout:g} s; check that an executor "
                 "runs in that namespace, and that it has TF and a clock",
             )
-        return [from_pose_message(executors.reports[robot].pose) for robot in robots]
+        poses = [Pose(*reports[name].position, reports[name].yaw) for name in present]
+        return team_at(self.node, poses, present)
 
-    async def plan(self, starts: Sequence[Pose]) -> tuple[Plan, Space, str]:
-        """Return the plan for robots at `starts`, its space, and the name of its frame."""
-        team = team_at(self._node, starts)
-        settings = Settings(**{name: self._node.parameter(name) for name in SETTINGS_PARAMETERS})
+    async def plan(self, team: Sequence[Robot]) -> tuple[Plan, Fetched]:
+        """Return the plan for `team`, and the graph that it was made on."""
+        settings = self.settings()
         self._announce("Building the search graph")
-        message = await self._fetch_graph(team, settings)
+        fetched = await self.fetch(team, mesh=settings.method == "paper")
         self._announce("Planning")
-        graph = await self._node.in_worker(lambda: from_graph_message(message))
-        plan = await self._node.in_worker(
+        plan = await self.node.in_worker(
             lambda: plan_on_graph(
-                graph, team, settings, on_progress=lambda _: self.stop_if_cancelled()
+                fetched.graph, team, settings, on_progress=lambda _: self.stop_if_cancelled()
             )
         )
-        return plan, graph.space, message.header.frame_id
+        return plan, fetched
 
-    def stop_if_cancelled(self) -> None:
-        """Raise if the goal is cancelled. Any thread may call this."""
-        if self._goal.is_cancel_requested:
-            raise CancelledError
-
-    async def _fetch_graph(self, team: Sequence[Robot], settings: Settings) -> SearchGraph:
+    async def fetch(self, team: Sequence[Robot], *, mesh: bool = False) -> Fetched:
+        """Return the graph of the present map for `team`."""
         request = BuildGraph.Request(
             starts=to_point_messages(robot.start for robot in team),
             radius=float(team[0].radius),
-            sensor_range=float(team[0].sensor_range),
-            kind=SearchGraph.MESH if settings.method == "paper" else SearchGraph.ROADMAP,
-            margin=float(settings.margin),
+            # What is at the very end of the range may be out of it from where the robot really is.
+            sensor_range=float(team[0].sensor_range - self.node.parameter("pose_error")),
+            kind=SearchGraph.MESH if mesh else SearchGraph.ROADMAP,
+            margin=float(self.settings().margin),
         )
         deadline = time.monotonic() + self._timeout
-        while True:
+        response = await self._call(request)
+        # The graph builder may have started before its map.
+        while response.error.code == Error.UNAVAILABLE and time.monotonic() < deadline:
             response = await self._call(request)
-            if response.error.code == Error.NONE:
-                return response.graph
-            # The graph builder may have started before its map.
-            if response.error.code != Error.UNAVAILABLE or time.monotonic() > deadline:
-                raise RequestError(response.error.code, response.error.message)
+        if response.error.code != Error.NONE:
+            raise RequestError(response.error.code, response.error.message)
+        message = response.graph
+        graph = await self.node.in_worker(lambda: from_graph_message(message))
+        return Fetched(graph, message.header.frame_id, message.edition)
+
+    async def get_ready(self) -> None:
+        """Wait until the node has its kernels, and a clock that runs."""
+        await self.wait(lambda: self.node.is_ready, _BUILD_TIMEOUT)
+        if not await self.wait(lambda: self.node.get_clock().now().nanoseconds > 0, self._timeout):
+            raise RequestError(
+                Error.UNAVAILABLE,
+                "use_sim_time is on and no time has come on /clock; start the simulator, or "
+                "turn it off",
+            )
+
+    def stop_if_cancelled(self) -> None:
+        """Raise if the job is cancelled. Any thread may call this."""
+        if self._cancelled():
+            raise CancelledError
 
     async def _call(self, request: BuildGraph.Request) -> BuildGraph.Response:
         graphs = self._graphs
-        if await self._wait(graphs.service_is_ready, self._timeout):
+        if await self.wait(graphs.service_is_ready, self._timeout):
             call = graphs.call_async(request)
             try:
-                await self._wait(
+                await self.wait(
                     lambda: call.done() or not graphs.service_is_ready(), _BUILD_TIMEOUT
                 )
             finally:
                 graphs.remove_pending_request(call)
             if call.done():
                 return call.result()
-        service = self._node.resolve_service_name(graphs.srv_name)
+        service = self.node.resolve_service_name(graphs.srv_name)
         raise RequestError(
             Error.UNAVAILABLE, f"{service} does not answer; check that graph_builder runs"
         )
 
-    async def _wait(self, condition: Callable[[], bool], timeout: float) -> bool:
+    async def wait(self, condition: Callable[[], bool], timeout: float) -> bool:
         """Wait up to `timeout` real seconds for `condition`, and tell whether it came true."""
         deadline = time.monotonic() + timeout
         while not condition() and time.monotonic() < deadline:
             self.stop_if_cancelled()
-            await self._node.pause()
+            await self.node.pause()
         return condition()

@@ -1,60 +1,85 @@
 """The `planner` node: plans searches, and leads the robots through them."""
 
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PointStamped
 from mgsp_interfaces.action import PlanSearch, Search
-from mgsp_interfaces.msg import Error, RouteProgress
-from mgsp_interfaces.srv import BuildGraph
+from mgsp_interfaces.msg import Error
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
-from rclpy.time import Time
 from std_msgs.msg import Header
+from std_srvs.srv import Trigger
 
-from graph_builder.ros.runtime import AsyncNode, RequestError, run_node
-from mgsp_planner.mission import Mission, Outcome
-from mgsp_planner.ros.executors import Executors
-from mgsp_planner.ros.job import SETTINGS_PARAMETERS, CancelledError, PlanningJob
+from graph_builder.errors import InputError
+from graph_builder.ros.runtime import AsyncNode, Finding, RequestError, run_node
+from mgsp_planner.mission.rehearsal import rehearse
+from mgsp_planner.mission.replanning import REPLAN_TIME
+from mgsp_planner.ros.command import Command
+from mgsp_planner.ros.diagnosis import diagnose_robots, diagnose_search
+from mgsp_planner.ros.displays import status_of
+from mgsp_planner.ros.job import JOB_PARAMETERS, CancelledError, Job
+from mgsp_planner.ros.keeping import KEEPING_PARAMETERS
 from mgsp_planner.ros.poses import from_pose_message, to_path_message
-from mgsp_planner.ros.team import TEAM_PARAMETERS
+from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
+from mgsp_planner.settings import METHODS
 
-_Work = Callable[[ServerGoalHandle, PlanningJob, Any], Awaitable[None]]
+_Work = Callable[[ServerGoalHandle, Job, Any], Awaitable[None]]
 
+_PARAMETERS = {
+    **TEAM_PARAMETERS,
+    **JOB_PARAMETERS,
+    **KEEPING_PARAMETERS,
+    "replan_time": REPLAN_TIME,
+    "autostart": False,
+}
 # Seconds of the search between two feedback messages.
 _FEEDBACK_PERIOD = 1.0
 
 
-@dataclass(frozen=True)
-class _Underway:
-    """A mission whose robots have set off."""
-
-    mission: Mission
-    frame: str
-    began: Time
-
-
 class PlannerNode(AsyncNode):
-    """Serves the actions `plan_search` and `search`, one goal at a time."""
+    """Serves the actions `plan_search` and `search`, one goal at a time, and the operator."""
 
     def __init__(self) -> None:
-        super().__init__("planner", {**TEAM_PARAMETERS, **SETTINGS_PARAMETERS, "timeout": 30.0})
-        self._busy = False
-        self._underway: _Underway | None = None
-        self._sighting: PointStamped | None = None
-        self._executors = Executors(self, self._on_report)
-        self._graphs = self.create_client(BuildGraph, "build_graph")
-        self.create_subscription(PointStamped, "object_found", self._on_sighting, 10)
+        super().__init__("planner", _PARAMETERS)
+        self._has_goal = False
+        self._command = Command(self)
         self._offer(PlanSearch, "plan_search", self._plan)
         self._offer(Search, "search", self._search)
+        for name in ("start", "pause", "resume", "cancel", "go_home"):
+            self.create_service(Trigger, name, partial(self._obey, getattr(self._command, name)))
+        method = self.parameter("method")
+        self.get_ready(partial(rehearse, method if method in METHODS else "auto"))
+        try:
+            self._command.take_over()
+        except InputError as error:
+            self.report(error)
+        if self.parameter("autostart") is True:
+            self._command.start()
 
-    def destroy_node(self) -> None:
-        """Stop the robots before leaving."""
-        self._end_mission(Outcome.INCOMPLETE)
-        self._executors.flush()
-        super().destroy_node()
+    def diagnose(self) -> dict[str, Finding]:
+        """Say how the search and each robot are doing."""
+        names, command = [], self._command
+        with suppress(InputError):
+            names = robot_names(self)
+        search = diagnose_search(command.mission, command.trouble, command.is_starting)
+        return {"": search, **diagnose_robots(names, command.mission, command.executors.skews)}
+
+    def retire(self, deliberately: bool) -> None:
+        """Stop the robots, and save the search."""
+        self._command.retire(deliberately)
+
+    def _obey(
+        self, command: Callable[[], None], _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        try:
+            command()
+            response.success = True
+        except InputError as error:
+            response.message = str(error)
+        self._command.tick()
+        return response
 
     def _offer(self, action: Any, name: str, work: _Work) -> None:
         async def serve(goal: ServerGoalHandle) -> Any:
@@ -64,10 +89,12 @@ class PlannerNode(AsyncNode):
             result = action.Result()
             try:
                 with self._undisturbed():
-                    await work(goal, PlanningJob(self, goal, self._graphs, announce), result)
+                    job = self._command.new_job(announce, lambda: goal.is_cancel_requested)
+                    await work(goal, job, result)
                 goal.succeed()
             except CancelledError:
-                goal.canceled()
+                # The service `cancel` ends a goal whose client has not asked for that.
+                (goal.canceled if goal.is_cancel_requested else goal.abort)()
             except Exception as error:
                 result.error = self.report(error)
                 goal.abort()
@@ -77,82 +104,56 @@ class PlannerNode(AsyncNode):
 
     @contextmanager
     def _undisturbed(self) -> Iterator[None]:
-        if self._busy:
+        if self._has_goal:
             raise RequestError(Error.BUSY, "an earlier goal is still running; cancel it or wait")
-        self._busy = True
+        self._has_goal = True
         try:
             yield
         finally:
-            self._busy = False
+            self._has_goal = False
 
-    async def _plan(
-        self, goal: ServerGoalHandle, job: PlanningJob, result: PlanSearch.Result
-    ) -> None:
+    async def _plan(self, goal: ServerGoalHandle, job: Job, result: PlanSearch.Result) -> None:
+        if self._command.is_starting:
+            raise RequestError(Error.BUSY, "a search is being planned; cancel it or wait")
         starts = [from_pose_message(start) for start in goal.request.starts]
-        plan, _, frame = await job.plan(starts or await job.locate(self._executors))
-        header = Header(stamp=self.get_clock().now().to_msg(), frame_id=frame)
+        team = (
+            team_at(self, starts)
+            if starts
+            else await job.locate(self._command.executors, everybody=True)
+        )
+        plan, fetched = await job.plan(team)
+        header = Header(stamp=self.get_clock().now().to_msg(), frame_id=fetched.frame)
         result.expected_time = plan.expected_time
         result.coverage = plan.coverage
         result.makespan = plan.makespan
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
-        result.paths = [to_path_message(route, header) for route in plan.routes]
+        result.paths = [
+            to_path_message(it.path.tolist(), it.robot.start.yaw, header) for it in plan.routes
+        ]
 
-    async def _search(
-        self, goal: ServerGoalHandle, job: PlanningJob, result: Search.Result
-    ) -> None:
-        self._sighting = None
-        plan, space, frame = await job.plan(await job.locate(self._executors))
-        revision = self._executors.highest_revision + 1
-        mission = await self.in_worker(lambda: Mission(plan, space, first_revision=revision))
-        self.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
-        self._underway = underway = _Underway(mission, frame, self.get_clock().now())
-        try:
-            await self._lead(underway, goal, job)
-        finally:
-            self._end_mission(Outcome.INCOMPLETE)
-            self._underway = None
-            result.outcome = (mission.outcome or Outcome.INCOMPLETE).value
-            result.time, result.coverage = self._elapsed(underway), mission.coverage
-            result.object = self._sighting or result.object
-
-    async def _lead(self, underway: _Underway, goal: ServerGoalHandle, job: PlanningJob) -> None:
-        mission, feedback_at = underway.mission, 0.0
-        # The object may have been reported while the plan was being made.
-        if self._sighting is not None:
-            mission.end(Outcome.FOUND)
-        while mission.outcome is None:
-            job.stop_if_cancelled()
-            self._executors.send(mission.orders, underway.frame)
-            time = self._elapsed(underway)
-            if time >= feedback_at:
-                feedback_at = time + _FEEDBACK_PERIOD
-                feedback = Search.Feedback(stage="Searching", time=time, coverage=mission.coverage)
-                goal.publish_feedback(feedback)
-            mission.update(time)
+    async def _search(self, goal: ServerGoalHandle, job: Job, result: Search.Result) -> None:
+        result.reason = "it never began"
+        mission, feedback_at = await self._command.begin(job), 0.0
+        while mission.outcome is None and not goal.is_cancel_requested:
+            if mission.time >= feedback_at:
+                feedback_at, stage = (
+                    mission.time + _FEEDBACK_PERIOD,
+                    mission.phase.value.capitalize(),
+                )
+                coverage = float(mission.seen.coverage)
+                goal.publish_feedback(
+                    Search.Feedback(stage=stage, time=mission.time, coverage=coverage)
+                )
             await self.pause()
-
-    def _on_report(self, robot: str, report: RouteProgress) -> None:
-        if self._underway is not None and robot in self._underway.mission.orders:
-            self._underway.mission.report(
-                robot,
-                self._elapsed(self._underway),
-                (report.pose.position.x, report.pose.position.y),
-                revision=report.revision,
-                remaining=report.remaining,
-            )
-
-    def _on_sighting(self, sighting: PointStamped) -> None:
-        self._sighting = sighting
-        self._end_mission(Outcome.FOUND)
-
-    def _end_mission(self, outcome: Outcome) -> None:
-        if self._underway is not None:
-            self._underway.mission.end(outcome)
-            self._executors.send(self._underway.mission.orders, self._underway.frame)
-
-    def _elapsed(self, underway: _Underway) -> float:
-        return (self.get_clock().now() - underway.began).nanoseconds / 1e9
+        if mission.outcome is None:
+            self._command.cancel()
+        self._command.tick()
+        status = status_of(mission)
+        for field in ("outcome", "reason", "time", "coverage", "unseen"):
+            setattr(result, field, getattr(status, field))
+        result.object = self._command.sighting or result.object
+        job.stop_if_cancelled()
 
 
 def main() -> None:

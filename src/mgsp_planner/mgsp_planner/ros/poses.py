@@ -1,14 +1,14 @@
 """Poses and paths to and from their messages."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
-import numpy as np
 from geometry_msgs import msg
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from graph_builder.ros.messages import yaw_of
-from mgsp_planner.plan import Route
 from mgsp_planner.team import Pose
 
 
@@ -25,9 +25,8 @@ def to_pose_message(pose: Pose) -> msg.Pose:
     )
 
 
-def to_path_message(route: Route, header: Header) -> Path:
-    """Return the path of `route`, each point with the heading on which the robot gets there."""
-    legs = np.diff(route.path, axis=0)
-    yaws = [route.robot.start.yaw, *np.arctan2(legs[:, 1], legs[:, 0])]
-    poses = [to_pose_message(Pose(x, y, yaw)) for (x, y), yaw in zip(route.path, yaws, strict=True)]
+def to_path_message(path: Sequence[Sequence[float]], yaw: float, header: Header) -> Path:
+    """Return `path`, each point with the heading on which a robot that starts at `yaw` arrives."""
+    yaws = [yaw, *(math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(path))]
+    poses = [to_pose_message(Pose(x, y, yaw)) for (x, y), yaw in zip(path, yaws, strict=False)]
     return Path(header=header, poses=[msg.PoseStamped(header=header, pose=pose) for pose in poses])

@@ -1,5 +1,6 @@
 """The team as a node's parameters describe it."""
 
+import posixpath
 import re
 from collections.abc import Sequence
 
@@ -8,7 +9,7 @@ from graph_builder.ros.runtime import AsyncNode
 from mgsp_planner.team import Pose, Robot, require_team
 
 _TRAITS = ("radius", "speed", "turn_rate", "sensor_range")
-_NAMESPACE = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+_NAMESPACE = re.compile(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 TEAM_PARAMETERS = {"robots": ["robot1"], **{trait: getattr(Robot, trait) for trait in _TRAITS}}
 
@@ -18,14 +19,19 @@ def robot_names(node: AsyncNode) -> list[str]:
     names = node.parameter("robots")
     if not (names and isinstance(names, list) and all(_NAMESPACE.fullmatch(str(n)) for n in names)):
         raise InputError(
-            f"robots is {names!r}; give a list of namespaces, such as [robot1, robot2]"
+            f"robots is {names!r}; give a list of namespaces, such as [robot1, robot2], or [/]"
         )
     return names
 
 
-def team_at(node: AsyncNode, starts: Sequence[Pose]) -> list[Robot]:
-    """Return the robots, standing at `starts`."""
-    names = robot_names(node)
+def topic_of(robot: str, name: str) -> str:
+    """Return the topic or action `name` in a robot's namespace."""
+    return posixpath.join(robot, name)
+
+
+def team_at(node: AsyncNode, starts: Sequence[Pose], names: Sequence[str] = ()) -> list[Robot]:
+    """Return the robots with these `names`, or else all, standing at `starts`."""
+    names = names or robot_names(node)
     if len(starts) != len(names):
         raise InputError(f"there are {len(starts)} starts for {names}; give one for each robot")
     traits = {trait: node.parameter(trait) for trait in _TRAITS}

@@ -45,19 +45,24 @@ class Nav2Navigator:
             return GoalState.REJECTED
         return goal.state
 
+    def trouble(self) -> str:
+        """Return why Nav2 takes no goals, if it does not."""
+        action = self._node.resolve_topic_name("navigate_to_pose")
+        if not self._client.server_is_ready():
+            return f"nobody serves {action}; start Nav2 in this namespace"
+        if self.state is GoalState.REJECTED:
+            return f"{action} rejects goals; check that Nav2 is active and localised"
+        return ""
+
     def go_to(self, x: float, y: float, yaw: float) -> None:
         """Replace the current goal, without stopping first."""
         self._stopped = False
         if not self._client.server_is_ready():
-            self._node.get_logger().warning(
-                "Nobody serves navigate_to_pose; start Nav2 in this namespace",
-                throttle_duration_sec=10.0,
-            )
             self._goal = _Goal(GoalState.REJECTED)
             return
+        # With no stamp, Nav2 takes the latest transform, whatever its clock says.
         request = NavigateToPose.Goal()
         request.pose.header.frame_id = self._frame
-        request.pose.header.stamp = self._node.get_clock().now().to_msg()
         pose = request.pose.pose
         pose.position.x, pose.position.y = x, y
         pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
@@ -70,6 +75,11 @@ class Nav2Navigator:
         self._stopped = True
         for handle in self._unfinished:
             handle.cancel_goal_async()
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether Nav2 has ended every goal of ours."""
+        return not self._unfinished and self.state is not GoalState.RUNNING
 
     def _on_answer(self, goal: _Goal, answer: Future) -> None:
         handle = answer.result()

@@ -11,7 +11,7 @@ import rclpy
 from mgsp_interfaces.action import Search
 from rclpy.action import ActionClient
 
-from search_sim.ros.processes import node_process, private_domain
+from search_sim.ros.processes import node_command, private_domain, running
 
 
 @click.command(context_settings={"show_default": True})
@@ -19,7 +19,7 @@ from search_sim.ros.processes import node_process, private_domain
 @click.option("--robots", type=click.IntRange(min=1), default=3, help="How many robots search.")
 @click.option("--starts", required=True, help='"X,Y[,YAW] ...": one for all, or one each.')
 @click.option("--object", "place", required=True, metavar="X,Y", help="Where the object is.")
-@click.option("--time-scale", default=10.0, help="Simulated seconds in one real second.")
+@click.option("--time-scale", default=5.0, help="Simulated seconds in one real second.")
 @click.option("--timeout", default=600.0, help="Real seconds after which to give up.")
 def main(
     map_file: str, robots: int, starts: str, place: str, time_scale: float, timeout: float
@@ -27,14 +27,19 @@ def main(
     """Search MAP over ROS, and exit with status 0 once the object is found."""
     names = [f"robot{number}" for number in range(1, robots + 1)]
     world = {"map_file": map_file, "starts": starts, "object": place, "time_scale": time_scale}
+    # Timeouts are on the simulated clock, and a busy computer's hiccups on the real one.
+    leeway = max(time_scale, 1.0)
+    planner = {"robots": names, "time_limit": 3, "state_file": "", "silence": 3 * leeway}
+    executor = {"use_sim_time": True, "planner_timeout": 2 * leeway}
     nodes = [
-        node_process("search_sim", "simulator", "", robots=names, **world),
-        node_process("graph_builder", "graph_builder", map_file=map_file),
-        node_process("mgsp_planner", "planner", robots=names, time_limit=3, use_sim_time=True),
-        *(node_process("robot_executor", "executor", name, use_sim_time=True) for name in names),
+        node_command("search_sim", "simulator", "", robots=names, **world),
+        node_command("graph_builder", "graph_builder", map_file=map_file),
+        node_command("mgsp_planner", "planner", "", use_sim_time=True, **planner),
+        *(node_command("robot_executor", "executor", name, **executor) for name in names),
     ]
     with private_domain(), ExitStack() as stack:
-        result = _search([stack.enter_context(node) for node in nodes], time.monotonic() + timeout)
+        processes = [stack.enter_context(running(node)) for node in nodes]
+        result = _search(processes, time.monotonic() + timeout)
     if result.error.code:
         raise click.ClickException(result.error.message)
     click.echo(f"Outcome: {result.outcome} after {result.time:.1f} s, {result.coverage:.1%} seen")

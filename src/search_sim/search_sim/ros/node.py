@@ -1,24 +1,30 @@
 """The `simulator` node: it stands in for every robot's Nav2, for the clock and for a detector."""
 
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point, PointStamped
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from graph_builder.errors import InputError, require_positive
+from graph_builder.errors import InputError, require_count, require_positive
 from graph_builder.reading import read_map
-from graph_builder.ros.runtime import AsyncNode, run_node
+from graph_builder.ros.runtime import AsyncNode, Finding, run_node
 from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
 from mgsp_planner.team import as_pose, parse_numbers
+from search_sim.faults import parse_faults
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
 from search_sim.world import World
 
+_FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit")
 _PARAMETERS = {
     "map_file": "",
     "keep_out_file": "",
     "starts": "",
     "object": "",
     "time_scale": 1.0,
+    "pose_noise": 0.0,
+    "seed": 0,
+    **dict.fromkeys(_FAULTS, ""),
     **TEAM_PARAMETERS,
 }
 
@@ -28,16 +34,29 @@ class SimulatorNode(AsyncNode):
 
     def __init__(self) -> None:
         super().__init__("simulator", _PARAMETERS)
+        self._trouble, self.is_ready = "", True
         try:
             require_positive("time_scale", self.parameter("time_scale"))
+            require_count("the seed", self.parameter("seed"), least=0)
             self._world = self._build_world()
         except InputError as error:
-            self.get_logger().error(f"Nothing is simulated: {error}")
+            self._trouble = f"Nothing is simulated: {error}"
+            self.get_logger().error(self._trouble)
             return
-        self._navigators = [SimulatedNav2(self, disc) for disc in self._world.discs.values()]
+        self._navigators = {
+            name: SimulatedNav2(self, it) for name, it in self._world.navigators.items()
+        }
         self._ticks = self.create_publisher(Clock, "/clock", 1)
         self._sightings = self.create_publisher(PointStamped, "object_found", 10)
         self.create_wall_timer(self._world.step_duration / self.parameter("time_scale"), self._step)
+
+    def diagnose(self) -> dict[str, Finding]:
+        """Say whether there is a world."""
+        return (
+            {"": Finding(DiagnosticStatus.ERROR, self._trouble)}
+            if self._trouble
+            else super().diagnose()
+        )
 
     def _build_world(self) -> World:
         if not self.parameter("map_file"):
@@ -55,14 +74,22 @@ class SimulatorNode(AsyncNode):
             ),
             team_at(self, starts),
             parse_numbers("object", place, yaw=False) if place else None,
+            parse_faults(
+                **{name: str(self.parameter(name)).split() for name in _FAULTS},
+                pose_noise=self.parameter("pose_noise"),
+            ),
+            self.parameter("seed"),
+            longest_track=1,
         )
 
     def _step(self) -> None:
         self._world.step()
-        stamp = Time(seconds=self._world.time).to_msg()
+        stamp = Time(seconds=self._world.clock).to_msg()
         self._ticks.publish(Clock(clock=stamp))
-        for navigator in self._navigators:
-            navigator.publish_pose(stamp)
+        for name, navigator in self._navigators.items():
+            # An executor without a pose stops its robot, and falls silent.
+            if not self._world.faults.is_silent(name, self._world.time):
+                navigator.publish_pose(self._world.believed_position(name), stamp)
         if self._world.object_at is not None and self._world.object_in_sight():
             x, y = self._world.object_at
             header = Header(stamp=stamp, frame_id=MAP_FRAME)

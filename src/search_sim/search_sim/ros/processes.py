@@ -38,15 +38,20 @@ def private_domain() -> Iterator[None]:
         reservation.close()
 
 
-@contextmanager
-def node_process(
+def node_command(
     package: str, executable: str, namespace: str = "", **parameters: Any
-) -> Iterator[subprocess.Popen[bytes]]:
-    """Run an installed node as `ros2 run` would, and interrupt it on leaving."""
+) -> list[str]:
+    """Return the command that `ros2 run` would start an installed node with."""
     program = Path(get_package_prefix(package), "lib", package, executable)
     command = [str(program), "--ros-args", "-r", f"__ns:=/{namespace}"]
     for name, value in parameters.items():
         command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    return command
+
+
+@contextmanager
+def running(command: list[str]) -> Iterator[subprocess.Popen[bytes]]:
+    """Run `command`, and interrupt it on leaving."""
     with subprocess.Popen(command) as process:
         try:
             yield process

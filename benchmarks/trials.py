@@ -1,0 +1,247 @@
+"""Seeded missions with random faults, and their judgement by the referee and by plain geometry."""
+
+import importlib.util
+import math
+import random
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+import mgsp
+from benchmarks.referee import RADIUS, reference_searches, start_of
+from graph_builder.space import Space
+from search_sim.faults import HABITS
+from search_sim.simulation import Simulation
+
+_MAPS = Path(__file__).parent.parent / "maps"
+# A mission that takes this many times its plan's makespan, and so many seconds more, hangs.
+_OVERRUN, _GRACE = 40, 2000
+# The referee draws the map's cells and 20,000 points of its own, so it differs by about this.
+COVERAGE_TOLERANCE = 0.003
+# Metres that a robot must be able to keep from walls, and from what has come into its way.
+_WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
+
+
+class Site(NamedTuple):
+    """A map, with a sensor range and a start that suit it."""
+
+    file: Path
+    sensor_range: float
+    start: tuple[float, float]
+
+
+BUNDLED = [
+    Site(_MAPS / "arena.yaml", 1.5, (1.0, 1.0)),
+    Site(_MAPS / "office.yaml", 3.0, (1.0, 1.0)),
+    Site(_MAPS / "warehouse.yaml", 4.0, (1.0, 1.0)),
+]
+
+
+def shared_sites(data: Path) -> list[Site]:
+    """Return the maps of the reference searches."""
+    rows = reference_searches(data)
+    return [Site(data / row["map"], float(row["sensor_range"]), start_of(row)) for row in rows]
+
+
+@dataclass
+class Trial:
+    """One mission as it went. Without a `run`, it did not end."""
+
+    site: Site
+    plan: mgsp.Plan
+    faults: mgsp.Faults
+    object_at: tuple[float, float] | None
+    run: mgsp.Run | None
+    flaws: list[str] = field(default_factory=list)
+    separation: float = math.inf
+    refereed_coverage: float = math.nan
+
+
+def carry_out(site: Site, seed: int) -> Trial:
+    """Run the mission of this `seed`. Every other one has an object, and searches until then."""
+    dice, map = random.Random(seed), _read_map(site.file)
+    space = Space(map, RADIUS + _WALL_ROOM, [site.start], forgiving=True)
+    team = _team(site, space, dice)
+    object_at = None
+    if dice.random() < 0.5:
+        places = Space(map, RADIUS, [site.start]).sample_searchable(site.sensor_range, 500, seed)
+        object_at = tuple(dice.choice(places.tolist()))
+    coverage = 1.0 if object_at else mgsp.Settings.coverage
+    plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=2, seed=seed, coverage=coverage))
+    faults = _faults(plan, dice)
+    simulation = Simulation(plan, object_at, faults, seed)
+    deadline = _OVERRUN * plan.makespan + _GRACE
+    while simulation.mission.outcome is None and simulation.world.time < deadline:
+        simulation.step()
+    run = simulation.mission.outcome and simulation.run()
+    trial = Trial(site, plan, faults, object_at, run)
+    if run is None or "plan after plan" in run.reason:
+        trial.flaws.append("deadlock")
+    else:
+        trial.separation = least_separation(run)
+        if trial.separation < 2 * RADIUS or _touches_an_obstacle(run, faults):
+            trial.flaws.append("contact")
+    return trial
+
+
+def least_separation(run: mgsp.Run) -> float:
+    """Return how near two robots came when approaching, once they had stood apart."""
+    times, least = np.arange(0, run.time + 0.02, 0.02), math.inf
+    places = [
+        np.interp(times, track[:, 0], track[:, 1] + 1j * track[:, 2])
+        for track in run.tracks.values()
+    ]
+    for one, other in combinations(places, 2):
+        apart = np.abs(one - other)
+        parted = np.logical_or.accumulate(apart > 2 * RADIUS)[:-1]
+        least = min(least, apart[1:][parted & (np.diff(apart) < 0)].min(initial=math.inf))
+    return least
+
+
+def consult_referee(trial: Trial, data: Path) -> None:
+    """Add the flaws that the referee finds in the driven paths."""
+    run, reach = trial.run, trial.site.sensor_range
+    if run is None:
+        return
+    referee, grid = _referee(data), _grid(data, trial.site.file)
+    paths = [track[:, 1:] for track in run.tracks.values()]
+    targets = _targets(data, trial.site)
+    score = referee.score(grid, paths, RADIUS, 0.5, reach, targets)
+    trial.refereed_coverage = score["coverage"]
+    if score["clearance"] < RADIUS - 1e-6:
+        trial.flaws.append("contact")
+    least = run.plan.asked_coverage - COVERAGE_TOLERANCE
+    if run.outcome.value == "exhausted" and score["coverage"] < least:
+        trial.flaws.append("false exhausted")
+    if run.outcome.value == "found":
+        return
+    eyes = _still_reachable(trial, grid)
+
+    def seen_from(eyes: np.ndarray, points: np.ndarray, metres: float) -> np.ndarray:
+        times = referee.first_seen(grid.free, points, eyes, np.zeros(len(eyes)), metres / grid.res)
+        return times == 0
+
+    within = reach - 2 * trial.faults.pose_noise
+    if trial.object_at and seen_from(eyes, grid.to_cells([trial.object_at]), within)[0]:
+        trial.flaws.append("missed object")
+    if run.outcome.value == "incomplete":
+        driven = grid.to_cells(np.vstack([_every_few_centimetres(path) for path in paths]))
+        left = targets[~seen_from(driven, targets, reach)]
+        if seen_from(eyes, left, within).sum() / len(targets) > 1 - least:
+            trial.flaws.append("gave up")
+
+
+def _team(site: Site, space: Space, dice: random.Random) -> list[mgsp.Robot]:
+    """Return 2 to 8 robots, at one start or spread over the map."""
+    count = dice.randint(2, 8)
+    starts = [site.start] * count
+    if dice.random() < 0.5:
+        places = space.sample_searchable(1e-3 + site.sensor_range, 300, dice.randrange(2**32))
+        starts = starts[:1]
+        for place in dice.sample(places.tolist(), len(places)):
+            place = tuple(space.nearest_drivable(place).tolist())
+            if len(starts) < count and all(math.dist(place, start) > 1 for start in starts):
+                starts.append(place)
+    return [
+        mgsp.Robot(
+            name=f"robot{number}",
+            start=(*start, dice.uniform(-math.pi, math.pi)),
+            sensor_range=site.sensor_range,
+        )
+        for number, start in enumerate(starts, 1)
+    ]
+
+
+def _faults(plan: mgsp.Plan, dice: random.Random) -> mgsp.Faults:
+    """Return faults that spare one robot."""
+    robots = [route.robot for route in plan.routes]
+    struck: dict[str, dict[str, Any]] = {"fail": {}, "silent": {}, "stuck": {}, "slow": {}}
+    for robot in dice.sample(robots, len(robots) - 1):
+        start = dice.choice([0, *[dice.uniform(0, 2 * plan.expected_time)] * 7])
+        span = start, start + dice.choice([dice.uniform(1, 60)] * 3 + [math.inf])
+        kind = dice.choice(["fail", "fail", "silent", "stuck", "slow", None, None])
+        if kind is not None:
+            struck[kind][robot.name] = {"fail": start, "slow": dice.uniform(0.15, 0.6)}.get(
+                kind, span
+            )
+    driven = np.vstack([_every_few_centimetres(route.path) for route in plan.routes]).tolist()
+    obstacles = [(*dice.choice(driven), dice.uniform(0.15, 0.7)) for _ in range(dice.randint(0, 3))]
+    return mgsp.Faults(
+        **struck,
+        pose_noise=dice.choice([0, dice.uniform(0.02, 0.08)]),
+        obstacles=[
+            disc
+            for disc in obstacles
+            if all(math.dist(disc[:2], robot.start[:2]) > disc[2] + 0.5 for robot in robots)
+        ],
+        habits=[habit for habit in HABITS if dice.random() < 0.35],
+    )
+
+
+def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:
+    driven = np.vstack([_every_few_centimetres(track[:, 1:]) for track in run.tracks.values()])
+    return any(
+        np.hypot(*(driven - (x, y)).T).min() < radius + RADIUS - 1e-6
+        for x, y, radius in faults.obstacles
+    )
+
+
+def _still_reachable(trial: Trial, grid: Any) -> np.ndarray:
+    """Return the cells that a robot without a lasting fault can get to, with some room."""
+    faults, ends = trial.faults, {name: track[-1, 1:] for name, track in trial.run.tracks.items()}
+    spans = [*faults.silent.items(), *faults.stuck.items()]
+    out = {*faults.fail, *(name for name, (_, until) in spans if until > trial.run.time)}
+    discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]
+    rows, columns = np.indices(grid.free.shape) + 0.5
+    roomy, fits = grid.clearance >= RADIUS + _WALL_ROOM, grid.clearance >= RADIUS - grid.res
+    for x, y, radius in discs:
+        column, row = grid.to_cells([(x, y)])[0]
+        away = np.hypot(columns - column, rows - row) * grid.res - radius - RADIUS
+        roomy &= away >= _OBSTACLE_ROOM + 2 * faults.pose_noise
+        fits &= away >= -grid.res
+    starts = np.zeros_like(roomy)
+    for name in ends.keys() - out:
+        column, row = grid.to_cells([ends[name]])[0].astype(int)
+        starts[row, column] = True
+    # A robot may stand where there is less room, a little way from where there is enough.
+    starts = ndimage.binary_dilation(starts, iterations=round(0.4 / grid.res), mask=fits)
+    reached = ndimage.binary_propagation(starts & roomy, mask=roomy)
+    chosen = ~ndimage.binary_erosion(reached) | (
+        (rows.astype(int) % 4 == 0) & (columns.astype(int) % 4 == 0)
+    )
+    return np.argwhere(reached & chosen)[:, ::-1] + 0.5
+
+
+def _every_few_centimetres(path: np.ndarray) -> np.ndarray:
+    along = np.r_[0, np.hypot(*np.diff(path, axis=0).T).cumsum()]
+    marks = np.unique(np.r_[np.arange(0, along[-1], 0.1), along])
+    return np.column_stack([np.interp(marks, along, axis) for axis in path.T])
+
+
+_read_map = cache(mgsp.read_map)
+
+
+@cache
+def _referee(data: Path) -> ModuleType:
+    script = data.resolve().parent / "tools" / "referee.py"
+    spec = importlib.util.spec_from_file_location("referee", script)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@cache
+def _grid(data: Path, file: Path) -> Any:
+    return _referee(data).Grid(file)
+
+
+@cache
+def _targets(data: Path, site: Site) -> np.ndarray:
+    grid = _grid(data, site.file)
+    return _referee(data).searchable_points(grid, RADIUS, site.sensor_range, [site.start], 20_000)

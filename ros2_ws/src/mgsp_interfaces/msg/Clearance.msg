@@ -1,0 +1,5 @@
+# How far along its route one robot may drive. These are also the planner's heartbeat.
+
+uint64 revision  # Of the route.
+float64 mark     # Metres from the route's first waypoint.
+uint64 serial    # Of the last RouteProgress heard. A clearance is as old as that report.

@@ -1,0 +1,16 @@
+# How the latest search stands.
+
+string SEARCHING="searching"
+string GOING_HOME="going home"
+string STANDING="standing"  # Paused, home or over.
+
+std_msgs/Header header
+string phase
+string outcome         # As in the result of Search; empty until the search is over.
+string reason          # Why it is incomplete.
+float64 time           # Seconds since the robots set off.
+float64 coverage       # From 0 to 1, by where the robots really were.
+float64 expected_time  # Of the first plan; 0 if an earlier planner made that.
+string[] robots
+string[] conditions    # For each robot: working, silent, stuck or recovering.
+UnseenPlace[] unseen   # The likeliest first; filled once the search is over.

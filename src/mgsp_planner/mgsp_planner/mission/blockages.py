@@ -1,0 +1,61 @@
+"""Where robots could not get through, although the map shows nothing there."""
+
+import math
+from dataclasses import dataclass, field
+
+from graph_builder.walls import Point
+from mgsp_planner.mission.zones import Zone, gaps_to
+
+# Metres to either side of a failed leg that are closed at first, and after a careful second try.
+_WIDE, _NARROW = 0.5, 0.25
+# Metres round a suspect blockage in which robots feel their way.
+_CAREFUL_WITHIN = 1.5
+
+
+@dataclass
+class Blockages:
+    """An executor does not say where on a leg it was stopped, so the whole leg is `presumed` shut.
+
+    That may shut too much, and a door may open again. Once nothing else is left to search, those
+    blockages become `suspect`: they are tried again in short steps, and what fails then is `firm`.
+    """
+
+    presumed: list[Zone] = field(default_factory=list)
+    suspect: list[Zone] = field(default_factory=list)
+    firm: list[Zone] = field(default_factory=list)
+
+    @property
+    def zones(self) -> list[Zone]:
+        """What routes must keep off."""
+        return self.presumed + self.firm
+
+    def add(self, stopped_at: Point, goal: Point) -> Zone:
+        """Shut the leg from just ahead of a robot to the `goal` that it did not reach."""
+        careful = self.calls_for_care(stopped_at)
+        reach, length = _NARROW if careful else _WIDE, max(math.dist(stopped_at, goal), 1e-9)
+        ends = [
+            (
+                stopped_at[0] + (goal[0] - stopped_at[0]) * metres / length,
+                stopped_at[1] + (goal[1] - stopped_at[1]) * metres / length,
+            )
+            for metres in (reach, max(length, reach))
+        ]
+        zone = Zone(ends, reach)
+        (self.firm if careful else self.presumed).append(zone)
+        return zone
+
+    def retract(self, zone: Zone) -> None:
+        """Take back a blockage, since the fault was the robot's own."""
+        for zones in (self.presumed, self.firm):
+            if zone in zones:
+                zones.remove(zone)
+
+    def doubt(self) -> bool:
+        """Open the presumed blockages for a second try, and tell whether there were any."""
+        self.suspect += self.presumed
+        doubted, self.presumed = bool(self.presumed), []
+        return doubted
+
+    def calls_for_care(self, position: Point) -> bool:
+        """Tell whether a robot at `position` is near a suspect blockage."""
+        return bool(self.suspect) and gaps_to(self.suspect, position)[0] < _CAREFUL_WITHIN

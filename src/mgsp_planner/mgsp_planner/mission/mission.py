@@ -1,0 +1,290 @@
+"""Leads a team through a search: who is to go where, when to plan again, and when it is over."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from graph_builder.walls import Point
+from mgsp_planner.mission.homing import Homing
+from mgsp_planner.mission.member import Condition, Member
+from mgsp_planner.mission.replanning import Ground, Paths, Replan, Searcher
+from mgsp_planner.mission.roster import Need, Roster
+from mgsp_planner.mission.rules import Outcome, Phase, Rules
+from mgsp_planner.mission.seen import SeenArea
+from mgsp_planner.mission.traffic import Traffic
+from mgsp_planner.mission.vehicle import Vehicle
+from mgsp_planner.mission.zones import Zone
+from mgsp_planner.team import Robot
+from robot_executor.course import Course
+from robot_executor.protocol import Activity, Report
+from robot_executor.stopwatch import Stopwatch
+
+# A robot is cleared for this many seconds of driving, but no less than so many metres; near a
+# suspect blockage, for less.
+_HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 4.0, 1.5, 0.7
+# Seconds that a plan stands before anything but a fault replaces it.
+_CALM = 5.0
+# Seconds of driving by which a new plan starts ahead of a robot, and metres along it that the
+# robot joins it.
+_PLANNING_TIME, _JOIN = 1.0, 1.0
+# Seconds for which a robot that was hopelessly jammed is planned round.
+_SITTING_OUT = 60.0
+# After so many plans that show nothing new, blockages are doubted, and then the search given up.
+_PATIENT_PLANS, _MOST_FRUITLESS_PLANS = 3, 30
+# The gain in coverage that shows a cautious plan to have worked.
+_BREAKTHROUGH = 0.02
+# The coverage is measured on samples, so this share of what may stay unseen is seen as well.
+_GUARD = 0.05
+_MOST_EVENTS = 2000
+
+
+class Event(NamedTuple):
+    """What happened to a `robot`, or with no name to the team, at a `time` of the mission."""
+
+    time: float
+    robot: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.robot} {self.text}".strip()
+
+
+class Mission:
+    """Nothing here blocks or waits. Whoever owns a mission does this several times a second:
+
+    1. Passes each executor's report to `hear`, and calls `update`.
+    2. Delivers each vehicle's `order` and `clearance`.
+    3. Runs whatever `next_replan` returns, in any thread, and gives the result to `adopt`.
+
+    Orders get revisions above `revision`. Once there is an `outcome`, the robots are stopped.
+    """
+
+    def __init__(
+        self,
+        ground: Ground,
+        seen: SeenArea,
+        rules: Rules,
+        *,
+        elapsed: float = 0.0,
+        revision: int = 0,
+    ) -> None:
+        self.ground, self.seen, self.rules = ground, seen, rules
+        self.roster = Roster(rules, self.note)
+        self.phase = Phase.SEARCHING
+        self.outcome: Outcome | None = None
+        self.reason = ""
+        self.events: deque[Event] = deque(maxlen=_MOST_EVENTS)
+        self.on_event: Callable[[Event], None] = lambda _: None
+        self.plans = 0
+        self._revision = revision
+        self._stopwatch = Stopwatch(elapsed)
+        self._ended_at = math.inf
+        self._traffic = Traffic(rules.gap)
+        self._homing: Homing | None = None
+        self._aim = rules.coverage + _GUARD * (1 - rules.coverage)
+        self._need, self._planned_at = Need.NOW, -math.inf
+        self._replan: Replan | None = None
+        self._jammed_at: dict[Member, float] = {}
+        # Since when planning has found nothing to do, and how many plans have shown nothing new.
+        self._dry_since = math.inf
+        self._fruitless, self._coverage_planned = 0, -1.0
+
+    @property
+    def time(self) -> float:
+        """Seconds from setting off until now, or until the outcome."""
+        return min(self._stopwatch.elapsed, self._ended_at)
+
+    def note(self, robot: str, text: str) -> None:
+        """Add an event."""
+        self.events.append(Event(self._stopwatch.elapsed, robot, text))
+        self.on_event(self.events[-1])
+
+    def enlist(self, robot: Robot, report: Report | None = None) -> Member:
+        """Add a robot. Until it has reported, it is taken to stand at its start."""
+        start = robot.start.x, robot.start.y
+        report = report or Report(0, start, robot.start.yaw, 0, Activity.DONE, 0.0, start)
+        member = Member(robot, report, self.rules.gap, self._revision, self._stopwatch.elapsed)
+        self.roster.members[robot.name] = member
+        self._need = max(self._need, Need.SOON)
+        return member
+
+    def hear(self, name: str, report: Report, clock: float) -> None:
+        """Take in a robot's report, which came when the clock showed this."""
+        member = self.roster.members[name]
+        if self.outcome is None:
+            self.seen.look_from([*report.trail, report.position])
+        if member.hear(report, self._stopwatch.read(clock)):
+            vehicle = member.vehicle
+            left = vehicle.course.between(vehicle.mark, math.inf) if vehicle.order.waypoints else []
+            vehicle.assign(left and [report.position, *left[1:]])
+
+    def update(self, clock: float) -> None:
+        """Watch the robots, clear them to drive on, and end the search if it is over."""
+        now, roster, router = self._stopwatch.read(clock), self.roster, self.ground.router
+        for member in roster:
+            self._need = max(self._need, roster.review(member, now))
+            if self.phase is not Phase.STANDING:
+                roster.try_out(member, now, router)
+            if member.share and member.vehicle.is_idle:
+                self.seen.note_misses(member.share)
+                member.share = []
+        team, barred = roster.vehicles(), roster.blockages.zones
+        for vehicle in self._traffic.update(now, team, self._horizon, router, barred):
+            self._on_jam(roster.members[vehicle.robot.name])
+        if self.phase is Phase.SEARCHING:
+            self._decide(now)
+        elif self._homing is not None and self._homing.update(router):
+            away = [member.robot.name for member in roster if not self._homing.is_home(member)]
+            self.note("", f"All are home but {', '.join(away)}" if away else "All are home")
+            self._enter(Phase.STANDING)
+
+    def next_replan(self) -> Replan | None:
+        """Return the planning that is to be done now, if any is and none is under way."""
+        calm = self._stopwatch.elapsed - self._planned_at >= _CALM
+        due = self._need is Need.NOW or (self._need is Need.SOON and calm)
+        if self.phase is not Phase.SEARCHING or self._replan is not None or not due:
+            return None
+        self._need, coverage = Need.NONE, self.seen.coverage
+        if coverage >= self._aim:
+            return None
+        now, working = self._stopwatch.elapsed, self.roster.working()
+        jammed = [it for it in working if now - self._jammed_at.get(it, -math.inf) < _SITTING_OUT]
+        busy = any(member.share for member in self.roster)
+        stalled = coverage <= self._coverage_planned and (bool(jammed) or not busy)
+        self._fruitless = self._fruitless + 1 if stalled else 0
+        self._coverage_planned = coverage
+        if self._fruitless > _PATIENT_PLANS:
+            self.roster.doubt(now)
+        self._replan = Replan(
+            ground=self.ground,
+            searchers=[self._as_searcher(member) for member in working if member not in jammed],
+            reserves=[self._as_searcher(member) for member in jammed],
+            jams=[Zone([it.vehicle.position], 2 * it.vehicle.berth) for it in jammed],
+            zones=self.roster.zones(),
+            seen=self.seen.of_roadmap(),
+            wanted=self.seen.wanted(),
+            worth=1 / len(self.seen.samples),
+            coverage=coverage,
+            aim=self._aim,
+            cautious=self._fruitless > 0,
+        )
+        return self._replan
+
+    def adopt(self, paths: Paths, replan: Replan | None = None) -> None:
+        """Set the robots on the `paths` of a `replan`, or without one on those of a first plan."""
+        if replan is not self._replan or self.phase is not Phase.SEARCHING:
+            return
+        now, zones = self._stopwatch.elapsed, self.roster.zones()
+        self._replan, self._planned_at = None, now
+        self._need = self._need if replan else Need.NONE
+        self._dry_since = math.inf if paths or not replan else min(self._dry_since, now)
+        for member in self.roster.working():
+            vehicle, path = member.vehicle, paths.get(member.robot.name)
+            if path:
+                course = Course(path)
+                join = 0.0 if len(course.points) == 1 else min(course.marks[1], _JOIN)
+                way = [vehicle.position]
+                if math.dist(vehicle.position, path[0]) > 1e-6:
+                    way = self.ground.router.way(way[0], course.at(join), zones, 10 * _JOIN) or way
+                vehicle.assign(way + course.between(join if len(way) > 1 else 0, math.inf))
+                member.share, member.shelved = path, []
+                self._traffic.forget(vehicle)
+            elif member.share:
+                member.stand_down()
+        self.plans += bool(paths)
+        if replan and paths:
+            self.note("", f"New routes for {', '.join(paths)}")
+
+    def change_ground(self, ground: Ground, seen: SeenArea) -> None:
+        """Go on with another map or prior. `seen` was made from the memory of the present one."""
+        seen.look_from(map(tuple, self.seen.memory().looks.tolist()))
+        self.ground, self.seen = ground, seen
+        self._replan, self._need, self._coverage_planned = None, Need.NOW, -1.0
+        self.note("", "Took up a new map")
+
+    def pause(self) -> None:
+        """Stop every robot where it is."""
+        self._enter(Phase.STANDING)
+
+    def resume(self) -> None:
+        """Go on searching from where the robots are, unless the search is over."""
+        if self.outcome is None and self.phase is not Phase.SEARCHING:
+            self._enter(Phase.SEARCHING)
+
+    def go_home(self) -> None:
+        """Drive every robot to its start. A search that is not over can be resumed."""
+        self._enter(Phase.GOING_HOME)
+
+    def end(self, outcome: Outcome, reason: str = "") -> None:
+        """Stop every robot. The first outcome stands."""
+        self._enter(Phase.STANDING)
+        if self.outcome is None:
+            self.outcome, self.reason, self._ended_at = outcome, reason, self.time
+            self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
+
+    def _enter(self, phase: Phase) -> None:
+        self.phase, self._replan, self._need = phase, None, Need.NOW
+        self._homing = Homing(self.roster, self._traffic) if phase is Phase.GOING_HOME else None
+        self._dry_since, self._fruitless = math.inf, 0
+        for member in self.roster:
+            share = member.share_left()
+            member.stand_down()
+            member.shelved = share
+
+    def _horizon(self, vehicle: Vehicle) -> float:
+        if self.roster.blockages.calls_for_care(vehicle.position):
+            return _CAREFUL_HORIZON
+        return max(_HORIZON * vehicle.robot.speed, _LEAST_HORIZON)
+
+    def _on_jam(self, member: Member) -> None:
+        if member.share:
+            self.note(member.robot.name, "cannot get past the others")
+            self._jammed_at[member] = self._stopwatch.elapsed
+            self._need = Need.NOW
+        member.stand_down()
+        self._traffic.forget(member.vehicle)
+
+    def _as_searcher(self, member: Member) -> Searcher:
+        vehicle, position = member.vehicle, member.vehicle.position
+        if member.share and vehicle.activity is Activity.DRIVING:
+            lead: list[Point] = vehicle.ahead(_PLANNING_TIME * member.robot.speed / member.pace)
+            position = lead[-1]
+        name, yaw = member.robot.name, vehicle.report.yaw
+        return Searcher(name, position, yaw, member.pace, member.share_left())
+
+    def _decide(self, now: float) -> None:
+        """Once nobody has work, find more, or end the search."""
+        if self._fruitless > _MOST_FRUITLESS_PLANS:
+            self.end(Outcome.INCOMPLETE, "plan after plan has shown the robots nothing new")
+        elif self._replan is not None or any(member.share for member in self.roster):
+            # A cautious plan moves one robot. Once that is through, the others may follow.
+            if self._fruitless and self.seen.coverage > self._coverage_planned + _BREAKTHROUGH:
+                self._need = max(self._need, Need.SOON)
+        elif self.seen.coverage >= self._aim:
+            self.end(Outcome.EXHAUSTED)
+        elif self._need or math.isinf(self._dry_since):
+            self._need = Need.NOW
+        elif self.roster.doubt(now):
+            self.note("", "Trying the blocked ways once more")
+            self._need, self._fruitless = Need.NOW, 0
+        elif (
+            len(self.roster.working()) == len(self.roster.members)
+            or now - self._dry_since >= self.rules.wait_for_robots
+        ):
+            if self.seen.coverage >= self.rules.coverage:
+                self.end(Outcome.EXHAUSTED)
+            else:
+                self.end(Outcome.INCOMPLETE, self._why_unseen())
+
+    def _why_unseen(self) -> str:
+        out = [
+            f"{member.robot.name} is {member.condition.value}"
+            for member in self.roster
+            if member.condition is not Condition.WORKING
+        ]
+        if not self.roster.working():
+            return f"no robot is working ({', '.join(out)})"
+        causes = ["a way is blocked"] * bool(self.roster.blockages.zones) + out
+        causes += ["some places take a more exact position"] * bool(self.seen.given_up)
+        return "no robot gets to see the rest" + (f" ({'; '.join(causes)})" if causes else "")

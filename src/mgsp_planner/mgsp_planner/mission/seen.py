@@ -1,0 +1,164 @@
+"""What has been in sight from where the robots really were."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from graph_builder.grid import Grid
+from graph_builder.kernels import Flags, Floats
+from graph_builder.roadmap import Roadmap
+from graph_builder.sight import as_points, cross_off, set_scene
+from graph_builder.walls import Point
+from mgsp_planner.scoring import already_seen
+
+NOT_FREE, SEEN, UNSEEN = -1, 0, 100
+_FEWEST_SAMPLES = 60_000
+# Keeps the samples apart from those that a plan was optimised or scored on.
+_SEED_OFFSET = 2**41
+_FINEST_CELL, _MOST_CELLS = 0.1, 250_000
+# Metres. One look from each square of this size is enough, which bounds the memory.
+_LOOK_CELL = 0.025
+# A place is given up once robots have missed it this often on a course that should have shown it.
+_MOST_MISSES = 2
+_MOST_PLACES = 100
+
+
+class Memory(NamedTuple):
+    """What a search has seen, in a form that outlasts its map: the `looks`, and a `grid` of it."""
+
+    looks: Floats
+    grid: Grid | None = None
+
+
+class Place(NamedTuple):
+    """A patch that is unseen: a point in it, and the `probability` that the object is there."""
+
+    x: float
+    y: float
+    probability: float
+
+
+class SeenArea:
+    """Follows three sets of points: samples of its own, the `roadmap`'s, and a grid's cells.
+
+    Its own samples measure the coverage. An earlier `memory` counts as far as it holds on this map.
+    """
+
+    def __init__(self, roadmap: Roadmap, seed: int = 0, memory: Memory | None = None) -> None:
+        space, reach = roadmap.space, roadmap.sensor_range
+        count = max(_FEWEST_SAMPLES, 2 * len(roadmap.samples))
+        self.samples = space.sample_searchable(reach, count, _SEED_OFFSET + seed)
+        self._free, centres = _free_cells(space.map.free)
+        points = np.vstack([self.samples, roadmap.samples, centres])
+        self._scene = set_scene(space.map.walls, points, reach)
+        self._ends = len(self.samples), len(points) - len(centres)
+        self._misses = np.zeros(self._ends[1], dtype=np.int32)
+        self._look_cell = min(_LOOK_CELL, reach / 40)
+        self._looks: dict[tuple[int, int], Point] = {}
+        self._pending: list[Point] = []
+        if memory is not None:
+            self._recall(memory, centres)
+
+    def look_from(self, positions: Iterable[Point]) -> None:
+        """Count as seen whatever is in sight from the `positions`."""
+        for x, y in positions:
+            cell = round(x / self._look_cell), round(y / self._look_cell)
+            # Looks are worked out together when they are asked for, which is much faster.
+            if self._looks.get(cell) != (x, y):
+                self._looks[cell] = x, y
+                self._pending.append((x, y))
+
+    def note_misses(self, path: list[Point]) -> None:
+        """Note what is still unseen although a robot has done its best to drive `path`."""
+        scene = self._scene
+        unseen = np.flatnonzero(np.concatenate(self._unseen()[:2]))
+        places, line = scene.targets[unseen], [as_points(path)]
+        self._misses[unseen[already_seen(scene.walls, places, line, scene.sensor_range)]] += 1
+
+    @property
+    def coverage(self) -> float:
+        """The probability that the object would have been seen by now."""
+        return 1 - np.count_nonzero(self._unseen()[0]) / len(self.samples)
+
+    @property
+    def given_up(self) -> float:
+        """The probability of the unseen places that robots have missed too often."""
+        return float((self._unseen()[0] & self._given_up()[0]).mean())
+
+    def wanted(self) -> Floats:
+        """Return the samples that are unseen and worth another try."""
+        return self.samples[self._unseen()[0] & ~self._given_up()[0]]
+
+    def of_roadmap(self) -> Flags:
+        """Tell for each of the roadmap's samples whether it has been seen, or given up."""
+        return ~self._unseen()[1] | self._given_up()[1]
+
+    def grid(self) -> Grid:
+        """Return cells that are `SEEN`, `UNSEEN` or `NOT_FREE`."""
+        cells = np.full(self._free.cells.shape, NOT_FREE, dtype=np.int8)
+        cells[self._free.cells] = np.where(self._unseen()[2], UNSEEN, SEEN)
+        return Grid(cells, self._free.resolution, self._free.origin)
+
+    def memory(self) -> Memory:
+        """Return what has been seen, to be stored or carried over to another map."""
+        return Memory(as_points(list(self._looks.values())), self.grid())
+
+    def unseen_places(self) -> list[Place]:
+        """Return the likeliest patches that are unseen, the likeliest first."""
+        points = self.samples[self._unseen()[0]]
+        if not len(points):
+            return []
+        cells = tuple(((points - points.min(axis=0)) / (4 * self._free.resolution)).astype(int).T)
+        held = np.zeros(np.max(cells, axis=1) + 1, dtype=bool)
+        held[cells] = True
+        patch_of = ndimage.label(held, np.ones((3, 3)))[0][cells]
+        sizes, places = np.bincount(patch_of), []
+        for patch in np.argsort(-sizes, kind="stable")[: min(len(sizes) - 1, _MOST_PLACES)]:
+            members = points[patch_of == patch]
+            x, y = members[np.hypot(*(members - members.mean(axis=0)).T).argmin()].tolist()
+            places.append(Place(x, y, len(members) / len(self.samples)))
+        return places
+
+    def _given_up(self) -> list[Flags]:
+        return np.split(self._misses >= _MOST_MISSES, self._ends[:1])
+
+    def _unseen(self) -> list[Flags]:
+        if self._pending:
+            cross_off(self._scene, self._pending)
+            self._pending = []
+        return np.split(self._scene.wanted, self._ends)
+
+    def _recall(self, memory: Memory, centres: Floats) -> None:
+        """Take the old looks, but not where a wall that has gone since hid something from them."""
+        self.look_from(map(tuple, memory.looks.tolist()))
+        old, now_seen = memory.grid, ~self._unseen()[2]
+        if old is None:
+            return
+        was_seen = old.cells == SEEN
+        if old.resolution != self._free.resolution:
+            was_seen = ndimage.binary_dilation(was_seen)
+        doubted = np.zeros_like(self._free.cells)
+        doubted[self._free.cells] = now_seen & ~Grid(
+            was_seen, old.resolution, old.origin
+        ).values_at(centres)
+        cells = Grid(doubted, self._free.resolution, self._free.origin)
+        self._scene.wanted[cells.values_at(self._scene.targets)] = True
+
+
+def _free_cells(free: shapely.Geometry) -> tuple[Grid, Floats]:
+    """Return which cells have their centre in `free`, and those centres.
+
+    Cells lie on multiples of their size, so those of two maps coincide.
+    """
+    low, high = np.reshape(free.bounds, (2, 2))
+    excess = np.prod(high - low) / _FINEST_CELL**2 / _MOST_CELLS
+    size = _FINEST_CELL * 2 ** max(math.ceil(math.log(excess, 4)), 0)
+    first, last = np.floor(low / size), np.ceil(high / size)
+    x, y = np.meshgrid(*((np.arange(a, b) + 0.5) * size for a, b in zip(first, last, strict=True)))
+    inside = shapely.contains_xy(free, x, y)
+    origin = (*(first * size).tolist(), 0.0)
+    return Grid(inside, size, origin), np.column_stack([x[inside], y[inside]])

@@ -1,0 +1,98 @@
+"""Keeps robots apart, as moving blocks do trains.
+
+A robot drives only as far as it is cleared, and no clearance comes near another robot or its
+clearance. So a robot that is late, silent or cut off is never in anybody's way by surprise.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from mgsp_planner.mission.router import SQUEEZE
+from mgsp_planner.mission.vehicle import Vehicle
+from mgsp_planner.mission.zones import free_length
+
+# Metres. A robot this far off its course is watched for where it is heading, this far ahead.
+_ASTRAY, _FORESIGHT = 0.15, 0.2
+# Metres that a robot must get away from one that was heading into it.
+RELIEF = 0.4
+# Metres of the gap that a manoeuvre may use.
+_SQUEEZE = SQUEEZE + 0.01
+
+
+class Hold(NamedTuple):
+    """Whom a robot must wait for, and whether only for what that one has reserved."""
+
+    by: Vehicle
+    for_reservation: bool = False
+
+
+def signal(vehicle: Vehicle, team: Iterable[Vehicle], horizon: float, pinch: float) -> Hold | None:
+    """Clear `vehicle` for up to `horizon` metres, and return who stands in the way of more.
+
+    What is cleared already is taken back only if it comes `pinch` too near to a robot.
+    """
+    others = [other for other in team if other is not vehicle and _is_near(vehicle, other, horizon)]
+    if hold := _withdraw(vehicle, others, pinch):
+        return hold
+    start = max(vehicle.cleared, vehicle.mark)
+    ranked = start < vehicle.reserved
+    end = min(vehicle.mark + horizon, vehicle.reserved if ranked else vehicle.course.length)
+    if end <= start:
+        return None
+    free, hold = math.inf, None
+    way = vehicle.course.between(start, end) if others else []
+    for other in others:
+        # Robots that share a start leave one after another.
+        leaving = other.is_cleared and other.mobile and vehicle.overlaps(other)
+        zones = [zone.widened(-_SQUEEZE * ranked) for zone in vehicle.off_claim(other)]
+        length = 0.0 if leaving else free_length(way, zones)
+        if length < free:
+            free, hold = length, Hold(other)
+    for other in others:
+        if other.rank > vehicle.rank * ranked and (lines := other.reservation()):
+            length = free_length(way, vehicle.off_lines(other, lines))
+            if length < free:
+                free, hold = length, Hold(other, for_reservation=True)
+    if free > 0:
+        vehicle.cleared = min(start + free, end)
+    return hold
+
+
+def _is_near(vehicle: Vehicle, other: Vehicle, horizon: float) -> bool:
+    spans = max(horizon, vehicle.cleared - vehicle.mark) + _off_course(vehicle)
+    if not other.is_idle:
+        spans += max(other.cleared, other.reserved, other.mark) - other.mark + _off_course(other)
+    reach = spans + vehicle.berth + other.berth
+    return bool(other.lingering) or math.dist(vehicle.position, other.position) <= reach
+
+
+def _off_course(vehicle: Vehicle) -> float:
+    return math.dist(vehicle.position, vehicle.course.at(vehicle.mark))
+
+
+def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | None:
+    """Take back a clearance that is no longer safe, since a robot is not where it should be."""
+    pressed = vehicle.pressing
+    if pressed is not None and pressed.mobile:
+        if math.dist(vehicle.position, pressed.position) < vehicle.berth + pressed.berth + RELIEF:
+            return Hold(pressed)
+        vehicle.pressing = None
+    if not (vehicle.is_cleared and others):
+        return None
+    astray, stride = _off_course(vehicle), math.dist(vehicle.came_from, vehicle.position)
+    way = [vehicle.position, *vehicle.course.between(vehicle.mark + astray, vehicle.cleared)]
+    for other in others:
+        zones = [vehicle.off_body(other).widened(-pinch)]
+        if astray > _ASTRAY and stride > 0.01 and other.mobile:
+            (x, y), (from_x, from_y) = vehicle.position, vehicle.came_from
+            ahead = x + (x - from_x) * _FORESIGHT / stride, y + (y - from_y) * _FORESIGHT / stride
+            if math.isfinite(free_length([vehicle.position, ahead], zones)):
+                vehicle.cleared, vehicle.pressing = vehicle.mark, other
+                return Hold(other)
+        if vehicle.mark + astray < vehicle.cleared and math.isfinite(
+            free := free_length(way, zones)
+        ):
+            vehicle.cleared = min(vehicle.cleared, vehicle.mark + free)
+            return Hold(other)
+    return None

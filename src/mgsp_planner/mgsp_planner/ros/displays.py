@@ -1,0 +1,118 @@
+"""What an operator sees of a mission: its status, the routes, markers and the seen area."""
+
+from array import array
+from collections.abc import Sequence
+
+from geometry_msgs.msg import Point, Vector3
+from mgsp_interfaces.msg import SearchStatus, UnseenPlace
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from graph_builder.ros.messages import to_point_messages
+from graph_builder.ros.runtime import LATCHED
+from mgsp_planner.mission.member import Condition, Member
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.rules import Outcome
+from mgsp_planner.ros.poses import to_path_message
+from mgsp_planner.ros.team import topic_of
+
+# Okabe and Ito's colours, which the colour-blind can tell apart.
+_COLOURS = (0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0xF0E442)
+_ALARM = 0xD55E00
+
+
+class Displays:
+    """Publishes on latched topics, and the large messages only when they have changed."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._status = node.create_publisher(SearchStatus, "search_status", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "search_markers", LATCHED)
+        self._seen = node.create_publisher(OccupancyGrid, "seen", LATCHED)
+        self._paths: dict[str, Publisher] = {}
+        self._revisions: dict[str, int] = {}
+        self._coverage = -1.0
+
+    def show(self, mission: Mission, frame: str, expected_time: float) -> None:
+        """Publish how `mission` stands."""
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
+        status = status_of(mission)
+        status.header, status.expected_time = header, expected_time
+        self._status.publish(status)
+        for member in mission.roster:
+            self._show_path(member, header)
+        # Markers take long to make for a large team, and a viewer soon gets the next ones.
+        if self._markers.get_subscription_count() or mission.outcome is not None:
+            self._markers.publish(MarkerArray(markers=_markers_of(mission, status, header)))
+        if status.coverage != self._coverage:
+            self._coverage, grid = status.coverage, mission.seen.grid()
+            message = OccupancyGrid(header=header, data=array("b", grid.cells.tobytes()))
+            message.info.height, message.info.width = grid.cells.shape
+            message.info.resolution = float(grid.resolution)
+            message.info.origin.position = to_point_messages([grid.origin])[0]
+            self._seen.publish(message)
+
+    def _show_path(self, member: Member, header: Header) -> None:
+        name, (revision, waypoints) = member.robot.name, member.vehicle.order
+        if name not in self._paths:
+            self._paths[name] = self._node.create_publisher(
+                Path, topic_of(name, "route_path"), LATCHED
+            )
+        if self._revisions.get(name) != revision:
+            self._revisions[name] = revision
+            self._paths[name].publish(to_path_message(waypoints, member.vehicle.report.yaw, header))
+
+
+def status_of(mission: Mission) -> SearchStatus:
+    """Return how `mission` stands, without a header."""
+    places = mission.seen.unseen_places() if mission.outcome else []
+    return SearchStatus(
+        phase=mission.phase.value,
+        outcome=mission.outcome.value if mission.outcome else "",
+        reason=mission.reason,
+        time=float(mission.time),
+        coverage=float(mission.seen.coverage),
+        robots=list(mission.roster.members),
+        conditions=[member.condition.value for member in mission.roster],
+        unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
+    )
+
+
+def _markers_of(mission: Mission, status: SearchStatus, header: Header) -> list[Marker]:
+    markers = [Marker(header=header, action=Marker.DELETEALL)]
+
+    def add(group: str, kind: int, points: Sequence[Point], size: float, colour: int) -> Marker:
+        red, green, blue = (part / 255 for part in colour.to_bytes(3, "big"))
+        marker = Marker(header=header, ns=group, id=len(markers), type=kind, points=points)
+        marker.color, marker.scale = ColorRGBA(r=red, g=green, b=blue, a=0.9), Vector3(x=size)
+        markers.append(marker)
+        return marker
+
+    for number, member in enumerate(mission.roster):
+        vehicle, working = member.vehicle, member.condition is Condition.WORKING
+        colour = _COLOURS[number % len(_COLOURS)] if working else _ALARM
+        for group, line, width in (
+            ("route", vehicle.ahead(), 0.05),
+            ("cleared", vehicle.claim()[0], 0.15),
+        ):
+            if len(line) > 1:
+                add(group, Marker.LINE_STRIP, to_point_messages(line), width, colour)
+        label = add("robots", Marker.TEXT_VIEW_FACING, [], 0.0, colour)
+        label.text = member.robot.name + ("" if working else f":{member.condition.value}")
+        label.pose.position, label.scale.z = to_point_messages([vehicle.position])[0], 0.4
+        label.pose.position.z = 0.6
+    for zone in mission.roster.blockages.zones:
+        add(
+            "blocked",
+            Marker.LINE_STRIP,
+            to_point_messages(zone.outline().exterior.coords),
+            0.05,
+            _ALARM,
+        )
+    if mission.outcome is Outcome.INCOMPLETE and status.unseen:
+        dots = add("unseen", Marker.SPHERE_LIST, [it.position for it in status.unseen], 0.2, _ALARM)
+        dots.scale.y = dots.scale.z = dots.scale.x
+    return markers

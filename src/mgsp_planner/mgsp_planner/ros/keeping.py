@@ -1,0 +1,84 @@
+"""Keeps a mission's state on disk, without holding up the node."""
+
+import os
+import re
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+from graph_builder.errors import InputError, require_not_negative
+from graph_builder.ros.runtime import AsyncNode
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.state import State
+
+KEEPING_PARAMETERS = {"state_file": "auto", "resume_within": 600.0}
+# Seconds of the mission between two saves.
+_PERIOD = 1.0
+
+
+class Keeper:
+    """Writes to the file in the node's parameter `state_file`, unless that is empty."""
+
+    def __init__(self, node: AsyncNode) -> None:
+        self._node = node
+        self._file = _state_file(node)
+        # One thread, so that an older state never replaces a newer one.
+        self._writer = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
+        self._saved: tuple[object, ...] = ()
+        self.trouble = ""
+
+    def unfinished(self) -> State | None:
+        """Return the stored search, if it is recent and not over."""
+        file, within = self._file, self._node.parameter("resume_within")
+        require_not_negative("resume_within", within)
+        if file is None or not file.exists():
+            return None
+        try:
+            state = State.load(file)
+        except InputError as error:
+            # It may be another program's file, or a newer mgsp's.
+            self._file, self.trouble = None, f"{error}. No state is saved until it is moved away"
+            raise InputError(self.trouble) from None
+        age = time.time() - file.stat().st_mtime
+        if state.outcome is None and age > within:
+            self._node.get_logger().warning(
+                f"{file} holds a search from {age:.0f} s ago, which the next one will replace; "
+                "to go on with it, restart with a longer resume_within"
+            )
+        return state if state.outcome is None and age <= within else None
+
+    def keep(self, mission: Mission) -> None:
+        """Begin to save `mission`, if it has moved on and the last save is done."""
+        moment = mission, mission.phase, mission.outcome, mission.time // _PERIOD
+        if moment != self._saved and (self._writing is None or self._writing.done()):
+            self._saved = moment
+            self._writing = self._writer.submit(self._write, State.of(mission))
+
+    def close(self, last: State | None) -> None:
+        """Block until the `last` state is saved."""
+        if last is not None:
+            self._writer.submit(self._write, last)
+        self._writer.shutdown()
+
+    def _write(self, state: State) -> None:
+        if self._file is None:
+            return
+        try:
+            self._file.parent.mkdir(parents=True, exist_ok=True)
+            state.save(self._file)
+            self.trouble = ""
+        except (InputError, OSError) as error:
+            if not self.trouble:
+                self._node.get_logger().error(f"The search goes on unsaved: {error}")
+            self.trouble = f"the search is not being saved: {error}"
+
+
+def _state_file(node: AsyncNode) -> Path | None:
+    given = str(node.parameter("state_file"))
+    if given != "auto":
+        return Path(given).expanduser() if given else None
+    name = re.sub(
+        r"\W", "-", f"{os.environ.get('ROS_DOMAIN_ID', 0)}{node.get_fully_qualified_name()}"
+    )
+    return Path(os.environ.get("ROS_HOME") or "~/.ros", "mgsp", f"{name}.json").expanduser()

@@ -1,0 +1,153 @@
+"""Runs one mission on the planner node: its ticks, its new plans and its new maps."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from mgsp_interfaces.msg import Error
+
+from graph_builder.errors import require_positive
+from graph_builder.ros.runtime import RequestError
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.replanning import Ground, Replan
+from mgsp_planner.mission.rules import Outcome
+from mgsp_planner.mission.seen import SeenArea
+from mgsp_planner.mission.state import State
+from mgsp_planner.ros.executors import Executors
+from mgsp_planner.ros.job import Fetched, Job
+from mgsp_planner.settings import Settings
+from mgsp_planner.team import Pose, Robot
+from robot_executor.protocol import Report
+
+# Real seconds from taking up one map to fetching the next, which a growing map would always have.
+_MAP_PERIOD = 5.0
+
+
+class Leader:
+    """Leads a `mission` on the `fetched` roadmap, whose first plan had this `expected_time`."""
+
+    def __init__(
+        self,
+        job: Job,
+        executors: Executors,
+        mission: Mission,
+        fetched: Fetched,
+        expected_time: float,
+    ) -> None:
+        self.mission, self.frame, self.expected_time = mission, fetched.frame, expected_time
+        self._node = job.node
+        self._executors = executors
+        self._edition, self._map_due = fetched.edition, 0.0
+        seconds = self._node.parameter("replan_time")
+        require_positive("replan_time", seconds)
+        self._settings = Settings(time_limit=seconds, seed=mission.rules.seed)
+        mission.on_event = lambda event: self._node.get_logger().info(str(event))
+        executors.connect(list(mission.roster.members))
+
+    @classmethod
+    async def set_off(cls, job: Job, executors: Executors) -> "Leader":
+        """Plan a search for the robots that are there, and return its leader."""
+        rules, team = job.rules(), await job.locate(executors, everybody=False)
+        plan, fetched = await job.plan(team)
+        if plan.method == "paper":
+            fetched = await job.fetch(team)
+        ground, seen = await job.node.in_worker(
+            lambda: (Ground(fetched.graph, team[0]), SeenArea(fetched.graph, rules.seed))
+        )
+        job.stop_if_cancelled()
+        mission = Mission(ground, seen, rules, revision=_first_revision())
+        for robot in team:
+            mission.enlist(robot, executors.reports[robot.name])
+        mission.adopt({it.robot.name: list(map(tuple, it.path.tolist())) for it in plan.routes})
+        job.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
+        return cls(job, executors, mission, fetched, plan.expected_time)
+
+    @classmethod
+    async def take_over(cls, job: Job, executors: Executors, state: State) -> "Leader":
+        """Return the leader of a search that an earlier planner has stored."""
+        rules, team = job.rules(), [replace(post.robot, start=post.pose) for post in state.posts]
+        fetched = await _fetch_for_any(job, team)
+        mission = await job.node.in_worker(
+            lambda: state.revive(Ground(fetched.graph, team[0]), rules, _first_revision())
+        )
+        job.stop_if_cancelled()
+        job.node.get_logger().info(
+            f"Took over a search that is {mission.phase.value} after {mission.time:.0f} s, with "
+            f"{mission.seen.coverage:.1%} seen"
+        )
+        return cls(job, executors, mission, fetched, 0.0)
+
+    def hear(self, name: str, report: Report) -> None:
+        """Pass on a report. The first from a robot makes it join."""
+        if name not in self.mission.roster.members:
+            like = next(iter(self.mission.roster)).robot
+            start = Pose(*report.position, report.yaw)
+            self.mission.enlist(replace(like, name=name, start=start), report)
+            self.mission.note(name, "has joined")
+        self.mission.hear(name, report, self._clock())
+
+    def tick(self) -> None:
+        """Let the mission act, and tell the robots. Planning goes to another thread."""
+        self.mission.update(self._clock())
+        if replan := self.mission.next_replan():
+            self._node.spawn(partial(self._replan, replan))
+        self.send()
+
+    def send(self) -> None:
+        """Tell the robots their orders."""
+        self._executors.send(self.mission.roster.vehicles(), self.frame)
+
+    def follow_map(self, edition: str, new_job: Callable[[], Job]) -> None:
+        """Take up the map of this `edition` in a while, unless the mission has it."""
+        if edition != self._edition and time.monotonic() > self._map_due:
+            self._edition, self._map_due = edition, math.inf
+            self._node.spawn(partial(self._change_map, new_job))
+
+    def _clock(self) -> float:
+        return self._node.get_clock().now().nanoseconds / 1e9
+
+    async def _replan(self, replan: Replan) -> None:
+        try:
+            paths = await self._node.in_worker(lambda: replan.run(self._settings))
+        except Exception:
+            self.mission.end(Outcome.INCOMPLETE, "planning failed; the planner's log says why")
+            raise
+        self.mission.adopt(paths, replan)
+        self.tick()
+
+    async def _change_map(self, new_job: Callable[[], Job]) -> None:
+        mission = self.mission
+        try:
+            team = [replace(it.robot, start=Pose(*it.vehicle.position)) for it in mission.roster]
+            fetched, memory = await _fetch_for_any(new_job(), team), mission.seen.memory()
+            roadmap, seed = fetched.graph, mission.rules.seed
+            ground, seen = await self._node.in_worker(
+                lambda: (Ground(roadmap, team[0]), SeenArea(roadmap, seed, memory))
+            )
+            mission.change_ground(ground, seen)
+            self.frame, self._edition = fetched.frame, fetched.edition
+        except RequestError as error:
+            if error.code == Error.UNAVAILABLE:
+                self._edition = ""
+            raise RequestError(error.code, f"Keeping the old map: {error}") from None
+        finally:
+            self._map_due = time.monotonic() + _MAP_PERIOD
+
+
+async def _fetch_for_any(job: Job, team: Sequence[Robot]) -> Fetched:
+    """Return the roadmap for `team` or, if some robot is not on the map, for one that is."""
+    *tries, last = [team, *([robot] for robot in team)]
+    for robots in tries:
+        try:
+            return await job.fetch(robots)
+        except RequestError as error:
+            if error.code != Error.BAD_INPUT:
+                raise
+    return await job.fetch(last)
+
+
+def _first_revision() -> int:
+    """Return a revision that no earlier planner has used."""
+    return time.time_ns() // 1000

@@ -1,0 +1,79 @@
+"""Path planning for simulated robots, which also know of obstacles that are not on the map."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+
+from graph_builder.errors import InputError
+from graph_builder.map import Map
+from graph_builder.space import Space
+from graph_builder.walls import Point, leg_is_clear, room_at
+
+Obstacle = Sequence[float]
+
+# Metres. As with Nav2's planner, the nearest free place will do for a goal this close to it.
+GOAL_TOLERANCE = 0.5
+# Metres round the start and the goal within which a way is sought: first nearby, then further.
+_WINDOWS = (1.0, 6.0)
+
+
+class Costmap:
+    """Plans for discs of this `radius` on a `map`, among the `obstacles` of (x, y, radius)."""
+
+    def __init__(self, map: Map, radius: float, obstacles: Callable[[], list[Obstacle]]) -> None:
+        self._map = map
+        self._radius = max(radius, 1e-3)
+        self._obstacles = obstacles
+
+    def is_clear(self, start: Point, end: Point) -> bool:
+        """Tell whether a robot can drive straight from `start` to `end`."""
+        room = min(self._radius, room_at(self._map.barriers, start, self._radius)) - 1e-9
+        if not leg_is_clear(self._map.barriers, start, end, room):
+            return False
+        return all(
+            _gap((x, y), start, end) >= radius + self._radius - 1e-9
+            for x, y, radius in self._in_the_way_from(start)
+        )
+
+    def path(self, start: Point, goal: Point) -> list[Point] | None:
+        """Return the corners of the shortest way to `goal`, or to as near it as will do."""
+        if self.is_clear(start, goal):
+            return [goal]
+        discs = [
+            # The polygon of a disc lies inside it.
+            shapely.Point(x, y).buffer(radius / math.cos(math.pi / 16), quad_segs=4)
+            for x, y, radius in self._in_the_way_from(start)
+        ]
+        for reach in _WINDOWS:
+            low, high = np.minimum(start, goal) - reach, np.maximum(start, goal) + reach
+            floor = shapely.box(*low, *high) & self._map.floor
+            try:
+                local = Map(floor - shapely.union_all(discs) if discs else floor)
+                space = Space(local, self._radius, [start], forgiving=True)
+            except InputError:
+                continue
+            end = space.nearest_drivable(goal)
+            # A goal behind an obstacle is not reached by stopping in front of it.
+            fits = not space.cut_off.is_empty and shapely.intersects_xy(space.cut_off, *goal)
+            if math.dist(end, goal) <= GOAL_TOLERANCE and not fits:
+                path = space.shortest_path(start, end)
+                if path is not None:
+                    return [(x, y) for x, y in path[1:].tolist()]
+        return None
+
+    def _in_the_way_from(self, start: Point) -> list[Obstacle]:
+        """Return the obstacles, but for any that the robot has shared its start with."""
+        return [
+            (x, y, radius)
+            for x, y, radius in self._obstacles()
+            if math.dist(start, (x, y)) >= radius + self._radius - 1e-6
+        ]
+
+
+def _gap(point: Point, start: Point, end: Point) -> float:
+    across, up = end[0] - start[0], end[1] - start[1]
+    along = (point[0] - start[0]) * across + (point[1] - start[1]) * up
+    share = min(max(along / max(across**2 + up**2, 1e-30), 0.0), 1.0)
+    return math.dist(point, (start[0] + share * across, start[1] + share * up))

@@ -1,0 +1,96 @@
+"""What Nav2 would do for a simulated robot, with any of its bad habits."""
+
+import math
+import random
+from collections.abc import Sequence
+
+from graph_builder.walls import Point
+from robot_executor.course import Course
+from robot_executor.navigator import GoalState
+from search_sim.costmap import Costmap
+from search_sim.disc import Disc
+
+# Seconds: the longest that Nav2 takes to become active, and its recoveries before an abort.
+_LATEST_ACTIVE, _STALL = 25.0, 20.0
+# Metres from the goal at which a `short` one succeeds.
+_SHORT_BY = 0.6
+# The share of goals that a habit strikes.
+_SHORT_SHARE, _ABORT_SHARE, _STALL_SHARE = 0.15, 0.1, 0.01
+# Metres within which a robot finishes its last goal, if it cannot cut across to the next.
+_FINISH_WITHIN = 0.4
+
+
+class Navigation:
+    """A `Navigator` that drives a `disc` along the shortest path.
+
+    It steers round what is on the `costmap`, and is blind to working robots: that they do not touch
+    is the mission's doing alone.
+    """
+
+    def __init__(
+        self, disc: Disc, costmap: Costmap, habits: Sequence[str], dice: random.Random
+    ) -> None:
+        self.disc = disc
+        # Whether the latest goal will have succeeded when it ends.
+        self.succeeds = False
+        self._costmap = costmap
+        self._habits = habits
+        self._dice = dice
+        self._active_at = dice.uniform(0, _LATEST_ACTIVE) if "inactive" in habits else 0.0
+        self._rejected = False
+        self._busy_until = 0.0
+        self._goal: Point = disc.position
+
+    @property
+    def is_active(self) -> bool:
+        """Whether goals are accepted."""
+        return self.disc.time >= self._active_at
+
+    @property
+    def state(self) -> GoalState:
+        """What became of the latest goal."""
+        if self.disc.corners or self.disc.time < self._busy_until:
+            return GoalState.RUNNING
+        return GoalState.REJECTED if self._rejected else GoalState.ENDED
+
+    def go_to(self, x: float, y: float, yaw: float) -> None:
+        """Head for a new goal, or stop if no path leads there. An all-round sensor needs no yaw."""
+        last = list(self.disc.corners)
+        self.stop()
+        self._rejected, self._goal = not self.is_active, (x, y)
+        if self._rejected or self._strikes("aborts", _ABORT_SHARE):
+            return
+        path = None if self._strikes("stall", _STALL_SHARE) else self._path(last)
+        if path is None:
+            self._busy_until = self.disc.time + _STALL * ("stall" in self._habits)
+            return
+        if self._strikes("short", _SHORT_SHARE):
+            course = Course([self.disc.position, *path])
+            path = course.between(0, course.length - _SHORT_BY)[1:]
+        self.succeeds = True
+        self.disc.follow(path)
+
+    def stop(self) -> None:
+        """Stand still."""
+        self._busy_until, self.succeeds = 0.0, False
+        self.disc.follow([])
+
+    def look_again(self) -> None:
+        """Plan the present goal anew, since the obstacles have changed."""
+        if self.disc.corners:
+            self.go_to(*self._goal, 0.0)
+
+    def _path(self, last: list[Point]) -> list[Point] | None:
+        position, is_clear = self.disc.position, self._costmap.is_clear
+        nearly_there = len(last) == 1 and math.dist(position, last[0]) <= _FINISH_WITHIN
+        if (
+            nearly_there
+            and not is_clear(position, self._goal)
+            and is_clear(position, last[0])
+            and is_clear(last[0], self._goal)
+        ):
+            return [*last, self._goal]
+        return self._costmap.path(position, self._goal)
+
+    def _strikes(self, habit: str, share: float) -> bool:
+        return habit in self._habits and self._dice.random() < share
