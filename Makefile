@@ -46,7 +46,7 @@ lint: $(VENV)
 	$(BIN)/mypy
 
 # ONLY="peers scale" names benchmarks, and QUICK=1 runs their short forms.
-bench: $(KERNELS) $(PEERS)
+bench: $(KERNELS) $(PEERS) $(WORKSPACE)
 	$(if $(DATA),,$(error Name the folder of public data: make bench DATA=FOLDER))
 	$(BIN)/python -m benchmarks $(DATA) $(ONLY) $(if $(filter-out 0,$(QUICK)),--quick)
 

@@ -20,6 +20,9 @@ _BENCHMARKS = (
     "three_methods",
     "driven",
     "large_maps",
+    "replan",
+    "missions",
+    "fleet",
 )
 
 

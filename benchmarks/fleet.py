@@ -1,0 +1,13 @@
+"""Twenty executors and a graph of 2,000 vertices, over DDS"""
+
+import subprocess
+from pathlib import Path
+
+_ROOT = Path(__file__).parent.parent
+
+
+def run(data: Path, *, quick: bool) -> None:
+    """Run the measurements where ROS is."""
+    in_ros = [_ROOT / "ros2_ws" / "environment" / "run.sh", "--workspace"]
+    script = ["python", "-m", "benchmarks.fleet_nodes", data.resolve(), "30" if quick else "600"]
+    subprocess.run([*in_ros, *script], cwd=_ROOT, check=True)

@@ -1,0 +1,71 @@
+"""Seeded missions with 2 to 8 robots and random faults, judged by the referee"""
+
+from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks import trials
+from benchmarks.markdown import print_header, print_row, print_verdict
+from graph_builder.kernels import core_count
+
+_MISSIONS, _QUICK_MISSIONS = 200, 20
+_OUTCOMES = ("found", "exhausted", "incomplete")
+
+
+class _Result(NamedTuple):
+    seed: int
+    map: str
+    outcome: str
+    has_object: bool
+    flaws: list[str]
+    separation: float
+    coverage: float
+
+
+def run(data: Path, *, quick: bool) -> None:
+    """Print how the missions on each map ended, and any flaw with its seed."""
+    seeds = range(_QUICK_MISSIONS if quick else _MISSIONS)
+    with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
+        results = list(pool.map(partial(_judge, data), seeds))
+    by_map = defaultdict(list)
+    for result in results:
+        by_map[result.map].append(result)
+    print_header(
+        "Map", "With an object", "Found", "Exhausted", "Incomplete", "Flawed",
+        "Least coverage when exhausted", "Least separation (m)",
+    )  # fmt: skip
+    for name, group in [*by_map.items(), ("All", results)]:
+        outcomes = Counter(result.outcome for result in group)
+        coverages = [result.coverage for result in group if result.outcome == "exhausted"]
+        print_row(
+            name,
+            sum(result.has_object for result in group),
+            *(outcomes[outcome] for outcome in _OUTCOMES),
+            sum(bool(result.flaws) for result in group),
+            f"{min(coverages):.4f}" if coverages else "",
+            f"{min(result.separation for result in group):.2f}",
+        )
+    flaws = [f"seed {it.seed}: {', '.join(it.flaws)}" for it in results if it.flaws]
+    print_verdict(
+        not flaws, f"Of {len(results)} missions, {len(flaws)} have a flaw. {'; '.join(flaws)}"
+    )
+
+
+def _judge(data: Path, seed: int) -> _Result:
+    sites = trials.BUNDLED + trials.shared_sites(data)
+    site = sites[seed % len(sites)]
+    trial = trials.carry_out(site, seed)
+    trials.consult_referee(trial, data)
+    own_name = site in trials.BUNDLED or site.file.suffix != ".yaml"
+    return _Result(
+        seed,
+        site.file.stem if own_name else site.file.parent.name,
+        trial.run.outcome.value if trial.run else "",
+        trial.object_at is not None,
+        trial.flaws,
+        trial.separation,
+        trial.refereed_coverage,
+    )
