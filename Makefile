@@ -13,6 +13,7 @@ IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
 VENV = .venv/.installed
 KERNELS = .venv/.kernels
 PEERS = .venv/.peers
+SDFORMAT = .venv/.sdformat
 ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
 WORKSPACE = ros2_ws/install/.built
 
@@ -24,7 +25,7 @@ WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.
 # The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo ros-demo test lint bench clean-kernels
+.PHONY: demo ros-demo test stack-test lint bench clean-kernels
 
 demo: $(KERNELS)
 	mkdir -p out
@@ -36,9 +37,13 @@ ros-demo: $(KERNELS) $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
-test: $(KERNELS) $(WORKSPACE)
-	$(BIN)/pytest --ignore tests/ros
-	$(IN_ROS) --workspace python -m pytest tests/ros
+test: $(KERNELS) $(WORKSPACE) $(SDFORMAT)
+	$(BIN)/pytest --ignore tests/ros --ignore tests/stack
+	$(IN_ROS) --workspace python -m pytest tests/ros tests/stack
+
+# Only the tests that need `ros2 launch`, Nav2 or Gazebo, with their figures. ONLY=gazebo chooses.
+stack-test: $(KERNELS) $(WORKSPACE)
+	$(IN_ROS) --workspace python -m pytest tests/stack --capture=tee-sys -m "$(ONLY)"
 
 lint: $(VENV)
 	$(BIN)/ruff check .
@@ -69,6 +74,13 @@ $(VENV): pyproject.toml
 $(PEERS): $(VENV)
 	$(BIN)/pip freeze --exclude-editable > .venv/constraints.txt
 	$(BIN)/pip install --quiet --constraint .venv/constraints.txt --editable '.[bench]'
+	touch $@
+
+# Gazebo's own parser checks the worlds. Only root gets it installed; for others that test skips.
+$(SDFORMAT): | $(VENV)
+	if [ "$$(id -u)" = 0 ] && command -v apt-get && ! pkg-config --list-all | grep -q ^sdformat; then \
+		apt-get update -qq && apt-get install -qq -y --no-install-recommends libsdformat-dev pkg-config; \
+	fi
 	touch $@
 
 $(ROS_VENV): pyproject.toml $(shell find ros2_ws/environment -type f)

@@ -1,36 +1,52 @@
 """The graph builder and the planner: one of each for the whole team."""
 
+from pathlib import Path
+
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
-from launch.substitutions import LaunchConfiguration
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration, NotEqualsSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 PLANNER_ARGUMENTS = [
-    ("robots", "[robot1]", "The robots' namespaces, as a list"),
+    ("robots", "[/]", "The robots' namespaces, as a list; [/] is one robot without any"),
     ("radius", "0.22", "The robots' radius, in metres"),
     ("speed", "0.5", "The robots' speed, in metres a second"),
     ("turn_rate", "1.0", "The robots' turn rate, in radians a second"),
     ("sensor_range", "3.0", "How far the robots see, in metres"),
-    ("margin", "0.1", "Metres to keep beyond the radius, where there is room"),
+    ("margin", "0.1", "Metres to keep from walls beyond the radius, where there is room"),
+    ("gap", "0.2", "Metres to keep between two robots"),
+    ("pose_error", "0.05", "Metres by which a robot's localisation may be off"),
     ("coverage", "0.995", "The probability that a search must see, up to 1"),
-    ("time_limit", "10.0", "Seconds for which a plan is optimised"),
+    ("time_limit", "10.0", "Seconds for which the first plan is optimised"),
+    ("timeout", "30.0", "Seconds to wait for a first pose and for the map"),
+    ("muster", "10.0", "Seconds to wait for the other robots' poses; later robots join"),
+    ("silence", "3.0", "Seconds without a report, after which a robot's share is replanned"),
+    ("autostart", "false", "Whether to search without being told to"),
+    ("keep_searching", "false", "Whether a new map starts a search again that found nothing"),
 ]
 ARGUMENTS = [
-    ("map", "", "A map file; without one, the topic `map` is used"),
+    ("map", "", "A map file or a bag; without one, map_topic is used"),
+    ("map_topic", "map", "Where the map is published, latched"),
+    ("bag_topic", "", "Which of a bag's grids is the map, if it has several"),
     ("keep_out", "", "A Nav2 keep-out mask, or polygons, that robots must not enter"),
     ("prior", "", "A grey image, or weighted polygons, saying where the object is likely"),
+    ("state_file", "auto", "Where the search is saved: a file, auto (in ROS_HOME) or none"),
+    ("record", "", "A new folder in which to record the search as a bag"),
+    ("rviz", "false", "Whether to show the search in RViz"),
     ("use_sim_time", "false", "Whether time comes from /clock"),
     *PLANNER_ARGUMENTS,
 ]
 
 
+def text(argument: str) -> ParameterValue:
+    return ParameterValue(LaunchConfiguration(argument), value_type=str)
+
+
 def generate_launch_description() -> LaunchDescription:
     clock = {"use_sim_time": LaunchConfiguration("use_sim_time")}
-    files = {
-        f"{name}_file": ParameterValue(LaunchConfiguration(name), value_type=str)
-        for name in ("map", "keep_out", "prior")
-    }
+    files = {f"{name}_file": text(name) for name in ("map", "keep_out", "prior")}
     planner = {name: LaunchConfiguration(name) for name, _, _ in PLANNER_ARGUMENTS}
     return LaunchDescription(
         [
@@ -38,7 +54,29 @@ def generate_launch_description() -> LaunchDescription:
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in ARGUMENTS
             ),
-            Node(package="graph_builder", executable="graph_builder", parameters=[clock, files]),
-            Node(package="mgsp_planner", executable="planner", parameters=[clock, planner]),
+            Node(
+                package="graph_builder",
+                executable="graph_builder",
+                parameters=[clock, files, {"bag_topic": text("bag_topic")}],
+                remappings=[("map", LaunchConfiguration("map_topic"))],
+            ),
+            Node(
+                package="mgsp_planner",
+                executable="planner",
+                parameters=[clock, planner, {"state_file": text("state_file")}],
+            ),
+            Node(
+                package="mgsp_planner",
+                executable="recorder",
+                parameters=[{"bag": text("record"), "robots": LaunchConfiguration("robots")}],
+                condition=IfCondition(NotEqualsSubstitution(LaunchConfiguration("record"), "")),
+            ),
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=["--display-config", str(Path(__file__).with_name("search.rviz"))],
+                parameters=[clock],
+                condition=IfCondition(LaunchConfiguration("rviz")),
+            ),
         ]
     )

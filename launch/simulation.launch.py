@@ -2,49 +2,67 @@
 
 from pathlib import Path
 
-import yaml
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    SetLaunchConfiguration,
+)
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-HERE = Path(__file__).parent
-ARGUMENTS = [
-    ("map", str(HERE.parent / "maps" / "office.yaml"), "A map file"),
-    ("robots", "[robot1, robot2, robot3]", "The robots' namespaces, as a list"),
-    ("starts", "1,1", "X,Y[,YAW] for all robots, or one for each with spaces between"),
-    ("object", "", "X,Y of the object; without one, the search runs to its end"),
-    ("time_scale", "1.0", "Simulated seconds in one real second"),
+FAULTS = [
+    ("fail", "", "NAME@SECONDS ...: robots that stop and fall silent for good"),
+    ("silent", "", "NAME@FROM[:UNTIL] ...: robots that have no pose for a while"),
+    ("stuck", "", "NAME@FROM[:UNTIL] ...: robots that cannot move"),
+    ("slow", "", "NAME@SHARE ...: robots that make only this share of their speed"),
+    ("obstacle", "", "X,Y,RADIUS ...: discs that are not on the map"),
+    ("habit", "", "Bad habits of Nav2: inactive, short, aborts, stall, clock or all"),
 ]
-# Those that are not declared above are arguments of the base station.
-SHARED = ("robots", "time_scale", "radius", "speed", "turn_rate", "sensor_range")
-TEXTS = {"map_file": "map", "keep_out_file": "keep_out", "starts": "starts", "object": "object"}
+ARGUMENTS = [
+    ("time_scale", "1.0", "Simulated seconds in one real second"),
+    ("pose_noise", "0.0", "The largest error of a position, in metres"),
+    ("pose_error", LaunchConfiguration("pose_noise"), "Metres that the planner allows for that"),
+    *FAULTS,
+]
+# Those that are not declared above are arguments of the team.
+NUMBERS = ("robots", "time_scale", "pose_noise", "radius", "speed", "turn_rate", "sensor_range")
+TEXTS = ("bag_topic", "starts", "object", *(name for name, _, _ in FAULTS))
 
 
-def include(name: str, **arguments: str) -> Action:
-    arguments["use_sim_time"] = "true"
-    return IncludeLaunchDescription(str(HERE / name), launch_arguments=list(arguments.items()))
+def timeouts(context: LaunchContext) -> list[Action]:
+    """Timeouts are on the simulated clock, and a busy computer's hiccups on the real one."""
+    given = context.launch_configurations
+    leeway = max(float(given["time_scale"]), 1.0)
+    defaults = {"silence": 3 * leeway, "planner_timeout": 2 * leeway}
+    return [
+        SetLaunchConfiguration(name, str(value))
+        for name, value in defaults.items()
+        if name not in given
+    ]
 
 
-def executors(context: LaunchContext) -> list[Action]:
-    robots = yaml.safe_load(LaunchConfiguration("robots").perform(context))
-    return [include("robot.launch.py", namespace=robot) for robot in robots]
+def simulator(context: LaunchContext) -> list[Action]:
+    given = context.launch_configurations
+    texts = {name: given[name] for name in TEXTS}
+    # A replay has a world that the graph builder does not know yet.
+    texts |= {"map_file": given["map"] or given["bag"], "keep_out_file": given["keep_out"]}
+    parameters = {name: LaunchConfiguration(name) for name in NUMBERS}
+    parameters |= {name: ParameterValue(text, value_type=str) for name, text in texts.items()}
+    return [Node(package="search_sim", executable="simulator", parameters=[parameters])]
 
 
 def generate_launch_description() -> LaunchDescription:
-    parameters = {name: LaunchConfiguration(name) for name in SHARED} | {
-        name: ParameterValue(LaunchConfiguration(argument), value_type=str)
-        for name, argument in TEXTS.items()
-    }
     return LaunchDescription(
         [
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in ARGUMENTS
             ),
-            include("base_station.launch.py"),
-            OpaqueFunction(function=executors),
-            Node(package="search_sim", executable="simulator", parameters=[parameters]),
+            OpaqueFunction(function=timeouts),
+            IncludeLaunchDescription(str(Path(__file__).parent / "parts" / "team.launch.py")),
+            OpaqueFunction(function=simulator),
         ]
     )

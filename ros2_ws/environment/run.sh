@@ -9,6 +9,10 @@ if [[ -z ${ROS_DISTRO:-} ]]; then
     export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv
     stand_ins=$venv/stand_ins/install/local_setup.bash
     [[ ! -f $stand_ins ]] || source "$stand_ins"
+else
+    # `ros2 launch` runs on the system's Python, and the launch files need mgsp's dependencies.
+    PYTHONPATH=$(echo "$venv"/lib/python3*/site-packages)${PYTHONPATH:+:$PYTHONPATH}
+    export PYTHONPATH
 fi
 if [[ $1 == --workspace ]]; then
     shift

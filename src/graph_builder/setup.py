@@ -10,5 +10,10 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/graph_builder"]),
         ("share/graph_builder", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["graph_builder = graph_builder.ros.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "graph_builder = graph_builder.ros.node:main",
+            "map_replay = graph_builder.ros.replay:main",
+        ]
+    },
 )

@@ -11,7 +11,9 @@
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
+  <exec_depend>robot_executor</exec_depend>
   <exec_depend>search_sim</exec_depend>
 
   <export>

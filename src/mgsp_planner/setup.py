@@ -10,5 +10,10 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/mgsp_planner"]),
         ("share/mgsp_planner", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["planner = mgsp_planner.ros.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "planner = mgsp_planner.ros.node:main",
+            "recorder = mgsp_planner.ros.recorder:main",
+        ]
+    },
 )

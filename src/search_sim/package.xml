@@ -12,11 +12,15 @@
   <exec_depend>domain_coordinator</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>graph_builder</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
   <exec_depend>nav2_msgs</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -13,6 +13,7 @@ setup(
     entry_points={
         "console_scripts": [
             "simulator = search_sim.ros.node:main",
+            "detector = search_sim.ros.detector:main",
             "demo = search_sim.ros.demo:main",
         ]
     },

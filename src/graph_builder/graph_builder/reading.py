@@ -5,6 +5,7 @@ from pathlib import Path
 
 import shapely
 
+from graph_builder.bags import is_bag, last_map
 from graph_builder.errors import InputError, blaming
 from graph_builder.grid import Grid
 from graph_builder.map import Map
@@ -19,14 +20,22 @@ _YAML, _JSON = (".yaml", ".yml"), (".geojson", ".json")
 
 
 def read_map(
-    file: str | Path, *, keep_out: str | Path | None = None, prior: str | Path | None = None
+    file: str | Path,
+    *,
+    keep_out: str | Path | None = None,
+    prior: str | Path | None = None,
+    topic: str | None = None,
 ) -> Map:
-    """Read a Nav2 map (`.yaml`), GeoJSON (`.geojson`, `.json`) or polygon text (`.txt`).
+    """Read a Nav2 map (`.yaml`), GeoJSON (`.geojson`, `.json`), polygon text (`.txt`) or a bag.
 
+    Of a bag, the last map on `topic` is read; with only one grid topic, none need be named.
     `keep_out` names a file of the same kinds. `prior` names a grey image, the YAML file that
     places one, or GeoJSON with weights.
     """
-    content = _read_area(Path(file).expanduser())
+    path = Path(file).expanduser()
+    if topic is not None and not is_bag(path):
+        raise InputError(f"{file}: not a bag, so it has no topic {topic}; leave the topic out")
+    content = last_map(path, topic) if is_bag(path) else _read_area(path)
     with blaming(file):
         map = Map(free_area(content) if isinstance(content, Grid) else content)
     grid = content if isinstance(content, Grid) else None
@@ -56,7 +65,8 @@ def _read_area(file: Path) -> Grid | shapely.Geometry:
         if suffix == ".txt":
             return parse_polygon_text(read_text(file))
         raise InputError(
-            "not a kind of map that mgsp reads; give a Nav2 .yaml, a .geojson or a polygon .txt"
+            "not a kind of map that mgsp reads; give a Nav2 .yaml, a .geojson, a polygon .txt "
+            "or a bag"
         )
 
 

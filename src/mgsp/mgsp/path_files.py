@@ -1,33 +1,47 @@
-"""Reads robots' paths from a plan, a run, or a CSV file from anywhere else."""
+"""Reads robots' paths from a plan, a run, a bag, or a CSV file from anywhere else."""
 
 import csv
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from graph_builder.bags import is_bag
 from graph_builder.errors import InputError, blaming
 from graph_builder.kernels import Floats
+from graph_builder.map import Map
 from graph_builder.text import read_json, read_text
+from mgsp.recordings import read_recording
 from mgsp_planner import plan as plans
 from mgsp_planner.documents import checked_document
+from mgsp_planner.team import Robot
 from mgsp_planner.tracks import as_path
 from search_sim import run as runs
 
 
 @dataclass(frozen=True)
 class PathFile:
-    """Each robot's path, with rows of (x, y) or (x, y, time), and any `plan` they belong to."""
+    """Each robot's path, with rows of (x, y) or (x, y, time), and what the file says of them.
+
+    `seen` holds the paths of an earlier search. Driven paths may come with their `planned_time`.
+    """
 
     paths: list[Floats]
-    plan: plans.Plan | None = None
+    map: Map | None = None
+    robots: Sequence[Robot] = ()
+    seen: Sequence[Floats] = ()
+    planned_time: float | None = None
 
     def all_searched(self) -> list[Floats]:
         """Return the paths, after those of any search that they continued."""
-        return [*(self.plan.seen if self.plan else ()), *self.paths]
+        return [*self.seen, *self.paths]
 
 
 def read_paths(file: Path) -> PathFile:
-    """Read a `.csv` file, or JSON whose `robots` each have a `path`."""
+    """Read a recorded search, a `.csv` file, or JSON whose `robots` each have a `path`."""
     with blaming(file):
+        if is_bag(file):
+            briefing, paths = read_recording(file)
+            return PathFile(paths, briefing.map, briefing.robots, (), briefing.expected_time)
         if file.suffix.lower() == ".csv":
             return PathFile(_parse_csv(read_text(file)))
         document = read_json(file)
@@ -35,7 +49,8 @@ def read_paths(file: Path) -> PathFile:
             paths = [as_path(robot["path"]) for robot in document["robots"]]
             if document.get("format") == "mgsp-run":
                 stored = checked_document(file, document, "run", runs.VERSION)["plan"]
-                return PathFile(paths, plans.restore_plan(stored))
+                plan = plans.restore_plan(stored)
+                return replace(_of_plan(paths, plan), planned_time=plan.expected_time)
         except (KeyError, TypeError):
             raise InputError("it holds no robots with paths; give a plan, a run or CSV") from None
         # Only in a run is a point's third number known to be a time.
@@ -43,7 +58,11 @@ def read_paths(file: Path) -> PathFile:
         if document.get("format") != "mgsp-plan":
             return PathFile(paths)
         stored = checked_document(file, document, "plan", plans.VERSION)
-        return PathFile(paths, plans.restore_plan(stored))
+        return _of_plan(paths, plans.restore_plan(stored))
+
+
+def _of_plan(paths: list[Floats], plan: plans.Plan) -> PathFile:
+    return PathFile(paths, plan.map, [route.robot for route in plan.routes], plan.seen)
 
 
 def _parse_csv(text: str) -> list[Floats]:

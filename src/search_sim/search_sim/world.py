@@ -47,7 +47,7 @@ class World:
         self.faults = faults or Faults()
         self.faults.require_robots([robot.name for robot in robots])
         _require_clear_starts(robots, self.faults.obstacles)
-        self.object_at = None if object_at is None else _place_object(map, object_at)
+        self.object_at = None if object_at is None else place_object(map, object_at)
         self.discs = {robot.name: Disc(robot, longest_track) for robot in robots}
         self._dice = random.Random(seed)
         self.navigators = {
@@ -167,7 +167,8 @@ def _require_clear_starts(robots: Sequence[Robot], obstacles: Sequence[Obstacle]
                 raise InputError(f"the obstacle at {x:g},{y:g} is on {robot.name}; move it")
 
 
-def _place_object(map: Map, place: Sequence[float]) -> tuple[float, float]:
+def place_object(map: Map, place: Sequence[float]) -> Point:
+    """Return where the object is, or refuse a place that is not in free space."""
     try:
         x, y = (float(number) for number in place)
     except (TypeError, ValueError):

@@ -8,12 +8,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from geometry_msgs.msg import Point, Quaternion
 from mgsp_interfaces import msg
-from nav_msgs.msg import OccupancyGrid
 from scipy.sparse import csr_array
 
 from graph_builder.bitsets import Views
-from graph_builder.errors import InputError
-from graph_builder.grid import Grid
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
 from graph_builder.roadmap import Roadmap
@@ -35,19 +32,6 @@ def from_point_messages(points: Iterable[Point]) -> Floats:
 def yaw_of(rotation: Quaternion) -> float:
     """Return the heading of something that stands on a level floor."""
     return 2 * math.atan2(rotation.z, rotation.w)
-
-
-def from_grid_message(grid: OccupancyGrid) -> Grid:
-    """Return the cells of `grid`."""
-    info = grid.info
-    if len(grid.data) != info.height * info.width:
-        raise InputError(
-            f"the grid of {info.width} by {info.height} cells has {len(grid.data)} values; "
-            "give one for each cell"
-        )
-    origin = info.origin.position.x, info.origin.position.y, yaw_of(info.origin.orientation)
-    cells = np.asarray(grid.data).reshape(info.height, info.width)
-    return Grid(cells, info.resolution, origin)
 
 
 def to_graph_message(graph: Roadmap | SearchGraph, sensor_range: float) -> msg.SearchGraph:

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +14,14 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from std_msgs.msg import String
 
+from graph_builder.bags import grid_of
 from graph_builder.errors import InputError
 from graph_builder.map import Map
 from graph_builder.occupancy import free_area
 from graph_builder.prior import Prior
 from graph_builder.reading import read_map, with_layers
 from graph_builder.roadmap import build_roadmap
-from graph_builder.ros.messages import from_grid_message, from_point_messages, to_graph_message
+from graph_builder.ros.messages import from_point_messages, to_graph_message
 from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
 from graph_builder.search_graph import build_search_graph
 from graph_builder.sight import visibility
@@ -33,7 +35,9 @@ class GraphBuilderNode(AsyncNode):
     """Serves `build_graph` from the file `map_file` or, without one, from the topic `map`."""
 
     def __init__(self) -> None:
-        super().__init__("graph_builder", {**dict.fromkeys(_FILES, ""), "map_frame": "map"})
+        super().__init__(
+            "graph_builder", {**dict.fromkeys(_FILES, ""), "map_frame": "map", "bag_topic": ""}
+        )
         self._grids: dict[str, OccupancyGrid] = {}
         self._digests: dict[str, bytes] = {}
         self._announced = ""
@@ -90,9 +94,10 @@ class GraphBuilderNode(AsyncNode):
             return response
         files = [str(self.parameter(name)) or None for name in _FILES]
         grids, edition = dict(self._grids), self._announce()
+        load = partial(_load, grids, str(self.parameter("bag_topic")) or None, *files)
         frame = str(self.parameter("map_frame")) if files[0] else grids["map"].header.frame_id
         try:
-            response.graph = await self.in_worker(lambda: _build(_load(grids, *files), request))
+            response.graph = await self.in_worker(lambda: _build(load(), request))
         except Exception as error:
             response.error = self.report(error)
         response.graph.header.stamp = self.get_clock().now().to_msg()
@@ -101,16 +106,20 @@ class GraphBuilderNode(AsyncNode):
 
 
 def _load(
-    grids: dict[str, OccupancyGrid], file: str | None, keep_out: str | None, prior: str | None
+    grids: dict[str, OccupancyGrid],
+    topic: str | None,
+    file: str | None,
+    keep_out: str | None,
+    prior: str | None,
 ) -> Map:
     if file:
-        map = read_map(file, keep_out=keep_out, prior=prior)
+        map = read_map(file, keep_out=keep_out, prior=prior, topic=topic)
     else:
-        grid = from_grid_message(grids["map"])
+        grid = grid_of(grids["map"])
         map = with_layers(Map(free_area(grid)), grid, keep_out=keep_out, prior=prior)
     if prior or "prior" not in grids:
         return map
-    grid = from_grid_message(grids["prior"])
+    grid = grid_of(grids["prior"])
     return replace(map, prior=Prior.from_grid(grid.cells.clip(0), grid.resolution, grid.origin))
 
 

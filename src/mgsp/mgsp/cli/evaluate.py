@@ -30,33 +30,33 @@ def evaluate(
     map_file: Path | None,
     prior: Path | None,
     keep_out: Path | None,
+    topic: str | None,
     output: Path | None,
     **body: float | None,
 ) -> None:
-    """Score the PATHS in a plan, a run, or a CSV file with the columns robot, x, y and time.
+    """Score the PATHS in a plan, a run, a recorded search or a CSV file.
 
-    A plan or a run brings its own map and robots, which the options override. Other files need
-    --map, and get the robots of `mgsp plan`.
+    All but the last bring their own map and robots, which the options override. A CSV file has the
+    columns robot, x, y and time. It needs --map, and gets the robots of `mgsp plan`.
     """
     content = read_paths(file)
-    plan = content.plan
     if map_file is not None:
-        map = read_map(map_file, prior=prior, keep_out=keep_out)
-    elif plan is not None and prior is None and keep_out is None:
-        map = plan.map
+        map = read_map(map_file, prior=prior, keep_out=keep_out, topic=topic)
+    elif content.map is not None and (prior, keep_out, topic) == (None, None, None):
+        map = content.map
     else:
         raise InputError(f"{file}: these paths or options need a map file; give --map")
-    if plan is None:
-        robots = [_robot_on(path, number) for number, path in enumerate(content.paths, 1)]
-    else:
-        robots = [route.robot for route in plan.routes]
+    robots = content.robots or [_robot_on(path, n) for n, path in enumerate(content.paths, 1)]
     changes = {name: value for name, value in body.items() if value is not None}
     robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
     with blaming(file):
-        score = scoring.evaluate(map, robots, content.paths, seen=plan.seen if plan else ())
+        score = scoring.evaluate(map, robots, content.paths, seen=content.seen)
     if output:
         write_document(output, "score", 1, score.figures())
     click.echo(describe(score))
+    if content.planned_time:
+        change = score.expected_time / content.planned_time - 1
+        click.echo(f"As planned     {content.planned_time:.1f} s; as driven, {change:+.1%}")
     if output:
         click.echo(f"Wrote {output}")
 

@@ -51,7 +51,7 @@ class _CommandWithStarts(click.Command):
 @click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius.")
 @click.option("--coverage", default=Settings.coverage, metavar="SHARE", help="How much to see.")
 @map_layers
-@click.option("--seen", type=FILE, help="Paths searched already: a plan, a run or a CSV file.")
+@click.option("--seen", type=FILE, help="Paths searched already: a plan, a run, a bag or CSV.")
 @click.option("--method", default=Settings.method, type=click.Choice(METHODS), help="Of planning.")
 @click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh.")
 @click.option("--time-limit", type=float, metavar="S", help="Wall time for the optimisation.")
@@ -65,17 +65,18 @@ def plan(
     starts: tuple[str, ...],
     prior: Path | None,
     keep_out: Path | None,
+    topic: str | None,
     seen: Path | None,
     output: Path | None,
     picture: Path | None,
     **options: Any,
 ) -> None:
-    """Plan a search of MAP: a Nav2 map's YAML file, GeoJSON or polygon text."""
+    """Plan a search of MAP: a Nav2 map's YAML file, GeoJSON, polygon text or a bag."""
     body = {key: options.pop(key) for key in ("radius", "speed", "sensor_range", "turn_rate")}
     settings = Settings(**options)
     if picture:
         picture_format(picture)
-    map = read_map(map_file, prior=prior, keep_out=keep_out)
+    map = read_map(map_file, prior=prior, keep_out=keep_out, topic=topic)
     earlier = read_paths(seen).all_searched() if seen else []
     try:
         poses = _start_poses(map, starts, robots, body["radius"])

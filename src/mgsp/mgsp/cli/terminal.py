@@ -39,6 +39,7 @@ def map_layers(command: Callable[..., Any]) -> Any:
     prior = "Where the object is likely: a grey image, or GeoJSON polygons with weights."
     keep_out = "Where robots must not go: a Nav2 keep-out mask, or polygons."
     command = click.option("--keep-out", type=FILE, help=keep_out)(command)
+    command = click.option("--topic", help="Which of a bag's grids is the map.")(command)
     return click.option("--prior", type=FILE, help=prior)(command)
 
 

@@ -197,11 +197,17 @@ class Mission:
             self.note("", f"New routes for {', '.join(paths)}")
 
     def change_ground(self, ground: Ground, seen: SeenArea) -> None:
-        """Go on with another map or prior. `seen` was made from the memory of the present one."""
+        """Go on with another map or prior. `seen` was made from the memory of the present one.
+
+        A search that was over begins again if the new map has too much that is unseen.
+        """
         seen.look_from(map(tuple, self.seen.memory().looks.tolist()))
         self.ground, self.seen = ground, seen
         self._replan, self._need, self._coverage_planned = None, Need.NOW, -1.0
         self.note("", "Took up a new map")
+        if self.outcome is not None and seen.coverage < self._aim:
+            self.outcome, self.reason, self._ended_at = None, "", math.inf
+            self.resume()
 
     def pause(self) -> None:
         """Stop every robot where it is."""

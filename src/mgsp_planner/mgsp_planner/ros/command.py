@@ -127,6 +127,8 @@ class Command:
             self.is_called_off = True
         else:
             self._latest().end(Outcome.INCOMPLETE, "the operator cancelled it")
+        if self._leader is not None:
+            self._leader.keeps_searching = False
 
     def retire(self, deliberately: bool) -> None:
         """Stop the robots first, and save the search: as paused, if it was stopped by hand."""
@@ -143,17 +145,18 @@ class Command:
         """Let the mission act, and save and show it when that is due."""
         with suppress(InputError):
             self.executors.connect(robot_names(self._node))
+            self._displays.connect(robot_names(self._node))
         if self._leader is None:
             return
         leader, mission = self._leader, self._leader.mission
         leader.tick()
         self._keeper.keep(mission)
-        if self._edition and mission.outcome is None:
+        if self._edition:
             leader.follow_map(self._edition, partial(Job, self._node, self._graphs))
         moment = mission, mission.phase, mission.outcome, time.monotonic() // _DISPLAY_PERIOD
         if moment != self._shown:
             self._shown = moment
-            self._displays.show(mission, leader.frame, leader.expected_time)
+            self._displays.show(leader)
 
     def _latest(self) -> Mission:
         if self.is_starting:
@@ -194,9 +197,14 @@ class Command:
     def _on_report(self, robot: str, report: Report) -> None:
         if self._leader is not None:
             self._leader.hear(robot, report)
+            if self.is_underway:
+                self._displays.show_poses(robot, report, self._leader.frame)
 
     def _on_edition(self, edition: String) -> None:
         self._edition = edition.data
+        # The robots may not have fitted on the map so far.
+        if self._failure and self._node.parameter("keep_searching") is True:
+            self.start()
 
     def _on_sighting(self, sighting: PointStamped) -> None:
         # A detector goes on reporting while the robots leave for home.

@@ -3,21 +3,25 @@
 from array import array
 from collections.abc import Sequence
 
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point, PoseStamped, Vector3
 from mgsp_interfaces.msg import SearchStatus, UnseenPlace
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from std_msgs.msg import ColorRGBA, Header
+from std_msgs.msg import ColorRGBA, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
 from graph_builder.ros.messages import to_point_messages
 from graph_builder.ros.runtime import LATCHED
+from mgsp_planner.mission.briefing import BRIEFING_TOPIC, POSE_TOPIC, Briefing
 from mgsp_planner.mission.member import Condition, Member
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.rules import Outcome
-from mgsp_planner.ros.poses import to_path_message
+from mgsp_planner.ros.leader import Leader
+from mgsp_planner.ros.poses import to_path_message, to_pose_message
 from mgsp_planner.ros.team import topic_of
+from mgsp_planner.team import Pose
+from robot_executor.protocol import Report
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _COLOURS = (0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0xF0E442)
@@ -32,18 +36,43 @@ class Displays:
         self._status = node.create_publisher(SearchStatus, "search_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "search_markers", LATCHED)
         self._seen = node.create_publisher(OccupancyGrid, "seen", LATCHED)
+        self._briefings = node.create_publisher(String, BRIEFING_TOPIC, LATCHED)
+        self._briefed: tuple[object, ...] = ()
         self._paths: dict[str, Publisher] = {}
+        self._poses: dict[str, Publisher] = {}
         self._revisions: dict[str, int] = {}
         self._coverage = -1.0
 
-    def show(self, mission: Mission, frame: str, expected_time: float) -> None:
-        """Publish how `mission` stands."""
-        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
+    def connect(self, robots: Sequence[str]) -> None:
+        """Open the topics of those `robots` that are new, so that a recorder misses nothing."""
+        publisher = self._node.create_publisher
+        for robot in set(robots) - self._paths.keys():
+            self._paths[robot] = publisher(Path, topic_of(robot, "route_path"), LATCHED)
+            self._poses[robot] = publisher(PoseStamped, topic_of(robot, POSE_TOPIC), 100)
+
+    def show_poses(self, robot: str, report: Report, frame: str) -> None:
+        """Publish the poses of a report that counts toward the search, if anybody listens."""
+        if robot in self._poses and self._poses[robot].get_subscription_count():
+            header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
+            for x, y in [*report.trail, report.position]:
+                pose = to_pose_message(Pose(x, y, report.yaw))
+                self._poses[robot].publish(PoseStamped(header=header, pose=pose))
+
+    def show(self, leader: Leader) -> None:
+        """Publish how the search stands."""
+        mission = leader.mission
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=leader.frame)
         status = status_of(mission)
-        status.header, status.expected_time = header, expected_time
+        status.header, status.expected_time = header, leader.expected_time or 0.0
         self._status.publish(status)
+        self.connect(status.robots)
         for member in mission.roster:
             self._show_path(member, header)
+        if self._briefed != (mission.ground, status.robots):
+            self._briefed = mission.ground, status.robots
+            map, robots = mission.ground.roadmap.space.map, [it.robot for it in mission.roster]
+            briefing = Briefing(map, robots, leader.began, leader.expected_time)
+            self._briefings.publish(String(data=briefing.to_text()))
         # Markers take long to make for a large team, and a viewer soon gets the next ones.
         if self._markers.get_subscription_count() or mission.outcome is not None:
             self._markers.publish(MarkerArray(markers=_markers_of(mission, status, header)))
@@ -57,10 +86,6 @@ class Displays:
 
     def _show_path(self, member: Member, header: Header) -> None:
         name, (revision, waypoints) = member.robot.name, member.vehicle.order
-        if name not in self._paths:
-            self._paths[name] = self._node.create_publisher(
-                Path, topic_of(name, "route_path"), LATCHED
-            )
         if self._revisions.get(name) != revision:
             self._revisions[name] = revision
             self._paths[name].publish(to_path_message(waypoints, member.vehicle.report.yaw, header))
@@ -100,6 +125,9 @@ def _markers_of(mission: Mission, status: SearchStatus, header: Header) -> list[
         ):
             if len(line) > 1:
                 add(group, Marker.LINE_STRIP, to_point_messages(line), width, colour)
+        body = add("robots", Marker.CYLINDER, [], 2.0 * member.robot.radius, colour)
+        body.pose.position = to_point_messages([vehicle.position])[0]
+        body.scale.y, body.scale.z = body.scale.x, 0.2
         label = add("robots", Marker.TEXT_VIEW_FACING, [], 0.0, colour)
         label.text = member.robot.name + ("" if working else f":{member.condition.value}")
         label.pose.position, label.scale.z = to_point_messages([vehicle.position])[0], 0.4

@@ -17,7 +17,7 @@ _PERIOD = 1.0
 
 
 class Keeper:
-    """Writes to the file in the node's parameter `state_file`, unless that is empty."""
+    """Writes to the file in the node's parameter `state_file`, unless that is `none`."""
 
     def __init__(self, node: AsyncNode) -> None:
         self._node = node
@@ -77,7 +77,7 @@ class Keeper:
 def _state_file(node: AsyncNode) -> Path | None:
     given = str(node.parameter("state_file"))
     if given != "auto":
-        return Path(given).expanduser() if given else None
+        return Path(given).expanduser() if given not in ("", "none") else None
     name = re.sub(
         r"\W", "-", f"{os.environ.get('ROS_DOMAIN_ID', 0)}{node.get_fully_qualified_name()}"
     )

@@ -26,7 +26,10 @@ _MAP_PERIOD = 5.0
 
 
 class Leader:
-    """Leads a `mission` on the `fetched` roadmap, whose first plan had this `expected_time`."""
+    """Leads a `mission` on the `fetched` roadmap, whose first plan had this `expected_time`.
+
+    Of a search that was taken over, neither that is known nor when it `began`.
+    """
 
     def __init__(
         self,
@@ -34,11 +37,14 @@ class Leader:
         executors: Executors,
         mission: Mission,
         fetched: Fetched,
-        expected_time: float,
+        expected_time: float | None,
     ) -> None:
         self.mission, self.frame, self.expected_time = mission, fetched.frame, expected_time
         self._node = job.node
         self._executors = executors
+        self.began = None if expected_time is None else self._clock()
+        # Whether a new map is taken up even after the search has ended, to search on.
+        self.keeps_searching = self._node.parameter("keep_searching") is True
         self._edition, self._map_due = fetched.edition, 0.0
         seconds = self._node.parameter("replan_time")
         require_positive("replan_time", seconds)
@@ -77,7 +83,7 @@ class Leader:
             f"Took over a search that is {mission.phase.value} after {mission.time:.0f} s, with "
             f"{mission.seen.coverage:.1%} seen"
         )
-        return cls(job, executors, mission, fetched, 0.0)
+        return cls(job, executors, mission, fetched, None)
 
     def hear(self, name: str, report: Report) -> None:
         """Pass on a report. The first from a robot makes it join."""
@@ -101,9 +107,13 @@ class Leader:
 
     def follow_map(self, edition: str, new_job: Callable[[], Job]) -> None:
         """Take up the map of this `edition` in a while, unless the mission has it."""
-        if edition != self._edition and time.monotonic() > self._map_due:
+        if self._wants_maps() and edition != self._edition and time.monotonic() > self._map_due:
             self._edition, self._map_due = edition, math.inf
             self._node.spawn(partial(self._change_map, new_job))
+
+    def _wants_maps(self) -> bool:
+        outcome = self.mission.outcome
+        return outcome is None or (self.keeps_searching and outcome is not Outcome.FOUND)
 
     def _clock(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
@@ -126,7 +136,8 @@ class Leader:
             ground, seen = await self._node.in_worker(
                 lambda: (Ground(roadmap, team[0]), SeenArea(roadmap, seed, memory))
             )
-            mission.change_ground(ground, seen)
+            if self._wants_maps():
+                mission.change_ground(ground, seen)
             self.frame, self._edition = fetched.frame, fetched.edition
         except RequestError as error:
             if error.code == Error.UNAVAILABLE:

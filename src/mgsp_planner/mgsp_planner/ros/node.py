@@ -33,6 +33,7 @@ _PARAMETERS = {
     **KEEPING_PARAMETERS,
     "replan_time": REPLAN_TIME,
     "autostart": False,
+    "keep_searching": False,
 }
 # Seconds of the search between two feedback messages.
 _FEEDBACK_PERIOD = 1.0

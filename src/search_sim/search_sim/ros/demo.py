@@ -29,7 +29,7 @@ def main(
     world = {"map_file": map_file, "starts": starts, "object": place, "time_scale": time_scale}
     # Timeouts are on the simulated clock, and a busy computer's hiccups on the real one.
     leeway = max(time_scale, 1.0)
-    planner = {"robots": names, "time_limit": 3, "state_file": "", "silence": 3 * leeway}
+    planner = {"robots": names, "time_limit": 3, "state_file": "none", "silence": 3 * leeway}
     executor = {"use_sim_time": True, "planner_timeout": 2 * leeway}
     nodes = [
         node_command("search_sim", "simulator", "", robots=names, **world),

@@ -9,16 +9,19 @@ from std_msgs.msg import Header
 from graph_builder.errors import InputError, require_count, require_positive
 from graph_builder.reading import read_map
 from graph_builder.ros.runtime import AsyncNode, Finding, run_node
+from graph_builder.space import Space
 from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
 from mgsp_planner.team import as_pose, parse_numbers
 from search_sim.faults import parse_faults
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
+from search_sim.staging.stage import parse_starts
 from search_sim.world import World
 
 _FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit")
 _PARAMETERS = {
     "map_file": "",
     "keep_out_file": "",
+    "bag_topic": "",
     "starts": "",
     "object": "",
     "time_scale": 1.0,
@@ -61,17 +64,17 @@ class SimulatorNode(AsyncNode):
     def _build_world(self) -> World:
         if not self.parameter("map_file"):
             raise InputError("map_file is empty; give the path of a map")
-        starts = [
-            as_pose(parse_numbers("a start", text, yaw=True))
-            for text in str(self.parameter("starts")).split()
-        ]
-        if len(starts) == 1:
-            starts *= len(robot_names(self))
+        map = read_map(
+            str(self.parameter("map_file")),
+            keep_out=self.parameter("keep_out_file") or None,
+            topic=self.parameter("bag_topic") or None,
+        )
+        count = len(robot_names(self))
+        starts = parse_starts(str(self.parameter("starts")), count)
+        starts = starts or [as_pose(Space(map, self.parameter("radius")).starts[0])] * count
         place = str(self.parameter("object"))
         return World(
-            read_map(
-                str(self.parameter("map_file")), keep_out=self.parameter("keep_out_file") or None
-            ),
+            map,
             team_at(self, starts),
             parse_numbers("object", place, yaw=False) if place else None,
             parse_faults(

@@ -1,0 +1,44 @@
+"""What a recording needs to be scored, beside the robots' poses: the map, the team and the plan."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from graph_builder.errors import InputError
+from graph_builder.map import Map
+from mgsp_planner.documents import checked_document
+from mgsp_planner.team import Robot, require_team, restore_robot, store_robot
+
+BRIEFING_TOPIC, POSE_TOPIC = "search_briefing", "search_pose"
+VERSION = 1
+
+
+class Briefing(NamedTuple):
+    """A search that `began` then, in seconds on the planner's clock, with a plan's `expected_time`.
+
+    A planner that has taken over another's search knows neither.
+    """
+
+    map: Map
+    robots: list[Robot]
+    began: float | None
+    expected_time: float | None
+
+    def to_text(self) -> str:
+        """Return the briefing as JSON."""
+        body = {"robots": [store_robot(robot) for robot in self.robots], "map": self.map.to_json()}
+        return json.dumps({"format": "mgsp-briefing", "version": VERSION, **self._asdict() | body})
+
+    @classmethod
+    def from_text(cls, text: str, source: Path) -> "Briefing":
+        """Return the briefing that `to_text` was called on, which was read from `source`."""
+        try:
+            body = checked_document(source, json.loads(text), "briefing", VERSION)
+            robots = [restore_robot(robot) for robot in body["robots"]]
+            require_team(robots)
+            times = [None if body[key] is None else float(body[key]) for key in cls._fields[2:]]
+            return cls(Map.from_json(body["map"]), robots, *times)
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"its {BRIEFING_TOPIC} is damaged ({error!r}); record again") from None

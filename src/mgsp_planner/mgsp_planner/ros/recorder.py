@@ -1,0 +1,75 @@
+"""The `recorder` node: writes a search to a rosbag2, for `mgsp evaluate` or to be played back."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any, Final
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import PointStamped, PoseStamped
+from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import Path as PathMessage
+from rosbags.rosbag2 import Writer, WriterError
+from rosbags.typesys import Stores, get_typestore
+from std_msgs.msg import String
+
+from graph_builder.errors import InputError
+from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
+from mgsp_planner.mission.briefing import BRIEFING_TOPIC, POSE_TOPIC
+from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, topic_of
+
+# The older of the two versions of the format that the library writes.
+_BAG_VERSION: Final = 8
+
+
+class RecorderNode(AsyncNode):
+    """Records to the new folder `bag` until it is interrupted."""
+
+    def __init__(self) -> None:
+        super().__init__("recorder", {"bag": "", "robots": TEAM_PARAMETERS["robots"]})
+        self._open, self.is_ready = ExitStack(), True
+        self._finding = Finding(DiagnosticStatus.OK, "Recording")
+        try:
+            self._record()
+        except (InputError, WriterError, OSError) as error:
+            self._finding = Finding(DiagnosticStatus.ERROR, f"Nothing is recorded: {error}")
+            self.get_logger().error(self._finding.message)
+
+    def diagnose(self) -> dict[str, Finding]:
+        """Say whether anything is being recorded."""
+        return {"": self._finding}
+
+    def retire(self, deliberately: bool) -> None:
+        """Finish the bag."""
+        self._open.close()
+
+    def _record(self) -> None:
+        topics: list[tuple[str, Any, Any]] = [
+            (BRIEFING_TOPIC, String, LATCHED),
+            ("seen", OccupancyGrid, LATCHED),
+            ("object_found", PointStamped, 10),
+        ]
+        for robot in robot_names(self):
+            topics.append((topic_of(robot, POSE_TOPIC), PoseStamped, 100))
+            topics.append((topic_of(robot, "route_path"), PathMessage, LATCHED))
+        folder = Path(str(self.parameter("bag"))).expanduser()
+        if folder.exists():
+            raise InputError(f"{folder} exists; give the name of a new folder")
+        writer = self._open.enter_context(Writer(folder, version=_BAG_VERSION))
+        types = get_typestore(Stores.ROS2_JAZZY)
+        for topic, kind, quality in topics:
+            name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
+            connection = writer.add_connection(
+                self.resolve_topic_name(topic), name, typestore=types
+            )
+            write = partial(self._write, partial(writer.write, connection))
+            self.create_subscription(kind, topic, write, quality, raw=True)
+
+    def _write(self, write: Callable[[int, bytes], None], raw: bytes) -> None:
+        write(self.get_clock().now().nanoseconds, raw)
+
+
+def main() -> None:
+    """Run the node until it is interrupted."""
+    run_node(RecorderNode)

@@ -1,0 +1,68 @@
+"""Tests of the launch files under the real `ros2 launch`, Nav2 and Gazebo."""
+
+import os
+import shutil
+import signal
+import subprocess
+import uuid
+from contextlib import ExitStack, suppress
+
+import pytest
+
+pytest.importorskip("mgsp_interfaces", reason="needs ROS and the built workspace; run `make test`")
+
+from ament_index_python import get_packages_with_prefixes
+
+from tests.ros.conftest import _keep_files_out_of_the_home_folder, domain, probe  # noqa: F401
+
+NEEDS = {
+    "launch": (["ros2"], ["ros2launch", "launch_ros"]),
+    "nav2": (
+        [],
+        ["nav2_bt_navigator", "nav2_loopback_sim", "nav2_regulated_pure_pursuit_controller"],
+    ),
+    "gazebo": (["gz"], ["ros_gz_bridge", "nav2_amcl"]),
+}
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers():
+        programs, packages = NEEDS.get(marker.name, ([], []))
+        missing = [name for name in programs if not shutil.which(name)]
+        missing += [name for name in packages if name not in get_packages_with_prefixes()]
+        if missing:
+            pytest.skip(f"needs {', '.join(missing)} from a sourced ROS")
+
+
+class Launched:
+    """A `ros2 launch`, in a process group of its own."""
+
+    def __init__(self, file, **arguments):
+        words = [f"{name}:={value}" for name, value in arguments.items()]
+        private = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": uuid.uuid4().hex}
+        self._process = subprocess.Popen(
+            ["ros2", "launch", "mgsp_bringup", file, *words],
+            env=os.environ | private,
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+    def interrupt(self):
+        """End it as Ctrl-C would, and return its status."""
+        self._process.send_signal(signal.SIGINT)
+        try:
+            return self._process.wait(40)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+
+
+@pytest.fixture
+def launch(domain):  # noqa: F811
+    def launch(file, **arguments):
+        launched = Launched(file, **arguments)
+        stack.callback(launched.interrupt)
+        return launched
+
+    with ExitStack() as stack:
+        yield launch
