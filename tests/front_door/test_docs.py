@@ -18,7 +18,7 @@ def _in_a_folder_with_the_maps(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/planning.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/planning.md", "docs/missions.md"])
 def test_the_commands_of_a_page_run_in_order(page, capsys):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     for command in (shlex.split(line, comments=True) for line in lines if line.startswith("mgsp")):
