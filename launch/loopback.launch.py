@@ -32,9 +32,20 @@ def body(robot: Robot) -> list[Action]:
     message = json.dumps({"header": {"frame_id": "map"}, "pose": {"pose": pose}})
     topic = [f"/{robot.name}/initialpose", "geometry_msgs/msg/PoseWithCovarianceStamped"]
     own_map = [("/map_server/map", "map_server/map")]
-    return [
+    simulator = [
         quiet_node("nav2_loopback_sim", "loopback_simulator", robot.name, [SIMULATOR], own_map),
         ExecuteProcess(cmd=["ros2", "topic", "pub", "--times", "2", *topic, message], name="place"),
+    ]
+    # The simulator asks for the map just once, and crashes if the server is not yet active.
+    latched = ["--qos-durability", "transient_local", "--qos-reliability", "reliable"]
+    wait = ["ros2", "topic", "echo", "--once", "--no-daemon", "--field", "info.width", *latched]
+    wait += [f"/{robot.name}/map", "nav_msgs/msg/OccupancyGrid"]
+    return [
+        ExecuteProcess(
+            cmd=wait,
+            name="wait_for_map",
+            on_exit=lambda _, context: None if context.is_shutdown else simulator,
+        )
     ]
 
 

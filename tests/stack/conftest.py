@@ -6,6 +6,7 @@ import signal
 import subprocess
 import uuid
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 import pytest
 
@@ -38,8 +39,10 @@ class Launched:
     """A `ros2 launch`, in a process group of its own."""
 
     def __init__(self, file, **arguments):
+        self._logs = Path(os.environ["ROS_HOME"], "log")
         words = [f"{name}:={value}" for name, value in arguments.items()]
         private = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": uuid.uuid4().hex}
+        self.is_ended = False
         self._process = subprocess.Popen(
             ["ros2", "launch", "mgsp_bringup", file, *words],
             env=os.environ | private,
@@ -47,8 +50,15 @@ class Launched:
             start_new_session=True,
         )
 
+    def assert_alive(self):
+        """Fail at once, not at a deadline, if the launch or one of its processes has died."""
+        assert self._process.poll() is None
+        for log in self._logs.glob("*/launch.log"):
+            assert "process has died" not in log.read_text()
+
     def interrupt(self):
         """End it as Ctrl-C would, and return its status."""
+        self.is_ended = True
         self._process.send_signal(signal.SIGINT)
         try:
             return self._process.wait(40)
@@ -58,9 +68,10 @@ class Launched:
 
 
 @pytest.fixture
-def launch(domain):  # noqa: F811
+def launch(probe):  # noqa: F811
     def launch(file, **arguments):
         launched = Launched(file, **arguments)
+        probe.node.create_timer(2.0, lambda: launched.is_ended or launched.assert_alive())
         stack.callback(launched.interrupt)
         return launched
 

@@ -139,12 +139,11 @@ class Executor:
             self._rest(Activity.DONE)
             return
         self._mark = max(self._mark, course.mark_beside(position, self._next))
-        if self._mark >= self._headway[0] + HEADWAY:
+        if self._activity is Activity.WAITING or self._mark >= self._headway[0] + HEADWAY:
             self._note_headway()
         target = min(course.marks[self._next], self._cleared)
         if self._must_wait(position, target):
             self._rest(Activity.WAITING)
-            self._note_headway()
         elif math.dist(position, course.at(self._mark)) > settings.leeway:
             self._rest(Activity.BLOCKED)
         elif now - self._headway[1] > settings.patience:

@@ -46,7 +46,7 @@ def write_parameters(robot: Robot, margin: float, map_file: Path, *, sim_time: b
         "amcl": _amcl(robot),
         "planner_server": {
             "planner_plugins": ["GridBased"],
-            "expected_planner_frequency": 0.0,
+            "expected_planner_frequency": 1.0,
             "GridBased": {
                 "plugin": "nav2_navfn_planner::NavfnPlanner",
                 "tolerance": 0.5,
