@@ -1,7 +1,5 @@
 """A search with a real Nav2 for each robot, on Nav2's own simulator, which has no physics."""
 
-import json
-import math
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -24,17 +22,10 @@ SIMULATOR = {
 
 
 def body(robot: Robot) -> list[Action]:
-    x, y, yaw = robot.start
-    pose = {
-        "position": {"x": x, "y": y},
-        "orientation": {"z": math.sin(yaw / 2), "w": math.cos(yaw / 2)},
-    }
-    message = json.dumps({"header": {"frame_id": "map"}, "pose": {"pose": pose}})
-    topic = [f"/{robot.name}/initialpose", "geometry_msgs/msg/PoseWithCovarianceStamped"]
     own_map = [("/map_server/map", "map_server/map")]
     simulator = [
         quiet_node("nav2_loopback_sim", "loopback_simulator", robot.name, [SIMULATOR], own_map),
-        ExecuteProcess(cmd=["ros2", "topic", "pub", "--times", "2", *topic, message], name="place"),
+        quiet_node("search_sim", "placer", robot.name, [{"start": list(robot.start)}]),
     ]
     # The simulator asks for the map just once, and crashes if the server is not yet active.
     latched = ["--qos-durability", "transient_local", "--qos-reliability", "reliable"]

@@ -14,6 +14,7 @@ setup(
         "console_scripts": [
             "simulator = search_sim.ros.node:main",
             "detector = search_sim.ros.detector:main",
+            "placer = search_sim.ros.placer:main",
             "demo = search_sim.ros.demo:main",
         ]
     },

@@ -41,6 +41,7 @@ def test_mission_goes_on_from_its_file(interrupted):
         ({"version": 2}, "upgrade mgsp"),
         ({"looks": "AAAA"}, "damaged"),
         ({"robots": []}, "number of robots"),
+        ({"time": float("nan")}, "time is nan"),
         ({"blockages": 3}, "damaged"),
         ({"phase": "dancing"}, "damaged"),
     ],

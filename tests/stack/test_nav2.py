@@ -54,6 +54,7 @@ class Watch:
                 and (self.statuses[-1].outcome or self.statuses[-1].coverage > seen)
             )
         assert self.separation > 0.44
+        assert list(self.statuses[-1].conditions) == ["working", "working"]
         return self.statuses[-1]
 
     def _note(self, robot, message):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.errors import InputError, blaming
+from graph_builder.errors import InputError, blaming, require_not_negative
 from graph_builder.grid import Grid
 from graph_builder.walls import Point
 from mgsp_planner.documents import read_document, write_document
@@ -115,7 +115,7 @@ class State:
             except InputError:
                 raise
             except (AttributeError, KeyError, TypeError, ValueError, zlib.error) as error:
-                raise InputError(f"the state is damaged ({error!r}); start a new search") from None
+                raise InputError(f"the state is damaged ({error!r}); delete it") from None
 
 
 def _restore(body: dict[str, Any]) -> State:
@@ -128,6 +128,7 @@ def _restore(body: dict[str, Any]) -> State:
         kind: [Zone(_points(zone["points"]), float(zone["reach"])) for zone in zones]
         for kind, zones in body["blockages"].items()
     }
+    require_not_negative("the time", body["time"])
     seen = body["seen"]
     grid = seen and Grid(
         _unpacked(seen["cells"], "i1").reshape(seen["shape"]), seen["resolution"], seen["origin"]

@@ -38,7 +38,8 @@ class Keeper:
             state = State.load(file)
         except InputError as error:
             # It may be another program's file, or a newer mgsp's.
-            self._file, self.trouble = None, f"{error}. No state is saved until it is moved away"
+            self._file = None
+            self.trouble = f"{error}. Nothing is saved until the planner starts without that file"
             raise InputError(self.trouble) from None
         age = time.time() - file.stat().st_mtime
         if state.outcome is None and age > within:
