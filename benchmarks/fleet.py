@@ -9,5 +9,5 @@ _ROOT = Path(__file__).parent.parent
 def run(data: Path, *, quick: bool) -> None:
     """Run the measurements where ROS is."""
     in_ros = [_ROOT / "ros2_ws" / "environment" / "run.sh", "--workspace"]
-    script = ["python", "-m", "benchmarks.fleet_nodes", data.resolve(), "30" if quick else "600"]
+    script = ["python", "-m", "benchmarks.fleet_nodes", data.resolve(), "30" if quick else "300"]
     subprocess.run([*in_ros, *script], cwd=_ROOT, check=True)

@@ -1,5 +1,6 @@
 """Seeded missions with 2 to 8 robots and random faults, judged by the referee"""
 
+import sys
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -59,6 +60,8 @@ def _judge(data: Path, seed: int) -> _Result:
     site = sites[seed % len(sites)]
     trial = trials.carry_out(site, seed)
     trials.consult_referee(trial, data)
+    if trial.flaws:
+        print(f"Seed {seed}: {', '.join(trial.flaws)}", file=sys.stderr, flush=True)
     own_name = site in trials.BUNDLED or site.file.suffix != ".yaml"
     return _Result(
         seed,

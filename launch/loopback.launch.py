@@ -16,6 +16,7 @@ SIMULATOR = {
     "update_duration": 0.04,
     "scan_publish_dur": 0.5,
     "scan_range_max": 4.0,
+    "scan_angle_increment": 0.05,
     # Each robot has a simulator of its own, and their clocks would disagree.
     "publish_clock": False,
 }

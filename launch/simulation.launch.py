@@ -19,7 +19,7 @@ FAULTS = [
     ("stuck", "", "NAME@FROM[:UNTIL] ...: robots that cannot move"),
     ("slow", "", "NAME@SHARE ...: robots that make only this share of their speed"),
     ("obstacle", "", "X,Y,RADIUS ...: discs that are not on the map"),
-    ("habit", "", "Bad habits of Nav2: inactive, short, aborts, stall, clock or all"),
+    ("habit", "", "Bad habits of Nav2: inactive, short, aborts, late, stall, clock or all"),
 ]
 ARGUMENTS = [
     ("time_scale", "1.0", "Simulated seconds in one real second"),

@@ -18,13 +18,14 @@ class ScriptedNavigator:
     def __init__(self, reply=GoalState.RUNNING):
         self.reply = reply
         self.state = GoalState.ENDED
-        self.goals = []
+        self.goals, self.stops = [], 0
 
     def go_to(self, x, y, yaw):
         self.goals.append((x, y))
         self.state = self.reply
 
     def stop(self):
+        self.stops += 1
         self.state = GoalState.ENDED
 
 
@@ -82,9 +83,15 @@ def test_goal_that_ends_short_is_retried_then_given_up():
     assert (bench.goals, bench.report.goal) == ([ROUTE[1]] * 3, ROUTE[1])
 
 
+def test_goal_that_ends_short_goes_again_at_once():
+    bench = Bench(GoalState.ENDED, retry_delay=9)
+    bench.be_at(0, 0, seconds=5)
+    assert bench.goals == [ROUTE[1]] * 2
+
+
 def test_waypoint_in_a_pillar_is_passed():
     bench = Bench(GoalState.ENDED)
-    assert bench.be_at(4.4, 0, seconds=4) is Activity.DRIVING
+    assert bench.be_at(4.4, 0, seconds=5) is Activity.DRIVING
     assert bench.goals[-1] == ROUTE[2]
 
 
@@ -122,6 +129,15 @@ def test_only_a_newer_route_is_obeyed_and_only_once_it_is_cleared():
     bench.revision = 3
     bench.be_at(0, 0, seconds=2)
     assert bench.goals == [ROUTE[1], (1, 1)]
+
+
+@pytest.mark.parametrize(("end", "stops"), [((9.0, 1.0), 0), ((0.0, 9.0), 1), ((2.0, 0.0), 1)])
+def test_old_goal_is_cancelled_unless_the_new_route_passes_it(end, stops):
+    bench = Bench()
+    bench.executor.follow(Order(2, [(0.0, 0.0), end]))
+    bench.revision, bench.mark = 2, math.hypot(*end)
+    bench.be_at(0, 0, seconds=2)
+    assert (bench.goals[-1], bench.navigator.stops) == (end, stops)
 
 
 @pytest.mark.parametrize("policy", ["stop", "finish"])

@@ -88,3 +88,14 @@ def test_a_habit_strikes_some_goals(habit, ending):
         navigator.disc.drive_until(100.0)
         endings.add((navigator.state, navigator.succeeds, round(navigator.disc.position[0], 6)))
     assert endings == {(GoalState.ENDED, True, 5), ending}
+
+
+@pytest.mark.parametrize(("first", "reached"), [(1.3, 1.3), (3.0, 5.0)])
+def test_late_navigation_succeeds_at_the_old_goal_if_that_is_near(first, reached):
+    navigator = navigation(CORRIDOR, habits=["late"])
+    navigator.go_to(first, 1.0, 0.0)
+    navigator.go_to(5.0, 1.0, 0.0)
+    while navigator.state is GoalState.RUNNING:
+        navigator.disc.drive_until(navigator.disc.time + 0.1)
+        navigator.tick()
+    assert (navigator.succeeds, navigator.disc.position[0]) == (True, pytest.approx(reached))

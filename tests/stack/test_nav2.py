@@ -19,7 +19,7 @@ from tests.conftest import ROOT
 pytestmark = [pytest.mark.launch, pytest.mark.nav2]
 ROBOTS = ["robot1", "robot2"]
 ARENA = {"map": ROOT / "maps" / "arena.yaml", "starts": "3.5,5.2", "sensor_range": 1.5}
-OFFICE = {"map": ROOT / "maps" / "office.yaml", "starts": "1,1"}
+WAREHOUSE = {"map": ROOT / "maps" / "warehouse.yaml", "starts": "1,1", "sensor_range": 4}
 GAZEBO = {"headless": "true", "render_engine": os.environ.get("MGSP_RENDER_ENGINE", "ogre2")}
 LOOPBACK = pytest.param("loopback.launch.py", {}, id="loopback")
 EXACT = pytest.param("gazebo.launch.py", GAZEBO, id="gazebo", marks=pytest.mark.gazebo)
@@ -77,9 +77,9 @@ def test_two_robots_find_the_object(probe, launch, file, options):
 
 
 @pytest.mark.parametrize(("file", "options"), [LOOPBACK, EXACT])
-def test_two_robots_search_an_office_much_as_planned(probe, launch, tmp_path, file, options):
+def test_two_robots_search_a_warehouse_much_as_planned(probe, launch, tmp_path, file, options):
     watch = Watch(probe, file)
-    launched = launch(file, record=tmp_path / "bag", time_limit=5, **OFFICE, **options)
+    launched = launch(file, record=tmp_path / "bag", time_limit=5, **WAREHOUSE, **options)
     status = watch.ending()
     launched.interrupt()
     briefing, paths = read_recording(tmp_path / "bag")

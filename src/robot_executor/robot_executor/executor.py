@@ -1,5 +1,6 @@
 """Follows one robot's route as far as it is cleared, one navigation goal at a time."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -19,6 +20,8 @@ _LEAD, _LEAST_MOVE = 1.0, 0.25
 _AS_NEAR_AS_POSSIBLE = 0.75
 # Metres. A robot that gets no nearer than this to the end of a clearance waits where it is.
 _NEARLY_AT_THE_SIGNAL = 0.5
+# Radians. A new route that turns off by more has the old goal cancelled, not just replaced.
+_IN_LINE = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +32,11 @@ class ExecutorSettings:
     arrival_distance: float = 0.3
     # Seconds without headway after which a route is given up.
     patience: float = 15.0
-    # Seconds from sending a goal to sending it again.
+    # Seconds from sending a goal to sending it again. The first that ends short goes at once.
     retry_delay: float = 1.0
     # How often a goal may end short. Rejections, as from a Nav2 that is still starting, only use
     # up patience.
-    attempts: int = 3
+    attempts: int = 4
     # Metres that navigation may lead the robot off its route, as round an obstacle.
     leeway: float = 1.5
     # Seconds without being heard, after which the planner counts as lost.
@@ -69,6 +72,7 @@ class Executor:
         self._contact = Contact(settings.planner_timeout)
         self._pending: Order | None = None
         self._clearance: Clearance | None = None
+        self._aim: Point = (0.0, 0.0)
         self._take_up(Order(0, []))
 
     @property
@@ -180,6 +184,8 @@ class Executor:
         goal, state, settings = self._goal, self._navigator.state, self._settings
         is_waypoint = target == self._course.marks[self._next]
         if goal is None or self._activity is Activity.WAITING or target < goal.mark:
+            if state is GoalState.RUNNING and not self._may_drive_on(position, target):
+                self._navigator.stop()
             self._send(now, position, target)
             return
         left = math.dist(position, self._course.at(goal.mark))
@@ -196,12 +202,25 @@ class Executor:
                 self._rest(Activity.BLOCKED)
             elif is_waypoint:
                 self._pass_waypoint()
-        elif now - goal.sent_at >= settings.retry_delay:
+        elif now - goal.sent_at >= settings.retry_delay or (
+            # Nav2 reports success for a new goal if it reaches the old one before it next plans.
+            state is GoalState.ENDED and goal.attempts == 1
+        ):
             self._send(now, position, target, goal.attempts + (state is GoalState.ENDED))
+
+    def _may_drive_on(self, position: Point, target: float) -> bool:
+        """Tell whether the running goal is harmless: Nav2 may heed it for another second."""
+        if self._goal is None and self._next > 1:
+            return True
+        old, new = (
+            complex(*it) - complex(*position) for it in (self._aim, self._course.at(target))
+        )
+        in_line = abs(cmath.phase(old * new.conjugate())) < _IN_LINE
+        return in_line and abs(old) <= self._cleared - self._mark
 
     def _send(self, now: float, position: Point, mark: float, attempts: int = 1) -> None:
         self._activity, self._goal = Activity.DRIVING, _Goal(mark, now, attempts)
-        x, y = self._course.at(mark)
+        x, y = self._aim = self._course.at(mark)
         # Facing the way it came spares the robot a turn on arrival.
         self._navigator.go_to(x, y, math.atan2(y - position[1], x - position[0]))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from graph_builder.errors import InputError, require_not_negative, require_positive
 
-HABITS = ("inactive", "short", "aborts", "stall", "clock")
+HABITS = ("inactive", "short", "aborts", "late", "stall", "clock")
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
 
 

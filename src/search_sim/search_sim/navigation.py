@@ -12,6 +12,8 @@ from search_sim.disc import Disc
 
 # Seconds: the longest that Nav2 takes to become active, and its recoveries before an abort.
 _LATEST_ACTIVE, _STALL = 25.0, 20.0
+# Seconds between two plans of the stock behaviour tree.
+_PLANNING_PERIOD = 1.0
 # Metres from the goal at which a `short` one succeeds.
 _SHORT_BY = 0.6
 # The share of goals that a habit strikes.
@@ -38,7 +40,8 @@ class Navigation:
         self._dice = dice
         self._active_at = dice.uniform(0, _LATEST_ACTIVE) if "inactive" in habits else 0.0
         self._rejected = False
-        self._busy_until = 0.0
+        self._busy_until = self._planned_at = 0.0
+        self._waiting: Point | None = None
         self._goal: Point = disc.position
 
     @property
@@ -55,7 +58,32 @@ class Navigation:
 
     def go_to(self, x: float, y: float, yaw: float) -> None:
         """Head for a new goal, or stop if no path leads there. An all-round sensor needs no yaw."""
-        last = list(self.disc.corners)
+        if "late" in self._habits and self.disc.corners:
+            self._waiting = x, y
+        else:
+            self._take_up(x, y)
+
+    def stop(self) -> None:
+        """Stand still."""
+        self._busy_until, self.succeeds, self._waiting = 0.0, False, None
+        self.disc.follow([])
+
+    def tick(self) -> None:
+        """Take up a goal that has had to wait, unless the old one was reached before that."""
+        if not self.disc.corners:
+            self._waiting = None
+        elif self.disc.time >= self._planned_at + _PLANNING_PERIOD:
+            self._planned_at = self.disc.time
+            if self._waiting:
+                self._take_up(*self._waiting)
+
+    def look_again(self) -> None:
+        """Plan the present goal anew, since the obstacles have changed."""
+        if self.disc.corners:
+            self._take_up(*self._waiting or self._goal)
+
+    def _take_up(self, x: float, y: float) -> None:
+        last, self._planned_at = list(self.disc.corners), self.disc.time
         self.stop()
         self._rejected, self._goal = not self.is_active, (x, y)
         if self._rejected or self._strikes("aborts", _ABORT_SHARE):
@@ -69,16 +97,6 @@ class Navigation:
             path = course.between(0, course.length - _SHORT_BY)[1:]
         self.succeeds = True
         self.disc.follow(path)
-
-    def stop(self) -> None:
-        """Stand still."""
-        self._busy_until, self.succeeds = 0.0, False
-        self.disc.follow([])
-
-    def look_again(self) -> None:
-        """Plan the present goal anew, since the obstacles have changed."""
-        if self.disc.corners:
-            self.go_to(*self._goal, 0.0)
 
     def _path(self, last: list[Point]) -> list[Point] | None:
         position, is_clear = self.disc.position, self._costmap.is_clear

@@ -101,6 +101,7 @@ class World:
         for name, disc in self.discs.items():
             throttle = 0.0 if faults.is_stuck(name, began) else faults.slow.get(name, 1.0)
             disc.drive_until(self.time, throttle)
+            self.navigators[name].tick()
             if faults.pose_noise:
                 self._pose_errors[name] = self._drifted(self._pose_errors[name])
         if "clock" in faults.habits and self._dice.random() < self.step_duration / _CLOCK_PERIOD:

@@ -15,7 +15,8 @@ from search_sim.staging.sdf import collision, fields, system, tag, visual
 from search_sim.staging.stage import Stage
 
 RENDER_ENGINES = ("ogre2", "ogre")
-_STEP = 0.005
+# Seconds. Each step is also a message on /clock, which every node must take.
+_STEP = 0.01
 _GREY, _PALE, _RED = (0.35, 0.36, 0.4), (0.9, 0.9, 0.86), (0.85, 0.1, 0.1)
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 

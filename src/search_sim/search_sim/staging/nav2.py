@@ -16,6 +16,31 @@ BASE_FRAME = "base_link"
 GOAL_TOLERANCE, ARRIVAL_DISTANCE = 0.08, 0.2
 _RESOLUTION = 0.05
 _LIDAR_REACH = 3.0
+# The stock tree takes up a new goal only once a second, which stops the robot at many corners. Its
+# recoveries also move the robot further than the gap to the next one.
+_TREE = """<root BTCPP_format="4" main_tree_to_execute="Drive">
+  <BehaviorTree ID="Drive">
+    <RecoveryNode number_of_retries="2">
+      <PipelineSequence>
+        <GoalUpdatedController>
+          <ComputePathToPose goal="{goal}" path="{path}" planner_id="GridBased"
+                             error_code_id="{compute_path_error_code}"/>
+        </GoalUpdatedController>
+        <FollowPath path="{path}" controller_id="FollowPath" goal_checker_id="goal_checker"
+                    progress_checker_id="progress_checker"
+                    error_code_id="{follow_path_error_code}"/>
+      </PipelineSequence>
+      <RoundRobin>
+        <Sequence>
+          <ClearEntireCostmap service_name="local_costmap/clear_entirely_local_costmap"/>
+          <ClearEntireCostmap service_name="global_costmap/clear_entirely_global_costmap"/>
+        </Sequence>
+        <BackUp backup_dist="0.1" backup_speed="0.15"/>
+      </RoundRobin>
+    </RecoveryNode>
+  </BehaviorTree>
+</root>
+"""
 
 
 def write_map(map: Map, folder: Path) -> Path:
@@ -40,7 +65,8 @@ def write_map(map: Map, folder: Path) -> Path:
 
 def write_parameters(robot: Robot, margin: float, map_file: Path, *, sim_time: bool) -> Path:
     """Write the parameters of all of a robot's Nav2 nodes beside the map, and return their file."""
-    costmap = _costmap(robot, margin)
+    costmap, tree = _costmap(robot, margin), map_file.with_name("drive.xml")
+    tree.write_text(_TREE)
     nodes = {
         "map_server": {"yaml_filename": str(map_file)},
         "amcl": _amcl(robot),
@@ -59,28 +85,27 @@ def write_parameters(robot: Robot, margin: float, map_file: Path, *, sim_time: b
         | {"global_frame": "odom", "update_frequency": 5.0, "plugins": ["obstacles", "inflation"]}
         | {"rolling_window": True, "width": 3, "height": 3},
         "behavior_server": {
-            "behavior_plugins": ["spin", "backup", "wait"],
-            "spin": {"plugin": "nav2_behaviors::Spin"},
+            "behavior_plugins": ["backup"],
             "backup": {"plugin": "nav2_behaviors::BackUp"},
-            "wait": {"plugin": "nav2_behaviors::Wait"},
             "robot_base_frame": BASE_FRAME,
-            "max_rotational_vel": float(robot.turn_rate),
             "transform_tolerance": 0.5,
         },
         "bt_navigator": {
             "robot_base_frame": BASE_FRAME,
+            "default_nav_to_pose_bt_xml": str(tree),
             "navigators": ["navigate_to_pose"],
             "navigate_to_pose": {"plugin": "nav2_bt_navigator::NavigateToPoseNavigator"},
             "error_code_names": ["compute_path_error_code", "follow_path_error_code"],
             # With the stock 20 ms, a busy computer aborts most goals.
             "default_server_timeout": 1000,
             "wait_for_service_timeout": 10_000,
-            "bt_loop_duration": 50,
+            "bt_loop_duration": 25,
             "transform_tolerance": 0.5,
         },
     }
+    common = {"use_sim_time": sim_time, "bond_heartbeat_period": 0.0}
     document = {
-        f"/{robot.name}/{node}": {"ros__parameters": values | {"use_sim_time": sim_time}}
+        f"/{robot.name}/{node}": {"ros__parameters": values | common}
         for node, values in nodes.items()
     }
     file = map_file.with_name(f"{robot.name}.nav2.yaml")
