@@ -55,9 +55,10 @@ def generate_launch_description() -> LaunchDescription:
                 for name, default, description in ARGUMENTS
             ),
             Node(
+                # It has no use for the simulated clock, whose ticks would only keep it busy.
                 package="graph_builder",
                 executable="graph_builder",
-                parameters=[clock, files, {"bag_topic": text("bag_topic")}],
+                parameters=[files, {"bag_topic": text("bag_topic")}],
                 remappings=[("map", LaunchConfiguration("map_topic"))],
             ),
             Node(

@@ -45,6 +45,8 @@ class World:
         require_team(robots)
         self.space = Space(map, robots[0].radius, [robot.start for robot in robots])
         self.faults = faults or Faults()
+        # The time from which those of the faults count.
+        self.faults_began = 0.0
         self.faults.require_robots([robot.name for robot in robots])
         _require_clear_starts(robots, self.faults.obstacles)
         self.object_at = None if object_at is None else place_object(map, object_at)
@@ -78,6 +80,11 @@ class World:
         return self._steps * self.step_duration
 
     @property
+    def fault_time(self) -> float:
+        """The time as the faults have it."""
+        return self.time - self.faults_began
+
+    @property
     def clock(self) -> float:
         """What the robots' clock shows."""
         return self.time + self._clock_error
@@ -95,7 +102,7 @@ class World:
 
     def step(self) -> None:
         """Let `step_duration` seconds pass."""
-        began, faults = self.time, self.faults
+        began, faults = self.fault_time, self.faults
         self._note_stranded()
         self._steps += 1
         for name, disc in self.discs.items():
@@ -113,7 +120,7 @@ class World:
         target, walls = self.object_at, self.space.map.walls
         return target is not None and any(
             math.dist(disc.position, target) <= disc.robot.sensor_range
-            and not self.faults.is_silent(name, self.time)
+            and not self.faults.is_silent(name, self.fault_time)
             and wall_between(walls, target, disc.position) == NO_WALL
             for name, disc in self.discs.items()
         )
@@ -133,8 +140,8 @@ class World:
         stranded: dict[str, Obstacle] = {
             name: (*disc.position, disc.robot.radius)
             for name, disc in self.discs.items()
-            if self.faults.is_silent(name, self.time)
-            and (not disc.corners or self.faults.is_stuck(name, self.time))
+            if self.faults.is_silent(name, self.fault_time)
+            and (not disc.corners or self.faults.is_stuck(name, self.fault_time))
         }
         fresh, self._stranded = stranded.items() - self._stranded.items(), stranded
         for navigator in self.navigators.values() if fresh else ():

@@ -47,6 +47,11 @@ class SimulatedNav2:
             result_timeout=10,
         )
 
+    @property
+    def has_had_a_goal(self) -> bool:
+        """Whether a goal has ever been accepted."""
+        return self._latest is not None
+
     def publish_pose(self, position: Point, stamp: Time) -> None:
         """Publish where the robot believes that it is."""
         link = TransformStamped(header=Header(stamp=stamp, frame_id="odom"))

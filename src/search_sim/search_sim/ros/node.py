@@ -86,12 +86,15 @@ class SimulatorNode(AsyncNode):
         )
 
     def _step(self) -> None:
+        # The search begins long after this node, with the first goal.
+        if not any(navigator.has_had_a_goal for navigator in self._navigators.values()):
+            self._world.faults_began = self._world.time + 2 * self._world.step_duration
         self._world.step()
         stamp = Time(seconds=self._world.clock).to_msg()
         self._ticks.publish(Clock(clock=stamp))
         for name, navigator in self._navigators.items():
             # An executor without a pose stops its robot, and falls silent.
-            if not self._world.faults.is_silent(name, self._world.time):
+            if not self._world.faults.is_silent(name, self._world.fault_time):
                 navigator.publish_pose(self._world.believed_position(name), stamp)
         if self._world.object_at is not None and self._world.object_in_sight():
             x, y = self._world.object_at
