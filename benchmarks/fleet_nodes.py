@@ -28,7 +28,7 @@ _ROBOTS = [f"robot{number}" for number in range(1, 21)]
 _MAP, _START = "maps/nav2_warehouse/warehouse.yaml", (-14.2, -24.1)
 # The range gives the paper's mesh its vertices, and with the speed makes the mission long.
 _RANGE, _SPEED = 1.1, 0.25
-_STOPS, _AIM, _FLAT = 5, 0.2, 1.1
+_STOPS, _AIM, _FLAT = 3, 0.2, 1.1
 
 
 def main(data: Path, seconds: float) -> None:

@@ -20,9 +20,19 @@ _WINDOWS = (1.0, 6.0)
 
 
 class Costmap:
-    """Plans for discs of this `radius` on a `map`, among the `obstacles` of (x, y, radius)."""
+    """Plans for discs of this `radius` on a `map`, among the `obstacles` of (x, y, radius).
 
-    def __init__(self, map: Map, radius: float, obstacles: Callable[[], list[Obstacle]]) -> None:
+    The `bystanders` count only once a robot has to leave the straight way for something else.
+    """
+
+    def __init__(
+        self,
+        map: Map,
+        radius: float,
+        obstacles: Callable[[], list[Obstacle]],
+        bystanders: Callable[[], list[Obstacle]] = list,
+    ) -> None:
+        self._bystanders = bystanders
         self._map = map
         self._radius = max(radius, 1e-3)
         self._obstacles = obstacles
@@ -34,7 +44,7 @@ class Costmap:
             return False
         return all(
             _gap((x, y), start, end) >= radius + self._radius - 1e-9
-            for x, y, radius in self._in_the_way_from(start)
+            for x, y, radius in self._in_the_way_from(start, self._obstacles())
         )
 
     def path(self, start: Point, goal: Point) -> list[Point] | None:
@@ -44,7 +54,7 @@ class Costmap:
         discs = [
             # The polygon of a disc lies inside it.
             shapely.Point(x, y).buffer(radius / math.cos(math.pi / 16), quad_segs=4)
-            for x, y, radius in self._in_the_way_from(start)
+            for x, y, radius in self._in_the_way_from(start, self._obstacles() + self._bystanders())
         ]
         for reach in _WINDOWS:
             low, high = np.minimum(start, goal) - reach, np.maximum(start, goal) + reach
@@ -63,11 +73,11 @@ class Costmap:
                     return [(x, y) for x, y in path[1:].tolist()]
         return None
 
-    def _in_the_way_from(self, start: Point) -> list[Obstacle]:
+    def _in_the_way_from(self, start: Point, obstacles: list[Obstacle]) -> list[Obstacle]:
         """Return the obstacles, but for any that the robot has shared its start with."""
         return [
             (x, y, radius)
-            for x, y, radius in self._obstacles()
+            for x, y, radius in obstacles
             if math.dist(start, (x, y)) >= radius + self._radius - 1e-6
         ]
 

@@ -25,8 +25,8 @@ _FINISH_WITHIN = 0.4
 class Navigation:
     """A `Navigator` that drives a `disc` along the shortest path.
 
-    It steers round what is on the `costmap`, and is blind to working robots: that they do not touch
-    is the mission's doing alone.
+    It steers round what is on the `costmap`, and on a straight way is blind to working robots: only
+    the mission keeps it from those.
     """
 
     def __init__(

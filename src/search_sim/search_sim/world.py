@@ -55,7 +55,7 @@ class World:
         self.navigators = {
             name: Navigation(
                 disc,
-                Costmap(map, disc.robot.radius, partial(self._obstacles_to, name)),
+                Costmap(map, disc.robot.radius, partial(self._obstacles_to, name), self._bodies),
                 self.faults.habits,
                 self._dice,
             )
@@ -134,6 +134,9 @@ class World:
     def _obstacles_to(self, name: str) -> list[Obstacle]:
         others = [disc for other, disc in self._stranded.items() if other != name]
         return [*self.faults.obstacles, *others]
+
+    def _bodies(self) -> list[Obstacle]:
+        return [(*disc.position, disc.robot.radius) for disc in self.discs.values()]
 
     def _note_stranded(self) -> None:
         """Put the robots that stand out of the mission's hearing on the others' costmaps."""

@@ -12,7 +12,7 @@ from mgsp_planner.mission.router import SQUEEZE
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import free_length
 
-# Metres. A robot this far off its course is watched for where it is heading, this far ahead.
+# Metres. A robot this far off its course is stopped this far before it is too near another.
 _ASTRAY, _FORESIGHT = 0.15, 0.2
 # Metres that a robot must get away from one that was heading into it.
 RELIEF = 0.4
@@ -74,8 +74,9 @@ def _off_course(vehicle: Vehicle) -> float:
 def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | None:
     """Take back a clearance that is no longer safe, since a robot is not where it should be."""
     pressed = vehicle.pressing
-    if pressed is not None and pressed.mobile:
-        if math.dist(vehicle.position, pressed.position) < vehicle.berth + pressed.berth + RELIEF:
+    if pressed is not None:
+        relieved_at = vehicle.berth + pressed.berth + RELIEF
+        if pressed.mobile and math.dist(vehicle.position, pressed.position) < relieved_at:
             return Hold(pressed)
         vehicle.pressing = None
     if not (vehicle.is_cleared and others):
@@ -84,9 +85,10 @@ def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | N
     way = [vehicle.position, *vehicle.course.between(vehicle.mark + astray, vehicle.cleared)]
     for other in others:
         zones = [vehicle.off_body(other).widened(-pinch)]
-        if astray > _ASTRAY and stride > 0.01 and other.mobile:
+        if stride > 0.01 and other.mobile:
             (x, y), (from_x, from_y) = vehicle.position, vehicle.came_from
-            ahead = x + (x - from_x) * _FORESIGHT / stride, y + (y - from_y) * _FORESIGHT / stride
+            share = (_FORESIGHT if astray > _ASTRAY else 0.01) / stride
+            ahead = x + (x - from_x) * share, y + (y - from_y) * share
             if math.isfinite(free_length([vehicle.position, ahead], zones)):
                 vehicle.cleared, vehicle.pressing = vehicle.mark, other
                 return Hold(other)

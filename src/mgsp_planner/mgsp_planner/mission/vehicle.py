@@ -48,13 +48,15 @@ class Vehicle:
 
     @property
     def is_cleared(self) -> bool:
-        """Whether the robot may drive on."""
-        return self.cleared > self.mark and not self.is_idle
+        """Whether the robot may drive on. One that is off its course may be level with its goal."""
+        return (self.cleared > self.mark or self.activity is Activity.DRIVING) and not self.is_idle
 
     @property
     def clearance(self) -> Clearance:
         """What to tell the robot's executor."""
-        return Clearance(self.order.revision, self.cleared, self.report.serial)
+        # Cleared up to its own mark, a robot that is off its course would still drive back to it.
+        mark = 0.0 if self.pressing else self.cleared
+        return Clearance(self.order.revision, mark, self.report.serial)
 
     def assign(self, waypoints: Sequence[Point]) -> None:
         """Replace the robot's order."""
