@@ -31,7 +31,7 @@ def test_every_argument_is_described(file):
 
 def test_embedded_simulation_finds_the_object_although_a_robot_dies(probe, launch):
     options = {"time_scale": 5, "time_limit": 1, "fail": "robot1@5", "starts": "1,1 3,1"}
-    launched = launch("simulation.launch.py", object="9,6", **options)
+    launched = launch("simulation.launch.py", object="20,12", **options)
     status = ending(probe)
     assert (status.outcome, list(status.conditions)) == ("found", ["silent", "working"])
     assert launched.interrupt() == 0
