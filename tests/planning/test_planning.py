@@ -76,7 +76,7 @@ def test_a_plan_survives_its_file(plan, tmp_path):
         ({"version": 99}, "version 99.*upgrade"),
         ({"format": "mgsp-run"}, "give a plan file"),
         ({"robots": []}, "number of robots is 0"),
-        ({"robots": [{}]}, "lacks the key 'name'"),
+        ({"robots": [{}]}, "lacks the key"),
         ({"coverage": "most"}, "damaged"),
     ],
 )

@@ -21,7 +21,7 @@ SPACE = Space(DIVIDED_ROOM, 0.22, [(1, 1)])
 
 def navigation(map=DIVIDED_ROOM, obstacles=(), habits=(), seed=0, **traits):
     disc = Disc(Robot(name="robot", **{"start": (1, 1)} | traits))
-    return Navigation(disc, Costmap(map, 0.22, lambda: obstacles), habits, random.Random(seed))
+    return Navigation(disc, Costmap(map, 0.22, lambda: list(obstacles)), habits, random.Random(seed))
 
 
 @given(

@@ -9,7 +9,7 @@ from mgsp_planner.mission.member import PROOF_OF_MOTION, Condition, Member
 from mgsp_planner.mission.router import Router
 from mgsp_planner.mission.rules import Rules
 from mgsp_planner.mission.vehicle import Vehicle
-from mgsp_planner.mission.zones import Zone
+from mgsp_planner.mission.zones import Zone, free_length
 from robot_executor.protocol import Activity
 
 # Seconds between two trials of a stuck robot, which doubles up to a limit.
@@ -133,8 +133,14 @@ class Roster:
         return Need.NOW
 
     def _lose(self, member: Member, condition: Condition, now: float, why: str) -> Need:
-        was_mobile = member.vehicle.mobile
+        vehicle, had_work = member.vehicle, member.condition is Condition.WORKING
+        was_mobile = vehicle.mobile
         member.stand_down()
         member.become(condition, now)
         self._note(member.robot.name, why)
-        return Need.NOW if was_mobile else Need.NONE
+        in_the_way = was_mobile and any(
+            math.isfinite(free_length(other.ahead(), other.off_claim(vehicle)))
+            for other in self.vehicles()
+            if not other.is_idle
+        )
+        return Need.NOW if had_work or in_the_way else Need.NONE

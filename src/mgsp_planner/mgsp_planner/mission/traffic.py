@@ -64,7 +64,8 @@ class Traffic:
         heads = _at_the_head_of_jams(holds)
         for vehicle, record in self._records.items():
             record.jammed_since = min(record.jammed_since, now) if vehicle in heads else math.inf
-        for vehicle in heads:
+        # In a circle of three, one robot could make way again and again, and to no avail.
+        for vehicle in sorted(heads, key=lambda vehicle: self._records[vehicle].manoeuvres):
             record = self._records[vehicle]
             if vehicle.mobile and now - record.tried_at >= _RETRY:
                 record.tried_at = now
