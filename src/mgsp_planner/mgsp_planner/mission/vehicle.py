@@ -108,9 +108,11 @@ class Vehicle:
 
     def off_body(self, other: "Vehicle") -> Zone:
         """Return what this robot must keep off so as not to touch `other` where that stands."""
-        # Which side of each other overlapping robots are on is mere noise.
-        centre = self.position if self.overlaps(other) else other.position
-        return Zone([centre], self.berth + other.berth)
+        berths = self.berth + other.berth
+        gap = berths - self.robot.radius - other.robot.radius
+        # Which side of each other two robots on one spot are is mere noise.
+        on_one_spot = self.overlaps(other) and math.dist(self.position, other.position) < gap
+        return Zone([self.position if on_one_spot else other.position], berths)
 
     def off_claim(self, other: "Vehicle") -> list[Zone]:
         """Return what this robot must keep off wherever `other` may go."""
