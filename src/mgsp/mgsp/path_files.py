@@ -1,15 +1,16 @@
 """Reads robots' paths from a plan, a run, a bag, or a CSV file from anywhere else."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 from graph_builder.bags import is_bag
 from graph_builder.errors import InputError, blaming
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
-from graph_builder.text import read_json, read_text
+from graph_builder.tables import read_table
+from graph_builder.text import read_json
 from mgsp.recordings import read_recording
 from mgsp_planner import plan as plans
 from mgsp_planner.documents import checked_document
@@ -43,7 +44,7 @@ def read_paths(file: Path) -> PathFile:
             briefing, paths = read_recording(file)
             return PathFile(paths, briefing.map, briefing.robots, (), briefing.expected_time)
         if file.suffix.lower() == ".csv":
-            return PathFile(_parse_csv(read_text(file)))
+            return PathFile(_read_csv(file))
         document = read_json(file)
         try:
             paths = [as_path(robot["path"]) for robot in document["robots"]]
@@ -65,37 +66,13 @@ def _of_plan(paths: list[Floats], plan: plans.Plan) -> PathFile:
     return PathFile(paths, plan.map, [route.robot for route in plan.routes], plan.seen)
 
 
-def _parse_csv(text: str) -> list[Floats]:
+def _read_csv(file: Path) -> list[Floats]:
     """Return the path of each robot. Times count from the earliest, so stamps will do."""
-    lines = text.split("\n")
-    header = next((line for line in lines if line.strip()), "")
-    reader = csv.reader(lines, delimiter=max(",;\t", key=header.count), skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, row) for row in reader if any(map(str.strip, row))]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num} is not CSV: {error}") from None
-    names = [name.strip().lower() for name in rows[0][1]] if rows else []
-    if not {"x", "y"} <= set(names) or len(rows) < 2:
-        raise InputError(
-            f"its first row is {header[:60]!r}; give the columns x and y, and robot and time if "
-            "there are any, then a row for each point"
-        )
-    columns = [name for name in ("x", "y", "time") if name in names]
+    rows = read_table(file, ("x", "y"), ("robot", "time"))
+    columns = list(takewhile(rows[0].cells.__contains__, ("x", "y", "time")))
+    began = min(row.number("time") for row in rows) if "time" in columns else 0.0
     points: dict[str, list[list[float]]] = {}
-    for number, row in rows[1:]:
-        try:
-            cells = dict(zip(names, row, strict=True))
-            point = [float(cells[name]) for name in columns]
-        except ValueError:
-            raise InputError(
-                f"line {number} is {lines[number - 1][:60]!r}; give a cell for each column, and "
-                "numbers with decimal points"
-            ) from None
-        robot = cells.get("robot", "").strip()
-        if robot.lower().rstrip("s:") in ("total", "sum"):
-            raise InputError(f"line {number} looks like a spreadsheet's totals; delete it")
-        points.setdefault(robot, []).append(point)
-    if "time" in columns:
-        began = min(path[0][2] for path in points.values())
-        return [as_path([(x, y, time - began) for x, y, time in path]) for path in points.values()]
+    for row in rows:
+        point = [row.number(name) - began * (name == "time") for name in columns]
+        points.setdefault(row.cells.get("robot", ""), []).append(point)
     return [as_path(path) for path in points.values()]

@@ -1,0 +1,110 @@
+"""The one place where a CSV file is read, however a spreadsheet saved it."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from graph_builder.errors import InputError, blaming
+from graph_builder.text import read_text
+
+_DELIMITERS = ",;\t"
+_MOST_TITLE_LINES = 20
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TOTALS = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
+_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+
+
+class Row(NamedTuple):
+    """The `cells` of one `line` of a `file`, by column. The file writes decimals with this `mark`."""
+
+    file: Path
+    line: int
+    cells: dict[str, str]
+    mark: str
+
+    def number(self, column: str) -> float:
+        """Return the number in a cell. It may be infinite or NaN, which the caller must check."""
+        cell = self.cells[column]
+        try:
+            if _MAYBE_THOUSANDS.fullmatch(cell) and self.mark not in cell:
+                raise ValueError("it may have a thousands separator; write it without one")
+            return parse_decimal(cell)
+        except ValueError as error:
+            raise self.error(f"{column} is {cell!r:.40}; {error}") from None
+
+    def error(self, cause: str) -> InputError:
+        """Return an error that names the file and this line."""
+        return InputError(f"{self.file}: line {self.line}: {cause}")
+
+
+def parse_decimal(text: str) -> float:
+    """Return a number with a decimal point or comma, or raise a `ValueError` with advice."""
+    plain = text.replace("\N{MINUS SIGN}", "-")
+    try:
+        if "_" not in plain:
+            return float(plain.replace(",", ".") if _DECIMAL_COMMA.fullmatch(plain) else plain)
+    except ValueError:
+        pass
+    raise ValueError("give a plain number")
+
+
+def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
+    """Return the rows under the header that names the `required` columns, in any letter case.
+
+    Titles above it, blank rows and other columns are skipped. Rows have an `optional` column only
+    if the header has it.
+    """
+    lines = read_text(file).split("\n")
+    with blaming(file):
+        first, delimiter, names = _find_header(lines, required)
+        columns = {name: names.index(name) for name in (*required, *optional) if name in names}
+        if repeated := [name for name in columns if names.count(name) > 1]:
+            raise InputError(f"it has the column {repeated[0]} twice; keep only one")
+        found = {}
+        reader = csv.reader(lines[first + 1 :], delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                if any(map(str.strip, cells)):
+                    line = first + 1 + reader.line_num
+                    found[line] = _cells([cell.strip() for cell in cells], names, columns, line)
+        except csv.Error as error:
+            raise InputError(f"line {first + 1 + reader.line_num} is not CSV: {error}") from None
+        if not found:
+            raise InputError(f"it has no rows under {', '.join(required)}; give at least one")
+    commas = [cell for row in found.values() for cell in row.values() if "," in cell]
+    sure = [cell for cell in commas if delimiter == ";" or not _MAYBE_THOUSANDS.fullmatch(cell)]
+    mark = "," if any(map(_DECIMAL_COMMA.fullmatch, sure)) else "."
+    return [Row(file, line, cells, mark) for line, cells in found.items()]
+
+
+def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+    filled = [number for number, line in enumerate(lines) if line.strip(f' "{_DELIMITERS}')]
+    for number in filled[:_MOST_TITLE_LINES]:
+        for delimiter in _DELIMITERS:
+            names = [
+                _UNIT.sub("", cell.strip(' "')).lower().replace(" ", "_")
+                for cell in lines[number][:10_000].split(delimiter)
+            ]
+            if set(required) <= set(names):
+                return number, delimiter, names
+    raise InputError(
+        f"its first row is {lines[filled[0]] if filled else ''!r:.60}; give the columns "
+        f"{' and '.join(required)}, with their names in a row above them"
+    )
+
+
+def _cells(
+    cells: list[str], names: list[str], columns: dict[str, int], line: int
+) -> dict[str, str]:
+    if any(_TOTALS.fullmatch(cell) for cell in cells):
+        raise InputError(f"line {line} looks like a spreadsheet's totals; delete it")
+    named = max(number for number, name in enumerate(names) if name) + 1
+    if any(cells[named:]):
+        raise InputError(
+            f"line {line} has more cells than there are columns; put a number with a decimal "
+            "comma in quotes"
+        )
+    return {name: cells[at] if at < len(cells) else "" for name, at in columns.items()}
