@@ -15,6 +15,8 @@ import rclpy
 from ament_index_python import get_package_prefix
 from rclpy.signals import SignalHandlerOptions
 
+from graph_builder.ros.discovery import wait_longer_for_clients
+
 # People number their own domains from 0 up.
 _DOMAINS = range(100, 60, -1)
 _EXIT_TIMEOUT = 20.0
@@ -30,6 +32,7 @@ def private_domain() -> Iterator[None]:
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         os.environ.pop(name, None)
     os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    wait_longer_for_clients()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         yield
