@@ -18,9 +18,10 @@ from rclpy.time import Time
 
 from benchmarks.markdown import print_header, print_row, print_verdict
 from graph_builder.reading import read_map
-from graph_builder.ros.messages import to_point_messages
+from graph_builder.ros.messages import to_scout_messages
 from graph_builder.ros.runtime import LATCHED
 from graph_builder.space import Space
+from graph_builder.territory import Scout
 from search_sim.ros.processes import node_command, private_domain, running
 from tests.ros.probe import Probe
 
@@ -144,19 +145,14 @@ def _time_a_stop(probe: Probe, statuses: list[SearchStatus], *, restart: bool) -
 
 
 def _time_a_delivery(probe: Probe, starts: list[tuple[float, float]], kind: int) -> None:
-    request = BuildGraph.Request(
-        starts=to_point_messages(starts),
-        radius=0.22,
-        sensor_range=_RANGE - 0.05,
-        kind=kind,
-        margin=0.1,
-    )
+    scouts = to_scout_messages(Scout(start, 0.22, _RANGE - 0.05) for start in starts)
+    request = BuildGraph.Request(scouts=scouts, kind=kind, margin=0.1)
     graph = probe.call(BuildGraph, "build_graph", request).graph
     # The stamp is set when the graph is built, just before it is sent.
     delay = (probe.node.get_clock().now() - Time.from_msg(graph.header.stamp)).nanoseconds / 1e9
     what = f"mesh of {len(graph.mesh.vertices):,} vertices"
     if kind == SearchGraph.ROADMAP:
-        what = f"roadmap of {len(graph.roadmap.places) // 2:,} nodes"
+        what = f"roadmap of {len(graph.roadmaps[0].places) // 2:,} nodes"
     print_row(f"Delivery of the {what}", f"{delay:.2f} s")
 
 

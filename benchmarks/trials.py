@@ -110,7 +110,7 @@ def consult_referee(trial: Trial, data: Path) -> None:
     if run is None:
         return
     referee, grid = _referee(data), _grid(data, trial.site.file)
-    paths = [track[:, 1:] for track in run.tracks.values()]
+    paths = [track[:, 1:3] for track in run.tracks.values()]
     targets = _targets(data, trial.site)
     score = referee.score(grid, paths, RADIUS, 0.5, reach, targets)
     trial.refereed_coverage = score["coverage"]
@@ -185,7 +185,7 @@ def _faults(plan: mgsp.Plan, dice: random.Random) -> mgsp.Faults:
 
 
 def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:
-    driven = np.vstack([_every_few_centimetres(track[:, 1:]) for track in run.tracks.values()])
+    driven = np.vstack([_every_few_centimetres(track[:, 1:3]) for track in run.tracks.values()])
     return any(
         np.hypot(*(driven - (x, y)).T).min() < radius + RADIUS - 1e-6
         for x, y, radius in faults.obstacles
@@ -194,7 +194,7 @@ def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:
 
 def _still_reachable(trial: Trial, grid: Any) -> np.ndarray:
     """Return the cells that a robot without a lasting fault can get to, with some room."""
-    faults, ends = trial.faults, {name: track[-1, 1:] for name, track in trial.run.tracks.items()}
+    faults, ends = trial.faults, {name: track[-1, 1:3] for name, track in trial.run.tracks.items()}
     spans = [*faults.silent.items(), *faults.stuck.items()]
     out = {*faults.fail, *(name for name, (_, until) in spans if until > trial.run.time)}
     discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]

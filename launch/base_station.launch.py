@@ -3,18 +3,24 @@
 from pathlib import Path
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration, NotEqualsSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+TEAM_ARGUMENTS = [
+    ("radius", "0.22", "The radius in metres, for all robots or as a list"),
+    ("speed", "0.5", "Metres a second, for all robots or as a list"),
+    ("turn_rate", "1.0", "Radians a second, for all robots or as a list"),
+    ("sensor_range", "3.0", "How many metres a robot sees, for all or as a list"),
+    ("field_of_view", "360deg", "In radians or as 60deg, for all robots or as a list"),
+    ("range_limit", "inf", "How many metres a robot may drive, for all or as a list"),
+    ("return_to_start", "false", "Whether a robot drives back, for all or as a list"),
+    ("checkpoints", "", "NAME@X,Y ...: places that robots must pass, in this order"),
+]
 PLANNER_ARGUMENTS = [
     ("robots", "[/]", "The robots' namespaces, as a list; [/] is one robot without any"),
-    ("radius", "0.22", "The robots' radius, in metres"),
-    ("speed", "0.5", "The robots' speed, in metres a second"),
-    ("turn_rate", "1.0", "The robots' turn rate, in radians a second"),
-    ("sensor_range", "3.0", "How far the robots see, in metres"),
     ("margin", "0.1", "Metres to keep from walls beyond the radius, where there is room"),
     ("gap", "0.2", "Metres to keep between two robots"),
     ("pose_error", "0.05", "Metres by which a robot's localisation may be off"),
@@ -36,6 +42,7 @@ ARGUMENTS = [
     ("record", "", "A new folder in which to record the search as a bag"),
     ("rviz", "false", "Whether to show the search in RViz"),
     ("use_sim_time", "false", "Whether time comes from /clock"),
+    *TEAM_ARGUMENTS,
     *PLANNER_ARGUMENTS,
 ]
 
@@ -48,8 +55,10 @@ def generate_launch_description() -> LaunchDescription:
     clock = {"use_sim_time": LaunchConfiguration("use_sim_time")}
     files = {f"{name}_file": text(name) for name in ("map", "keep_out", "prior")}
     planner = {name: LaunchConfiguration(name) for name, _, _ in PLANNER_ARGUMENTS}
+    team = {name: text(name) for name, _, _ in TEAM_ARGUMENTS}
     return LaunchDescription(
         [
+            IncludeLaunchDescription(str(Path(__file__).parent / "parts" / "scenario.launch.py")),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in ARGUMENTS
@@ -64,7 +73,7 @@ def generate_launch_description() -> LaunchDescription:
             Node(
                 package="mgsp_planner",
                 executable="planner",
-                parameters=[clock, planner, {"state_file": text("state_file")}],
+                parameters=[clock, planner, team, {"state_file": text("state_file")}],
             ),
             Node(
                 package="mgsp_planner",

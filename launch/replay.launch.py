@@ -13,14 +13,15 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from search_sim.staging.stage import earliest_start
+from mgsp_planner.traits import traits_by_name
+from search_sim.staging.stage import earliest_start, robot_names
 
 ARGUMENTS = [
     ("bag", None, "A rosbag2, as sqlite3 or MCAP, or a ROS 1 bag"),
     ("bag_topic", "", "Which of the bag's grids is the map, if it has several"),
     ("rate", "1.0", "How many times faster than recorded the maps come"),
     ("robots", "[robot1]", "The robots' names, as a list"),
-    ("radius", "0.22", "The robots' radius, in metres"),
+    ("radius", "0.22", "The radius in metres, for all robots or as a list"),
     ("starts", "", "X,Y[,YAW] for all robots, or one each; or where a robot fits the soonest"),
     ("keep_searching", "true", "Whether a new map starts a search again that found nothing"),
 ]
@@ -29,7 +30,9 @@ ARGUMENTS = [
 def starts(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     bag, topic = Path(given["bag"]).expanduser(), given["bag_topic"] or None
-    text = given["starts"] or "{},{}".format(*earliest_start(bag, topic, float(given["radius"])))
+    team = traits_by_name(robot_names(given["robots"]), {"radius": given["radius"]})
+    radius = max(traits["radius"] for traits in team.values())
+    text = given["starts"] or "{},{}".format(*earliest_start(bag, topic, radius))
     return [SetLaunchConfiguration("starts", text), SetLaunchConfiguration("map", "")]
 
 
@@ -40,6 +43,7 @@ def generate_launch_description() -> LaunchDescription:
     }
     return LaunchDescription(
         [
+            IncludeLaunchDescription(str(Path(__file__).parent / "parts" / "scenario.launch.py")),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in ARGUMENTS

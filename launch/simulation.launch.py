@@ -13,6 +13,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from mgsp_planner.traits import TRAITS
+
 FAULTS = [
     ("fail", "", "NAME@SECONDS ...: robots that stop and fall silent for good"),
     ("silent", "", "NAME@FROM[:UNTIL] ...: robots that have no pose for a while"),
@@ -28,8 +30,8 @@ ARGUMENTS = [
     *FAULTS,
 ]
 # Those that are not declared above are arguments of the team.
-NUMBERS = ("robots", "time_scale", "pose_noise", "radius", "speed", "turn_rate", "sensor_range")
-TEXTS = ("bag_topic", "starts", "object", *(name for name, _, _ in FAULTS))
+NUMBERS = ("robots", "time_scale", "pose_noise")
+TEXTS = ("bag_topic", "starts", "object", *TRAITS, *(name for name, _, _ in FAULTS))
 
 
 def timeouts(context: LaunchContext) -> list[Action]:

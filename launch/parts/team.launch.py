@@ -34,6 +34,7 @@ def executors(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
+            IncludeLaunchDescription(str(LAUNCH / "parts" / "scenario.launch.py")),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in ARGUMENTS

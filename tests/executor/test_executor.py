@@ -4,9 +4,10 @@ import sys
 
 import pytest
 
-from robot_executor.executor import Executor, ExecutorSettings
+from robot_executor.executor import Executor
 from robot_executor.navigator import GoalState
-from robot_executor.protocol import Activity, Clearance, Order
+from robot_executor.protocol import Activity, Clearance, Order, Turn
+from robot_executor.settings import ExecutorSettings
 from robot_executor.stopwatch import Stopwatch
 
 ROUTE = [(0.0, 0.0), (5.0, 0.0), (5.0, 5.0)]
@@ -18,10 +19,11 @@ class ScriptedNavigator:
     def __init__(self, reply=GoalState.RUNNING):
         self.reply = reply
         self.state = GoalState.ENDED
-        self.goals, self.stops = [], 0
+        self.goals, self.yaws, self.stops = [], [], 0
 
     def go_to(self, x, y, yaw):
         self.goals.append((x, y))
+        self.yaws.append(yaw)
         self.state = self.reply
 
     def stop(self):
@@ -32,18 +34,18 @@ class ScriptedNavigator:
 class Bench:
     """An executor on `ROUTE`. Unless the planner is `lost`, it clears each report up to `mark`."""
 
-    def __init__(self, reply=GoalState.RUNNING, mark=math.inf, **settings):
+    def __init__(self, reply=GoalState.RUNNING, mark=math.inf, turns=(), **settings):
         self.navigator = ScriptedNavigator(reply)
         self.goals = self.navigator.goals
         self.executor = Executor(self.navigator, ExecutorSettings(**settings))
         self.mark, self.lost, self.revision, self.now = mark, False, 1, -2
-        self.executor.follow(Order(1, ROUTE))
+        self.executor.follow(Order(1, ROUTE, turns))
         self.be_at(0, 0, seconds=2)
 
-    def be_at(self, x, y, seconds=1):
+    def be_at(self, x, y, seconds=1, yaw=0.0):
         for _ in range(seconds):
             self.now += 1
-            self.report = self.executor.update(self.now, (x, y))
+            self.report = self.executor.update(self.now, (x, y), yaw)
             if not self.lost:
                 self.executor.clear(Clearance(self.revision, self.mark, self.report.serial))
         return self.report.activity
@@ -63,6 +65,37 @@ def test_last_goal_is_driven_to_its_end():
     assert bench.be_at(5, 4.8) is Activity.DRIVING
     bench.navigator.state = GoalState.ENDED
     assert bench.be_at(5, 5) is Activity.DONE
+
+
+def test_robot_stops_at_a_turn_and_makes_each_step_before_it_drives_on():
+    bench = Bench(turns=(Turn(1, -2.0), Turn(1, 2.5)))
+    bench.be_at(4.9, 0, seconds=2)
+    assert bench.goals == ROUTE[1:2]
+    for yaw in (0.0, -2.0, 2.5):
+        bench.navigator.state = GoalState.ENDED
+        assert bench.be_at(5, 0, seconds=2, yaw=yaw) is Activity.DRIVING
+    assert bench.goals == [*[ROUTE[1]] * 3, ROUTE[2]]
+    assert bench.navigator.yaws[1:3] == [-2.0, 2.5]
+
+
+@pytest.mark.parametrize("reply", [GoalState.ENDED, GoalState.RUNNING])
+def test_turn_that_navigation_does_not_make_is_left_out(reply):
+    bench = Bench(reply, turns=(Turn(0, 3.0),), attempts=3, patience=4)
+    assert bench.be_at(0, 0, seconds=5) is Activity.DRIVING
+    assert bench.goals[0] == ROUTE[0]
+    assert bench.goals[-1] == ROUTE[1]
+
+
+def test_robot_does_not_turn_without_its_planner():
+    bench = Bench(turns=(Turn(0, 3.0),))
+    bench.lost = True
+    assert bench.be_at(0, 0, seconds=4) is Activity.WAITING
+    assert bench.navigator.state is GoalState.ENDED
+
+
+def test_turn_beyond_the_route_is_refused():
+    with pytest.raises(ValueError, match="waypoint 3"):
+        Bench(turns=(Turn(3, 0.0),))
 
 
 def test_goals_stay_within_the_clearance():
@@ -172,7 +205,7 @@ def test_robot_may_finish_without_its_planner_and_then_says_where_it_was():
     assert bench.goals[-1] == ROUTE[2]
     bench.lost = False
     bench.be_at(5, 1, seconds=2)
-    assert set(bench.report.trail) == set(unheard)
+    assert {pose[:2] for pose in bench.report.trail} == set(unheard)
 
 
 def test_empty_route_stops_the_robot_at_once():

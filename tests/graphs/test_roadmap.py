@@ -3,6 +3,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import connected_components
 
 from graph_builder.bitsets import seen_by_any
 from graph_builder.errors import InputError
@@ -19,7 +20,8 @@ def test_edges_are_clear_and_reach_all_that_is_drivable(map, radius, margin):
     edges = roadmap.edges.tocoo()
     lines = shapely.linestrings(roadmap.places[np.column_stack([edges.row, edges.col])])
     assert not shapely.dwithin(map.free.boundary, lines, radius - 1e-9).any()
-    assert (roadmap.parts == roadmap.parts[0]).mean() > 0.995
+    parts = connected_components(roadmap.edges)[1]
+    assert (parts == parts[0]).mean() > 0.995
     assert roadmap.in_view_from([0]).mean() > 0.999
 
 

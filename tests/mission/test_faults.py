@@ -11,7 +11,8 @@ import shapely
 import mgsp
 from benchmarks import trials
 from mgsp_planner.mission.rules import Outcome
-from robot_executor.executor import Executor, ExecutorSettings
+from robot_executor.executor import Executor
+from robot_executor.settings import ExecutorSettings
 from search_sim.faults import HABITS, Faults
 from search_sim.simulation import Simulation, simulate
 from tests.floor_plans import room
@@ -49,7 +50,7 @@ def told(run, words):
 
 
 def metres(run, name, start, end):
-    times, *axes = run.tracks[name].T
+    times, *axes = run.tracks[name][:, :3].T
     moments = np.arange(start, min(end, run.time), 0.1)
     return np.hypot(*(np.diff(np.interp(moments, times, axis)) for axis in axes)).sum()
 

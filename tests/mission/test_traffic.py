@@ -43,7 +43,7 @@ def assert_all_arrive_apart(map, stops, faults=None, seed=0):
     )
     assert least_separation(run) > 0.5
     for track, path in zip(run.tracks.values(), stops, strict=True):
-        assert np.hypot(*(track[:, 1:] - path[-1]).T).min() < 0.2
+        assert np.hypot(*(track[:, 1:3] - path[-1]).T).min() < 0.2
     return run
 
 

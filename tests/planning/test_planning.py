@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from graph_builder.errors import InputError
-from graph_builder.space import Space
 from mgsp_planner.plan import Plan
 from mgsp_planner.planning import plan_search
-from mgsp_planner.scoring import score_tracks
+from mgsp_planner.scoring import evaluate
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot
 from mgsp_planner.tracks import drive
@@ -30,14 +29,13 @@ def plan():
 def test_turning_takes_the_short_way_round():
     robot = Robot(name="r", start=(0, 0, 3 * math.pi / 2), speed=2, turn_rate=0.5)
     track = drive(robot, np.array([[0, 0], [4, 0], [4, 0], [4, 2.0]]))
-    assert track[-1] == pytest.approx([(4 + 2) / 2 + 2 * (math.pi / 2) / 0.5, 4, 2])
+    assert track[-1, :3] == pytest.approx([(4 + 2) / 2 + 2 * (math.pi / 2) / 0.5, 4, 2])
 
 
 def test_a_corridor_scores_its_closed_form():
     length, reach, speed = 40, 4, 0.5
     robot = Robot(name="r", start=(0.05, 0.05), radius=0.01, speed=speed, sensor_range=reach)
-    space = Space(room(length, 0.1), robot.radius, [robot.start])
-    half = score_tracks(space, [drive(robot, np.array([[0.05, 0.05], [16, 0.05]]))], reach)
+    half = evaluate(room(length, 0.1), [robot], [[(0.05, 0.05), (16, 0.05)]])
     assert half.coverage == pytest.approx(20 / length, abs=0.002)
     assert half.expected_time == pytest.approx(16 / 20 * 8 / speed, rel=0.01)
     assert half.searchable_area == pytest.approx(4, rel=0.01)

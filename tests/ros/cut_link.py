@@ -33,6 +33,10 @@ def lay_cable(stack):
     ip(f"link add base type veth peer name robot netns {holder.pid}")
     ip("address add 10.77.0.1/24 dev base", "link set base up", "link set lo up")
     ip("address add 10.77.0.2/24 dev robot", "link set robot up", "link set lo up", within=robot)
+    # DDS uses only the interfaces that have a carrier when a node starts.
+    for within, end in (([], "base"), (robot, "robot")):
+        while b"state UP" not in subprocess.check_output([*within, "ip", "link", "show", end]):
+            time.sleep(0.05)
     return robot
 
 

@@ -14,6 +14,7 @@ class Team:
         self.nodes = {}
         self.statuses = probe.listen(SearchStatus, "search_status", LATCHED)
         self.reports = [probe.listen(RouteProgress, f"{robot}/route_progress") for robot in ROBOTS]
+        self.traits = {}
         self._probe, self._start, self._map_file = probe, start, map_file
 
     def start(self, order=DEPENDANTS_FIRST, **world):
@@ -23,12 +24,14 @@ class Team:
     def start_node(self, name, **given):
         """The timeouts are long, since the clock runs fast and the computer may be busy."""
         if name == "planner":
-            options = {"time_limit": 0.2, "timeout": 200, "muster": 200, "silence": 10} | given
+            options = {"time_limit": 0.2, "timeout": 200, "muster": 200, "silence": 10}
+            options |= self.traits | given
             node = self._start("mgsp_planner", name, robots=ROBOTS, use_sim_time=True, **options)
         elif name == "graph_builder":
             node = self._start(name, name, **{"map_file": self._map_file} | given)
         elif name == "simulator":
-            world = {"map_file": self._map_file, "starts": "15,1", "time_scale": 3} | given
+            world = {"map_file": self._map_file, "starts": "15,1", "time_scale": 3}
+            world |= self.traits | given
             node = self._start("search_sim", name, robots=ROBOTS, **world)
         else:
             node = self._start(

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import shapely
 from geometry_msgs.msg import Point
-from mgsp_interfaces.msg import Error, SearchGraph
+from mgsp_interfaces.msg import Error, Scout, SearchGraph
 from mgsp_interfaces.srv import BuildGraph
 from nav_msgs.msg import OccupancyGrid
 
@@ -16,9 +16,8 @@ from graph_builder.space import Space
 
 
 def build(probe, x, y, radius=0.2, sensor_range=2.0, kind=SearchGraph.MESH, margin=0.0):
-    request = BuildGraph.Request(
-        starts=[Point(x=x, y=y)], radius=radius, sensor_range=sensor_range, kind=kind, margin=margin
-    )
+    scout = Scout(start=Point(x=x, y=y), radius=radius, sensor_range=sensor_range)
+    request = BuildGraph.Request(scouts=[scout], kind=kind, margin=margin)
     return probe.call(BuildGraph, "build_graph", request)
 
 
@@ -47,7 +46,8 @@ def test_a_roadmap_arrives_as_it_was_built_with_its_keep_outs(probe, start, corr
     zone = tmp_path / "zone.geojson"
     zone.write_text(json.dumps(shapely.box(10, 0, 12, 1).__geo_interface__))
     start("graph_builder", "graph_builder", map_file=corridor, keep_out_file=str(zone))
-    got = from_graph_message(build(probe, 1.0, 1.0, kind=SearchGraph.ROADMAP, margin=0.1).graph)
+    message = build(probe, 1.0, 1.0, kind=SearchGraph.ROADMAP, margin=0.1).graph
+    (got,) = from_graph_message(message).roadmaps
     built = build_roadmap(Space(read_map(corridor, keep_out=zone), 0.2, [(1, 1)]), 2.0, 0.1)
     assert got.space.map.keep_out.equals(shapely.box(10, 0, 12, 1))
     assert (got.edges != built.edges).nnz == 0

@@ -7,7 +7,7 @@ from action_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Pose
 from mgsp_interfaces.action import PlanSearch, Search
-from mgsp_interfaces.msg import Error
+from mgsp_interfaces.msg import Error, Route
 from nav_msgs.msg import OccupancyGrid, Path
 from visualization_msgs.msg import MarkerArray
 
@@ -89,6 +89,26 @@ def test_interrupted_planner_stops_the_robots_and_comes_back_paused(probe, team)
     team.statuses.clear()
     team.start_node("planner")
     assert team.wait_for(phase="standing", outcome="").coverage > 0.2
+
+
+def test_mixed_team_turns_to_look_passes_its_checkpoint_and_keeps_its_limit(probe, team):
+    team.traits = {
+        "radius": [0.15, 0.3],
+        "speed": [1.0, 0.5],
+        "field_of_view": "[70deg, 360deg]",
+        "range_limit": "[inf, 10]",
+        "return_to_start": [False, True],
+        "checkpoints": "bee@12,0.5",
+    }
+    routes = probe.listen(Route, "ant/route", LATCHED)
+    team.start(starts="16,1 15,1")
+    _, result = probe.finish(probe.send_goal(Search, "search"))
+    assert result.outcome == Search.Result.EXHAUSTED
+    assert any(route.turns for route in routes)
+    bee = [(it.pose.position.x, it.pose.position.y) for it in team.reports[1]]
+    assert min(math.dist(place, (12, 0.5)) for place in bee) < 0.35
+    assert sum(map(math.dist, bee, bee[1:])) <= 10
+    assert math.dist(bee[-1], (15, 1)) < 1.5
 
 
 def test_planning_alone_reports_what_is_wrong_until_it_is_mended(probe, start, corridor):

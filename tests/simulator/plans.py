@@ -4,9 +4,8 @@ import numpy as np
 
 from graph_builder.space import Space
 from mgsp_planner.plan import Plan, Route
-from mgsp_planner.scoring import score_tracks
+from mgsp_planner.scoring import evaluate
 from mgsp_planner.team import Robot
-from mgsp_planner.tracks import drive
 from tests.floor_plans import room
 
 CORRIDOR = room(20, 2)
@@ -22,6 +21,5 @@ def plan_of(map, stops_by_name, coverage=0.01, **traits):
         Route(robot, np.array(stops[1:], float).reshape(-1, 2), space.path_through(stops))
         for robot, stops in zip(robots, stops_by_name.values(), strict=True)
     )
-    tracks = [drive(route.robot, route.path) for route in routes]
-    score = score_tracks(space, tracks, robots[0].sensor_range)
+    score = evaluate(map, robots, [route.path for route in routes])
     return Plan(**vars(score), method="paper", map=map, routes=routes, asked_coverage=coverage)

@@ -21,7 +21,9 @@ SPACE = Space(DIVIDED_ROOM, 0.22, [(1, 1)])
 
 def navigation(map=DIVIDED_ROOM, obstacles=(), habits=(), seed=0, **traits):
     disc = Disc(Robot(name="robot", **{"start": (1, 1)} | traits))
-    return Navigation(disc, Costmap(map, 0.22, lambda: list(obstacles)), habits, random.Random(seed))
+    return Navigation(
+        disc, Costmap(map, 0.22, lambda: list(obstacles)), habits, random.Random(seed)
+    )
 
 
 @given(
@@ -40,7 +42,7 @@ def test_steps_add_up_to_the_planned_drive_clear_of_walls(goal, yaw, turn_rate, 
         expected = [np.interp(time, planned[:, 0], planned[:, axis]) for axis in (1, 2)]
         assert disc.position == pytest.approx(expected, abs=1e-4)
     assert navigator.state is GoalState.ENDED
-    assert shapely.LineString(disc.track[:, 1:]).distance(DIVIDED_ROOM.free.boundary) >= 0.22
+    assert shapely.LineString(disc.track[:, 1:3]).distance(DIVIDED_ROOM.free.boundary) >= 0.22
 
 
 def test_goal_in_a_wall_is_approached_and_one_off_the_map_is_not():
@@ -58,7 +60,7 @@ def test_obstacle_is_driven_round_if_it_leaves_room():
     navigator.go_to(5.0, 1.0, 0.0)
     navigator.disc.drive_until(100.0)
     assert navigator.disc.position == (5, 1)
-    driven = shapely.LineString(navigator.disc.track[:, 1:])
+    driven = shapely.LineString(navigator.disc.track[:, 1:3])
     assert 0.72 <= driven.distance(shapely.Point(3, 0.8)) < 0.75
 
 

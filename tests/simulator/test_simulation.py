@@ -6,11 +6,10 @@ from click.testing import CliRunner
 
 from graph_builder.errors import InputError
 from graph_builder.reading import read_map
-from graph_builder.space import Space
 from mgsp.cli.simulate import simulate as simulate_command
 from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.planning import plan_search
-from mgsp_planner.scoring import score_tracks
+from mgsp_planner.scoring import evaluate
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot
 from search_sim.simulation import simulate
@@ -26,7 +25,7 @@ def test_object_is_seen_on_coming_into_range(speed):
     run = simulate(plan_of(CORRIDOR, EASTWARD, speed=speed), (15, 1))
     assert run.outcome is Outcome.FOUND
     assert run.time * speed == pytest.approx(15 - 3 - 1, abs=0.06)
-    assert run.tracks["robot"][-1] == pytest.approx((run.time, 12, 1), abs=0.06)
+    assert run.tracks["robot"][-1, :3] == pytest.approx((run.time, 12, 1), abs=0.06)
 
 
 def test_turning_takes_time():
@@ -63,7 +62,11 @@ def test_planned_search_goes_much_as_planned():
     team = [Robot(name=name, start=(1, 1)) for name in "abc"]
     plan = plan_search(office, team, Settings(iterations=5))
     run = simulate(plan)
-    driven = score_tracks(Space(office, 0.22, [(1, 1)]), list(run.tracks.values()), 3.0)
+    driven = evaluate(
+        office,
+        [it.robot for it in run.plan.routes],
+        [it[:, [1, 2, 0]] for it in run.tracks.values()],
+    )
     assert run.outcome is Outcome.EXHAUSTED
     assert run.coverage == pytest.approx(driven.coverage, abs=0.002)
     assert driven.expected_time == pytest.approx(plan.expected_time, rel=0.15)

@@ -1,3 +1,4 @@
+import json
 import subprocess
 
 import pytest
@@ -5,6 +6,7 @@ from mgsp_interfaces.action import Search
 from mgsp_interfaces.msg import SearchStatus
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 from graph_builder.ros.runtime import LATCHED
@@ -35,6 +37,27 @@ def test_embedded_simulation_finds_the_object_although_a_robot_dies(probe, launc
     status = ending(probe)
     assert (status.outcome, list(status.conditions)) == ("found", ["silent", "working"])
     assert launched.interrupt() == 0
+
+
+def test_a_scenario_sets_up_a_mixed_team_and_an_argument_overrides_it(probe, launch):
+    briefings = probe.listen(String, "search_briefing", LATCHED)
+    scenario = ROOT / "examples" / "mixed_team.yaml"
+    launch(
+        "simulation.launch.py",
+        scenario=scenario,
+        object="9,6",
+        turn_rate=2,
+        time_scale=4,
+        time_limit=1,
+    )
+    assert ending(probe).outcome == "found"
+    probe.until(lambda: briefings)
+    robots = json.loads(briefings[-1].data)["robots"]
+    assert [(it["name"], it["radius"], it["turn_rate"]) for it in robots] == [
+        ("ant", 0.12, 2),
+        ("bee", 0.22, 2),
+        ("ox", 0.3, 2),
+    ]
 
 
 def test_one_robot_without_a_namespace(probe, launch):

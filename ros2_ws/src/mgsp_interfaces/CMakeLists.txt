@@ -15,8 +15,10 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Roadmap.msg
   msg/Route.msg
   msg/RouteProgress.msg
+  msg/Scout.msg
   msg/SearchGraph.msg
   msg/SearchStatus.msg
+  msg/Turn.msg
   msg/UnseenPlace.msg
   srv/BuildGraph.srv
   action/PlanSearch.action

@@ -1,23 +1,21 @@
 """A dense roadmap of short edges, with the object positions that each of its nodes sees."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from graph_builder.bitsets import WORD, Views, joined, seen_by_any, views_from
 from graph_builder.errors import InputError, require_not_negative, require_positive
-from graph_builder.kernels import Flags, Floats, Indices, LongIndices, kernel
+from graph_builder.kernels import Floats, Indices, LongIndices, kernel
 from graph_builder.progress import OnProgress, Progress, ignore_progress
 from graph_builder.rim import rim_nodes
 from graph_builder.sampling import order_by_place
 from graph_builder.sight import add_watchers, as_points, visibility
-from graph_builder.space import Space
+from graph_builder.space import Outlooks, Space, sample_searchable
 from graph_builder.walls import Walls, leg_is_clear, point_at, room_at, squared_distance
 
 # Nodes are this many to a sensor range, and samples this many to a squared one, within limits.
@@ -48,27 +46,27 @@ class Roadmap:
     samples: Floats
     views: Views
 
-    @cached_property
-    def parts(self) -> Indices:
-        """For each node, the number of its connected part."""
-        return connected_components(self.edges, directed=False)[1].astype(np.int32)
 
-    def in_view_from(self, nodes: Indices) -> Flags:
-        """Tell for each sample whether a node that can be reached from these `nodes` sees it."""
-        reached = np.isin(self.parts, self.parts[nodes])
-        return seen_by_any(self.views, reached, len(self.samples))
-
-    def looking_for(self, samples: Floats) -> "Roadmap":
-        """Return this roadmap with other samples."""
-        views = views_from(self.space.map.walls, self.places, samples, self.sensor_range)
-        return replace(self, samples=samples, views=views)
+def draw_samples(outlooks: Outlooks) -> Floats:
+    """Return enough places of the object for the roadmaps of all `outlooks`, ordered by place."""
+    for space, sensor_range in outlooks:
+        _spacing(space, sensor_range)
+    count = _SAMPLES_PER_SQUARE * max(space.drivable.area / reach**2 for space, reach in outlooks)
+    samples = sample_searchable(outlooks, int(np.clip(count, _FEWEST_SAMPLES, _MOST_SAMPLES)))
+    return samples[order_by_place(samples, WORD)]
 
 
 def build_roadmap(
-    space: Space, sensor_range: float, margin: float, on_progress: OnProgress = ignore_progress
+    space: Space,
+    sensor_range: float,
+    margin: float,
+    on_progress: OnProgress = ignore_progress,
+    samples: Floats | None = None,
 ) -> Roadmap:
-    """Return a roadmap of `space` that keeps `margin` beyond the radius where there is room."""
-    require_positive("the sensor range", sensor_range)
+    """Return a roadmap of `space` that keeps `margin` beyond the radius where there is room.
+
+    Unless it is given `samples`, it draws its own.
+    """
     require_not_negative("the margin", margin)
     on_progress(Progress("Building the roadmap", 0.0))
     walls, barriers, clearance = space.map.walls, space.map.barriers, space.clearance + margin
@@ -76,11 +74,7 @@ def build_roadmap(
     rim, chain = rim_nodes(barriers, space.drivable, space.clearance, clearance, spacing)
     places = np.vstack([space.starts, rim, _lattice(space, clearance, spacing)])
 
-    count = _SAMPLES_PER_SQUARE * space.drivable.area / sensor_range**2
-    samples = space.sample_searchable(
-        sensor_range, int(np.clip(count, _FEWEST_SAMPLES, _MOST_SAMPLES))
-    )
-    samples = samples[order_by_place(samples, WORD)]
+    samples = draw_samples([(space, sensor_range)]) if samples is None else samples
     on_progress(Progress("Building the roadmap", 0.3))
     views = views_from(walls, places, samples, sensor_range)
     missed = ~seen_by_any(views, np.ones(len(places), dtype=bool), len(samples))
@@ -97,6 +91,8 @@ def build_roadmap(
 
 
 def _spacing(space: Space, sensor_range: float) -> float:
+    """Return how far apart the nodes are to be, or refuse a range that would take too many."""
+    require_positive("the sensor range", sensor_range)
     area = space.drivable.area
     # A sliver of an area may still have a long rim.
     finest = max(math.sqrt(area / _MOST_NODES), space.drivable.length / _MOST_NODES)

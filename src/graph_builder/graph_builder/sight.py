@@ -1,5 +1,6 @@
-"""Which targets are seen from where: within the sensor's range, with no wall between."""
+"""Which targets are seen from where: in the sensor's range and view, with no wall between."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,18 @@ from graph_builder.walls import (
     squared_distance,
     wall_between,
 )
+
+
+class Sensor(NamedTuple):
+    """It sees this far, in a sector of this many radians round the robot's heading."""
+
+    range: float
+    field_of_view: float = math.tau
+
+    @property
+    def is_all_round(self) -> bool:
+        """Whether the heading makes no difference."""
+        return self.field_of_view >= math.tau
 
 
 class Scene(NamedTuple):
@@ -52,22 +65,49 @@ def set_scene(walls: Walls, targets: ArrayLike, sensor_range: float) -> Scene:
 
 
 def first_seen(
-    walls: Walls, targets: ArrayLike, eyes: ArrayLike, times: ArrayLike, sensor_range: float
+    walls: Walls,
+    targets: ArrayLike,
+    eyes: ArrayLike,
+    times: ArrayLike,
+    sensor_range: float,
+    field_of_view: float = math.tau,
 ) -> Floats:
-    """Return for each target the earliest time of an eye that sees it, or infinity."""
+    """Return for each target the earliest time of an eye that sees it, or infinity.
+
+    An eye is x, y and, if that matters, a heading.
+    """
     scene = set_scene(walls, targets, sensor_range)
     moments = np.asarray(times, dtype=np.float64)
     order = np.argsort(moments, kind="stable")
     seen_at = np.full(len(scene.targets), np.inf)
     found = np.empty(len(scene.targets), dtype=np.int32)
-    _look_in_turn(scene, as_points(eyes)[order], moments[order], seen_at, found)
+    poses = _as_poses(eyes)[order]
+    _look_in_turn(scene, poses, float(field_of_view), moments[order], seen_at, found)
     return seen_at
 
 
-def cross_off(scene: Scene, eyes: ArrayLike) -> None:
-    """Stop wanting the targets that one of the `eyes` sees."""
-    places, count = as_points(eyes), len(scene.targets)
-    _look_in_turn(scene, places, np.zeros(len(places)), np.empty(count), np.empty(count, np.int32))
+def sees(walls: Walls, pose: tuple[float, float, float], sensor: Sensor, target: Point) -> bool:
+    """Tell whether a `sensor` at x, y and a heading sees one `target`."""
+    x, y, heading = map(float, pose)
+    bearing = math.remainder(math.atan2(target[1] - y, target[0] - x) - heading, math.tau)
+    return (
+        math.dist((x, y), target) <= sensor.range
+        and abs(bearing) <= sensor.field_of_view / 2
+        and wall_between(walls, target, (x, y)) == NO_WALL
+    )
+
+
+def cross_off(scene: Scene, eyes: ArrayLike, sensor: Sensor) -> None:
+    """Stop wanting the targets that this `sensor` sees from one of the `eyes`."""
+    poses, count = _as_poses(eyes), len(scene.targets)
+    _look_in_turn(
+        scene._replace(sensor_range=float(sensor.range)),
+        poses,
+        float(sensor.field_of_view),
+        np.zeros(len(poses)),
+        np.empty(count),
+        np.empty(count, np.int32),
+    )
 
 
 def visibility(walls: Walls, targets: ArrayLike, eyes: ArrayLike, sensor_range: float) -> csr_array:
@@ -92,6 +132,36 @@ def add_watchers(chosen: Flags, sees: csr_array, share: float) -> None:
             return
         chosen[best] = True
         unseen[sees.indices[sees.indptr[best] : sees.indptr[best + 1]]] = 0
+
+
+def _as_poses(eyes: ArrayLike) -> Floats:
+    rows = np.asarray(eyes, dtype=np.float64)
+    poses = np.zeros((len(rows), 3))
+    poses[:, : rows.shape[-1]] = rows
+    return poses
+
+
+class Sector(NamedTuple):
+    """The directions from an `eye` with at least this `cosine` to the unit vector `ahead`."""
+
+    eye: Point
+    ahead: Point
+    cosine: float
+
+
+@inline_kernel
+def sector_at(eye: Point, heading: float, width: float) -> Sector:
+    """Return the sector of this `width` round a `heading`. A full one has a cosine below -1."""
+    cosine = math.cos(width / 2) if width < math.tau else -2.0
+    return Sector(eye, (math.cos(heading), math.sin(heading)), cosine)
+
+
+@inline_kernel
+def is_within(sector: Sector, place: Point) -> bool:
+    """Tell whether `place` lies in `sector`, at any distance."""
+    across, up = place[0] - sector.eye[0], place[1] - sector.eye[1]
+    along = across * sector.ahead[0] + up * sector.ahead[1]
+    return along * abs(along) >= (across**2 + up**2) * sector.cosine * abs(sector.cosine)
 
 
 @kernel
@@ -125,9 +195,11 @@ def _in_sight(scene: Scene, eye: Point, target: int) -> bool:
 
 @kernel
 def _look_in_turn(
-    scene: Scene, eyes: Floats, times: Floats, seen_at: Floats, found: Indices
+    scene: Scene, eyes: Floats, width: float, times: Floats, seen_at: Floats, found: Indices
 ) -> None:
     for eye in range(len(eyes)):
-        for index in range(look(scene, point_at(eyes, eye), found)):
-            seen_at[found[index]] = times[eye]
-            scene.wanted[found[index]] = False
+        sector = sector_at(point_at(eyes, eye), eyes[eye, 2], width)
+        for target in found[: look(scene, sector.eye, found)]:
+            if is_within(sector, point_at(scene.targets, target)):
+                seen_at[target] = times[eye]
+                scene.wanted[target] = False

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from graph_builder.corners import CornerGraph
 from graph_builder.errors import InputError, require_not_negative, require_positive
-from graph_builder.kernels import Floats, Indices
+from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.map import Map
 from graph_builder.polygons import polygons_of
 from graph_builder.sampling import scatter, scatter_by
@@ -109,34 +109,21 @@ class Space:
 
     def sample_searchable(self, sensor_range: float, count: int, seed: int = 0) -> Floats:
         """Return about `count` equally likely places of the object, by the map's prior."""
-        random, prior = np.random.default_rng(seed), self.map.prior
-        if prior is None:
-            return self._searchable(scatter(self._rooms, count, random), sensor_range)
-        points = self._searchable(scatter_by(prior, self._rooms, count, random), sensor_range)
-        if len(points) < count / 100:
-            raise InputError("the prior lies where no robot can look; check it, or the starts")
-        return points
+        return sample_searchable([(self, sensor_range)], count, seed)
 
     def searchable_area(self, sensor_range: float) -> float:
         """Return the area in m² that can be seen from some drivable place."""
-        points = scatter(self._rooms, _AREA_SAMPLES, np.random.default_rng(0))
-        return self._rooms.area * len(self._searchable(points, sensor_range)) / len(points)
+        return searchable_area([(self, sensor_range)])
 
-    def _searchable(self, points: Floats, sensor_range: float) -> Floats:
+    def overlooks(self, points: Floats, sensor_range: float) -> Flags:
+        """Tell for each point of the free space whether it is seen from some drivable place."""
         require_positive("the sensor range", sensor_range)
-        keep = shapely.contains_xy(self.drivable, *points.T)
+        seen = shapely.contains_xy(self.drivable, *points.T)
         # A line of sight from the drivable area to a point outside it crosses the area's rim.
         rim = self.rim(sensor_range)
-        seen_at = first_seen(self.map.walls, points[~keep], rim, np.zeros(len(rim)), sensor_range)
-        keep[~keep] = np.isfinite(seen_at)
-        return points[keep]
-
-    @cached_property
-    def _rooms(self) -> shapely.Geometry:
-        """The connected parts of the free space that hold a start."""
-        parts = shapely.get_parts(self.map.free)
-        held = shapely.intersects(shapely.multipoints(self.starts), parts)
-        return shapely.MultiPolygon(list(parts[held]))
+        seen_at = first_seen(self.map.walls, points[~seen], rim, np.zeros(len(rim)), sensor_range)
+        seen[~seen] = np.isfinite(seen_at)
+        return seen
 
     @cached_property
     def corners(self) -> CornerGraph:
@@ -170,7 +157,43 @@ class Space:
         raise InputError(f"the start {start[0]:g},{start[1]:g} {cause}; try {x:.2f},{y:.2f}")
 
 
-@lru_cache(maxsize=4)
+# Spaces of one map, each with the range of the sensor that is driven through it.
+Outlooks = Sequence[tuple[Space, float]]
+
+
+def sample_searchable(outlooks: Outlooks, count: int, seed: int = 0) -> Floats:
+    """Return about `count` equally likely places of the object that one of the `outlooks` has."""
+    random, prior, rooms = np.random.default_rng(seed), outlooks[0][0].map.prior, _rooms(outlooks)
+    if prior is None:
+        return _searchable(outlooks, scatter(rooms, count, random))
+    points = _searchable(outlooks, scatter_by(prior, rooms, count, random))
+    if len(points) < count / 100:
+        raise InputError("the prior lies where no robot can look; check it, or the starts")
+    return points
+
+
+def searchable_area(outlooks: Outlooks) -> float:
+    """Return the area in m² that one of the `outlooks` has."""
+    rooms = _rooms(outlooks)
+    points = scatter(rooms, _AREA_SAMPLES, np.random.default_rng(0))
+    return rooms.area * len(_searchable(outlooks, points)) / len(points)
+
+
+def _searchable(outlooks: Outlooks, points: Floats) -> Floats:
+    seen = np.zeros(len(points), dtype=bool)
+    for space, sensor_range in outlooks:
+        seen[~seen] = space.overlooks(points[~seen], sensor_range)
+    return points[seen]
+
+
+def _rooms(outlooks: Outlooks) -> shapely.Geometry:
+    """Return the connected parts of the free space that hold a start."""
+    starts = shapely.multipoints(np.vstack([space.starts for space, _ in outlooks]))
+    parts = shapely.get_parts(outlooks[0][0].map.free)
+    return shapely.MultiPolygon(list(parts[shapely.intersects(starts, parts)]))
+
+
+@lru_cache(maxsize=8)
 def inflate_walls(map: Map, clearance: float) -> shapely.MultiPolygon:
     """Return the floor that is at least `clearance` from its edge."""
     parts = shapely.get_parts(map.floor)

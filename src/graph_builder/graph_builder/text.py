@@ -5,6 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from graph_builder.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -42,6 +44,33 @@ def read_json(file: Path) -> Any:
         raise InputError(f"{file}: line {error.lineno} is not valid JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{file}: the JSON is nested too deeply") from None
+
+
+def read_yaml(file: Path) -> Any:
+    """Return the lists, mappings and texts that the YAML `file` holds.
+
+    Every value stays text for its user to read, so that `no` or `007` can be a name, and `5e-2` a
+    number. No tag makes an object.
+    """
+    try:
+        return yaml.load(read_text(file), _TextLoader)
+    except yaml.YAMLError as error:
+        raise InputError(f"{file}: not valid YAML: {' '.join(str(error).split())}") from None
+    except RecursionError:
+        raise InputError(f"{file}: the YAML is nested too deeply") from None
+
+
+class _TextLoader(yaml.BaseLoader):
+    """Refuses a key that is given twice, of which YAML would quietly keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        mapping, keys = super().construct_mapping(node, deep), set()
+        for key, _ in node.value:
+            if key.value in keys:
+                line = key.start_mark.line + 1
+                raise yaml.YAMLError(f"line {line} gives {key.value!r:.40} again; keep only one")
+            keys.add(key.value)
+        return mapping
 
 
 def _decode(raw: bytes) -> str:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from mgsp_planner.routing.problem import Problem as Problem
     from mgsp_planner.routing.solve import Solution as Solution
     from mgsp_planner.routing.solve import solve as solve
+    from mgsp_planner.scenario import Scenario as Scenario
+    from mgsp_planner.scenario_file import read_scenario as read_scenario
     from mgsp_planner.scoring import Score as Score
     from mgsp_planner.scoring import evaluate as evaluate
     from mgsp_planner.settings import Settings as Settings
@@ -39,6 +41,7 @@ _HOMES = {
     "Progress": "graph_builder.progress",
     "Robot": "mgsp_planner.team",
     "Run": "search_sim.run",
+    "Scenario": "mgsp_planner.scenario",
     "Score": "mgsp_planner.scoring",
     "Settings": "mgsp_planner.settings",
     "Solution": "mgsp_planner.routing.solve",
@@ -47,6 +50,7 @@ _HOMES = {
     "plan_search": "mgsp_planner.planning",
     "read_map": "graph_builder.reading",
     "read_problem": "mgsp_planner.routing.files",
+    "read_scenario": "mgsp_planner.scenario_file",
     "simulate": "search_sim.simulation",
     "solve": "mgsp_planner.routing.solve",
 }

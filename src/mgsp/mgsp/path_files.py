@@ -16,14 +16,16 @@ from mgsp_planner import plan as plans
 from mgsp_planner.documents import checked_document
 from mgsp_planner.team import Robot
 from mgsp_planner.tracks import as_path
+from robot_executor.protocol import Turn
 from search_sim import run as runs
 
 
 @dataclass(frozen=True)
 class PathFile:
-    """Each robot's path, with rows of (x, y) or (x, y, time), and what the file says of them.
+    """Each robot's path, as `evaluate` takes it, and what the file says of them.
 
-    `seen` holds the paths of an earlier search. Driven paths may come with their `planned_time`.
+    A plan's paths have `turns`. `seen` holds the paths of an earlier search. Driven paths may come
+    with their `planned_time`.
     """
 
     paths: list[Floats]
@@ -31,6 +33,7 @@ class PathFile:
     robots: Sequence[Robot] = ()
     seen: Sequence[Floats] = ()
     planned_time: float | None = None
+    turns: Sequence[Sequence[Turn]] = ()
 
     def all_searched(self) -> list[Floats]:
         """Return the paths, after those of any search that they continued."""
@@ -59,7 +62,8 @@ def read_paths(file: Path) -> PathFile:
         if document.get("format") != "mgsp-plan":
             return PathFile(paths)
         stored = checked_document(file, document, "plan", plans.VERSION)
-        return _of_plan(paths, plans.restore_plan(stored))
+        plan = plans.restore_plan(stored)
+        return replace(_of_plan(paths, plan), turns=[route.turns for route in plan.routes])
 
 
 def _of_plan(paths: list[Floats], plan: plans.Plan) -> PathFile:
@@ -68,8 +72,8 @@ def _of_plan(paths: list[Floats], plan: plans.Plan) -> PathFile:
 
 def _read_csv(file: Path) -> list[Floats]:
     """Return the path of each robot. Times count from the earliest, so stamps will do."""
-    rows = read_table(file, ("x", "y"), ("robot", "time"))
-    columns = list(takewhile(rows[0].cells.__contains__, ("x", "y", "time")))
+    rows = read_table(file, ("x", "y"), ("robot", "time", "yaw"))
+    columns = list(takewhile(rows[0].cells.__contains__, ("x", "y", "time", "yaw")))
     began = min(row.number("time") for row in rows) if "time" in columns else 0.0
     points: dict[str, list[list[float]]] = {}
     for row in rows:

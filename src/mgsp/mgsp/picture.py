@@ -11,10 +11,11 @@ from graph_builder.errors import InputError
 from graph_builder.kernels import Floats
 from graph_builder.polygons import polygons_of
 from graph_builder.prior import Prior
-from graph_builder.space import Space
+from graph_builder.territory import Territory
 from mgsp_planner.documents import write_atomically
-from mgsp_planner.plan import Plan
+from mgsp_planner.plan import Plan, Route
 from mgsp_planner.scoring import unseen_places
+from mgsp_planner.tracks import earlier_sweeps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,10 +79,10 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
 def plot_plan(axes: "Axes", plan: Plan) -> None:
     """Draw the map, the routes and what stays unseen. Legend entries are the artists' `gid`."""
     robots = [route.robot for route in plan.routes]
-    space = Space(plan.map, robots[0].radius, [robot.start for robot in robots])
+    territory = Territory(plan.map, [robot.scout for robot in robots])
     axes.set_facecolor(_WALL)
     _fill(axes, plan.map.free, facecolor="white")
-    cut_off = space.cut_off.buffer(space.radius).intersection(plan.map.free)
+    cut_off = territory.cut_off()
     if not cut_off.is_empty:
         _fill(axes, cut_off, facecolor=_CUT_OFF, gid="out of reach")
     if plan.map.prior is not None:
@@ -96,14 +97,35 @@ def plot_plan(axes: "Axes", plan: Plan) -> None:
         name = f"{route.robot.name} ({route.length:.0f} m)"
         axes.plot(*route.path.T, color=colour, linestyle=dashes, linewidth=1.8, gid=name)
         _dot(axes, route.waypoints, s=12, color=colour)
-    _dot(axes, space.starts, s=170, marker="*", c="gold", ec="black", gid="start")
-    paths = [*plan.seen, *(route.path for route in plan.routes)]
-    unseen = unseen_places(space, paths, robots[0].sensor_range)
+        _mark_duties(axes, route, colour)
+    starts = np.array([robot.start for robot in robots])
+    _dot(axes, starts, s=170, marker="*", c="gold", ec="black", gid="start")
+    sweeps = earlier_sweeps([robot.sensor for robot in robots], plan.seen)
+    unseen = unseen_places(territory, sweeps + [route.sweep for route in plan.routes])
     if len(unseen):
         _dot(axes, unseen, s=5, marker="s", color=_UNSEEN, linewidths=0, gid="unseen")
     left, bottom, right, top = plan.map.free.bounds
     pad = 0.02 * max(right - left, top - bottom)
     axes.set(xlim=(left - pad, right + pad), ylim=(bottom - pad, top + pad), aspect="equal")
+
+
+def _mark_duties(axes: "Axes", route: Route, colour: str) -> None:
+    """Draw a fan for each turn to look, and number the checkpoints."""
+    from matplotlib.patches import Wedge
+
+    robot, (_, *places, yaws) = route.robot, route.track.T
+    for turn in route.turns:
+        # The row before the one that ends this turn has the heading that it begins from.
+        there = (np.column_stack(places) == route.path[turn.waypoint]).all(axis=1)
+        end = np.flatnonzero(there & (np.cos(yaws - turn.yaw) > 1 - 1e-9))[0]
+        low, high = np.degrees(np.sort(yaws[[max(end - 1, 0), end]]))
+        half = np.degrees(robot.field_of_view / 2)
+        angles = low - half, min(high + half, low - half + 360)
+        fan = Wedge(tuple(route.path[turn.waypoint]), robot.sensor_range / 5, *angles)
+        axes.add_patch(fan).set(facecolor=colour, alpha=0.25, linewidth=0, zorder=1.8)
+    for number, place in enumerate(robot.checkpoints, 1):
+        box = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
+        axes.annotate(str(number), place, ha="center", va="center", fontsize=8, bbox=box, zorder=4)
 
 
 def _shade(axes: "Axes", prior: Prior, free: shapely.Geometry) -> None:

@@ -1,5 +1,6 @@
 """Reads the last search in a bag: its briefing, and where each robot was when."""
 
+import math
 import posixpath
 from collections import defaultdict
 from pathlib import Path
@@ -18,17 +19,18 @@ _OVERTAKING = 5.0
 
 
 def read_recording(bag: Path) -> tuple[Briefing, list[Floats]]:
-    """Return the briefing, and for each of its robots the rows of (x, y, time) that it drove.
+    """Return the briefing, and for each of its robots the rows of (x, y, time, yaw) that it drove.
 
     The map and the team are the last ones, and the search may have had several planners.
     """
     briefing, namespace, briefed_at = None, "", 0.0
-    poses: list[tuple[float, str, float, float, float]] = []
+    poses: list[tuple[float, str, float, float, float, float]] = []
     with blaming(bag):
         for topic, time, message in entries(bag, _is_wanted):
             if posixpath.basename(topic) == POSE_TOPIC:
                 stamp, place = message.header.stamp, message.pose.position
-                poses.append((time, topic, stamp.sec + stamp.nanosec / 1e9, place.x, place.y))
+                yaw = 2 * math.atan2(message.pose.orientation.z, message.pose.orientation.w)
+                poses.append((time, topic, stamp.sec + stamp.nanosec / 1e9, place.x, place.y, yaw))
                 continue
             latest, namespace = Briefing.from_text(message.data, bag), posixpath.dirname(topic)
             if briefing is not None and latest.began in (None, briefing.began):
@@ -46,21 +48,21 @@ def _is_wanted(topic: str, kind: str) -> bool:
 
 
 def _paths(
-    briefing: Briefing, namespace: str, poses: list[tuple[str, float, float, float]]
+    briefing: Briefing, namespace: str, poses: list[tuple[str, float, float, float, float]]
 ) -> list[Floats]:
     stopwatch, started = Stopwatch(), briefing.began is None
     points = defaultdict(list)
     if briefing.began is not None:
         stopwatch.read(briefing.began)
-    for topic, stamp, x, y in poses:
+    for topic, stamp, x, y, yaw in poses:
         started = started or stamp >= (briefing.began or 0)
         if started:
-            points[topic].append((x, y, stopwatch.read(stamp)))
+            points[topic].append((x, y, stopwatch.read(stamp), yaw))
     if not points:
         raise InputError(f"it has no poses; record each robot's {POSE_TOPIC} too")
 
     def path_of(robot: Robot) -> Floats:
         topic = posixpath.join(namespace, robot.name, POSE_TOPIC)
-        return as_path(points[topic] or [(*robot.start[:2], stopwatch.elapsed)])
+        return as_path(points[topic] or [(*robot.start[:2], stopwatch.elapsed, robot.start.yaw)])
 
     return [path_of(robot) for robot in briefing.robots]

@@ -13,28 +13,38 @@ from mgsp_planner.documents import read_document, write_document
 from mgsp_planner.scoring import Score, score_from
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot, require_team, restore_robot, store_robot
-from mgsp_planner.tracks import as_path, drive
+from mgsp_planner.tracks import Sweep, as_path, as_turns, drive, length_of
+from robot_executor.protocol import Turn
 
 VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """One robot's part: the `waypoints` to send it, and the whole `path` from its start."""
+    """One robot's part: the `waypoints` to send it, and the whole `path` from its start.
+
+    Each of the `turns` is the number of a point of the path, and a yaw to turn to there.
+    """
 
     robot: Robot
     waypoints: Floats
     path: Floats
+    turns: tuple[Turn, ...] = ()
 
     @property
     def length(self) -> float:
         """The length of the path in metres."""
-        return float(np.hypot(*np.diff(self.path, axis=0).T).sum())
+        return length_of(self.path)
 
     @property
     def track(self) -> Floats:
-        """The path with its timing, turns included, as rows of (time, x, y)."""
-        return drive(self.robot, self.path)
+        """The path with its timing, turns included, as rows of (time, x, y, yaw)."""
+        return drive(self.robot, self.path, self.turns)
+
+    @property
+    def sweep(self) -> Sweep:
+        """What the robot looks at on the way."""
+        return Sweep(self.robot.sensor, self.track)
 
     @property
     def duration(self) -> float:
@@ -105,9 +115,12 @@ def restore_plan(body: dict[str, Any]) -> Plan:
 
 def _store_route(route: Route) -> dict[str, Any]:
     stored = store_robot(route.robot)
-    return stored | {"waypoints": route.waypoints.tolist(), "path": route.path.tolist()}
+    points = {"waypoints": route.waypoints.tolist(), "path": route.path.tolist()}
+    return stored | points | {"turns": route.turns}
 
 
 def _restore_route(stored: dict[str, Any]) -> Route:
+    robot = restore_robot(stored)
     waypoints = as_path(stored["waypoints"])[:, :2] if stored["waypoints"] else np.empty((0, 2))
-    return Route(restore_robot(stored), waypoints, as_path(stored["path"])[:, :2])
+    path = as_path(stored["path"])[:, :2]
+    return Route(robot, waypoints, path, as_turns(stored["turns"], len(path)))

@@ -11,10 +11,11 @@ from graph_builder.errors import InputError
 from graph_builder.kernels import Flags, Floats
 from graph_builder.map import Map
 from graph_builder.sight import first_seen
-from graph_builder.space import Space
+from graph_builder.territory import Territory
 from graph_builder.walls import Walls
 from mgsp_planner.team import Robot, require_team
-from mgsp_planner.tracks import as_path, looks_along, track_of
+from mgsp_planner.tracks import Sweep, as_path, as_turns, earlier_sweeps, looks_along, track_of
+from robot_executor.protocol import Turn
 
 _SAMPLES = 60_000
 # No optimiser draws from this seed, so a score never rests on samples that a plan was fitted to.
@@ -64,33 +65,41 @@ def score_from(figures: dict[str, Any]) -> Score:
 
 
 def evaluate(
-    map: Map, robots: Sequence[Robot], paths: Sequence[ArrayLike], *, seen: Sequence[ArrayLike] = ()
+    map: Map,
+    robots: Sequence[Robot],
+    paths: Sequence[ArrayLike],
+    *,
+    turns: Sequence[Sequence[Turn]] = (),
+    seen: Sequence[ArrayLike] = (),
 ) -> Score:
-    """Score any `paths`, one a robot, with rows of (x, y) or of (x, y, time).
+    """Score any `paths`, one a robot, with rows of (x, y), (x, y, time) or (x, y, time, yaw).
 
-    Paths without times are driven at each robot's speed and turn rate. `seen` holds the paths of
-    an earlier search.
+    Paths without times are driven at each robot's speed and turn rate, with its `turns`. Without
+    a yaw, a robot faces the way it moves. `seen` holds the paths of an earlier search.
     """
     require_team(robots)
     if len(paths) != len(robots):
         raise InputError(f"there are {len(paths)} paths for {len(robots)} robots; give one each")
-    tracks = [track_of(robot, path) for robot, path in zip(robots, paths, strict=True)]
-    space = Space(
-        map, robots[0].radius, np.array([track[0, 1:] for track in tracks]), forgiving=True
-    )
-    earlier = [as_path(path)[:, :2] for path in seen]
-    return score_tracks(space, tracks, robots[0].sensor_range, earlier)
+    if turns and len(turns) != len(robots):
+        raise InputError(f"there are turns for {len(turns)} of {len(robots)} robots; give all")
+    sweeps, scouts = [], []
+    for robot, path, own in zip(robots, paths, turns or [()] * len(robots), strict=True):
+        points = as_path(path)
+        sweeps.append(Sweep(robot.sensor, track_of(robot, points, as_turns(own, len(points)))))
+        scouts.append(robot.scout._replace(start=(points[0, 0], points[0, 1])))
+    earlier = earlier_sweeps([robot.sensor for robot in robots], [as_path(it) for it in seen])
+    return score_sweeps(Territory(map, scouts, forgiving=True), sweeps, earlier)
 
 
-def score_tracks(
-    space: Space, tracks: Sequence[Floats], sensor_range: float, seen: Sequence[Floats] = ()
+def score_sweeps(
+    territory: Territory, sweeps: Sequence[Sweep], earlier: Sequence[Sweep] = ()
 ) -> Score:
-    """Score robots that follow `tracks`, each an array with rows of (time, x, y)."""
-    walls, samples = space.map.walls, space.sample_searchable(sensor_range, _SAMPLES, _SEED)
-    wanted = samples[~already_seen(walls, samples, seen, sensor_range)]
-    seen_at = np.sort(detection_times(walls, wanted, tracks, sensor_range))
+    """Score a search that follows an `earlier` one."""
+    walls, samples = territory.map.walls, territory.sample_searchable(_SAMPLES, _SEED)
+    wanted = samples[~already_seen(walls, samples, earlier)]
+    seen_at = np.sort(detection_times(walls, wanted, sweeps))
     found = seen_at[np.isfinite(seen_at)]
-    makespan = max(float(track[-1, 0]) for track in tracks)
+    makespan = max(float(sweep.track[-1, 0]) for sweep in sweeps)
     moments = np.linspace(0, makespan, _CURVE_POINTS)
     shares = np.searchsorted(found, moments + 1e-9, side="right") / max(len(wanted), 1)
     ranks = [int(share * len(wanted)) for share in (0.5, 0.9, 0.99)]
@@ -99,7 +108,7 @@ def score_tracks(
         expected_time=float(found.mean()) if len(found) else 0.0,
         coverage=1 - (len(wanted) - len(found)) / len(samples),
         makespan=makespan,
-        searchable_area=space.searchable_area(sensor_range),
+        searchable_area=territory.searchable_area(),
         time_to_50=times[0],
         time_to_90=times[1],
         time_to_99=times[2],
@@ -107,23 +116,21 @@ def score_tracks(
     )
 
 
-def unseen_places(space: Space, paths: Sequence[Floats], sensor_range: float) -> Floats:
-    """Return the sampled places of the object that are not in sight from any of the `paths`."""
-    samples = space.sample_searchable(sensor_range, _SAMPLES, _SEED)
-    return samples[~already_seen(space.map.walls, samples, paths, sensor_range)]
+def unseen_places(territory: Territory, sweeps: Sequence[Sweep]) -> Floats:
+    """Return the sampled places of the object that none of the `sweeps` sees."""
+    samples = territory.sample_searchable(_SAMPLES, _SEED)
+    return samples[~already_seen(territory.map.walls, samples, sweeps)]
 
 
-def already_seen(
-    walls: Walls, targets: Floats, paths: Sequence[Floats], sensor_range: float
-) -> Flags:
-    """Tell for each target whether it is in sight from one of the `paths`."""
-    tracks = [np.column_stack([np.zeros(len(path)), path]) for path in paths]
-    return np.isfinite(detection_times(walls, targets, tracks, sensor_range))
+def already_seen(walls: Walls, targets: Floats, sweeps: Sequence[Sweep]) -> Flags:
+    """Tell for each target whether one of the `sweeps` sees it."""
+    return np.isfinite(detection_times(walls, targets, sweeps))
 
 
-def detection_times(
-    walls: Walls, targets: Floats, tracks: Sequence[Floats], sensor_range: float
-) -> Floats:
-    """Return when each target is first seen from one of the `tracks`, or infinity."""
-    looks = np.vstack([np.empty((0, 3)), *(looks_along(track, sensor_range) for track in tracks)])
-    return first_seen(walls, targets, looks[:, 1:], looks[:, 0], sensor_range)
+def detection_times(walls: Walls, targets: Floats, sweeps: Sequence[Sweep]) -> Floats:
+    """Return when each target is first seen by one of the `sweeps`, or infinity."""
+    seen_at = np.full(len(targets), np.inf)
+    for sensor in {sweep.sensor for sweep in sweeps}:
+        looks = np.vstack([looks_along(sweep) for sweep in sweeps if sweep.sensor == sensor])
+        seen_at = np.fmin(seen_at, first_seen(walls, targets, looks[:, 1:], looks[:, 0], *sensor))
+    return seen_at

@@ -6,6 +6,16 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, NamedTuple
 
 from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
+from graph_builder.sight import Sensor
+from graph_builder.territory import Scout
+from graph_builder.walls import Point
+
+# Radians. Narrower sectors could not be swept.
+_NARROWEST_VIEW = 0.1
+# A field of view this near to a full turn, such as 6.28, is one.
+_ROUNDING = 0.02
+# What JSON has as null when it is infinite.
+_UNBOUNDED = ("turn_rate", "range_limit")
 
 
 class Pose(NamedTuple):
@@ -18,7 +28,12 @@ class Pose(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Robot:
-    """A disc that drives straight, turns on the spot and sees all round."""
+    """A disc that drives straight and turns on the spot.
+
+    Its sensor looks ahead, over a `field_of_view` in radians. It drives at most `range_limit`
+    metres, which with `return_to_start` includes the way back, and passes its `checkpoints` in
+    order.
+    """
 
     name: str
     start: Pose
@@ -26,6 +41,10 @@ class Robot:
     speed: float = 0.5
     turn_rate: float = 1.0
     sensor_range: float = 3.0
+    field_of_view: float = math.tau
+    range_limit: float = math.inf
+    return_to_start: bool = False
+    checkpoints: tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name):
@@ -35,19 +54,59 @@ class Robot:
         require_positive("the speed", self.speed)
         require_positive("the turn rate", self.turn_rate, infinite=True)
         require_positive("the sensor range", self.sensor_range)
+        object.__setattr__(self, "field_of_view", _as_view(self.field_of_view))
+        if math.isinf(self.turn_rate) and not self.sensor.is_all_round:
+            raise InputError(
+                "a robot that turns in no time sees all round; give a finite turn rate with a "
+                "field of view"
+            )
+        require_positive("the range limit", self.range_limit, infinite=True)
+        if not isinstance(self.return_to_start, bool):
+            raise InputError(f"return_to_start is {self.return_to_start!r}; give true or false")
+        object.__setattr__(self, "checkpoints", _as_checkpoints(self.checkpoints))
+
+    @property
+    def sensor(self) -> Sensor:
+        """What it sees."""
+        return Sensor(self.sensor_range, self.field_of_view)
+
+    @property
+    def scout(self) -> Scout:
+        """What the graph builder needs to know of it."""
+        return Scout(self.start[:2], self.radius, self.sensor_range)
+
+
+def _as_view(radians: float) -> float:
+    require_positive("the field of view", radians)
+    if radians > math.tau + _ROUNDING:
+        raise InputError(
+            f"the field of view is {radians:g}, which looks like degrees; give radians, such as "
+            f"{math.radians(radians):.2f}"
+        )
+    if radians < _NARROWEST_VIEW:
+        raise InputError(f"the field of view is {radians:g}; give {_NARROWEST_VIEW} rad or more")
+    return math.tau if radians > math.tau - _ROUNDING else float(radians)
+
+
+def _as_checkpoints(points: Sequence[Sequence[float]]) -> tuple[Point, ...]:
+    try:
+        checked = tuple((float(x), float(y)) for x, y in points)
+    except (TypeError, ValueError):
+        checked = ((math.nan, math.nan),)
+    if not all(math.isfinite(x + y) for x, y in checked):
+        raise InputError(f"the checkpoints are {points!r:.60}; give a list of points, each x, y")
+    return checked
 
 
 def store_robot(robot: Robot) -> dict[str, Any]:
     """Return `robot` as plain data for JSON, which has no infinity."""
-    return asdict(robot) | {"turn_rate": None if math.isinf(robot.turn_rate) else robot.turn_rate}
+    return asdict(robot) | {name: None for name in _UNBOUNDED if math.isinf(getattr(robot, name))}
 
 
 def restore_robot(stored: dict[str, Any]) -> Robot:
     """Return the robot that `store_robot` was given."""
     traits = {field.name: stored[field.name] for field in fields(Robot)}
-    if traits["turn_rate"] is None:
-        traits["turn_rate"] = math.inf
-    return Robot(**traits)
+    return Robot(**traits | {name: math.inf for name in _UNBOUNDED if traits[name] is None})
 
 
 def as_pose(numbers: Sequence[float]) -> Pose:
@@ -78,8 +137,3 @@ def require_team(robots: Sequence[Robot]) -> None:
     names = [robot.name for robot in robots]
     if repeated := {name for name in names if names.count(name) > 1}:
         raise InputError(f"several robots are named {min(repeated)!r}; give each its own name")
-    if (
-        len({(robot.radius, robot.speed, robot.turn_rate, robot.sensor_range) for robot in robots})
-        > 1
-    ):
-        raise InputError("the robots differ in radius, speed, turn rate or range; make them alike")

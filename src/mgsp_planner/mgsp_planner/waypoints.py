@@ -1,14 +1,19 @@
 """The fewest goals that make a shortest-path navigator drive a given path."""
 
+from collections.abc import Collection
+
 import numpy as np
 import shapely
 
 from graph_builder.kernels import Floats
 from graph_builder.space import Space
+from graph_builder.walls import Point
 
 
-def sparse_waypoints(space: Space, path: Floats, margin: float) -> Floats:
-    """Return the corners of `path` that a navigator would not pass on its own, and the last.
+def sparse_waypoints(
+    space: Space, path: Floats, margin: float, musts: Collection[Point] = ()
+) -> Floats:
+    """Return the corners of `path` that a navigator would not pass, any `musts`, and the last.
 
     A navigator may hug the corners that the path gives a `margin`, so that much is the same way.
     """
@@ -29,6 +34,6 @@ def sparse_waypoints(space: Space, path: Floats, margin: float) -> Floats:
 
     kept = [0]
     for corner in range(1, len(path) - 1):
-        if not is_driven(kept[-1], corner + 1):
+        if tuple(path[corner]) in musts or not is_driven(kept[-1], corner + 1):
             kept.append(corner)
     return path[[*kept[1:], len(path) - 1]]

@@ -4,9 +4,9 @@ import math
 import secrets
 from collections import deque
 
-from robot_executor.course import Point
+from robot_executor.protocol import Pose
 
-# Metres between two points of the trail, and how many of them are kept and sent at once.
+# Metres or radians between two poses of the trail, and how many of them are kept and sent at once.
 _TRAIL_STEP, _LONGEST_TRAIL, _BATCH = 0.1, 100_000, 200
 
 
@@ -19,8 +19,8 @@ class Contact:
         self._serial = secrets.randbits(62)
         self._recent: dict[int, float] = {}
         self._heard_until = -math.inf
-        self._trail: deque[Point] = deque(maxlen=_LONGEST_TRAIL)
-        self._sent: deque[tuple[int, Point]] = deque(maxlen=_LONGEST_TRAIL)
+        self._trail: deque[Pose] = deque(maxlen=_LONGEST_TRAIL)
+        self._sent: deque[tuple[int, Pose]] = deque(maxlen=_LONGEST_TRAIL)
 
     def is_up(self, now: float) -> bool:
         """Tell whether the planner has heard a recent report."""
@@ -36,7 +36,7 @@ class Contact:
             self._sent.popleft()
         return True
 
-    def next_report(self, now: float, position: Point) -> tuple[int, tuple[Point, ...]]:
+    def next_report(self, now: float, pose: Pose) -> tuple[int, tuple[Pose, ...]]:
         """Return the number of a new report, and the piece of the trail that goes with it."""
         self._serial += 1
         self._recent = {old: at for old, at in self._recent.items() if now - at <= self._timeout}
@@ -44,10 +44,10 @@ class Contact:
         if not self.is_up(now):
             self._trail.extend(point for _, point in self._sent)
             self._sent.clear()
-            moved = not self._trail or math.dist(position, self._trail[-1]) >= _TRAIL_STEP
+            moved = not self._trail or math.dist(pose, self._trail[-1]) >= _TRAIL_STEP
             if moved and math.isfinite(self._heard_until):
-                self._trail.append(position)
+                self._trail.append(pose)
             return self._serial, ()
         batch = tuple(self._trail.popleft() for _ in range(min(len(self._trail), _BATCH)))
-        self._sent.extend((self._serial, point) for point in (*batch, position))
+        self._sent.extend((self._serial, point) for point in (*batch, pose))
         return self._serial, batch

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from robot_executor.contact import Contact
 from robot_executor.course import Course, Point
 from robot_executor.navigator import GoalState, Navigator
-from robot_executor.protocol import Activity, Clearance, Order, Report
+from robot_executor.protocol import Activity, Clearance, Order, Report, require_turns
+from robot_executor.settings import ExecutorSettings
 from robot_executor.stopwatch import Stopwatch
+from robot_executor.turning import Turning
 
-POLICIES = ("stop", "finish")
 # Metres along the route that count as headway.
 HEADWAY = 0.1
 # Metres. Nav2 slows down before a goal, so one that is only the end of a clearance is moved on
@@ -22,35 +23,8 @@ _AS_NEAR_AS_POSSIBLE = 0.75
 _NEARLY_AT_THE_SIGNAL = 0.5
 # Radians. A new route that turns off by more has the old goal cancelled, not just replaced.
 _IN_LINE = 0.3
-
-
-@dataclass(frozen=True, kw_only=True)
-class ExecutorSettings:
-    """When a waypoint counts as reached, and when a route is given up."""
-
-    # Metres. Just over Nav2's goal tolerance, so the next goal is sent before the robot stops.
-    arrival_distance: float = 0.3
-    # Seconds without headway after which a route is given up.
-    patience: float = 15.0
-    # Seconds from sending a goal to sending it again. The first that ends short goes at once.
-    retry_delay: float = 1.0
-    # How often a goal may end short. Rejections, as from a Nav2 that is still starting, only use
-    # up patience.
-    attempts: int = 4
-    # Metres that navigation may lead the robot off its route, as round an obstacle.
-    leeway: float = 1.5
-    # Seconds without being heard, after which the planner counts as lost.
-    planner_timeout: float = 2.0
-    # What the robot then does: `stop`, or `finish` its route without clearances.
-    on_planner_loss: str = "stop"
-
-    def __post_init__(self) -> None:
-        numbers = dict(vars(self))
-        if numbers.pop("on_planner_loss") not in POLICIES:
-            raise ValueError(f"on_planner_loss is {self.on_planner_loss!r}; give stop or finish")
-        for name, value in numbers.items():
-            if not (isinstance(value, int | float) and 0 < value < math.inf):
-                raise ValueError(f"{name} is {value!r}; give a finite number above 0")
+# The clearance of a robot that may not even turn.
+_NOT_AT_ALL = -1.0
 
 
 @dataclass
@@ -87,6 +61,7 @@ class Executor:
         for waypoint in order.waypoints:
             if not all(map(math.isfinite, waypoint)):
                 raise ValueError(f"a waypoint is {waypoint}; give finite coordinates")
+        require_turns(order.turns, len(order.waypoints))
         self._pending = order
         if not order.waypoints:
             self._take_up(order)
@@ -107,8 +82,8 @@ class Executor:
         now = self._stopwatch.read(clock)
         self._heed_clearance(now)
         if self._activity in (Activity.DRIVING, Activity.WAITING):
-            self._drive(now, position)
-        serial, trail = self._contact.next_report(now, position)
+            self._drive(now, position, yaw)
+        serial, trail = self._contact.next_report(now, (*position, yaw))
         goal = self._course.at(self._goal.mark) if self._goal else position
         return Report(
             serial, position, yaw, self._revision, self._activity, self._mark, goal, trail
@@ -120,6 +95,7 @@ class Executor:
         self._activity = Activity.WAITING if order.waypoints else Activity.DONE
         self._next, self._mark, self._cleared = 1, 0.0, 0.0
         self._goal: _Goal | None = None
+        self._turning = Turning(order, self._navigator, self._settings)
         self._note_headway()
 
     def _heed_clearance(self, now: float) -> None:
@@ -128,17 +104,19 @@ class Executor:
             # A route that is known to be replaced is stale, whatever the policy.
             current = not self._pending and clearance and clearance.revision == self._revision
             finishing = current and self._settings.on_planner_loss == "finish"
-            self._cleared = math.inf if finishing else 0.0
+            self._cleared = math.inf if finishing else _NOT_AT_ALL
             return
         if self._pending and self._pending.revision == clearance.revision:
             self._take_up(self._pending)
         if clearance.revision == self._revision:
             self._cleared = clearance.mark
 
-    def _drive(self, now: float, position: Point) -> None:
+    def _drive(self, now: float, position: Point, yaw: float) -> None:
         course, settings = self._course, self._settings
-        while self._next < len(course.points) and self._has_arrived(position):
+        while not (turning := self._turn(now, position, yaw)) and self._has_arrived(position):
             self._pass_waypoint()
+        if turning:
+            return
         if self._next == len(course.points):
             self._rest(Activity.DONE)
             return
@@ -156,12 +134,28 @@ class Executor:
         else:
             self._steer(now, position, target)
 
+    def _turn(self, now: float, position: Point, yaw: float) -> bool:
+        """Make the turns at the waypoint that was last passed, and tell whether any is left."""
+        mark, place = self._course.marks[self._next - 1], self._course.points[self._next - 1]
+        if not self._turning.is_due_by(mark):
+            return False
+        if self._cleared < 0:
+            self._rest(Activity.WAITING)
+            return True
+        self._activity = Activity.DRIVING
+        self._note_headway()
+        is_there = math.dist(position, place) <= self._settings.arrival_distance
+        return self._turning.carry_on(now, mark, place if is_there else position, yaw)
+
     def _has_arrived(self, position: Point) -> bool:
+        if self._next == len(self._course.points):
+            return False
         mark, reach = self._course.marks[self._next], self._settings.arrival_distance
         if mark > self._cleared or math.dist(position, self._course.points[self._next]) > reach:
             return False
-        # No goal takes over from the last one, so the robot finishes driving to it.
-        return mark < self._course.length or self._has_ended_at(mark)
+        # Unless the next goal takes over at once, the robot finishes driving to this one.
+        drives_on = mark < self._course.length and not self._turning.is_due_by(mark)
+        return drives_on or self._has_ended_at(mark)
 
     def _has_ended_at(self, mark: float) -> bool:
         ended = self._navigator.state is GoalState.ENDED and self._activity is Activity.DRIVING
@@ -233,5 +227,6 @@ class Executor:
 
     def _rest(self, activity: Activity) -> None:
         self._activity = activity
+        self._turning.interrupt()
         if self._navigator.state is GoalState.RUNNING:
             self._navigator.stop()

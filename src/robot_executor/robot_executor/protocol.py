@@ -1,9 +1,33 @@
 """What a mission and an executor tell each other, whether over ROS or within one process."""
 
+import math
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from robot_executor.course import Point
+
+# x, y and yaw.
+Pose = tuple[float, float, float]
+
+
+class Turn(NamedTuple):
+    """At the waypoint of this number, the robot stops and turns to `yaw` by the shorter way."""
+
+    waypoint: int
+    yaw: float
+
+
+def require_turns(turns: Sequence[Turn], waypoints: int) -> None:
+    """Raise a `ValueError` unless the `turns` can be made, in order, at so many `waypoints`."""
+    earliest = 0
+    for waypoint, yaw in turns:
+        if not (earliest <= waypoint < waypoints and math.isfinite(yaw)):
+            raise ValueError(
+                f"a turn to {yaw} is at waypoint {waypoint}; give a finite yaw, at one from "
+                f"{earliest} to {waypoints - 1}"
+            )
+        earliest = waypoint
 
 
 class Order(NamedTuple):
@@ -14,6 +38,7 @@ class Order(NamedTuple):
 
     revision: int
     waypoints: list[Point]
+    turns: tuple[Turn, ...] = ()
 
 
 class Clearance(NamedTuple):
@@ -51,4 +76,9 @@ class Report(NamedTuple):
     activity: Activity
     mark: float
     goal: Point
-    trail: tuple[Point, ...] = ()
+    trail: tuple[Pose, ...] = ()
+
+    @property
+    def pose(self) -> Pose:
+        """The position and the yaw."""
+        return *self.position, self.yaw

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from graph_builder.walls import Point
 from robot_executor.course import Course
 from robot_executor.navigator import GoalState
+from robot_executor.protocol import Pose
 from search_sim.costmap import Costmap
 from search_sim.disc import Disc
 
@@ -41,8 +42,9 @@ class Navigation:
         self._active_at = dice.uniform(0, _LATEST_ACTIVE) if "inactive" in habits else 0.0
         self._rejected = False
         self._busy_until = self._planned_at = 0.0
-        self._waiting: Point | None = None
+        self._waiting: Pose | None = None
         self._goal: Point = disc.position
+        self._yaw = disc.yaw
 
     @property
     def is_active(self) -> bool:
@@ -52,16 +54,16 @@ class Navigation:
     @property
     def state(self) -> GoalState:
         """What became of the latest goal."""
-        if self.disc.corners or self.disc.time < self._busy_until:
+        if self.disc.is_busy or self.disc.time < self._busy_until:
             return GoalState.RUNNING
         return GoalState.REJECTED if self._rejected else GoalState.ENDED
 
     def go_to(self, x: float, y: float, yaw: float) -> None:
-        """Head for a new goal, or stop if no path leads there. An all-round sensor needs no yaw."""
-        if "late" in self._habits and self.disc.corners:
-            self._waiting = x, y
+        """Head for a new goal, or stop if no path leads there. Only a camera heeds the yaw."""
+        if "late" in self._habits and self.disc.is_busy:
+            self._waiting = x, y, yaw
         else:
-            self._take_up(x, y)
+            self._take_up(x, y, yaw)
 
     def stop(self) -> None:
         """Stand still."""
@@ -70,7 +72,7 @@ class Navigation:
 
     def tick(self) -> None:
         """Take up a goal that has had to wait, unless the old one was reached before that."""
-        if not self.disc.corners:
+        if not self.disc.is_busy:
             self._waiting = None
         elif self.disc.time >= self._planned_at + _PLANNING_PERIOD:
             self._planned_at = self.disc.time
@@ -80,12 +82,12 @@ class Navigation:
     def look_again(self) -> None:
         """Plan the present goal anew, since the obstacles have changed."""
         if self.disc.corners:
-            self._take_up(*self._waiting or self._goal)
+            self._take_up(*self._waiting or (*self._goal, self._yaw))
 
-    def _take_up(self, x: float, y: float) -> None:
+    def _take_up(self, x: float, y: float, yaw: float) -> None:
         last, self._planned_at = list(self.disc.corners), self.disc.time
         self.stop()
-        self._rejected, self._goal = not self.is_active, (x, y)
+        self._rejected, self._goal, self._yaw = not self.is_active, (x, y), yaw
         if self._rejected or self._strikes("aborts", _ABORT_SHARE):
             return
         path = None if self._strikes("stall", _STALL_SHARE) else self._path(last)
@@ -96,7 +98,7 @@ class Navigation:
             course = Course([self.disc.position, *path])
             path = course.between(0, course.length - _SHORT_BY)[1:]
         self.succeeds = True
-        self.disc.follow(path)
+        self.disc.follow(path, None if self.disc.robot.sensor.is_all_round else yaw)
 
     def _path(self, last: list[Point]) -> list[Point] | None:
         position, is_clear = self.disc.position, self._costmap.is_clear

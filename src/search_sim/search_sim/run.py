@@ -19,7 +19,7 @@ class Run:
 
     An incomplete one has a `reason`. `unseen` holds the likeliest places that were not seen.
     `min_separation` is the least distance between two robots' centres, in metres; a lone robot
-    has none. `tracks` holds for each robot's name the rows of (time, x, y) that it drove
+    has none. `tracks` holds for each robot's name the rows of (time, x, y, yaw) that it drove
     when it was given its part of the `plan`.
     """
 
@@ -35,7 +35,7 @@ class Run:
     plan: Plan
 
     def save(self, file: str | Path) -> None:
-        """Write the run as JSON. Each point of a robot's path is `[x, y, time]`."""
+        """Write the run as JSON. Each point of a robot's path is `[x, y, time, yaw]`."""
         body = {
             "outcome": self.outcome.value,
             "reason": self.reason,
@@ -45,7 +45,7 @@ class Run:
             "min_separation": self.min_separation,
             "object": self.object_at,
             "robots": [
-                {"name": name, "path": track[:, [1, 2, 0]].tolist()}
+                {"name": name, "path": track[:, [1, 2, 0, 3]].tolist()}
                 for name, track in self.tracks.items()
             ],
             "events": [event._asdict() for event in self.events],

@@ -3,18 +3,22 @@
 import math
 from collections.abc import Sequence
 
+from graph_builder.atlas import build_atlas
 from graph_builder.errors import InputError
 from graph_builder.progress import OnProgress, Progress, ignore_progress
-from graph_builder.roadmap import build_roadmap
+from graph_builder.territory import Territory
+from mgsp_planner.mission.ground import Ground
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.replanning import Ground, Paths, Replan
+from mgsp_planner.mission.replanning import Replan, Shares
 from mgsp_planner.mission.rules import Outcome, Rules
 from mgsp_planner.mission.seen import SeenArea
+from mgsp_planner.mission.share import Share
 from mgsp_planner.plan import Plan
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot
-from mgsp_planner.tracks import looks_along
-from robot_executor.executor import HEADWAY, Executor, ExecutorSettings
+from mgsp_planner.tracks import earlier_sweeps, looks_along
+from robot_executor.executor import HEADWAY, Executor
+from robot_executor.settings import ExecutorSettings
 from search_sim.faults import Faults
 from search_sim.run import Run
 from search_sim.world import World
@@ -63,7 +67,7 @@ class Simulation:
             robot.name: Executor(world.navigators[robot.name], _settings_for(robot, world))
             for robot in robots
         }
-        error, reach = world.faults.pose_noise, robots[0].sensor_range
+        error, reach = world.faults.pose_noise, min(robot.sensor_range for robot in robots)
         if error >= reach / 2:
             raise InputError(f"the pose noise is {error:g} m; give less than half the sensor range")
         rules = Rules(
@@ -72,18 +76,17 @@ class Simulation:
             silence=max(Rules.silence, 5 * world.step_duration),
             seed=seed,
         )
-        roadmap = build_roadmap(world.space, reach - error, plan.margin, on_progress)
-        self.mission = Mission(Ground(roadmap, robots[0]), SeenArea(roadmap, seed), rules)
-        for path in plan.seen:
-            looks = looks_along(path[:, [0, 0, 1]], reach)[:, 1:]
-            self.mission.seen.look_from(map(tuple, looks.tolist()))
+        scouts = [it.scout._replace(sensor_range=it.sensor_range - error) for it in robots]
+        atlas = build_atlas(Territory(plan.map, scouts), plan.margin, on_progress)
+        ground = Ground(atlas, robots)
+        self.mission = Mission(ground, SeenArea(atlas, seed), rules)
+        for sweep in earlier_sweeps([ground.sensor_of(robot) for robot in robots], plan.seen):
+            self.mission.seen.look_from(looks_along(sweep)[:, 1:].tolist(), sweep.sensor)
         for robot in robots:
             self.mission.enlist(robot)
-        self.mission.adopt(
-            {it.robot.name: list(map(tuple, it.path.tolist())) for it in plan.routes}
-        )
+        self.mission.adopt({route.robot.name: Share.planned(route) for route in plan.routes})
         self.steps = 0
-        self._planning: tuple[float, Paths, Replan] | None = None
+        self._planning: tuple[float, Shares, Replan] | None = None
         self._exchange()
 
     def step(self) -> None:

@@ -10,8 +10,9 @@ import shapely
 
 from graph_builder.errors import InputError
 from graph_builder.map import Map
-from graph_builder.space import Space
-from graph_builder.walls import NO_WALL, Point, wall_between
+from graph_builder.sight import Sensor, sees
+from graph_builder.territory import Territory
+from graph_builder.walls import Point
 from mgsp_planner.team import Robot, require_team
 from search_sim.costmap import Costmap, Obstacle
 from search_sim.disc import Disc
@@ -20,6 +21,8 @@ from search_sim.navigation import Navigation
 
 # Metres that a robot drives in one step, or a tenth of its sensor's range if that is less.
 _STRIDE = 0.05
+# The most of its field of view by which a camera turns in one step.
+_SWING = 0.25
 # Seconds in which the error of a pose drifts across its range, as a particle filter's does.
 _DRIFT_TIME = 10.0
 # The mean seconds between two steps back of a bad clock, and the sizes of those steps.
@@ -43,7 +46,7 @@ class World:
         longest_track: int | None = None,
     ) -> None:
         require_team(robots)
-        self.space = Space(map, robots[0].radius, [robot.start for robot in robots])
+        self.territory = Territory(map, [robot.scout for robot in robots])
         self.faults = faults or Faults()
         # The time from which those of the faults count.
         self.faults_began = 0.0
@@ -61,7 +64,7 @@ class World:
             )
             for name, disc in self.discs.items()
         }
-        self.step_duration = min(_STRIDE, robots[0].sensor_range / 10) / robots[0].speed
+        self.step_duration = min(_longest_step(robot) for robot in robots)
         self._least_separation = math.inf
         self._steps, self._clock_error = 0, 0.0
         self._pose_errors = dict.fromkeys(self.discs, 0j)
@@ -87,7 +90,7 @@ class World:
     @property
     def clock(self) -> float:
         """What the robots' clock shows."""
-        return self.time + self._clock_error
+        return max(self.time + self._clock_error, 0.0)
 
     @property
     def min_separation(self) -> float:
@@ -117,11 +120,10 @@ class World:
 
     def object_in_sight(self) -> bool:
         """Tell whether some robot that can be heard sees the object now."""
-        target, walls = self.object_at, self.space.map.walls
+        target, walls = self.object_at, self.territory.map.walls
         return target is not None and any(
-            math.dist(disc.position, target) <= disc.robot.sensor_range
-            and not self.faults.is_silent(name, self.fault_time)
-            and wall_between(walls, target, disc.position) == NO_WALL
+            not self.faults.is_silent(name, self.fault_time)
+            and sees(walls, (*disc.position, disc.yaw), disc.robot.sensor, target)
             for name, disc in self.discs.items()
         )
 
@@ -129,7 +131,7 @@ class World:
         """Compile what driving and looking need before the clock starts."""
         corner = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
         Costmap(corner, 0.2, list).path((2.5, 0.5), (2.5, 2.0))
-        wall_between(corner.walls, (2.5, 0.5), (2.5, 2.0))
+        sees(corner.walls, (2.5, 0.5, 0.0), Sensor(2.0), (2.5, 2.0))
 
     def _obstacles_to(self, name: str) -> list[Obstacle]:
         others = [disc for other, disc in self._stranded.items() if other != name]
@@ -165,6 +167,13 @@ class World:
             else:
                 self._parting.pop((one, other), None)
                 self._least_separation = min(self._least_separation, apart)
+
+
+def _longest_step(robot: Robot) -> float:
+    step = min(_STRIDE, robot.sensor_range / 10) / robot.speed
+    if robot.sensor.is_all_round:
+        return step
+    return min(step, _SWING * min(robot.field_of_view, 1.0) / robot.turn_rate)
 
 
 def _touching(one: Disc, other: Disc) -> float:

@@ -2,8 +2,7 @@
 
 float64 margin
 float64 spacing
-float64[] places   # x and y of each node. The starts come first.
-float64[] samples  # x and y of each equally likely place of the object.
+float64[] places  # x and y of each node. The starts of its scouts come first.
 
 # Node n has the edges from first_edge[n] up to first_edge[n + 1].
 int32[] first_edge

@@ -4,3 +4,4 @@
 std_msgs/Header header
 uint64 revision  # An executor obeys only a revision above the one it has.
 geometry_msgs/Point[] waypoints
+Turn[] turns     # In the order in which they are made.

@@ -13,4 +13,4 @@ uint64 revision  # Of the route; 0 before the first.
 uint8 activity
 float64 mark     # Metres from the route's first waypoint.
 geometry_msgs/Point goal     # Where navigation was last sent.
-geometry_msgs/Point[] trail  # Where the robot has been while the planner did not hear it.
+geometry_msgs/Pose[] trail   # Where the robot has been while the planner did not hear it.

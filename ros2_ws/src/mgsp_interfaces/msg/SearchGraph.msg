@@ -6,9 +6,8 @@ uint8 MESH=1     # For the method `paper`.
 std_msgs/Header header
 string map  # The free space, keep-out zones and prior, as the JSON of a plan file's `map`.
 string edition  # What `map_edition` said of that map.
-float64 radius
-float64 sensor_range
-geometry_msgs/Point[] starts
-uint8 kind  # Which one of the next two is filled.
-Roadmap roadmap
+Scout[] scouts
+uint8 kind  # Whether `samples` and `roadmaps` are filled, or `mesh`.
+float64[] samples   # x and y of each equally likely place of the object.
+Roadmap[] roadmaps  # One for each pair of radius and sensor range, in the scouts' order.
 Mesh mesh

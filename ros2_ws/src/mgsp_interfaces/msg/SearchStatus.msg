@@ -12,5 +12,5 @@ float64 time           # Seconds since the robots set off.
 float64 coverage       # From 0 to 1, by where the robots really were.
 float64 expected_time  # Of the first plan; 0 if an earlier planner made that.
 string[] robots
-string[] conditions    # For each robot: working, silent, stuck or recovering.
+string[] conditions    # For each robot: working, silent, stuck, recovering or out of range.
 UnseenPlace[] unseen   # The likeliest first; filled once the search is over.

@@ -1,15 +1,15 @@
 """Maps and graphs to and from their messages."""
 
 import json
-import math
 from array import array
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from geometry_msgs.msg import Point, Quaternion
+from geometry_msgs.msg import Point
 from mgsp_interfaces import msg
 from scipy.sparse import csr_array
 
+from graph_builder.atlas import Atlas
 from graph_builder.bitsets import Views
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
@@ -17,6 +17,7 @@ from graph_builder.roadmap import Roadmap
 from graph_builder.search_graph import SearchGraph
 from graph_builder.sight import as_points
 from graph_builder.space import Space
+from graph_builder.territory import Scout, Territory
 
 
 def to_point_messages(points: Iterable[Sequence[float]]) -> list[Point]:
@@ -29,18 +30,23 @@ def from_point_messages(points: Iterable[Point]) -> Floats:
     return as_points([(point.x, point.y) for point in points])
 
 
-def yaw_of(rotation: Quaternion) -> float:
-    """Return the heading of something that stands on a level floor."""
-    return 2 * math.atan2(rotation.z, rotation.w)
+def to_scout_messages(scouts: Iterable[Scout]) -> list[msg.Scout]:
+    """Return `scouts` as messages."""
+    return [
+        msg.Scout(start=to_point_messages([at])[0], radius=float(radius), sensor_range=float(reach))
+        for at, radius, reach in scouts
+    ]
 
 
-def to_graph_message(graph: Roadmap | SearchGraph, sensor_range: float) -> msg.SearchGraph:
-    """Return `graph`, which was built for `sensor_range`, as a message without a header."""
+def from_scout_messages(scouts: Iterable[msg.Scout]) -> list[Scout]:
+    """Return the scouts in these messages."""
+    return [Scout((it.start.x, it.start.y), it.radius, it.sensor_range) for it in scouts]
+
+
+def to_graph_message(graph: Atlas | SearchGraph, territory: Territory) -> msg.SearchGraph:
+    """Return a `graph` of this `territory` as a message without a header."""
     message = msg.SearchGraph(
-        map=json.dumps(graph.space.map.to_json()),
-        radius=graph.space.radius,
-        sensor_range=sensor_range,
-        starts=to_point_messages(graph.space.starts),
+        map=json.dumps(territory.map.to_json()), scouts=to_scout_messages(territory.scouts)
     )
     if isinstance(graph, SearchGraph):
         message.kind = msg.SearchGraph.MESH
@@ -50,43 +56,56 @@ def to_graph_message(graph: Roadmap | SearchGraph, sensor_range: float) -> msg.S
             distances=_packed("d", graph.distances),
         )
     else:
-        message.roadmap = msg.Roadmap(
-            margin=graph.margin,
-            spacing=graph.spacing,
-            places=_packed("d", graph.places),
-            samples=_packed("d", graph.samples),
-            first_edge=_packed("i", graph.edges.indptr),
-            edge_heads=_packed("i", graph.edges.indices),
-            edge_costs=_packed("d", graph.edges.data),
-            first_view=_packed("i", graph.views.first),
-            view_words=_packed("I", graph.views.words),
-            view_masks=_packed("Q", graph.views.masks),
-        )
+        message.samples = _packed("d", graph.samples)
+        message.roadmaps = [_to_roadmap_message(roadmap) for roadmap in graph.roadmaps]
     return message
 
 
-def from_graph_message(message: msg.SearchGraph) -> Roadmap | SearchGraph:
+def from_graph_message(message: msg.SearchGraph) -> Atlas | SearchGraph:
     """Return the graph that `to_graph_message` was given."""
     map = Map.from_json(json.loads(message.map))
-    space = Space(map, message.radius, from_point_messages(message.starts))
+    territory = Territory(map, from_scout_messages(message.scouts))
     if message.kind == msg.SearchGraph.MESH:
         vertices = from_point_messages(message.mesh.vertices)
         distances = np.array(message.mesh.distances).reshape(len(vertices), len(vertices))
-        return SearchGraph(space, vertices, np.array(message.mesh.weights), distances)
-    roadmap, places = message.roadmap, as_points(message.roadmap.places)
-    edges = np.array(roadmap.edge_costs), np.array(roadmap.edge_heads), np.array(roadmap.first_edge)
+        weights = np.array(message.mesh.weights)
+        return SearchGraph(territory.space_of(0), vertices, weights, distances)
+    samples = as_points(message.samples)
+    layers = zip(message.roadmaps, territory.outlooks, strict=True)
+    return Atlas(territory, tuple(_from_roadmap_message(it, *own, samples) for it, own in layers))
+
+
+def _to_roadmap_message(roadmap: Roadmap) -> msg.Roadmap:
+    return msg.Roadmap(
+        margin=roadmap.margin,
+        spacing=roadmap.spacing,
+        places=_packed("d", roadmap.places),
+        first_edge=_packed("i", roadmap.edges.indptr),
+        edge_heads=_packed("i", roadmap.edges.indices),
+        edge_costs=_packed("d", roadmap.edges.data),
+        first_view=_packed("i", roadmap.views.first),
+        view_words=_packed("I", roadmap.views.words),
+        view_masks=_packed("Q", roadmap.views.masks),
+    )
+
+
+def _from_roadmap_message(
+    message: msg.Roadmap, space: Space, sensor_range: float, samples: Floats
+) -> Roadmap:
+    places = as_points(message.places)
+    edges = np.array(message.edge_costs), np.array(message.edge_heads), np.array(message.first_edge)
     return Roadmap(
         space,
-        message.sensor_range,
-        roadmap.margin,
-        roadmap.spacing,
+        sensor_range,
+        message.margin,
+        message.spacing,
         places,
         csr_array(edges, shape=(len(places), len(places))),
-        as_points(roadmap.samples),
+        samples,
         Views(
-            np.array(roadmap.first_view, np.int32),
-            np.array(roadmap.view_words, np.uint32),
-            np.array(roadmap.view_masks, np.uint64),
+            np.array(message.first_view, np.int32),
+            np.array(message.view_words, np.uint32),
+            np.array(message.view_masks, np.uint64),
         ),
     )
 

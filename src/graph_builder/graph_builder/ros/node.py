@@ -14,6 +14,7 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from std_msgs.msg import String
 
+from graph_builder.atlas import build_atlas
 from graph_builder.bags import grid_of
 from graph_builder.errors import InputError
 from graph_builder.map import Map
@@ -22,11 +23,12 @@ from graph_builder.prior import Prior
 from graph_builder.reading import read_map, with_layers
 from graph_builder.roadmap import build_roadmap
 from graph_builder.ros.discovery import wait_longer_for_clients
-from graph_builder.ros.messages import from_point_messages, to_graph_message
+from graph_builder.ros.messages import from_scout_messages, to_graph_message
 from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
 from graph_builder.search_graph import build_search_graph
 from graph_builder.sight import visibility
 from graph_builder.space import Space
+from graph_builder.territory import Territory
 
 _FILES = ("map_file", "keep_out_file", "prior_file")
 _EDITION_PERIOD = 0.5
@@ -125,17 +127,22 @@ def _load(
 
 
 def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
-    starts = from_point_messages(request.starts)
-    if len(starts) == 0 or not np.isfinite(starts).all():
-        raise InputError(f"the starts are {starts.tolist()}; give one or more finite points")
+    scouts = from_scout_messages(request.scouts)
+    starts = [scout.start for scout in scouts]
+    if not (starts and np.isfinite(starts).all()):
+        raise InputError(f"the starts are {starts}; give one or more scouts at finite points")
     # A measured pose may lie nearer to a wall than the robot can be.
-    measured = Space(map, request.radius, starts, forgiving=True)
-    space = Space(map, request.radius, np.array([measured.nearest_drivable(it) for it in starts]))
-    reach = request.sensor_range
+    measured = Territory(map, scouts, forgiving=True)
+    for number, scout in enumerate(scouts):
+        x, y = measured.space_of(number).nearest_drivable(scout.start).tolist()
+        scouts[number] = scout._replace(start=(x, y))
+    territory = Territory(map, scouts)
     if request.kind == SearchGraph.MESH:
-        return to_graph_message(build_search_graph(space, reach), reach)
+        if len(territory.outlooks) > 1:
+            raise InputError("the scouts differ, and a mesh is for one kind; ask for a roadmap")
+        return to_graph_message(build_search_graph(*territory.outlooks[0]), territory)
     if request.kind == SearchGraph.ROADMAP:
-        return to_graph_message(build_roadmap(space, reach, request.margin), reach)
+        return to_graph_message(build_atlas(territory, request.margin), territory)
     raise InputError(f"the kind is {request.kind}; give 0 for a roadmap or 1 for a mesh")
 
 

@@ -14,6 +14,7 @@ from mgsp.path_files import read_paths
 from mgsp_planner import scoring
 from mgsp_planner.documents import write_document
 from mgsp_planner.team import Pose, Robot
+from mgsp_planner.traits import parse_trait
 
 
 @click.command()
@@ -24,6 +25,7 @@ from mgsp_planner.team import Pose, Robot
 @click.option("--speed", type=float, metavar="M/S", help="For paths without times.")
 @click.option("--turn-rate", type=float, metavar="RAD/S", help="For paths without times.")
 @click.option("--sensor-range", type=float, metavar="M", help="Of sight.")
+@click.option("--field-of-view", metavar="RAD", help="Or as 60deg.")
 @output_option("--output", "Write the figures and the curve here, as JSON.")
 def evaluate(
     file: Path,
@@ -32,12 +34,12 @@ def evaluate(
     keep_out: Path | None,
     topic: str | None,
     output: Path | None,
-    **body: float | None,
+    **body: float | str | None,
 ) -> None:
     """Score the PATHS in a plan, a run, a recorded search or a CSV file.
 
     All but the last bring their own map and robots, which the options override. A CSV file has the
-    columns robot, x, y and time. It needs --map, and gets the robots of `mgsp plan`.
+    columns robot, x, y, time and yaw. It needs --map, and gets the robots of `mgsp plan`.
     """
     content = read_paths(file)
     if map_file is not None:
@@ -47,10 +49,10 @@ def evaluate(
     else:
         raise InputError(f"{file}: these paths or options need a map file; give --map")
     robots = content.robots or [_robot_on(path, n) for n, path in enumerate(content.paths, 1)]
-    changes = {name: value for name, value in body.items() if value is not None}
+    changes = {name: parse_trait(name, value) for name, value in body.items() if value is not None}
     robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
     with blaming(file):
-        score = scoring.evaluate(map, robots, content.paths, seen=content.seen)
+        score = scoring.evaluate(map, robots, content.paths, turns=content.turns, seen=content.seen)
     if output:
         write_document(output, "score", 1, score.figures())
     click.echo(describe(score))

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from graph_builder.kernels import inline_kernel, kernel, wide
 from mgsp_planner.detection.edits import REORDER, Draft, edit, pick_kind
-from mgsp_planner.detection.itinerary import Change, Itinerary, copy_from, likely_delay, link
+from mgsp_planner.detection.itinerary import Change, Itinerary, copy_from, likely_delay
 from mgsp_planner.detection.legs import NO_LEG, WORK, LegStore, forget_legs, fullness
+from mgsp_planner.detection.limits import keeps_its_pins, link_in_range
 from mgsp_planner.detection.terrain import Terrain
 from mgsp_planner.detection.timeline import Doubt, Timeline, record, score
 from mgsp_planner.dice import Dice, uniform
@@ -33,11 +34,11 @@ def load(bench: Bench, terrain: Terrain) -> float:
     """Link and record the current itinerary in an emptied store, and return its cost."""
     draft, store, timeline = bench
     forget_legs(store)
-    plan = draft.current
+    plan, patience = draft.current, len(terrain.network.places)
     for robot, size in enumerate(plan.sizes):
         for stop in plan.stops[robot, :size]:
             stop.leg = NO_LEG
-        if link(plan, robot, wide(1), store, terrain, len(terrain.network.places)) == math.inf:
+        if link_in_range(plan, robot, wide(1), store, terrain, patience) == math.inf:
             return math.inf
     cost = record(timeline, plan, store, 0.0)
     for robot in range(len(plan.sizes)):
@@ -66,7 +67,8 @@ def anneal(
         store.counts[WORK] += _EDIT_WORK + 3 * current.sizes.sum()
         if change.position == 0:
             continue
-        unit = terrain.gait.reach / terrain.gait.speed * _gain_behind(current, change, timeline)
+        walker = current.crew.walkers[change.robot]
+        unit = walker.reach / walker.speed * _gain_behind(current, change, timeline)
         allowed = -temperature * unit * math.log(uniform(dice))
         doubt = _link_trial(trial, change, kind, allowed, store, terrain)
         if doubt.settled < math.inf and score(timeline, trial, store, doubt) <= cost + allowed:
@@ -86,6 +88,8 @@ def _link_trial(
     """Link an edited trial. If it is not worth scoring, it never settles."""
     robot, position, other, other_position = change
     patience = wide(_PATIENCE)
+    if not (keeps_its_pins(trial, robot) and keeps_its_pins(trial, other)):
+        return Doubt(0.0, math.inf, allowed)
     if kind >= REORDER:
         delay = likely_delay(trial, robot, position, store, terrain)
         if other != robot:
@@ -93,10 +97,11 @@ def _link_trial(
         if _TRUST * delay > allowed:
             return Doubt(0.0, math.inf, allowed)
     since = trial.stops[robot, position - 1].arrival
-    settled = link(trial, robot, position, store, terrain, patience)
+    settled = link_in_range(trial, robot, position, store, terrain, patience)
     if other != robot and settled < math.inf:
         since = min(since, trial.stops[other, other_position - 1].arrival)
-        settled = max(settled, link(trial, other, other_position, store, terrain, patience))
+        later = link_in_range(trial, other, other_position, store, terrain, patience)
+        settled = max(settled, later)
     return Doubt(since, settled, allowed)
 
 

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.bitsets import WORD
-from graph_builder.kernels import inline_kernel, kernel
+from graph_builder.kernels import inline_kernel, kernel, wide
 from graph_builder.walls import Point, point_at, squared_distance
+from mgsp_planner.detection.crew import has_camera
+from mgsp_planner.detection.gestures import DIRECTIONS, GESTURES, facing
 from mgsp_planner.detection.itinerary import Change, Itinerary
 from mgsp_planner.detection.legs import NO_LEG
 from mgsp_planner.detection.terrain import NO_NODE, Terrain, node_near
@@ -20,6 +22,8 @@ SHIFT, SHIFT_PAIR, INSERT, DROP, MERGE, FETCH, RECONNECT, PULL, SWAP, DEFER = KI
 REORDER = RECONNECT
 _KIND_BY_ROLL = np.repeat(KINDS, [16, 3, 6, 6, 4, 3, 24, 28, 5, 5])
 _NO_CHANGE = Change(0, 0, 0, 0)
+# The share of its shifts in which a robot with a camera changes where it looks instead.
+_GAZING = 0.4
 
 
 class Draft(NamedTuple):
@@ -43,26 +47,43 @@ def edit(draft: Draft, kind: int, terrain: Terrain, timeline: Timeline, dice: Di
     robot, position = _any_stop(draft.current, dice)
     if kind >= REORDER:
         return _make(draft, _reordering(draft.current, kind, robot, position, terrain, dice))
+    walker, stop = draft.current.crew.walkers[robot], draft.current.stops[robot, position]
+    if kind == SHIFT and has_camera(walker) and uniform(dice) < _GAZING:
+        return _look_elsewhere(draft, robot, position, dice)
     size, places = draft.current.sizes[robot], terrain.network.places
-    here = point_at(places, draft.current.stops[robot, position].node)
+    here = point_at(places, stop.node)
     ahead = point_at(places, draft.current.stops[robot, min(position + 1, size - 1)].node)
-    across, up = _step(terrain, dice)
+    across, up = _step(walker.reach, dice)
     if kind == DROP:
-        return _splice(draft, robot, position, _run_length(dice), NO_NODE)
+        return _splice(draft, robot, position, _run_length(dice), NO_NODE, 0)
     # An inserted or merged waypoint lies near the line to the next.
     share = uniform(dice) if kind in (INSERT, MERGE) else 0.0
     place = here[0] + share * (ahead[0] - here[0]), here[1] + share * (ahead[1] - here[1])
-    node = node_near(terrain.finder, (place[0] + across, place[1] + up))
-    if node == NO_NODE or node == draft.current.stops[robot, position].node:
+    node = node_near(terrain.finder, walker.layer, (place[0] + across, place[1] + up))
+    if node == NO_NODE or node == stop.node:
         return _NO_CHANGE
     if kind == INSERT:
-        return _splice(draft, robot, position + 1, 0, node)
-    change = _splice(draft, robot, position, 2 if kind == MERGE else 1, node)
+        gesture = below(dice, GESTURES) if has_camera(walker) and below(dice, 2) else 0
+        return _splice(draft, robot, position + 1, 0, node, gesture)
+    change = _splice(draft, robot, position, 2 if kind == MERGE else 1, node, wide(stop.gesture))
     if kind == SHIFT_PAIR and change.position and position + 1 < size:
-        follower = node_near(terrain.finder, (ahead[0] + across, ahead[1] + up))
-        if follower != NO_NODE:
+        follower = node_near(terrain.finder, walker.layer, (ahead[0] + across, ahead[1] + up))
+        if follower != NO_NODE and not draft.trial.stops[robot, position + 1].pin:
             draft.trial.stops[robot, position + 1].node = follower
     return change
+
+
+@kernel
+def _look_elsewhere(draft: Draft, robot: int, position: int, dice: Dice) -> Change:
+    """Change the gesture at a waypoint, or add a further one there."""
+    stop, roll = draft.trial.stops[robot, position], below(dice, 8)
+    if position == 0 or roll == 0:
+        return _splice(draft, robot, position + 1, 0, wide(stop.node), 1 + below(dice, DIRECTIONS))
+    if roll < 4 and 0 < stop.gesture <= DIRECTIONS:
+        stop.gesture = 1 + (stop.gesture - 2 * below(dice, 2)) % DIRECTIONS
+    else:
+        stop.gesture = 0 if roll == 4 and stop.gesture else below(dice, GESTURES)
+    return Change(robot, position, robot, position)
 
 
 @kernel
@@ -71,9 +92,8 @@ def _fetch(draft: Draft, terrain: Terrain, timeline: Timeline, dice: Dice) -> Ch
     checkpoint = below(dice, len(timeline.seen))
     sample = below(dice, len(terrain.samples))
     for _ in range(200):
-        if not (timeline.seen[checkpoint, sample // WORD] >> np.uint64(sample % WORD)) & np.uint64(
-            1
-        ):
+        word = timeline.seen[checkpoint, sample // WORD]
+        if not (word >> np.uint64(sample % WORD)) & np.uint64(1):
             break
         sample = below(dice, len(terrain.samples))
     x, y = point_at(terrain.samples, sample)
@@ -82,10 +102,17 @@ def _fetch(draft: Draft, terrain: Terrain, timeline: Timeline, dice: Dice) -> Ch
         position = draft.current.sizes[robot] - 1
     else:
         position = max(position - below(dice, 2), 0)
+    walker = draft.current.crew.walkers[robot]
     there = point_at(terrain.network.places, draft.current.stops[robot, position].node)
-    share = uniform(dice) * min(terrain.gait.reach / math.sqrt(squared_distance((x, y), there)), 1)
-    node = node_near(terrain.finder, (x + share * (there[0] - x), y + share * (there[1] - y)))
-    return _NO_CHANGE if node == NO_NODE else _splice(draft, robot, position + 1, 0, node)
+    share = uniform(dice) * min(walker.reach / math.sqrt(squared_distance((x, y), there)), 1)
+    place = x + share * (there[0] - x), y + share * (there[1] - y)
+    node = node_near(terrain.finder, walker.layer, place)
+    if node == NO_NODE:
+        return _NO_CHANGE
+    gesture = 0
+    if has_camera(walker) and below(dice, 2):
+        gesture = facing(math.atan2(y - there[1], x - there[0]))
+    return _splice(draft, robot, position + 1, 0, node, gesture)
 
 
 @kernel
@@ -139,14 +166,16 @@ def _make(draft: Draft, trade: Trade) -> Change:
 
 
 @kernel
-def _splice(draft: Draft, robot: int, position: int, dropped: int, node: int) -> Change:
+def _splice(
+    draft: Draft, robot: int, position: int, dropped: int, node: int, gesture: int
+) -> Change:
     """Replace `dropped` waypoints from `position` on by `node`, or by nothing."""
     size = draft.current.sizes[robot]
     if position == 0 or position + dropped > size or size == draft.trial.stops.shape[1]:
         return _NO_CHANGE
     if node != NO_NODE:
         stop = draft.trial.stops[robot, position]
-        stop.node, stop.leg, stop.gain = node, NO_LEG, 0.0
+        stop.node, stop.gesture, stop.pin, stop.leg, stop.gain = node, gesture, 0, NO_LEG, 0.0
     rest = Stretch(robot, position + dropped, size, False)
     _put(draft, robot, position + (node != NO_NODE), rest)
     return Change(robot, position, robot, position)
@@ -168,7 +197,7 @@ def _stop_near(
     plan: Itinerary, terrain: Terrain, place: Point, robot: int, position: int, dice: Dice
 ) -> tuple[int, int]:
     """Return a stop near `place`, other than the one given and the one after it."""
-    radius, angle = 1.5 * terrain.gait.reach * uniform(dice), math.tau * uniform(dice)
+    radius, angle = 1.5 * plan.crew.walkers[robot].reach * uniform(dice), math.tau * uniform(dice)
     aim = place[0] + radius * math.cos(angle), place[1] + radius * math.sin(angle)
     best, least = (0, 0), math.inf
     for other, size in enumerate(plan.sizes):
@@ -191,9 +220,9 @@ def _any_stop(plan: Itinerary, dice: Dice) -> tuple[int, int]:
 
 
 @inline_kernel
-def _step(terrain: Terrain, dice: Dice) -> Point:
+def _step(reach: float, dice: Dice) -> Point:
     """Return a step from about one node to about one reach long, each scale as likely."""
-    shortest = terrain.gait.reach / 16
+    shortest = reach / 16
     length, angle = shortest * 16 ** (uniform(dice) ** 1.5), math.tau * uniform(dice)
     return length * math.cos(angle), length * math.sin(angle)
 

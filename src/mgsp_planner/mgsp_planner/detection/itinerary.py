@@ -6,46 +6,42 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.kernels import Floats, Indices, inline_kernel, kernel, wide
+from graph_builder.kernels import LongIndices, inline_kernel, kernel, wide
 from graph_builder.walls import point_at, squared_distance
-from mgsp_planner.detection.legs import NO_LEG, LegStore, add_leg, bend_time, known_leg
-from mgsp_planner.detection.terrain import Terrain
+from mgsp_planner.detection.crew import Crew, Walker, bend_time, has_camera
+from mgsp_planner.detection.gestures import DIRECTIONS
+from mgsp_planner.detection.legs import NO_LEG, LegStore, add_leg, is_leg, known_leg, style_of
+from mgsp_planner.detection.terrain import NO_NODE, Terrain, node_near
 
-# A `turn`, in seconds, and a `leg` lead to the `node`. `gain` and `former` are how many samples
-# that leg saw first and when it ended, in the recorded plan. A waypoint keeps them through an edit.
+# A `turn`, in seconds, and a `leg` lead to the `node`, where the robot has `driven` so many metres
+# and makes a `gesture`. A `pin` above 0 is the number of the checkpoint that the waypoint is.
+# `gain` and `former` are how many samples that leg saw first and when it ended, in the recorded
+# plan. A waypoint keeps them through an edit.
 _WAYPOINT = np.dtype(
     [
         ("node", np.int32),
         ("leg", np.int32),
+        ("gesture", np.int32),
+        ("pin", np.int32),
         ("turn", np.float64),
         ("arrival", np.float64),
+        ("driven", np.float64),
         ("former", np.float64),
         ("gain", np.float64),
     ]
 )
 
-NodeLists = list[list[int]]
-
-
-class Crew(NamedTuple):
-    """The node and heading at which each robot starts, and how many times as long it takes."""
-
-    nodes: Indices
-    headings: Floats
-    paces: Floats
-
-    def idle(self) -> NodeLists:
-        """Return the plan in which nobody moves."""
-        return [[node] for node in self.nodes.tolist()]
+# Each robot's visits, start first. A visit is a node, plus its gesture and its pin times these.
+Visits = list[list[int]]
+GESTURE, PIN = 2**32, 2**40
 
 
 class Itinerary(NamedTuple):
-    """Robot `r` of a `Crew` starts at `stops[r, 0]`, and visits `stops[r, 1:sizes[r]]`."""
+    """Robot `r` of the `crew` starts at `stops[r, 0]`, and visits `stops[r, 1:sizes[r]]`."""
 
     stops: NDArray[Any]
     sizes: NDArray[np.int64]
-    headings: Floats
-    paces: Floats
+    crew: Crew
 
 
 class Change(NamedTuple):
@@ -57,20 +53,28 @@ class Change(NamedTuple):
     other_position: int
 
 
-def new_itinerary(routes: NodeLists, crew: Crew) -> Itinerary:
+def split_visits(route: list[int]) -> tuple[LongIndices, LongIndices, LongIndices]:
+    """Return the nodes, the gestures and the pins of one robot's visits."""
+    visits = np.array(route, dtype=np.int64)
+    return visits % GESTURE, visits % PIN // GESTURE, visits // PIN
+
+
+def new_itinerary(routes: Visits, crew: Crew) -> Itinerary:
     """Return an itinerary with room to grow, whose legs are still to be linked."""
     sizes = np.array([len(route) for route in routes], dtype=np.int64)
     stops = np.zeros((len(routes), 4 * int(sizes.max()) + 64), _WAYPOINT)
     stops["leg"] = NO_LEG
     for robot, route in enumerate(routes):
-        stops["node"][robot, : len(route)] = route
-    return Itinerary(stops, sizes, crew.headings, crew.paces)
+        own = stops[robot, : len(route)]
+        own["node"], own["gesture"], own["pin"] = split_visits(route)
+    return Itinerary(stops, sizes, crew)
 
 
-def node_lists(itinerary: Itinerary) -> NodeLists:
-    """Return each robot's nodes, start first."""
-    nodes = itinerary.stops["node"]
-    return [nodes[robot, :size].tolist() for robot, size in enumerate(itinerary.sizes)]
+def visits_of(plan: Itinerary) -> Visits:
+    """Return each robot's visits."""
+    nodes, gestures, pins = (plan.stops[it].astype(np.int64) for it in ("node", "gesture", "pin"))
+    visits = nodes + GESTURE * gestures + PIN * pins
+    return [visits[robot, :size].tolist() for robot, size in enumerate(plan.sizes)]
 
 
 @kernel
@@ -89,25 +93,41 @@ def link(
 
     Return when the last of the legs that are new ends, or infinity if one cannot be had.
     """
-    settled = plan.stops[robot, position - 1].arrival
+    walker, settled = plan.crew.walkers[robot], plan.stops[robot, position - 1].arrival
     for index in range(position, plan.sizes[robot]):
         before, stop = plan.stops[robot, index - 1], plan.stops[robot, index]
-        is_new = not _leg_fits(store, before, stop)
+        style = style_of(walker, stop.gesture)
+        is_new = not is_leg(store, stop.leg, before.node, stop.node, style)
         if is_new:
-            if before.node == stop.node:
+            if not _adapt(stop, before, walker, terrain):
                 return math.inf
-            stop.leg = known_leg(store, before.node, stop.node)
+            ends, gesture = (wide(before.node), wide(stop.node)), wide(stop.gesture)
+            stop.leg = known_leg(store, ends[0], ends[1], style_of(walker, gesture))
             if stop.leg == NO_LEG:
-                stop.leg = add_leg(store, terrain, wide(before.node), wide(stop.node), patience)
+                stop.leg = add_leg(store, terrain, walker, ends, gesture, patience)
             if stop.leg == NO_LEG:
                 return math.inf
-        heading = store.legs[before.leg].last_heading if index > 1 else plan.headings[robot]
+        heading = store.legs[before.leg].last_heading if index > 1 else walker.heading
         leg = store.legs[stop.leg]
-        stop.turn = bend_time(terrain.gait, heading, leg.first_heading)
-        stop.arrival = before.arrival + plan.paces[robot] * (stop.turn + leg.duration)
+        stop.turn = bend_time(walker, heading, leg.first_heading)
+        stop.arrival = before.arrival + walker.pace * (stop.turn + leg.duration)
+        stop.driven = before.driven + leg.length
         if is_new:
             settled = stop.arrival
     return settled
+
+
+@inline_kernel
+def _adapt(stop: Any, before: Any, walker: Walker, terrain: Terrain) -> bool:
+    """Make a waypoint, which may come from an unlike robot, this one's. Tell whether it can be."""
+    if not walker.first_node <= stop.node < walker.end_node:
+        place = point_at(terrain.network.places, stop.node)
+        stop.node = node_near(terrain.finder, walker.layer, place)
+    if not has_camera(walker):
+        stop.gesture = 0
+    if stop.node == before.node:
+        return 0 < stop.gesture <= DIRECTIONS or (stop.pin > 0 and stop.gesture == 0)
+    return stop.node != NO_NODE
 
 
 @kernel
@@ -116,27 +136,20 @@ def likely_delay(
 ) -> float:
     """Guess what an edit costs before its legs are found, as if each waypoint kept its gain."""
     time, delay = plan.stops[robot, position - 1].arrival, 0.0
-    pace = plan.paces[robot]
+    walker = plan.crew.walkers[robot]
     for index in range(position, plan.sizes[robot]):
         before, stop = plan.stops[robot, index - 1], plan.stops[robot, index]
-        if _leg_fits(store, before, stop):
+        style = style_of(walker, stop.gesture)
+        if is_leg(store, stop.leg, before.node, stop.node, style):
             leg = stop.leg
-            time += pace * stop.turn
+            time += walker.pace * stop.turn
         else:
-            leg = known_leg(store, before.node, stop.node)
+            leg = known_leg(store, before.node, stop.node, style)
         if leg != NO_LEG:
-            time += pace * store.legs[leg].duration
+            time += walker.pace * store.legs[leg].duration
         else:
             places = terrain.network.places
             ends = point_at(places, before.node), point_at(places, stop.node)
-            time += pace * math.sqrt(squared_distance(*ends)) / terrain.gait.speed
+            time += walker.pace * math.sqrt(squared_distance(*ends)) / walker.speed
         delay += stop.gain * (time - stop.former)
     return delay
-
-
-@inline_kernel
-def _leg_fits(store: LegStore, before: Any, stop: Any) -> bool:
-    if stop.leg == NO_LEG:
-        return False
-    leg = store.legs[stop.leg]
-    return leg.origin == before.node and leg.goal == stop.node

@@ -1,7 +1,9 @@
 """Legs between waypoints, each worked out once: how long it takes, and what it sees when.
 
 A leg is a run of looks, and a look a run of sightings: the bits of one word that the leg has not
-seen before. A look between nodes borrows the view of the nearest one.
+seen before. A look between nodes borrows the view of the nearest one. A camera's look keeps the
+part of that view that it faces, and its leg may end with a gesture. What it sees while it turns
+from one leg to the next is not counted.
 """
 
 import math
@@ -10,10 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.bitsets import Bits
+from graph_builder.bitsets import WORD, Bits, popcount
 from graph_builder.kernels import Indices, inline_kernel, kernel, wide
+from graph_builder.sight import Sector, is_within, sector_at
 from graph_builder.walls import point_at
-from mgsp_planner.detection.terrain import NO_NODE, Gait, Terrain, is_roomy, node_near
+from mgsp_planner.detection.crew import Walker, bend_time, has_camera
+from mgsp_planner.detection.gestures import GESTURES, angle_of, wrapped
+from mgsp_planner.detection.terrain import NO_NODE, Terrain, is_roomy, node_near
 from mgsp_planner.detection.ways import SLOTS, Pathfinder, find_way, new_pathfinder, slot_of
 
 NO_LEG = -1
@@ -24,6 +29,8 @@ _LEG = np.dtype(
         ("goal", np.int32),
         ("first_look", np.int32),
         ("end_look", np.int32),
+        ("style", np.int64),
+        ("length", np.float64),
         ("duration", np.float64),
         ("first_heading", np.float64),
         ("last_heading", np.float64),
@@ -35,6 +42,10 @@ _LOOK = np.dtype(
 )
 # Driving without the margin is planned as this much slower, so it is done only where it must be.
 _TIGHT_SLOWDOWN = 1.3
+# Radians that a turning camera moves on between two looks.
+_SWING = 0.8
+# Stopping to turn is charged like this many bends.
+_GESTURE_PAUSES = 4
 # Work is counted in sightings merged. These take as long as that many.
 _STRAIGHT_WORK, _BENT_WORK = 400, 6000
 _LEGS, _LOOKS, _SIGHTINGS, WORK = range(4)
@@ -86,47 +97,72 @@ def fullness(store: LegStore) -> float:
 
 
 @inline_kernel
-def known_leg(store: LegStore, origin: int, goal: int) -> int:
+def style_of(walker: Walker, gesture: int) -> int:
+    """Return a number for all that tells apart two legs between the same nodes."""
+    return walker.gait * GESTURES + gesture
+
+
+@inline_kernel
+def is_leg(store: LegStore, number: int, origin: int, goal: int, style: int) -> bool:
+    """Tell whether the leg of this `number`, which may be `NO_LEG`, is the one described."""
+    if number == NO_LEG:
+        return False
+    leg = store.legs[number]
+    return leg.origin == origin and leg.goal == goal and leg.style == style
+
+
+@inline_kernel
+def known_leg(store: LegStore, origin: int, goal: int, style: int) -> int:
     """Return the leg between two nodes if the store has it, and otherwise `NO_LEG`."""
-    leg = wide(store.table[slot_of(origin, goal)])
-    known = leg != NO_LEG and store.legs[leg].origin == origin and store.legs[leg].goal == goal
-    return leg if known else NO_LEG
+    number = wide(store.table[slot_of(origin, goal + (style << 20))])
+    return number if is_leg(store, number, origin, goal, style) else NO_LEG
 
 
 @kernel
-def add_leg(store: LegStore, terrain: Terrain, origin: int, goal: int, patience: int) -> int:
-    """Return a new leg, or `NO_LEG` if the store is full or `patience` finds no way."""
-    corners = find_way(store.pathfinder, terrain.network, origin, goal, patience)
-    store.counts[WORK] += _STRAIGHT_WORK if corners == 2 else _BENT_WORK
+def add_leg(
+    store: LegStore,
+    terrain: Terrain,
+    walker: Walker,
+    ends: tuple[int, int],
+    gesture: int,
+    patience: int,
+) -> int:
+    """Return a new leg, or `NO_LEG` if the store is full or `patience` finds no way.
+
+    One that goes nowhere begins facing as its gesture does.
+    """
+    origin, goal = ends
+    corners = 1
+    if origin != goal:
+        corners = find_way(store.pathfinder, terrain.network, origin, goal, patience)
+    store.counts[WORK] += _STRAIGHT_WORK if 0 < corners <= 2 else _BENT_WORK
     number = store.counts[_LEGS]
     if corners == 0 or number == len(store.legs):
         return NO_LEG
     leg, views = store.legs[number], terrain.views
-    leg.origin, leg.goal, leg.first_look = origin, goal, store.counts[_LOOKS]
-    for entry in range(views.first[origin], views.first[origin + 1]):
-        store.seen_on_leg[views.words[entry]] = views.masks[entry]
-    fitted = _drive(store, terrain, leg, corners)
+    leg.origin, leg.goal, leg.style = origin, goal, style_of(walker, gesture)
+    leg.first_look = store.counts[_LOOKS]
+    leg.first_heading = leg.last_heading = wrapped(angle_of(gesture, 0.0, walker.field_of_view))
+    if not has_camera(walker):
+        for entry in range(views.first[origin], views.first[origin + 1]):
+            store.seen_on_leg[views.words[entry]] = views.masks[entry]
+    fitted = _drive(store, terrain, walker, leg, corners)
+    if fitted and gesture:
+        fitted = _turn_to_look(store, terrain, walker, leg, gesture)
     store.seen_on_leg[:] = 0
     if not fitted:
         return NO_LEG
     leg.end_look = store.counts[_LOOKS]
     store.counts[_LEGS] += 1
-    store.table[slot_of(origin, goal)] = number
+    store.table[slot_of(origin, goal + (leg.style << 20))] = number
     return number
 
 
-@inline_kernel
-def bend_time(gait: Gait, heading: float, next_heading: float) -> float:
-    """Return what a change of heading is charged."""
-    turn = abs(next_heading - heading)
-    return min(turn, abs(math.tau - turn)) / gait.turn_rate + gait.pause
-
-
 @kernel
-def _drive(store: LegStore, terrain: Terrain, leg: Any, corners: int) -> bool:
+def _drive(store: LegStore, terrain: Terrain, walker: Walker, leg: Any, corners: int) -> bool:
     """Time the latest way and look along it. Tell whether all that fitted in the store."""
-    network, gait, way = terrain.network, terrain.gait, store.pathfinder.corners
-    time = 0.0
+    network, way = terrain.network, store.pathfinder.corners
+    time = leg.length = 0.0
     for index in range(1, corners):
         x, y = point_at(network.places, way[index - 1])
         across, up = network.places[way[index], 0] - x, network.places[way[index], 1] - y
@@ -134,25 +170,69 @@ def _drive(store: LegStore, terrain: Terrain, leg: Any, corners: int) -> bool:
         if index == 1:
             leg.first_heading = heading
         else:
-            time += bend_time(gait, leg.last_heading, heading)
+            time += bend_time(walker, leg.last_heading, heading)
         leg.last_heading = heading
-        strides = int(length / gait.stride) + 1
-        pace = length / strides / gait.speed
-        if network.tolerance > 0 and not is_roomy(network, way[index - 1], way[index]):
+        leg.length += length
+        strides = int(length / walker.stride) + 1
+        pace = length / strides / walker.speed
+        if network.margin > 0 and not is_roomy(network, way[index - 1], way[index]):
             pace *= _TIGHT_SLOWDOWN
+        if has_camera(walker):
+            sector = sector_at((x, y), heading, walker.field_of_view)
+            if not _glance(store, terrain, wide(way[index - 1]), sector, time):
+                return False
         for stride in range(1, strides + 1):
             place = x + across * stride / strides, y + up * stride / strides
-            node = way[index] if stride == strides else node_near(terrain.finder, place)
+            node = wide(way[index])
+            if stride < strides:
+                node = node_near(terrain.finder, walker.layer, place)
             # What a stride brings into view comes, on average, halfway through it.
-            if node != NO_NODE and not _look(store, terrain, node, time + pace / 2):
+            if node != NO_NODE and not (
+                _glance(
+                    store,
+                    terrain,
+                    node,
+                    sector_at(place, heading, walker.field_of_view),
+                    time + pace / 2,
+                )
+                if has_camera(walker)
+                else _look(store, terrain, node, None, time + pace / 2)
+            ):
                 return False
             time += pace
     leg.duration = time
     return True
 
 
+@kernel
+def _turn_to_look(
+    store: LegStore, terrain: Terrain, walker: Walker, leg: Any, gesture: int
+) -> bool:
+    """End a leg with a gesture. Tell whether what that sees fitted in the store."""
+    angle, node = angle_of(gesture, leg.last_heading, walker.field_of_view), wide(leg.goal)
+    eye, swings = point_at(terrain.network.places, node), int(abs(angle) / _SWING) + 1
+    swing = angle / swings
+    leg.duration += _GESTURE_PAUSES * walker.pause
+    for _ in range(swings):
+        sector = sector_at(
+            eye, leg.last_heading + swing / 2, walker.field_of_view + abs(swing) + 1e-6
+        )
+        time = abs(swing) / walker.turn_rate
+        if not _glance(store, terrain, node, sector, leg.duration + time / 2):
+            return False
+        leg.last_heading = wrapped(leg.last_heading + swing)
+        leg.duration += time
+    return True
+
+
+@kernel
+def _glance(store: LegStore, terrain: Terrain, node: int, sector: Sector, time: float) -> bool:
+    """Do a camera's `_look`, out of the way of the all-round one's inner loop."""
+    return _look(store, terrain, node, sector, time)
+
+
 @inline_kernel
-def _look(store: LegStore, terrain: Terrain, node: int, time: float) -> bool:
+def _look(store: LegStore, terrain: Terrain, node: int, sector: Sector | None, time: float) -> bool:
     views, first = terrain.views, np.uint64(store.counts[_SIGHTINGS])
     low, high = np.uint64(views.first[node]), np.uint64(views.first[node + 1])
     if store.counts[_LOOKS] == len(store.looks) or first + (high - low) >= len(store.words):
@@ -161,6 +241,9 @@ def _look(store: LegStore, terrain: Terrain, node: int, time: float) -> bool:
     for entry in range(low, high):
         word = views.words[entry]
         new = views.masks[entry] & ~store.seen_on_leg[word]
+        if sector is not None:
+            store.counts[WORK] += popcount(new)
+            new = _faced(sector, terrain, WORD * wide(word), new)
         store.seen_on_leg[word] |= new
         store.words[end], store.masks[end] = word, new
         end += np.uint64(new != 0)
@@ -171,3 +254,15 @@ def _look(store: LegStore, terrain: Terrain, node: int, time: float) -> bool:
         store.counts[_LOOKS] += 1
         store.counts[_SIGHTINGS] = end
     return True
+
+
+@inline_kernel
+def _faced(sector: Sector, terrain: Terrain, first_sample: int, bits: np.uint64) -> np.uint64:
+    """Return those `bits` of a word whose samples lie in `sector`."""
+    faced, one = np.uint64(0), np.uint64(1)
+    while bits:
+        lowest = bits & (~bits + one)
+        place = point_at(terrain.samples, first_sample + popcount(lowest - one))
+        faced |= lowest * np.uint64(is_within(sector, place))
+        bits ^= lowest
+    return faced

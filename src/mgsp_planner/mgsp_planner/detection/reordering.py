@@ -3,24 +3,27 @@
 import numpy as np
 from scipy.sparse.csgraph import dijkstra, shortest_path
 
+from graph_builder.atlas import Atlas
 from graph_builder.kernels import Floats, Indices
 from graph_builder.progress import ignore_progress
-from graph_builder.roadmap import Roadmap
-from mgsp_planner.detection.itinerary import Itinerary, NodeLists
+from mgsp_planner.detection.itinerary import Itinerary, Visits, visits_of
 from mgsp_planner.routing.auto.search import search
 from mgsp_planner.routing.problem import Problem
 
 _ITERATIONS = 3
 
 
-def reorder(plan: Itinerary, roadmap: Roadmap, seed: int, time_limit: float | None) -> NodeLists:
-    """Return the waypoints of a recorded `plan` as the solver would visit them."""
+def reorder(plan: Itinerary, atlas: Atlas, seed: int, time_limit: float | None) -> Visits:
+    """Return the waypoints of a recorded `plan` as the solver would visit them.
+
+    It takes all robots of a layer to be alike, and knows nothing of their duties.
+    """
     stops = np.concatenate([plan.stops[robot, :size] for robot, size in enumerate(plan.sizes)])
     starts = np.r_[0, plan.sizes.cumsum()[:-1]]
     if len(stops) == len(starts):
-        return [[node] for node in stops["node"].tolist()]
+        return visits_of(plan)
     routes = search(
-        Problem.from_matrix(_distances(roadmap, stops["node"]), starts.tolist(), stops["gain"]),
+        Problem.from_matrix(_distances(atlas, stops["node"]), starts.tolist(), stops["gain"]),
         time_limit=time_limit,
         iterations=_ITERATIONS,
         seed=seed,
@@ -28,19 +31,20 @@ def reorder(plan: Itinerary, roadmap: Roadmap, seed: int, time_limit: float | No
         on_progress=ignore_progress,
         warm_start=[route.tolist() for route in np.split(np.arange(len(stops)), starts[1:])],
     )
-    return [stops["node"][route].tolist() for route in routes]
+    visits = np.concatenate(visits_of(plan))
+    return [visits[route].tolist() for route in routes]
 
 
-def _distances(roadmap: Roadmap, nodes: Indices) -> Floats:
+def _distances(atlas: Atlas, nodes: Indices) -> Floats:
     """Return nearly the distances between `nodes`, for the price of one search of the roadmap.
 
     The search gives every place to its nearest node. Ways then run from node to bordering node.
     """
     sources, source_of = np.unique(nodes, return_inverse=True)
     away, _, nearest = dijkstra(
-        roadmap.edges, indices=sources, min_only=True, return_predecessors=True
+        atlas.edges, indices=sources, min_only=True, return_predecessors=True
     )
-    edges, owner = roadmap.edges.tocoo(), np.searchsorted(sources, nearest)
+    edges, owner = atlas.edges.tocoo(), np.searchsorted(sources, nearest)
     border = nearest[edges.row] != nearest[edges.col]
     tails, heads = edges.row[border], edges.col[border]
     direct = np.full((len(sources), len(sources)), np.inf)

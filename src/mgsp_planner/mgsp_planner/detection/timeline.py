@@ -15,6 +15,7 @@ from graph_builder.bitsets import Bits, popcount
 from graph_builder.kernels import Floats, inline_kernel, kernel, wide
 from mgsp_planner.detection.itinerary import Itinerary
 from mgsp_planner.detection.legs import WORK, LegStore
+from mgsp_planner.detection.limits import excess_at
 
 _CHECKPOINTS = 40
 _ALL = np.uint64(2**64 - 1)
@@ -35,12 +36,14 @@ _CURSOR = np.dtype(
 class Timeline(NamedTuple):
     """The recorded plan at each multiple of `interval`: what is `seen`, `missing` and `paid`.
 
-    A sample that is still missing at the `horizon` is charged that much. `done_at` is when the last
-    sample of each word is seen.
+    A sample that is still missing at the `horizon` is charged that much. Waiting for a robot to
+    pass a pin is charged like waiting for `urgency` samples. `done_at` is when the last sample of
+    each word is seen.
     """
 
     interval: float
     horizon: float
+    urgency: float
     seen: Bits
     missing: NDArray[np.int64]
     paid: Floats
@@ -58,12 +61,13 @@ class Doubt(NamedTuple):
 
 
 def new_timeline(
-    seen: Bits, missing: int, robots: int, makespan: float, horizon: float
+    seen: Bits, missing: int, robots: int, makespan: float, horizon: float, urgency: float
 ) -> Timeline:
     """Return a timeline for plans of about this `makespan`, which begin with so much `seen`."""
     return Timeline(
         min(makespan, horizon) / _CHECKPOINTS,
         horizon,
+        urgency,
         np.tile(seen, (_CHECKPOINTS, 1)),
         np.full(_CHECKPOINTS, missing, np.int64),
         np.zeros(_CHECKPOINTS),
@@ -85,7 +89,7 @@ def record(timeline: Timeline, plan: Itinerary, store: LegStore, since: float) -
         for word in range(len(timeline.scratch)):
             timeline.seen[checkpoint, word] = timeline.scratch[word]
     missing, paid = _merge(timeline, plan, store, timeline.horizon, missing, paid, True)
-    end = _note_gains(plan, store, first * timeline.interval, timeline.horizon)
+    end = _note_gains(timeline, plan, store, first * timeline.interval)
     for word in range(len(timeline.scratch)):
         if timeline.scratch[word] != _ALL:
             timeline.done_at[word] = timeline.horizon if missing else end
@@ -117,6 +121,9 @@ def _total(timeline: Timeline, plan: Itinerary, missing: int, paid: float) -> fl
     driving = 0.0
     for robot, size in enumerate(plan.sizes):
         driving += plan.stops[robot, size - 1].arrival / len(plan.sizes)
+        if timeline.urgency:
+            for stop in plan.stops[robot, 1:size]:
+                paid += timeline.urgency * stop.arrival * (stop.pin > 0)
     return paid + missing * timeline.horizon + _WEAR * timeline.missing[0] * driving
 
 
@@ -163,6 +170,7 @@ def _merge(
 @inline_kernel
 def _aim(cursor: Any, plan: Itinerary, store: LegStore, robot: int) -> None:
     """Set the cursor's time, moving on to the next leg if this one has no look left."""
+    pace = plan.crew.walkers[robot].pace
     while cursor.look == cursor.end_look:
         cursor.position += 1
         if cursor.position >= plan.sizes[robot]:
@@ -171,8 +179,8 @@ def _aim(cursor: Any, plan: Itinerary, store: LegStore, robot: int) -> None:
         stop = plan.stops[robot, cursor.position]
         leg = store.legs[stop.leg]
         cursor.look, cursor.end_look = leg.first_look, leg.end_look
-        cursor.departure = stop.arrival - plan.paces[robot] * leg.duration
-    cursor.time = cursor.departure + plan.paces[robot] * store.looks[cursor.look].time
+        cursor.departure = stop.arrival - pace * leg.duration
+    cursor.time = cursor.departure + pace * store.looks[cursor.look].time
 
 
 @kernel
@@ -224,18 +232,22 @@ def _head_start(timeline: Timeline, checkpoint: int) -> float:
 
 
 @kernel
-def _note_gains(plan: Itinerary, store: LegStore, since: float, horizon: float) -> float:
-    """Note each leg's gain and time, and drop final legs without gain; return the makespan."""
+def _note_gains(timeline: Timeline, plan: Itinerary, store: LegStore, since: float) -> float:
+    """Note each leg's gain and time, and drop useless final legs; return the makespan."""
     end = 0.0
     for robot, size in enumerate(plan.sizes):
+        pace = plan.crew.walkers[robot].pace
         for stop in plan.stops[robot, 1:size]:
             if stop.arrival >= since:
                 leg = store.legs[stop.leg]
-                stop.gain, stop.former = 0.0, stop.arrival
+                stop.gain, stop.former = timeline.urgency * (stop.pin > 0), stop.arrival
                 for look in store.looks[leg.first_look : leg.end_look]:
-                    if stop.arrival - plan.paces[robot] * (leg.duration - look.time) < horizon:
+                    if stop.arrival - pace * (leg.duration - look.time) < timeline.horizon:
                         stop.gain += look.gain
-        while plan.sizes[robot] > 1 and plan.stops[robot, plan.sizes[robot] - 1].gain == 0:
-            plan.sizes[robot] -= 1
-        end = max(end, plan.stops[robot, plan.sizes[robot] - 1].arrival)
+        last = size - 1
+        # A leg toward home may be shorter than the way home is reckoned to be.
+        while last and plan.stops[robot, last].gain == 0 and excess_at(plan, robot, last - 1) <= 0:
+            last -= 1
+        plan.sizes[robot] = last + 1
+        end = max(end, plan.stops[robot, last].arrival)
     return end

@@ -18,6 +18,8 @@ SLOTS = 2**15
 # A row of the memory holds these, and then the corners. A failed search has none.
 _ORIGIN, _GOAL, _EXPANDED, _COUNT, _CORNERS = range(5)
 _ROW = 48
+# The share of the margin by which a leg that lacks it may stray from the edges.
+_STRAY = 0.25
 
 
 class Pathfinder(NamedTuple):
@@ -110,7 +112,7 @@ def _keep_extremes(finder: Pathfinder, network: Network, origin: int, corners: I
             away = squared_gap(point_at(network.places, trail[index]), a, b)
             if away > gap:
                 furthest, gap = index, away
-        needed = network.radius if gap <= network.tolerance**2 else network.clearance
+        needed = network.radii[origin] + network.margin * (gap > (_STRAY * network.margin) ** 2)
         if furthest == low or leg_is_clear(network.barriers, a, b, needed):
             corners[count], low = trail[high], high
             count, waiting = count + 1, waiting - 1

@@ -3,116 +3,149 @@
 import math
 import threading
 from collections.abc import Sequence
-from itertools import groupby, pairwise
 
 import numpy as np
 
+from graph_builder.atlas import Atlas
 from graph_builder.bitsets import seen_by_any, to_bits
-from graph_builder.kernels import Flags, Floats
-from graph_builder.roadmap import Roadmap
+from graph_builder.kernels import Flags
 from mgsp_planner.countdown import Countdown
 from mgsp_planner.detection.annealing import Bench, anneal, load
+from mgsp_planner.detection.crew import Recruit
+from mgsp_planner.detection.duties import URGENCY, Duties
 from mgsp_planner.detection.edits import Draft
 from mgsp_planner.detection.greedy import Standing, extend_greedily
-from mgsp_planner.detection.itinerary import Crew, Itinerary, NodeLists, new_itinerary, node_lists
+from mgsp_planner.detection.itinerary import Itinerary, Visits, new_itinerary, visits_of
 from mgsp_planner.detection.legs import LegStore, fullness, new_leg_store
 from mgsp_planner.detection.terrain import Terrain
 from mgsp_planner.detection.timeline import new_timeline
-from mgsp_planner.detection.ways import find_way
 from mgsp_planner.dice import Dice, new_dice
+from mgsp_planner.tracks import Walk
 
 # In mean detection times, and in makespans: what a sample costs that a plan never sees.
 _LENIENT_HORIZON, _STRICT_HORIZON = 2.2, 2.0
+# Where range limits bind, seeing more comes before seeing sooner, and such a sample costs this
+# many times as much again. Changes of cost grow with it, and so must the temperature.
+_SCARCITY, _SCARCE_HEAT = 3.0, 4.0
+# A range limit binds if a first plan uses this share of it.
+_BINDING = 0.8
 _NEVER = 1e12  # Seconds; finite, so that it can be multiplied by no missing samples.
 
 
 class Workshop:
-    """A `crew` is to see a `share` of the samples, some of which are already `seen`."""
+    """The `recruits` are to see a `share` of the samples, some of which are already `seen`."""
 
     def __init__(
-        self, roadmap: Roadmap, terrain: Terrain, crew: Crew, seen: Flags, share: float
+        self, atlas: Atlas, terrain: Terrain, recruits: Sequence[Recruit], seen: Flags, share: float
     ) -> None:
-        self.roadmap = roadmap
-        self.crew = crew._replace(headings=(crew.headings + math.pi) % math.tau - math.pi)
+        self.atlas = atlas
         self._terrain = terrain
         self._of_thread = threading.local()
-        in_view = roadmap.in_view_from(crew.nodes)
+        self.duties = Duties(atlas, terrain, self._store().pathfinder, recruits)
+        self._crew = self.duties.crew
+        starts = self._crew.walkers["node"]
+        in_view = atlas.in_view_from(starts)
         wanted = min(math.ceil(share * len(seen)), (in_view | seen).sum())
         self._counted = max(int(wanted - seen.sum()), 1)
-        at_start = np.isin(np.arange(len(roadmap.places)), crew.nodes)
-        seen = seen | seen_by_any(roadmap.views, at_start, len(seen))
+        all_round = starts[self._crew.walkers["field_of_view"] >= math.tau]
+        at_start = np.isin(np.arange(len(atlas.places)), all_round)
+        seen = seen | seen_by_any(atlas.views, at_start, len(seen))
         self.missing = max(int(wanted - seen.sum()), 0)
         self._seen = to_bits(seen | ~in_view)
+        pins = self.duties.pin_count
+        self._urgency = URGENCY * self._counted / pins if pins else 0.0
         self._makespan = self._mean_time = 1.0
+        self._is_scarce = False
+
+    def idle(self) -> Visits:
+        """Return the plan in which nobody moves."""
+        return [[node] for node in self._crew.walkers["node"].tolist()]
 
     def load_kernels(self, *, annealing: bool) -> None:
         """Compile or load the kernels before the clock starts, and where Ctrl-C can reach them."""
-        standing = Standing(*self.crew, np.zeros(len(self.crew.nodes)), self._seen)
-        extend_greedily(standing, 1, 1.0, self._store(), self._terrain)
-        self.anneal(self.crew.idle(), [1.0] if annealing else [], 0, new_dice(0), Countdown(None))
+        bare = self.duties.conform(self.idle())
+        extend_greedily(self.settled(bare)[1], 1, 1.0, self._store(), self._terrain)
+        self.anneal(bare, [1.0] if annealing else [], 0, new_dice(0), Countdown(None))
 
-    def complete(self, routes: NodeLists, exponent: float = 1.0) -> NodeLists:
-        """Return a plan extended greedily, with this `exponent`, until it sees its share."""
-        _, (draft, store, timeline) = self._set_up(routes, _NEVER)
-        plan, robots = draft.current, np.arange(len(routes))
-        ends, visited = plan.stops[robots, plan.sizes - 1], node_lists(plan)
-        gained = sum(plan.stops["gain"][robot, : plan.sizes[robot]].sum() for robot in robots)
-        headings = np.where(plan.sizes > 1, store.legs["last_heading"][ends["leg"]], plan.headings)
-        standing = Standing(ends["node"], headings, plan.paces, ends["arrival"], timeline.scratch)
-        further = extend_greedily(
-            standing, self.missing - int(gained), exponent, store, self._terrain
-        )
+    def complete(self, routes: Visits, exponent: float = 1.0) -> Visits:
+        """Return any routes as a lawful plan, extended greedily until it sees its share."""
+        bench = self._set_up(self.duties.conform(routes), _NEVER)[1]
+        visited, standing = visits_of(bench.draft.current), _standing(bench)
+        lack = self.shortfall(standing)
+        further = extend_greedily(standing, lack, exponent, bench.store, self._terrain)
         return [route + more for route, more in zip(visited, further, strict=True)]
 
-    def calibrate(self, routes: NodeLists) -> None:
-        """Take the time scales of all scoring from a complete plan."""
+    def settled(self, routes: Visits) -> tuple[Visits, Standing]:
+        """Return a plan without any last visits that are of no use, and where it then stands."""
+        bench = self._set_up(routes, _NEVER)[1]
+        return visits_of(bench.draft.current), _standing(bench)
+
+    def shortfall(self, standing: Standing) -> int:
+        """Return how many more samples a plan should see."""
+        news = np.unpackbits((standing.seen & ~self._seen).view(np.uint8))
+        return max(self.missing - int(np.count_nonzero(news)), 0)
+
+    def calibrate(self, routes: Visits) -> None:
+        """Take the time scales of all scoring from a plan that is as complete as greed makes it."""
         cost, bench = self._set_up(routes, _NEVER)
-        self._makespan = max(float(bench.draft.current.stops["arrival"].max()), 1e-3)
+        standing = _standing(bench)
+        self._makespan = max(float(standing.clocks.max()), 1e-3)
         self._mean_time = min(cost / self.missing, self._makespan)
+        budgets = self._crew.walkers["budget"]
+        used = standing.driven + [self.duties.way_home(*end) for end in enumerate(standing.nodes)]
+        self._is_scarce = bool(
+            np.isfinite(budgets).any()
+            and (self.shortfall(standing) or (used > _BINDING * budgets).any())
+        )
 
-    def cost(self, routes: NodeLists) -> float:
+    def cost(self, routes: Visits) -> float:
         """Return a plan's expected time in seconds, with a charge for seeing too little."""
-        return self._set_up(routes, _STRICT_HORIZON * self._makespan)[0] / self._counted
+        return self._set_up(routes, self._horizon(lenient=False))[0] / self._counted
 
-    def recorded(self, routes: NodeLists) -> Itinerary:
+    def recorded(self, routes: Visits) -> Itinerary:
         """Return a plan with the time and the gain of each leg."""
         return self._set_up(routes, _NEVER)[1].draft.current
 
     def anneal(
         self,
-        routes: NodeLists,
+        routes: Visits,
         temperatures: Sequence[float],
         work: int,
         dice: Dice,
         countdown: Countdown,
         *,
         lenient: bool = False,
-    ) -> tuple[list[float], NodeLists]:
+    ) -> tuple[list[float], Visits]:
         """Do `work` at each temperature; return the costs from first to last, and the plan.
 
         When `lenient`, a missed sample costs about what fetching it at the end would. The plan then
         drops the last crumbs, and its order can change without every change having to keep them.
         """
-        horizon = _LENIENT_HORIZON * self._mean_time if lenient else math.inf
-        cost, bench = self._set_up(routes, min(horizon, _STRICT_HORIZON * self._makespan))
-        costs = [cost]
+        cost, bench = self._set_up(routes, self._horizon(lenient=lenient))
+        costs, heat = [cost], _SCARCE_HEAT if self._is_scarce else 1.0
         for temperature in temperatures:
             if countdown.running():
-                costs.append(anneal(bench, self._terrain, costs[-1], temperature, work, dice))
-        return [cost / self._counted for cost in costs], node_lists(bench.draft.current)
+                costs.append(
+                    anneal(bench, self._terrain, costs[-1], heat * temperature, work, dice)
+                )
+        return [cost / self._counted for cost in costs], visits_of(bench.draft.current)
 
-    def path(self, route: list[int]) -> Floats:
-        """Return the polyline through the nodes of one robot."""
-        network, finder, nodes = self._terrain.network, self._store().pathfinder, route[:1]
-        for origin, goal in pairwise(route):
-            corners = find_way(finder, network, origin, goal, len(network.places))
-            nodes += finder.corners[1:corners].tolist()
-        return network.places[nodes]
+    def walks(self, routes: Visits, *, home: bool) -> list[Walk]:
+        """Return each robot's path and turns, with or without any way `home`."""
+        finder = self._store().pathfinder
+        return [self.duties.walk(robot, it, finder, home=home) for robot, it in enumerate(routes)]
 
-    def _set_up(self, routes: NodeLists, horizon: float) -> tuple[float, Bench]:
-        routes = [[node for node, _ in groupby(route)] for route in routes]
-        draft = Draft(new_itinerary(routes, self.crew), new_itinerary(routes, self.crew))
-        timeline = new_timeline(self._seen, self.missing, len(routes), self._makespan, horizon)
+    def _horizon(self, *, lenient: bool) -> float:
+        strict = _STRICT_HORIZON * self._makespan
+        if self._is_scarce:
+            return _SCARCITY * strict
+        return min(_LENIENT_HORIZON * self._mean_time, strict) if lenient else strict
+
+    def _set_up(self, routes: Visits, horizon: float) -> tuple[float, Bench]:
+        draft = Draft(new_itinerary(routes, self._crew), new_itinerary(routes, self._crew))
+        timeline = new_timeline(
+            self._seen, self.missing, len(routes), self._makespan, horizon, self._urgency
+        )
         # A store's size decides when it is emptied, so each plan starts from the same one.
         store = self._store()
         while True:
@@ -126,3 +159,12 @@ class Workshop:
         if not hasattr(self._of_thread, "store"):
             self._of_thread.store = new_leg_store(self._terrain)
         return self._of_thread.store
+
+
+def _standing(bench: Bench) -> Standing:
+    plan = bench.draft.current
+    ends = plan.stops[np.arange(len(plan.sizes)), plan.sizes - 1]
+    arrivals = bench.store.legs["last_heading"][ends["leg"]]
+    headings = np.where(plan.sizes > 1, arrivals, plan.crew.walkers["heading"])
+    nodes, clocks, driven = (ends[name].copy() for name in ("node", "arrival", "driven"))
+    return Standing(plan.crew, nodes, headings, clocks, driven, bench.timeline.scratch)

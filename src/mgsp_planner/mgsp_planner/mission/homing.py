@@ -1,6 +1,7 @@
 """Brings the robots back to where they started, or as near as there is room."""
 
 import math
+from collections.abc import Callable, Sequence
 
 from graph_builder.walls import Point
 from mgsp_planner.mission.member import Member
@@ -8,6 +9,7 @@ from mgsp_planner.mission.roster import Roster
 from mgsp_planner.mission.router import Router
 from mgsp_planner.mission.traffic import Traffic
 from mgsp_planner.mission.zones import Zone, gaps_to
+from mgsp_planner.team import Robot
 
 # Metres from its place within which a robot is home, and from home within which a place is sought.
 _HOME_WITHIN, _FURTHEST_PLACE = 0.4, 10.0
@@ -23,21 +25,26 @@ class Homing:
         self._places: dict[Member, Point] = {}
         self._tries: dict[Member, int] = {}
 
-    def update(self, router: Router) -> bool:
-        """Send a robot that is idle and not home. Tell whether there is nothing more to do."""
-        working = self._roster.working()
+    def update(self, members: Sequence[Member], router_of: Callable[[Robot], Router]) -> bool:
+        """Send one of the `members` that is idle and not home. Tell whether all that is done."""
         # Whoever is back first goes in furthest.
-        for member in sorted(working, key=lambda m: math.dist(m.vehicle.position, _home(m))):
+        for member in sorted(members, key=lambda m: math.dist(m.vehicle.position, _home(m))):
             vehicle, tries = member.vehicle, self._tries.get(member, 0)
             if not vehicle.is_idle or tries >= _MOST_TRIES or self.is_home(member):
                 continue
             self._tries[member], zones = tries + 1, self._roster.zones()
+            router = router_of(member.robot)
             self._places[member] = self._free_place(member, router, zones)
             vehicle.assign(router.way(vehicle.position, self._places[member], zones) or [])
             self._traffic.forget(vehicle)
             # One search of the whole roadmap is enough for one tick.
             return False
-        return all(member.vehicle.is_idle for member in working)
+        return all(member.vehicle.is_idle for member in members)
+
+    def forget(self, member: Member) -> None:
+        """Note that a robot has other things to do for now."""
+        self._places.pop(member, None)
+        self._tries.pop(member, None)
 
     def is_home(self, member: Member) -> bool:
         """Tell whether a robot stands at its place."""

@@ -1,7 +1,7 @@
 """Ways out of a jam: one robot goes round the other, or some make way for it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from mgsp_planner.mission.router import SLACK, Router
 from mgsp_planner.mission.signals import RELIEF
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import Zone, free_length, gaps_to
+from mgsp_planner.team import Robot
 from robot_executor.course import Course
 
 # All in metres: what a detour may add, and how far along the course it may end.
@@ -35,8 +36,10 @@ class Move(NamedTuple):
 class Manoeuvres:
     """Proposes moves for the robots of a `team`, which all keep off the zones `barred`."""
 
-    def __init__(self, router: Router, team: Sequence[Vehicle], barred: Sequence[Zone]) -> None:
-        self._router = router
+    def __init__(
+        self, router_of: Callable[[Robot], Router], team: Sequence[Vehicle], barred: Sequence[Zone]
+    ) -> None:
+        self._router_of = router_of
         self._team = team
         self._barred = list(barred)
 
@@ -53,7 +56,9 @@ class Manoeuvres:
         rejoin = float(min(marks[run[-1]], marks[run[0]] + _REJOIN))
         longest = rejoin - vehicle.mark + _LONGEST_DETOUR
         goal = vehicle.course.at(rejoin)
-        way = self._router.way(vehicle.position, goal, self._barred + zones, longest)
+        way = self._router_of(vehicle.robot).way(
+            vehicle.position, goal, self._barred + zones, longest
+        )
         if way is None or (length := Course(way).length) > longest:
             return None
         return Move(
@@ -89,7 +94,8 @@ class Manoeuvres:
         for pushed in ([], movable)[: 1 + bool(movable)]:
             avoid = [mover.off_body(other) for other in others if other not in pushed]
             avoid += [z for other in others if not other.mobile for z in mover.off_claim(other)]
-            way = self._router.refuge(mover.position, self._barred + avoid, off, _FURTHEST_REFUGE)
+            router = self._router_of(mover.robot)
+            way = router.refuge(mover.position, self._barred + avoid, off, _FURTHEST_REFUGE)
             if way is not None:
                 break
         else:
@@ -110,7 +116,7 @@ class Manoeuvres:
         if vehicle.is_idle or vehicle.errand >= vehicle.course.length:
             return Move(vehicle, way, refuge, refuge)
         rejoin = max(vehicle.mark + _REJOIN, vehicle.errand)
-        back = self._router.way(way[-1], vehicle.course.at(rejoin), self._barred)
+        back = self._router_of(vehicle.robot).way(way[-1], vehicle.course.at(rejoin), self._barred)
         back = back or way[::-1] + vehicle.course.between(vehicle.mark, rejoin)
         course = way + back + vehicle.course.between(rejoin, math.inf)
         return Move(vehicle, course, refuge, refuge + Course(back).length)

@@ -1,12 +1,17 @@
 """One robot of a mission, and whether it is fit for work."""
 
 import math
+from collections.abc import Sequence
 from enum import Enum
 
 from graph_builder.walls import Point
+from mgsp_planner.mission.logbook import Logbook
+from mgsp_planner.mission.router import Router
+from mgsp_planner.mission.share import Share
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.team import Robot
+from robot_executor.course import Course
 from robot_executor.protocol import Activity, Report
 
 # Seconds for which a robot that is back must keep well before it gets work. It grows with each
@@ -20,6 +25,12 @@ _LATE, _SLOWER = 15.0, 1.5
 _WINDOW, _SLOWEST = 45.0, 20.0
 # Seconds of motion at full speed that are timed at once.
 _SPELL = 0.2
+# Metres along a new share at which a robot joins it.
+_JOIN = 1.0
+# Metres of range with which a robot has run out: if it is driving, and if it waits for a clearance.
+_EMPTY, _NEARLY_EMPTY = 0.06, 0.55
+# Metres by which a share may exceed the range before it is planned again.
+_OVERRUN = 0.1
 
 
 class Condition(str, Enum):
@@ -29,6 +40,7 @@ class Condition(str, Enum):
     SILENT = "silent"
     STUCK = "stuck"
     RECOVERING = "recovering"
+    SPENT = "out of range"
 
 
 class Member:
@@ -40,8 +52,9 @@ class Member:
         self.condition = Condition.WORKING
         self.heard_at = self.since = self.in_step_at = now
         self.pace = 1.0
-        # The path of its share of the search as it was planned, if it has one.
-        self.share: list[Point] = []
+        self.logbook = Logbook(robot)
+        # Its share of the search as it was planned, if it has one.
+        self.share: Share | None = None
         # What was left of its share when the search was last interrupted.
         self.shelved: list[Point] = []
         # Where it last gave up a route, and what was shut for that, until it moves again.
@@ -62,9 +75,21 @@ class Member:
                 max(report.mark - before.mark, 0) / self.robot.speed + turn / self.robot.turn_rate,
             )
         self.heard_at = now
+        self.logbook.enter(before, report)
         if self.failed_at and math.dist(report.position, self.failed_at) > PROOF_OF_MOTION:
             self.failed_at, self.blamed, self.trials = None, [], []
         return self.vehicle.hear(report)
+
+    def take_up(self, share: Share, router: Router, zones: Sequence[Zone]) -> None:
+        """Send the robot on a `share` that begins near it, by a way that keeps off the `zones`."""
+        course, way, join = Course(share.path), [self.vehicle.position], 0.0
+        if math.dist(way[0], share.path[0]) > 1e-6:
+            turns_first = any(turn.waypoint == 0 for turn in share.turns)
+            join = 0.0 if turns_first else min(*course.marks[1:2], course.length, _JOIN)
+            way = router.way(way[0], course.at(join), zones, 10 * _JOIN) or way
+        turns = [(share.path[waypoint], yaw) for waypoint, yaw in share.turns]
+        self.vehicle.assign(way + course.between(join if len(way) > 1 else 0, math.inf), turns)
+        self.share, self.shelved = share, []
 
     def share_left(self) -> list[Point]:
         """Return the waypoints of the robot's share that it has yet to visit."""
@@ -75,8 +100,21 @@ class Member:
 
     def stand_down(self) -> None:
         """Stop the robot, and take its share away."""
-        self.share, self.shelved = [], []
+        self.share, self.shelved = None, []
         self.vehicle.stop()
+
+    def has_run_out(self) -> bool:
+        """Tell whether the robot's range ends here, short of where it is to go."""
+        vehicle, left = self.vehicle, self.logbook.range_left
+        if vehicle.is_idle or vehicle.course.length - vehicle.mark <= left + 1e-6:
+            return False
+        return left <= (_NEARLY_EMPTY if vehicle.activity is Activity.WAITING else _EMPTY)
+
+    def will_run_out(self) -> bool:
+        """Tell whether detours have left the robot too little range for its share."""
+        vehicle, left = self.vehicle, self.logbook.range_left + _OVERRUN
+        ahead = vehicle.course.length - vehicle.mark
+        return self.share is not None and ahead + self.share.homeward > left
 
     def become(self, condition: Condition, now: float) -> None:
         """Change the robot's condition."""

@@ -3,20 +3,24 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from graph_builder.walls import Point
+import numpy as np
+
+from mgsp_planner.mission.ground import Ground
 from mgsp_planner.mission.homing import Homing
 from mgsp_planner.mission.member import Condition, Member
-from mgsp_planner.mission.replanning import Ground, Paths, Replan, Searcher
+from mgsp_planner.mission.replanning import Replan, Searcher, Shares
 from mgsp_planner.mission.roster import Need, Roster
 from mgsp_planner.mission.rules import Outcome, Phase, Rules
 from mgsp_planner.mission.seen import SeenArea
+from mgsp_planner.mission.share import Share
 from mgsp_planner.mission.traffic import Traffic
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import Zone
-from mgsp_planner.team import Robot
-from robot_executor.course import Course
+from mgsp_planner.team import Pose, Robot
+from mgsp_planner.tracks import Sweep, drive
 from robot_executor.protocol import Activity, Report
 from robot_executor.stopwatch import Stopwatch
 
@@ -25,9 +29,8 @@ from robot_executor.stopwatch import Stopwatch
 _HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 4.0, 1.5, 0.7
 # Seconds that a plan stands before anything but a fault replaces it.
 _CALM = 5.0
-# Seconds of driving by which a new plan starts ahead of a robot, and metres along it that the
-# robot joins it.
-_PLANNING_TIME, _JOIN = 1.0, 1.0
+# Seconds of driving by which a new plan starts ahead of a robot.
+_PLANNING_TIME = 1.0
 # Seconds for which a robot that was hopelessly jammed is planned round.
 _SITTING_OUT = 60.0
 # After so many plans that show nothing new, blockages are doubted, and then the search given up.
@@ -81,7 +84,7 @@ class Mission:
         self._stopwatch = Stopwatch(elapsed)
         self._ended_at = math.inf
         self._traffic = Traffic(rules.gap)
-        self._homing: Homing | None = None
+        self._homing = Homing(self.roster, self._traffic)
         self._aim = rules.coverage + _GUARD * (1 - rules.coverage)
         self._need, self._planned_at = Need.NOW, -math.inf
         self._replan: Replan | None = None
@@ -113,28 +116,31 @@ class Mission:
         """Take in a robot's report, which came when the clock showed this."""
         member = self.roster.members[name]
         if self.outcome is None:
-            self.seen.look_from([*report.trail, report.position])
+            self.seen.look_from([*report.trail, report.pose], self.ground.sensor_of(member.robot))
+        passed = member.logbook.passed
         if member.hear(report, self._stopwatch.read(clock)):
             vehicle = member.vehicle
             left = vehicle.course.between(vehicle.mark, math.inf) if vehicle.order.waypoints else []
             vehicle.assign(left and [report.position, *left[1:]])
+        for number in range(passed, member.logbook.passed):
+            self.note(name, f"has passed checkpoint {number + 1}")
 
     def update(self, clock: float) -> None:
         """Watch the robots, clear them to drive on, and end the search if it is over."""
-        now, roster, router = self._stopwatch.read(clock), self.roster, self.ground.router
+        now, roster, router_of = self._stopwatch.read(clock), self.roster, self.ground.router_of
         for member in roster:
             self._need = max(self._need, roster.review(member, now))
             if self.phase is not Phase.STANDING:
-                roster.try_out(member, now, router)
+                roster.try_out(member, now, router_of(member.robot))
             if member.share and member.vehicle.is_idle:
-                self.seen.note_misses(member.share)
-                member.share = []
+                self.seen.note_misses(self._sweep_of(member.robot, member.share))
+                member.share = None
         team, barred = roster.vehicles(), roster.blockages.zones
-        for vehicle in self._traffic.update(now, team, self._horizon, router, barred):
+        for vehicle in self._traffic.update(now, team, self._horizon, router_of, barred):
             self._on_jam(roster.members[vehicle.robot.name])
         if self.phase is Phase.SEARCHING:
             self._decide(now)
-        elif self._homing is not None and self._homing.update(router):
+        elif self.phase is Phase.GOING_HOME and self._homing.update(roster.working(), router_of):
             away = [member.robot.name for member in roster if not self._homing.is_home(member)]
             self.note("", f"All are home but {', '.join(away)}" if away else "All are home")
             self._enter(Phase.STANDING)
@@ -146,7 +152,7 @@ class Mission:
         if self.phase is not Phase.SEARCHING or self._replan is not None or not due:
             return None
         self._need, coverage = Need.NONE, self.seen.coverage
-        if coverage >= self._aim:
+        if self._is_done():
             return None
         now, working = self._stopwatch.elapsed, self.roster.working()
         jammed = [it for it in working if now - self._jammed_at.get(it, -math.inf) < _SITTING_OUT]
@@ -162,7 +168,7 @@ class Mission:
             reserves=[self._as_searcher(member) for member in jammed],
             jams=[Zone([it.vehicle.position], 2 * it.vehicle.berth) for it in jammed],
             zones=self.roster.zones(),
-            seen=self.seen.of_roadmap(),
+            seen=self.seen.of_atlas(),
             wanted=self.seen.wanted(),
             worth=1 / len(self.seen.samples),
             coverage=coverage,
@@ -171,37 +177,31 @@ class Mission:
         )
         return self._replan
 
-    def adopt(self, paths: Paths, replan: Replan | None = None) -> None:
-        """Set the robots on the `paths` of a `replan`, or without one on those of a first plan."""
+    def adopt(self, shares: Shares, replan: Replan | None = None) -> None:
+        """Give the robots the `shares` of a `replan`, or without one those of a first plan."""
         if replan is not self._replan or self.phase is not Phase.SEARCHING:
             return
         now, zones = self._stopwatch.elapsed, self.roster.zones()
         self._replan, self._planned_at = None, now
         self._need = self._need if replan else Need.NONE
-        self._dry_since = math.inf if paths or not replan else min(self._dry_since, now)
+        self._dry_since = math.inf if shares or not replan else min(self._dry_since, now)
         for member in self.roster.working():
-            vehicle, path = member.vehicle, paths.get(member.robot.name)
-            if path:
-                course = Course(path)
-                join = 0.0 if len(course.points) == 1 else min(course.marks[1], _JOIN)
-                way = [vehicle.position]
-                if math.dist(vehicle.position, path[0]) > 1e-6:
-                    way = self.ground.router.way(way[0], course.at(join), zones, 10 * _JOIN) or way
-                vehicle.assign(way + course.between(join if len(way) > 1 else 0, math.inf))
-                member.share, member.shelved = path, []
-                self._traffic.forget(vehicle)
+            if share := shares.get(member.robot.name):
+                member.take_up(share, self.ground.router_of(member.robot), zones)
+                self._traffic.forget(member.vehicle)
+                self._homing.forget(member)
             elif member.share:
                 member.stand_down()
-        self.plans += bool(paths)
-        if replan and paths:
-            self.note("", f"New routes for {', '.join(paths)}")
+        self.plans += bool(shares)
+        if replan and shares:
+            self.note("", f"New routes for {', '.join(shares)}")
 
     def change_ground(self, ground: Ground, seen: SeenArea) -> None:
         """Go on with another map or prior. `seen` was made from the memory of the present one.
 
         A search that was over begins again if the new map has too much that is unseen.
         """
-        seen.look_from(map(tuple, self.seen.memory().looks.tolist()))
+        seen.look_again(self.seen.memory().looks)
         self.ground, self.seen = ground, seen
         self._replan, self._need, self._coverage_planned = None, Need.NOW, -1.0
         self.note("", "Took up a new map")
@@ -226,12 +226,16 @@ class Mission:
         """Stop every robot. The first outcome stands."""
         self._enter(Phase.STANDING)
         if self.outcome is None:
+            for member in self.roster if outcome is not Outcome.FOUND else ():
+                if member.logbook.checkpoints_left:
+                    number = member.logbook.passed + 1
+                    self.note(member.robot.name, f"has not got to checkpoint {number}")
             self.outcome, self.reason, self._ended_at = outcome, reason, self.time
             self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self._replan, self._need = phase, None, Need.NOW
-        self._homing = Homing(self.roster, self._traffic) if phase is Phase.GOING_HOME else None
+        self._homing = Homing(self.roster, self._traffic)
         self._dry_since, self._fruitless = math.inf, 0
         for member in self.roster:
             share = member.share_left()
@@ -239,9 +243,18 @@ class Mission:
             member.shelved = share
 
     def _horizon(self, vehicle: Vehicle) -> float:
+        horizon = max(_HORIZON * vehicle.robot.speed, _LEAST_HORIZON)
         if self.roster.blockages.calls_for_care(vehicle.position):
-            return _CAREFUL_HORIZON
-        return max(_HORIZON * vehicle.robot.speed, _LEAST_HORIZON)
+            horizon = _CAREFUL_HORIZON
+        range_left = self.roster.members[vehicle.robot.name].logbook.range_left
+        return min(horizon, range_left - vehicle.off_course)
+
+    def _sweep_of(self, robot: Robot, share: Share) -> Sweep:
+        (x, y), (next_x, next_y) = (share.path * 2)[:2]
+        early = [turn.yaw for turn in share.turns if turn.waypoint == 0]
+        start = Pose(x, y, early[0] if early else math.atan2(next_y - y, next_x - x))
+        track = drive(replace(robot, start=start), np.array(share.path), share.turns)
+        return Sweep(self.ground.sensor_of(robot), track)
 
     def _on_jam(self, member: Member) -> None:
         if member.share:
@@ -252,31 +265,50 @@ class Mission:
         self._traffic.forget(member.vehicle)
 
     def _as_searcher(self, member: Member) -> Searcher:
-        vehicle, position = member.vehicle, member.vehicle.position
-        if member.share and vehicle.activity is Activity.DRIVING:
-            lead: list[Point] = vehicle.ahead(_PLANNING_TIME * member.robot.speed / member.pace)
-            position = lead[-1]
-        name, yaw = member.robot.name, vehicle.report.yaw
-        return Searcher(name, position, yaw, member.pace, member.share_left())
+        vehicle, position, lead = member.vehicle, member.vehicle.position, 0.0
+        if not vehicle.is_idle and vehicle.activity is Activity.DRIVING:
+            lead = _PLANNING_TIME * member.robot.speed / member.pace
+            position = vehicle.ahead(lead)[-1] if member.share else position
+        return Searcher(
+            member.robot,
+            position,
+            vehicle.report.yaw,
+            member.pace,
+            member.share_left(),
+            member.logbook.range_left - lead,
+            member.logbook.checkpoints_left,
+        )
+
+    def _is_done(self) -> bool:
+        """Tell whether enough is seen, and every working robot has passed its checkpoints."""
+        unpassed = any(member.logbook.checkpoints_left for member in self.roster.working())
+        return self.seen.coverage >= self._aim and not unpassed
+
+    def _bring_back(self) -> bool:
+        """Send home the robots that are to return and have no work. Tell whether that is done."""
+        idle = [it for it in self.roster.working() if it.robot.return_to_start and not it.share]
+        planning = self._replan is not None or self._need is Need.NOW
+        return not idle or (not planning and self._homing.update(idle, self.ground.router_of))
 
     def _decide(self, now: float) -> None:
         """Once nobody has work, find more, or end the search."""
+        are_back = self._bring_back()
         if self._fruitless > _MOST_FRUITLESS_PLANS:
             self.end(Outcome.INCOMPLETE, "plan after plan has shown the robots nothing new")
         elif self._replan is not None or any(member.share for member in self.roster):
             # A cautious plan moves one robot. Once that is through, the others may follow.
             if self._fruitless and self.seen.coverage > self._coverage_planned + _BREAKTHROUGH:
                 self._need = max(self._need, Need.SOON)
-        elif self.seen.coverage >= self._aim:
-            self.end(Outcome.EXHAUSTED)
+        elif self._is_done():
+            if are_back:
+                self.end(Outcome.EXHAUSTED)
         elif self._need or math.isinf(self._dry_since):
             self._need = Need.NOW
         elif self.roster.doubt(now):
             self.note("", "Trying the blocked ways once more")
             self._need, self._fruitless = Need.NOW, 0
-        elif (
-            len(self.roster.working()) == len(self.roster.members)
-            or now - self._dry_since >= self.rules.wait_for_robots
+        elif are_back and (
+            not self.roster.awaited() or now - self._dry_since >= self.rules.wait_for_robots
         ):
             if self.seen.coverage >= self.rules.coverage:
                 self.end(Outcome.EXHAUSTED)
@@ -292,5 +324,10 @@ class Mission:
         if not self.roster.working():
             return f"no robot is working ({', '.join(out)})"
         causes = ["a way is blocked"] * bool(self.roster.blockages.zones) + out
+        causes += [
+            f"{member.robot.name} has {member.logbook.range_left:.1f} m of range left"
+            for member in self.roster.working()
+            if math.isfinite(member.robot.range_limit)
+        ]
         causes += ["some places take a more exact position"] * bool(self.seen.given_up)
         return "no robot gets to see the rest" + (f" ({'; '.join(causes)})" if causes else "")

@@ -1,25 +1,28 @@
-"""A new plan for what is still unseen, from where the robots are, on the roadmap at hand."""
+"""A new plan for what is still unseen, from where the robots are, on the roadmaps at hand."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
+from graph_builder.atlas import Atlas
 from graph_builder.bitsets import WORD, seen_by_any, to_bits
 from graph_builder.kernels import Flags, Floats
-from graph_builder.roadmap import Roadmap
 from graph_builder.sampling import order_by_place
 from graph_builder.walls import Point, with_obstacles
-from mgsp_planner.detection.itinerary import Crew
+from mgsp_planner.detection.crew import Recruit
 from mgsp_planner.detection.search import FITTED_EXCESS, optimise
-from mgsp_planner.detection.terrain import Terrain, network_of, survey
+from mgsp_planner.detection.terrain import Terrain, network_of
 from mgsp_planner.detection.workshop import Workshop
-from mgsp_planner.mission.router import SLACK, Router
-from mgsp_planner.mission.zones import Zone
+from mgsp_planner.mission.ground import Ground
+from mgsp_planner.mission.router import SLACK
+from mgsp_planner.mission.share import Share
+from mgsp_planner.mission.zones import Zone, gaps_to
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot
 
@@ -27,34 +30,33 @@ from mgsp_planner.team import Robot
 REPLAN_TIME = 0.4
 # Below this unseen share, the plan is made for the very samples that measure the coverage.
 _ENDGAME = 0.05
+# Of a robot's range, this share is kept back for traffic, and so many metres: more if it has to
+# park at its start.
+_SPARE_SHARE, _SPARE, _SPARE_TO_PARK = 0.02, 0.3, 1.5
 
-Paths = dict[str, list[Point]]
-
-
-class Ground:
-    """A `roadmap`, made ready for finding ways and for planning for robots like this one."""
-
-    def __init__(self, roadmap: Roadmap, robot: Robot) -> None:
-        self.roadmap = roadmap
-        self.router = Router(roadmap)
-        self.terrain = survey(roadmap, robot)
+Shares = dict[str, Share]
 
 
 class Searcher(NamedTuple):
-    """A robot that can be given work: where it will be, and what is left `ahead` of its share."""
+    """A robot that can be given work: where it will be, and what it then has left.
 
-    name: str
+    That is the waypoints `ahead` of its share, metres of range, and checkpoints.
+    """
+
+    robot: Robot
     position: Point
     yaw: float
     pace: float
     ahead: list[Point]
+    range_left: float
+    checkpoints: Sequence[Point]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Replan:
     """All that planning needs, so that another thread can `run` it while the mission goes on.
 
-    `seen` is about the roadmap's samples. `wanted` holds the mission's own unseen ones, of which
+    `seen` is about the atlas's samples. `wanted` holds the mission's own unseen ones, of which
     each has the probability `worth`. The `reserves` stand in `jams`. They get work only if the
     `searchers` find none that leaves them alone.
 
@@ -74,87 +76,112 @@ class Replan:
     aim: float
     cautious: bool
 
-    def run(self, settings: Settings) -> Paths:
-        """Return the path of each robot that has something to see, from a node near it."""
+    def run(self, settings: Settings) -> Shares:
+        """Return the share of each robot that has something to do, from a node near it."""
         settings = replace(settings, method="greedy") if self.cautious else settings
-        paths = self._plan_for(self.searchers, [*self.zones, *self.jams], settings)
-        if not paths and self.reserves:
-            paths = self._plan_for([*self.searchers, *self.reserves], self.zones, settings)
-        return paths
+        shares = self._plan_for(self.searchers, [*self.zones, *self.jams], settings)
+        if not shares and self.reserves:
+            shares = self._plan_for([*self.searchers, *self.reserves], self.zones, settings)
+        return shares
 
     def _plan_for(
         self, team: Sequence[Searcher], zones: Sequence[Zone], settings: Settings
-    ) -> Paths:
-        entries = [(it, self.ground.router.entry(it.position, zones)) for it in team]
-        placed = [(searcher, node) for searcher, node in entries if node is not None]
-        if not (placed and len(self.wanted)):
+    ) -> Shares:
+        entries = [(searcher, self._recruit(searcher, zones)) for searcher in team]
+        placed = [(searcher, recruit) for searcher, recruit in entries if recruit is not None]
+        if not placed:
             return {}
-        roadmap, terrain = self._outside(zones)
+        atlas, terrain = self._outside(zones)
+        if self.coverage >= self.aim or not len(self.wanted):
+            # Only checkpoints may be left.
+            return self._plan(atlas, terrain, placed, np.ones_like(self.seen), 0.0, settings)
         aim = self.aim + min(FITTED_EXCESS, (1 - self.aim) / 2)
         if self.coverage < 1 - _ENDGAME and (
-            paths := self._plan(roadmap, terrain, placed, self.seen, aim, settings)
+            shares := self._plan(atlas, terrain, placed, self.seen, aim, settings)
         ):
-            return paths
-        roadmap = roadmap.looking_for(self.wanted[order_by_place(self.wanted, WORD)])
-        terrain = terrain._replace(views=roadmap.views, samples=roadmap.samples)
-        share = min((aim - self.coverage) / self.worth / len(self.wanted), 1.0)
+            return shares
+        atlas = atlas.looking_for(self.wanted[order_by_place(self.wanted, WORD)])
+        terrain = terrain._replace(views=atlas.views, samples=atlas.samples)
+        part = min((aim - self.coverage) / self.worth / len(self.wanted), 1.0)
         nothing = np.zeros(len(self.wanted), dtype=bool)
-        return self._plan(roadmap, terrain, placed, nothing, share, settings)
+        return self._plan(atlas, terrain, placed, nothing, part, settings)
 
-    def _outside(self, zones: Sequence[Zone]) -> tuple[Roadmap, Terrain]:
-        roadmap, terrain = self.ground.roadmap, self.ground.terrain
+    def _recruit(self, searcher: Searcher, zones: Sequence[Zone]) -> Recruit | None:
+        robot, router = searcher.robot, self.ground.router_of(searcher.robot)
+        node = router.entry(searcher.position, zones)
+        if node is None:
+            return None
+        spare = _SPARE_TO_PARK if robot.return_to_start else _SPARE
+        spare += math.dist(searcher.position, router.roadmap.places[node])
+        return Recruit(
+            robot,
+            self.ground.first_node_of(robot) + node,
+            searcher.yaw,
+            (1 - _SPARE_SHARE) * searcher.range_left - spare,
+            list(takewhile(lambda place: gaps_to(zones, place)[0] > 0, searcher.checkpoints)),
+            searcher.pace,
+        )
+
+    def _outside(self, zones: Sequence[Zone]) -> tuple[Atlas, Terrain]:
+        atlas, terrain = self.ground.atlas, self.ground.terrain
         if not zones:
-            return roadmap, terrain
-        roadmap = replace(roadmap, edges=self.ground.router.edges_outside(zones))
+            return atlas, terrain
+        roadmaps = [
+            replace(it.roadmap, edges=it.edges_outside(zones)) for it in self.ground.routers
+        ]
+        atlas = replace(atlas, roadmaps=tuple(roadmaps))
         # Legs keep a radius from barriers, and zones already allow for that.
-        radius = roadmap.space.clearance
+        radius = min(roadmap.space.clearance for roadmap in roadmaps)
         cores = [zone.widened(max(SLACK - radius, 0.01 - zone.reach)) for zone in zones]
         obstacles = shapely.MultiPolygon([core.outline() for core in cores])
-        barriers = with_obstacles(roadmap.space.map.barriers, obstacles)
-        return roadmap, terrain._replace(network=network_of(roadmap, barriers))
+        barriers = with_obstacles(atlas.territory.map.barriers, obstacles)
+        return atlas, terrain._replace(network=network_of(atlas, barriers))
 
     def _plan(
         self,
-        roadmap: Roadmap,
+        atlas: Atlas,
         terrain: Terrain,
-        placed: list[tuple[Searcher, int]],
+        placed: list[tuple[Searcher, Recruit]],
         seen: Flags,
-        share: float,
+        part: float,
         settings: Settings,
-    ) -> Paths:
-        router = self.ground.router
+    ) -> Shares:
         if self.cautious:
-            placed = [placed[_nearest_to_work(roadmap, [node for _, node in placed], seen)]]
-        team = [searcher for searcher, _ in placed]
-        crew = Crew(
-            np.array([node for _, node in placed], dtype=np.int32),
-            np.array([searcher.yaw for searcher in team], dtype=float),
-            np.array([searcher.pace for searcher in team], dtype=float),
-        )
+            placed = [placed[_nearest_to_work(atlas, [recruit for _, recruit in placed], seen)]]
+        workshop = Workshop(atlas, terrain, [recruit for _, recruit in placed], seen, part)
         earlier = []
-        for searcher, start in zip(team, crew.nodes.tolist(), strict=True):
-            nodes = router.nodes.query(np.reshape(searcher.ahead, (-1, 2)))[1]
-            earlier.append([start, *nodes[roadmap.parts[nodes] == roadmap.parts[start]].tolist()])
-        workshop = Workshop(roadmap, terrain, crew, seen, share)
-        paths = {}
-        for searcher, route in zip(
-            team, optimise(workshop, settings, earlier=earlier), strict=True
-        ):
-            # The plan counts on what each start node sees, and the robot is only near it.
-            there = np.arange(len(roadmap.places)) == route[0]
-            away = math.dist(searcher.position, roadmap.places[route[0]]) > 0
+        for searcher, (robot, start, *_) in placed:
+            nodes = self.ground.router_of(robot).nodes.query(np.reshape(searcher.ahead, (-1, 2)))[1]
+            earlier.append([start, *(self.ground.first_node_of(robot) + nodes).tolist()])
+        routes, shares = optimise(workshop, settings, earlier=earlier), {}
+        for number, walk in enumerate(workshop.walks(routes, home=False)):
+            (searcher, recruit), route = placed[number], routes[number]
+            # The plan counts on what is all round each start node, and the robot is only near it.
+            there = np.arange(len(atlas.places)) == recruit.node
+            away = math.dist(searcher.position, atlas.places[recruit.node]) > 0
             if len(route) > 1 or (
-                away and (seen_by_any(roadmap.views, there, len(seen)) & ~seen).any()
+                away
+                and recruit.robot.sensor.is_all_round
+                and recruit.range_left > workshop.duties.way_home(number, recruit.node)
+                and (seen_by_any(atlas.views, there, len(seen)) & ~seen).any()
             ):
-                paths[searcher.name] = [(x, y) for x, y in workshop.path(route).tolist()]
-        return paths
+                homeward = workshop.duties.way_home(number, route[-1])
+                shares[recruit.robot.name] = Share.of(walk, homeward)
+        return shares
 
 
-def _nearest_to_work(roadmap: Roadmap, nodes: list[int], seen: Flags) -> int:
-    """Return which of the `nodes` is nearest to one that sees something new."""
-    views = roadmap.views
+def _nearest_to_work(atlas: Atlas, recruits: Sequence[Recruit], seen: Flags) -> int:
+    """Return which of the `recruits` is nearest to a node that sees something new.
+
+    If none has such a node within its range, it is the one with the most checkpoints left.
+    """
+    views = atlas.views
     news = np.r_[0, ((views.masks & ~to_bits(seen)[views.words]) != 0).cumsum()]
     useful = np.diff(news[views.first]) > 0
-    return int(
-        dijkstra(roadmap.edges, indices=nodes)[:, useful].min(axis=1, initial=np.inf).argmin()
-    )
+    ways = dijkstra(atlas.edges, indices=[recruit.node for recruit in recruits])
+    ranks = []
+    for recruit, metres in zip(recruits, ways[:, useful].min(axis=1, initial=np.inf), strict=True):
+        trips = 1 + recruit.robot.return_to_start
+        in_range = trips * metres < recruit.range_left
+        ranks.append((not in_range, metres if in_range else -len(recruit.checkpoints)))
+    return ranks.index(min(ranks))

@@ -42,6 +42,10 @@ class Roster:
         """Return the robots that can be given work."""
         return [member for member in self if member.condition is Condition.WORKING]
 
+    def awaited(self) -> list[Member]:
+        """Return the robots that are out, and may yet come back."""
+        return [it for it in self if it.condition not in (Condition.WORKING, Condition.SPENT)]
+
     def vehicles(self) -> list[Vehicle]:
         """Return all robots, as traffic control knows them."""
         return [member.vehicle for member in self]
@@ -84,6 +88,8 @@ class Roster:
         elif vehicle.mobile and now - member.in_step_at > 2 * silence:
             member.failed_at = vehicle.position
             return self._lose(member, Condition.STUCK, now, "does not take its routes")
+        elif vehicle.mobile and member.has_run_out():
+            return self._lose(member, Condition.SPENT, now, "has run out of range")
         elif member.has_recovered(now):
             member.become(Condition.WORKING, now)
             self._note(member.robot.name, "is ready for work")
@@ -91,7 +97,7 @@ class Roster:
         elif member.falls_behind() and member.share:
             self._note(member.robot.name, f"takes {member.pace:.1f} times as long as planned")
             return Need.SOON
-        return Need.NONE
+        return Need.SOON if member.will_run_out() else Need.NONE
 
     def try_out(self, member: Member, now: float, router: Router) -> None:
         """Now and then, send a stuck robot a short way to see whether it can move again."""

@@ -1,6 +1,7 @@
 """What has been in sight from where the robots really were."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,27 +9,31 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
+from graph_builder.atlas import Atlas
 from graph_builder.grid import Grid
 from graph_builder.kernels import Flags, Floats
-from graph_builder.roadmap import Roadmap
-from graph_builder.sight import as_points, cross_off, set_scene
-from graph_builder.walls import Point
+from graph_builder.sight import Sensor, cross_off, set_scene
 from mgsp_planner.scoring import already_seen
+from mgsp_planner.tracks import Sweep
+from robot_executor.protocol import Pose
 
 NOT_FREE, SEEN, UNSEEN = -1, 0, 100
 _FEWEST_SAMPLES = 60_000
 # Keeps the samples apart from those that a plan was optimised or scored on.
 _SEED_OFFSET = 2**41
 _FINEST_CELL, _MOST_CELLS = 0.1, 250_000
-# Metres. One look from each square of this size is enough, which bounds the memory.
-_LOOK_CELL = 0.025
+# Metres and radians. One look from each cell of this size is enough, which bounds the memory.
+_LOOK_CELL, _LOOK_ANGLE = 0.025, 0.04
 # A place is given up once robots have missed it this often on a course that should have shown it.
 _MOST_MISSES = 2
 _MOST_PLACES = 100
 
 
 class Memory(NamedTuple):
-    """What a search has seen, in a form that outlasts its map: the `looks`, and a `grid` of it."""
+    """What a search has seen, in a form that outlasts its map: the `looks`, and a `grid` of it.
+
+    A look is x, y, yaw, and the sensor's range and field of view.
+    """
 
     looks: Floats
     grid: Grid | None = None
@@ -43,41 +48,45 @@ class Place(NamedTuple):
 
 
 class SeenArea:
-    """Follows three sets of points: samples of its own, the `roadmap`'s, and a grid's cells.
+    """Follows three sets of points: samples of its own, the `atlas`'s, and a grid's cells.
 
     Its own samples measure the coverage. An earlier `memory` counts as far as it holds on this map.
     """
 
-    def __init__(self, roadmap: Roadmap, seed: int = 0, memory: Memory | None = None) -> None:
-        space, reach = roadmap.space, roadmap.sensor_range
-        count = max(_FEWEST_SAMPLES, 2 * len(roadmap.samples))
-        self.samples = space.sample_searchable(reach, count, _SEED_OFFSET + seed)
-        self._free, centres = _free_cells(space.map.free)
-        points = np.vstack([self.samples, roadmap.samples, centres])
-        self._scene = set_scene(space.map.walls, points, reach)
+    def __init__(self, atlas: Atlas, seed: int = 0, memory: Memory | None = None) -> None:
+        territory, reach = atlas.territory, min(it.sensor_range for it in atlas.roadmaps)
+        count = max(_FEWEST_SAMPLES, 2 * len(atlas.samples))
+        self.samples = territory.sample_searchable(count, _SEED_OFFSET + seed)
+        self._free, centres = _free_cells(territory.map.free)
+        points = np.vstack([self.samples, atlas.samples, centres])
+        self._scene = set_scene(territory.map.walls, points, reach)
         self._ends = len(self.samples), len(points) - len(centres)
         self._misses = np.zeros(self._ends[1], dtype=np.int32)
         self._look_cell = min(_LOOK_CELL, reach / 40)
-        self._looks: dict[tuple[int, int], Point] = {}
-        self._pending: list[Point] = []
+        self._looks: dict[tuple[float, ...], tuple[float, ...]] = {}
+        self._pending: defaultdict[Sensor, list[Pose]] = defaultdict(list)
         if memory is not None:
             self._recall(memory, centres)
 
-    def look_from(self, positions: Iterable[Point]) -> None:
-        """Count as seen whatever is in sight from the `positions`."""
-        for x, y in positions:
-            cell = round(x / self._look_cell), round(y / self._look_cell)
+    def look_from(self, poses: Iterable[Pose], sensor: Sensor) -> None:
+        """Count as seen whatever this `sensor` sees from the `poses`."""
+        for x, y, heading in poses:
+            yaw = 0.0 if sensor.is_all_round else math.remainder(heading, math.tau)
+            cell = round(x / self._look_cell), round(y / self._look_cell), round(yaw / _LOOK_ANGLE)
             # Looks are worked out together when they are asked for, which is much faster.
-            if self._looks.get(cell) != (x, y):
-                self._looks[cell] = x, y
-                self._pending.append((x, y))
+            if self._looks.get((*cell, *sensor)) != (x, y, yaw, *sensor):
+                self._looks[(*cell, *sensor)] = x, y, yaw, *sensor
+                self._pending[sensor].append((x, y, yaw))
 
-    def note_misses(self, path: list[Point]) -> None:
-        """Note what is still unseen although a robot has done its best to drive `path`."""
-        scene = self._scene
-        unseen = np.flatnonzero(np.concatenate(self._unseen()[:2]))
-        places, line = scene.targets[unseen], [as_points(path)]
-        self._misses[unseen[already_seen(scene.walls, places, line, scene.sensor_range)]] += 1
+    def look_again(self, looks: Floats) -> None:
+        """Count as seen whatever the `looks` of a memory see."""
+        for x, y, yaw, reach, view in looks.tolist():
+            self.look_from([(x, y, yaw)], Sensor(reach, view))
+
+    def note_misses(self, sweep: Sweep) -> None:
+        """Note what is still unseen although a robot has done its best to make this `sweep`."""
+        scene, unseen = self._scene, np.flatnonzero(np.concatenate(self._unseen()[:2]))
+        self._misses[unseen[already_seen(scene.walls, scene.targets[unseen], [sweep])]] += 1
 
     @property
     def coverage(self) -> float:
@@ -93,8 +102,8 @@ class SeenArea:
         """Return the samples that are unseen and worth another try."""
         return self.samples[self._unseen()[0] & ~self._given_up()[0]]
 
-    def of_roadmap(self) -> Flags:
-        """Tell for each of the roadmap's samples whether it has been seen, or given up."""
+    def of_atlas(self) -> Flags:
+        """Tell for each of the atlas's samples whether it has been seen, or given up."""
         return ~self._unseen()[1] | self._given_up()[1]
 
     def grid(self) -> Grid:
@@ -105,7 +114,7 @@ class SeenArea:
 
     def memory(self) -> Memory:
         """Return what has been seen, to be stored or carried over to another map."""
-        return Memory(as_points(list(self._looks.values())), self.grid())
+        return Memory(np.reshape(list(self._looks.values()), (-1, 5)), self.grid())
 
     def unseen_places(self) -> list[Place]:
         """Return the likeliest patches that are unseen, the likeliest first."""
@@ -127,14 +136,14 @@ class SeenArea:
         return np.split(self._misses >= _MOST_MISSES, self._ends[:1])
 
     def _unseen(self) -> list[Flags]:
-        if self._pending:
-            cross_off(self._scene, self._pending)
-            self._pending = []
+        while self._pending:
+            sensor, poses = self._pending.popitem()
+            cross_off(self._scene, poses, sensor)
         return np.split(self._scene.wanted, self._ends)
 
     def _recall(self, memory: Memory, centres: Floats) -> None:
         """Take the old looks, but not where a wall that has gone since hid something from them."""
-        self.look_from(map(tuple, memory.looks.tolist()))
+        self.look_again(memory.looks)
         old, now_seen = memory.grid, ~self._unseen()[2]
         if old is None:
             return

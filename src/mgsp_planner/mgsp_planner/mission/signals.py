@@ -60,15 +60,11 @@ def signal(vehicle: Vehicle, team: Iterable[Vehicle], horizon: float, pinch: flo
 
 
 def _is_near(vehicle: Vehicle, other: Vehicle, horizon: float) -> bool:
-    spans = max(horizon, vehicle.cleared - vehicle.mark) + _off_course(vehicle)
+    spans = max(horizon, vehicle.cleared - vehicle.mark) + vehicle.off_course
     if not other.is_idle:
-        spans += max(other.cleared, other.reserved, other.mark) - other.mark + _off_course(other)
+        spans += max(other.cleared, other.reserved, other.mark) - other.mark + other.off_course
     reach = spans + vehicle.berth + other.berth
     return bool(other.lingering) or math.dist(vehicle.position, other.position) <= reach
-
-
-def _off_course(vehicle: Vehicle) -> float:
-    return math.dist(vehicle.position, vehicle.course.at(vehicle.mark))
 
 
 def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | None:
@@ -81,7 +77,7 @@ def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | N
         vehicle.pressing = None
     if not (vehicle.is_cleared and others):
         return None
-    astray, stride = _off_course(vehicle), math.dist(vehicle.came_from, vehicle.position)
+    astray, stride = vehicle.off_course, math.dist(vehicle.came_from, vehicle.position)
     way = [vehicle.position, *vehicle.course.between(vehicle.mark + astray, vehicle.cleared)]
     for other in others:
         zones = [vehicle.off_body(other).widened(-pinch)]

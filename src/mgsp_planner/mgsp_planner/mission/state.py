@@ -1,6 +1,7 @@
 """The file from which a mission is taken up again after its planner was stopped or killed."""
 
 import base64
+import math
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.errors import InputError, blaming, require_not_negative
+from graph_builder.errors import InputError, blaming, require_count, require_not_negative
 from graph_builder.grid import Grid
 from graph_builder.walls import Point
 from mgsp_planner.documents import read_document, write_document
 from mgsp_planner.mission.blockages import Blockages
+from mgsp_planner.mission.ground import Ground
 from mgsp_planner.mission.member import Condition
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.replanning import Ground
 from mgsp_planner.mission.rules import Outcome, Phase, Rules
 from mgsp_planner.mission.seen import Memory, SeenArea
 from mgsp_planner.mission.zones import Zone
@@ -24,15 +25,17 @@ from mgsp_planner.team import Pose, Robot, as_pose, require_team, restore_robot,
 from robot_executor.protocol import Activity, Report
 
 VERSION = 1
-_MILLIMETRES = 1000
+_THOUSANDTHS = 1000
 
 
 class Post(NamedTuple):
-    """A robot, where it last was, and the waypoints that were left of its share."""
+    """A robot, where it last was, the waypoints that were left of its share, and its logbook."""
 
     robot: Robot
     pose: Pose
     share: list[Point]
+    driven: float
+    passed: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +59,13 @@ class State:
             outcome=mission.outcome,
             reason=mission.reason,
             posts=[
-                Post(it.robot, Pose(*it.vehicle.position, it.vehicle.report.yaw), it.share_left())
+                Post(
+                    it.robot,
+                    Pose(*it.vehicle.report.pose),
+                    it.share_left(),
+                    it.logbook.driven,
+                    it.logbook.passed,
+                )
                 for it in mission.roster
             ],
             blockages=Blockages(*map(list, vars(mission.roster.blockages).values())),
@@ -65,12 +74,13 @@ class State:
 
     def revive(self, ground: Ground, rules: Rules, revision: int = 0) -> Mission:
         """Return the mission, in which every robot counts as silent until it reports."""
-        seen = SeenArea(ground.roadmap, rules.seed, self.memory)
+        seen = SeenArea(ground.atlas, rules.seed, self.memory)
         mission = Mission(ground, seen, rules, elapsed=self.time, revision=revision)
         mission.roster.blockages = self.blockages
-        for robot, (x, y, yaw), share in self.posts:
+        for robot, (x, y, yaw), share, driven, passed in self.posts:
             member = mission.enlist(robot, Report(0, (x, y), yaw, 0, Activity.DONE, 0.0, (x, y)))
             member.shelved, member.heard_at = share, -np.inf
+            member.logbook.driven, member.logbook.passed = driven, passed
             member.become(Condition.SILENT, self.time)
         if self.outcome is not None:
             mission.end(self.outcome, self.reason)
@@ -87,14 +97,14 @@ class State:
             "outcome": self.outcome and self.outcome.value,
             "reason": self.reason,
             "robots": [
-                store_robot(robot) | {"pose": pose, "share": share}
-                for robot, pose, share in self.posts
+                store_robot(post.robot) | dict(zip(Post._fields[1:], post[1:], strict=True))
+                for post in self.posts
             ],
             "blockages": {
                 kind: [zone._asdict() for zone in zones]
                 for kind, zones in vars(self.blockages).items()
             },
-            "looks": _packed((self.memory.looks * _MILLIMETRES).round().astype("<i8")),
+            "looks": _packed((self.memory.looks * _THOUSANDTHS).round().astype("<i8")),
             "seen": grid
             and {
                 "shape": grid.cells.shape,
@@ -119,10 +129,7 @@ class State:
 
 
 def _restore(body: dict[str, Any]) -> State:
-    posts = [
-        Post(restore_robot(robot), as_pose(robot["pose"]), _points(robot["share"]))
-        for robot in body["robots"]
-    ]
+    posts = [_restore_post(robot) for robot in body["robots"]]
     require_team([post.robot for post in posts])
     blockages = {
         kind: [Zone(_points(zone["points"]), float(zone["reach"])) for zone in zones]
@@ -140,8 +147,21 @@ def _restore(body: dict[str, Any]) -> State:
         reason=str(body["reason"]),
         posts=posts,
         blockages=Blockages(**blockages),
-        memory=Memory(_unpacked(body["looks"], "<i8").reshape(-1, 2) / _MILLIMETRES, grid),
+        memory=Memory(_restore_looks(body["looks"]), grid),
     )
+
+
+def _restore_post(stored: dict[str, Any]) -> Post:
+    robot, pose = restore_robot(stored), as_pose(stored["pose"])
+    require_not_negative("the distance driven", stored["driven"])
+    require_count("the number of checkpoints passed", stored["passed"], least=0)
+    return Post(robot, pose, _points(stored["share"]), stored["driven"], stored["passed"])
+
+
+def _restore_looks(text: str) -> NDArray[np.float64]:
+    looks = _unpacked(text, "<i8").reshape(-1, 5) / _THOUSANDTHS
+    looks[looks[:, 4] == round(math.tau, 3), 4] = math.tau
+    return looks
 
 
 def _points(stored: Any) -> list[Point]:

@@ -9,6 +9,7 @@ from mgsp_planner.mission.router import Router
 from mgsp_planner.mission.signals import Hold, signal
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import Zone
+from mgsp_planner.team import Robot
 from robot_executor.protocol import Activity
 
 # Seconds: between two tries at one jam, and before a jam or any wait counts as hopeless.
@@ -47,7 +48,7 @@ class Traffic:
         now: float,
         team: Sequence[Vehicle],
         horizon: Callable[[Vehicle], float],
-        router: Router,
+        router_of: Callable[[Robot], Router],
         barred: Sequence[Zone],
     ) -> list[Vehicle]:
         """Clear each robot for up to its `horizon`, and return those that are hopelessly jammed."""
@@ -70,7 +71,7 @@ class Traffic:
             if vehicle.mobile and now - record.tried_at >= _RETRY:
                 record.tried_at = now
                 blocker = holds[vehicle].by
-                if moves := self._way_out(vehicle, blocker, Manoeuvres(router, team, barred)):
+                if moves := self._way_out(vehicle, blocker, Manoeuvres(router_of, team, barred)):
                     self._carry_out(moves, now)
                     # The other jams may have changed with this one.
                     break

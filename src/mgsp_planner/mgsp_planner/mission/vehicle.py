@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from graph_builder.walls import Point
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.team import Robot
 from robot_executor.course import Course
-from robot_executor.protocol import Activity, Clearance, Order, Report
+from robot_executor.protocol import Activity, Clearance, Order, Report, Turn
 
 
 class Vehicle:
@@ -37,6 +38,11 @@ class Vehicle:
         return self.report.position
 
     @property
+    def off_course(self) -> float:
+        """How many metres the robot is from its mark."""
+        return math.dist(self.position, self.course.at(self.mark))
+
+    @property
     def activity(self) -> Activity | None:
         """What the robot is doing about its present order, if it has it yet."""
         return self.report.activity if self.report.revision == self.order.revision else None
@@ -58,13 +64,20 @@ class Vehicle:
         mark = 0.0 if self.pressing else self.cleared
         return Clearance(self.order.revision, mark, self.report.serial)
 
-    def assign(self, waypoints: Sequence[Point]) -> None:
-        """Replace the robot's order."""
+    def assign(
+        self, waypoints: Sequence[Point], turns: Sequence[tuple[Point, float]] | None = None
+    ) -> None:
+        """Replace the robot's order. It makes those `turns` whose places are among the waypoints.
+
+        Each is a place and a yaw. By default, they are the ones that it has yet to make.
+        """
+        turns = self._turns_ahead() if turns is None else turns
         if self.is_cleared:
             self.lingering.append(self.course.between(self.mark, self.cleared))
         revision = max(self.order.revision, self.report.revision) + 1
         self.course = Course(waypoints or [self.position])
-        self.order = Order(revision, self.course.points if self.course.length else [])
+        made = _turns_on(self.course.points, turns) if waypoints else ()
+        self.order = Order(revision, self.course.points if self.course.length or made else [], made)
         self.mark = self.cleared = self.reserved = self.errand = 0.0
         self.rank = 0
         # A robot that this one was heading into after leaving its course.
@@ -123,3 +136,16 @@ class Vehicle:
     def off_lines(self, other: "Vehicle", lines: Sequence[Sequence[Point]]) -> list[Zone]:
         """Return what this robot must keep off if `other` is to drive the `lines`."""
         return [Zone(line, self.berth + other.berth) for line in lines]
+
+    def _turns_ahead(self) -> list[tuple[Point, float]]:
+        course, turns = self.course, () if self.is_idle else self.order.turns
+        return [(course.points[at], yaw) for at, yaw in turns if course.marks[at] >= self.mark]
+
+
+def _turns_on(points: list[Point], turns: Sequence[tuple[Point, float]]) -> tuple[Turn, ...]:
+    made, waypoint = [], 0
+    for place, yaw in turns:
+        with suppress(ValueError):
+            waypoint = points.index(place, waypoint)
+            made.append(Turn(waypoint, yaw))
+    return tuple(made)

@@ -16,6 +16,7 @@ _UNHEARD = "no pose comes; check that its executor runs, what that reports, and 
 _BY_CONDITION = {
     Condition.WORKING: Finding(OK, "working"),
     Condition.RECOVERING: Finding(WARN, "recovering"),
+    Condition.SPENT: Finding(WARN, "out of range"),
     Condition.SILENT: Finding(ERROR, _UNHEARD),
     Condition.STUCK: Finding(ERROR, "stuck; check what its executor reports, and its wheels"),
 }

@@ -18,10 +18,10 @@ from mgsp_planner.mission.member import Condition, Member
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.ros.leader import Leader
-from mgsp_planner.ros.poses import to_path_message, to_pose_message
+from mgsp_planner.ros.paths import to_path_message
 from mgsp_planner.ros.team import topic_of
-from mgsp_planner.team import Pose
 from robot_executor.protocol import Report
+from robot_executor.ros.messages import to_pose_message
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _COLOURS = (0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0xF0E442)
@@ -54,8 +54,7 @@ class Displays:
         """Publish the poses of a report that counts toward the search, if anybody listens."""
         if robot in self._poses and self._poses[robot].get_subscription_count():
             header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
-            for x, y in [*report.trail, report.position]:
-                pose = to_pose_message(Pose(x, y, report.yaw))
+            for pose in map(to_pose_message, (*report.trail, report.pose)):
                 self._poses[robot].publish(PoseStamped(header=header, pose=pose))
 
     def show(self, leader: Leader) -> None:
@@ -70,7 +69,7 @@ class Displays:
             self._show_path(member, header)
         if self._briefed != (mission.ground, status.robots):
             self._briefed = mission.ground, status.robots
-            map, robots = mission.ground.roadmap.space.map, [it.robot for it in mission.roster]
+            map, robots = mission.ground.atlas.territory.map, [it.robot for it in mission.roster]
             briefing = Briefing(map, robots, leader.began, leader.expected_time)
             self._briefings.publish(String(data=briefing.to_text()))
         # Markers take long to make for a large team, and a viewer soon gets the next ones.
@@ -85,10 +84,11 @@ class Displays:
             self._seen.publish(message)
 
     def _show_path(self, member: Member, header: Header) -> None:
-        name, (revision, waypoints) = member.robot.name, member.vehicle.order
+        name, (revision, waypoints, turns) = member.robot.name, member.vehicle.order
         if self._revisions.get(name) != revision:
             self._revisions[name] = revision
-            self._paths[name].publish(to_path_message(waypoints, member.vehicle.report.yaw, header))
+            yaw = member.vehicle.report.yaw
+            self._paths[name].publish(to_path_message(waypoints, turns, yaw, header))
 
 
 def status_of(mission: Mission) -> SearchStatus:

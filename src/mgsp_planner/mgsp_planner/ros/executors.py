@@ -11,11 +11,10 @@ from rclpy.publisher import Publisher
 from rclpy.time import Time
 from std_msgs.msg import Header
 
-from graph_builder.ros.messages import to_point_messages
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.ros.team import topic_of
 from robot_executor.protocol import Clearance, Report
-from robot_executor.ros.messages import FLEETING, LATCHED, from_progress_message
+from robot_executor.ros.messages import FLEETING, LATCHED, from_progress_message, to_route_message
 
 # Seconds of wall time that the last routes get to arrive when the node exits.
 _FLUSH_TIMEOUT = 1.0
@@ -52,14 +51,12 @@ class Executors:
     def send(self, vehicles: Iterable[Vehicle], frame: str) -> None:
         """Publish the orders and clearances that have not been sent yet."""
         for vehicle in vehicles:
-            robot, (revision, waypoints) = vehicle.robot.name, vehicle.order
+            robot, revision = vehicle.robot.name, vehicle.order.revision
             if self._revisions.get(robot) != revision:
                 self._revisions[robot] = revision
-                header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
-                points = to_point_messages(waypoints)
-                self._routes[robot].publish(
-                    msg.Route(header=header, revision=revision, waypoints=points)
-                )
+                route = to_route_message(vehicle.order)
+                route.header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
+                self._routes[robot].publish(route)
             if self._cleared.get(robot) != vehicle.clearance:
                 self._cleared[robot] = vehicle.clearance
                 self._clearances[robot].publish(msg.Clearance(**vehicle.clearance._asdict()))

@@ -9,8 +9,9 @@ from mgsp_interfaces.srv import BuildGraph
 from rclpy.client import Client
 
 from graph_builder.errors import require_not_negative, require_positive
-from graph_builder.ros.messages import from_graph_message, to_point_messages
+from graph_builder.ros.messages import from_graph_message, to_scout_messages
 from graph_builder.ros.runtime import AsyncNode, RequestError
+from mgsp_planner.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.mission.rules import Rules
 from mgsp_planner.plan import Plan
 from mgsp_planner.planning import plan_on_graph
@@ -40,9 +41,10 @@ class CancelledError(Exception):
 
 
 class Fetched(NamedTuple):
-    """A roadmap or a mesh, with the `frame` and the `edition` of its map."""
+    """An atlas or a mesh for some `robots`, with the `frame` and the `edition` of its map."""
 
     graph: Any
+    robots: list[Robot]
     frame: str
     edition: str
 
@@ -99,23 +101,35 @@ class Job:
     async def plan(self, team: Sequence[Robot]) -> tuple[Plan, Fetched]:
         """Return the plan for `team`, and the graph that it was made on."""
         settings = self.settings()
+        require_method_suits(settings, team)
         self._announce("Building the search graph")
         fetched = await self.fetch(team, mesh=settings.method == "paper")
         self._announce("Planning")
-        plan = await self.node.in_worker(
-            lambda: plan_on_graph(
+
+        def plan() -> Plan:
+            if settings.method != "paper":
+                require_possible_checkpoints(fetched.graph.territory, team)
+            return plan_on_graph(
                 fetched.graph, team, settings, on_progress=lambda _: self.stop_if_cancelled()
             )
-        )
-        return plan, fetched
+
+        return await self.node.in_worker(plan), fetched
 
     async def fetch(self, team: Sequence[Robot], *, mesh: bool = False) -> Fetched:
-        """Return the graph of the present map for `team`."""
+        """Return the graph of the present map for `team`.
+
+        An atlas also suits other kinds of robot that may join, as if they started with the first.
+        """
+        robots, error = list(team), self.node.parameter("pose_error")
+        for robot in (
+            [] if mesh else team_at(self.node, [team[0].start] * len(robot_names(self.node)))
+        ):
+            if robot.scout[1:] not in (other.scout[1:] for other in robots):
+                robots.append(robot)
+        # What is at the very end of the range may be out of it from where the robot really is.
+        scouts = [it.scout._replace(sensor_range=it.sensor_range - error) for it in robots]
         request = BuildGraph.Request(
-            starts=to_point_messages(robot.start for robot in team),
-            radius=float(team[0].radius),
-            # What is at the very end of the range may be out of it from where the robot really is.
-            sensor_range=float(team[0].sensor_range - self.node.parameter("pose_error")),
+            scouts=to_scout_messages(scouts),
             kind=SearchGraph.MESH if mesh else SearchGraph.ROADMAP,
             margin=float(self.settings().margin),
         )
@@ -128,7 +142,7 @@ class Job:
             raise RequestError(response.error.code, response.error.message)
         message = response.graph
         graph = await self.node.in_worker(lambda: from_graph_message(message))
-        return Fetched(graph, message.header.frame_id, message.edition)
+        return Fetched(graph, robots, message.header.frame_id, message.edition)
 
     async def get_ready(self) -> None:
         """Wait until the node has its kernels, and a clock that runs."""

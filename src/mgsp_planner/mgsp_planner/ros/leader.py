@@ -8,15 +8,18 @@ from functools import partial
 
 from mgsp_interfaces.msg import Error
 
-from graph_builder.errors import require_positive
+from graph_builder.errors import InputError, require_positive
 from graph_builder.ros.runtime import RequestError
+from mgsp_planner.mission.ground import Ground
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.replanning import Ground, Replan
+from mgsp_planner.mission.replanning import Replan
 from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.mission.seen import SeenArea
+from mgsp_planner.mission.share import Share
 from mgsp_planner.mission.state import State
 from mgsp_planner.ros.executors import Executors
 from mgsp_planner.ros.job import Fetched, Job
+from mgsp_planner.ros.team import team_at
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Pose, Robot
 from robot_executor.protocol import Report
@@ -26,7 +29,7 @@ _MAP_PERIOD = 5.0
 
 
 class Leader:
-    """Leads a `mission` on the `fetched` roadmap, whose first plan had this `expected_time`.
+    """Leads a `mission` on the `fetched` atlas, whose first plan had this `expected_time`.
 
     Of a search that was taken over, neither that is known nor when it `began`.
     """
@@ -60,13 +63,13 @@ class Leader:
         if plan.method == "paper":
             fetched = await job.fetch(team)
         ground, seen = await job.node.in_worker(
-            lambda: (Ground(fetched.graph, team[0]), SeenArea(fetched.graph, rules.seed))
+            lambda: (Ground(fetched.graph, fetched.robots), SeenArea(fetched.graph, rules.seed))
         )
         job.stop_if_cancelled()
         mission = Mission(ground, seen, rules, revision=_first_revision())
         for robot in team:
             mission.enlist(robot, executors.reports[robot.name])
-        mission.adopt({it.robot.name: list(map(tuple, it.path.tolist())) for it in plan.routes})
+        mission.adopt({route.robot.name: Share.planned(route) for route in plan.routes})
         job.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
         return cls(job, executors, mission, fetched, plan.expected_time)
 
@@ -76,7 +79,7 @@ class Leader:
         rules, team = job.rules(), [replace(post.robot, start=post.pose) for post in state.posts]
         fetched = await _fetch_for_any(job, team)
         mission = await job.node.in_worker(
-            lambda: state.revive(Ground(fetched.graph, team[0]), rules, _first_revision())
+            lambda: state.revive(Ground(fetched.graph, fetched.robots), rules, _first_revision())
         )
         job.stop_if_cancelled()
         job.node.get_logger().info(
@@ -87,12 +90,8 @@ class Leader:
 
     def hear(self, name: str, report: Report) -> None:
         """Pass on a report. The first from a robot makes it join."""
-        if name not in self.mission.roster.members:
-            like = next(iter(self.mission.roster)).robot
-            start = Pose(*report.position, report.yaw)
-            self.mission.enlist(replace(like, name=name, start=start), report)
-            self.mission.note(name, "has joined")
-        self.mission.hear(name, report, self._clock())
+        if name in self.mission.roster.members or self._enlist(name, report):
+            self.mission.hear(name, report, self._clock())
 
     def tick(self) -> None:
         """Let the mission act, and tell the robots. Planning goes to another thread."""
@@ -110,6 +109,18 @@ class Leader:
         if self._wants_maps() and edition != self._edition and time.monotonic() > self._map_due:
             self._edition, self._map_due = edition, math.inf
             self._node.spawn(partial(self._change_map, new_job))
+
+    def _enlist(self, name: str, report: Report) -> bool:
+        try:
+            (robot,) = team_at(self._node, [Pose(*report.pose)], [name])
+            if not self.mission.ground.suits(robot):
+                raise InputError("no robot of its radius and sensor range was named at the start")
+        except InputError as error:
+            self._node.get_logger().error(f"{name} cannot join: {error}", throttle_duration_sec=30)
+            return False
+        self.mission.enlist(robot, report)
+        self.mission.note(name, "has joined")
+        return True
 
     def _wants_maps(self) -> bool:
         outcome = self.mission.outcome
@@ -132,11 +143,11 @@ class Leader:
         try:
             team = [replace(it.robot, start=Pose(*it.vehicle.position)) for it in mission.roster]
             fetched, memory = await _fetch_for_any(new_job(), team), mission.seen.memory()
-            roadmap, seed = fetched.graph, mission.rules.seed
+            atlas, seed = fetched.graph, mission.rules.seed
             ground, seen = await self._node.in_worker(
-                lambda: (Ground(roadmap, team[0]), SeenArea(roadmap, seed, memory))
+                lambda: (Ground(atlas, fetched.robots), SeenArea(atlas, seed, memory))
             )
-            if self._wants_maps():
+            if self._wants_maps() and all(ground.suits(it.robot) for it in mission.roster):
                 mission.change_ground(ground, seen)
             self.frame, self._edition = fetched.frame, fetched.edition
         except RequestError as error:
@@ -148,8 +159,8 @@ class Leader:
 
 
 async def _fetch_for_any(job: Job, team: Sequence[Robot]) -> Fetched:
-    """Return the roadmap for `team` or, if some robot is not on the map, for one that is."""
-    *tries, last = [team, *([robot] for robot in team)]
+    """Return the atlas for `team` or, if some robot is not on the map, from one that is."""
+    *tries, last = [team, *([replace(it, start=one.start) for it in team] for one in team)]
     for robots in tries:
         try:
             return await job.fetch(robots)

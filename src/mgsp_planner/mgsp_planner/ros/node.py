@@ -21,9 +21,11 @@ from mgsp_planner.ros.diagnosis import diagnose_robots, diagnose_search
 from mgsp_planner.ros.displays import status_of
 from mgsp_planner.ros.job import JOB_PARAMETERS, CancelledError, Job
 from mgsp_planner.ros.keeping import KEEPING_PARAMETERS
-from mgsp_planner.ros.poses import from_pose_message, to_path_message
+from mgsp_planner.ros.paths import to_path_message
 from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
 from mgsp_planner.settings import METHODS
+from mgsp_planner.team import Pose
+from robot_executor.ros.messages import from_pose_message
 
 _Work = Callable[[ServerGoalHandle, Job, Any], Awaitable[None]]
 
@@ -116,7 +118,7 @@ class PlannerNode(AsyncNode):
     async def _plan(self, goal: ServerGoalHandle, job: Job, result: PlanSearch.Result) -> None:
         if self._command.is_starting:
             raise RequestError(Error.BUSY, "a search is being planned; cancel it or wait")
-        starts = [from_pose_message(start) for start in goal.request.starts]
+        starts = [Pose(*from_pose_message(start)) for start in goal.request.starts]
         team = (
             team_at(self, starts)
             if starts
@@ -130,7 +132,8 @@ class PlannerNode(AsyncNode):
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
         result.paths = [
-            to_path_message(it.path.tolist(), it.robot.start.yaw, header) for it in plan.routes
+            to_path_message(it.path.tolist(), it.turns, it.robot.start.yaw, header)
+            for it in plan.routes
         ]
 
     async def _search(self, goal: ServerGoalHandle, job: Job, result: Search.Result) -> None:

@@ -6,12 +6,17 @@ from collections.abc import Sequence
 
 from graph_builder.errors import InputError
 from graph_builder.ros.runtime import AsyncNode
+from mgsp_planner.scenario import named_robot
 from mgsp_planner.team import Pose, Robot, require_team
+from mgsp_planner.traits import TRAITS, traits_by_name
 
-_TRAITS = ("radius", "speed", "turn_rate", "sensor_range")
 _NAMESPACE = re.compile(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
-TEAM_PARAMETERS = {"robots": ["robot1"], **{trait: getattr(Robot, trait) for trait in _TRAITS}}
+TEAM_PARAMETERS = {
+    "robots": ["robot1"],
+    "checkpoints": "",
+    **{trait: getattr(Robot, trait) for trait in TRAITS},
+}
 
 
 def robot_names(node: AsyncNode) -> list[str]:
@@ -34,7 +39,12 @@ def team_at(node: AsyncNode, starts: Sequence[Pose], names: Sequence[str] = ()) 
     names = names or robot_names(node)
     if len(starts) != len(names):
         raise InputError(f"there are {len(starts)} starts for {names}; give one for each robot")
-    traits = {trait: node.parameter(trait) for trait in _TRAITS}
-    team = [Robot(name=name, start=at, **traits) for name, at in zip(names, starts, strict=True)]
+    traits = traits_by_name(robot_names(node), {it: node.parameter(it) for it in TEAM_PARAMETERS})
+    if unknown := [name for name in names if name not in traits]:
+        raise InputError(f"{unknown[0]} is not among the robots any more; add it again")
+    team = [
+        named_robot(traits[name] | {"name": name, "start": start})
+        for name, start in zip(names, starts, strict=True)
+    ]
     require_team(team)
     return team

@@ -1,12 +1,13 @@
-"""The topics between the planner and an executor: their qualities of service, and reports."""
+"""The topics between the planner and an executor: their qualities of service, and messages."""
 
 import math
+from itertools import chain
 
-from geometry_msgs.msg import Point
-from mgsp_interfaces.msg import RouteProgress
+from geometry_msgs import msg as geometry
+from mgsp_interfaces import msg
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from robot_executor.protocol import Activity, Report
+from robot_executor.protocol import Activity, Order, Pose, Report, Turn
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Every pose counts toward what is seen, so a few are sent again if they are lost.
@@ -15,30 +16,56 @@ REPORTS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 FLEETING = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def to_progress_message(report: Report) -> RouteProgress:
+def to_route_message(order: Order) -> msg.Route:
+    """Return `order` as a message without a header."""
+    return msg.Route(
+        revision=order.revision,
+        waypoints=[geometry.Point(x=float(x), y=float(y)) for x, y in order.waypoints],
+        turns=[msg.Turn(waypoint=waypoint, yaw=float(yaw)) for waypoint, yaw in order.turns],
+    )
+
+
+def from_route_message(message: msg.Route) -> Order:
+    """Return the order in `message`."""
+    turns = tuple(Turn(turn.waypoint, turn.yaw) for turn in message.turns)
+    return Order(message.revision, [(point.x, point.y) for point in message.waypoints], turns)
+
+
+def to_progress_message(report: Report) -> msg.RouteProgress:
     """Return `report` as a message without a header."""
-    message = RouteProgress(
+    return msg.RouteProgress(
         serial=report.serial,
+        pose=to_pose_message(report.pose),
         revision=report.revision,
         activity=int(report.activity),
         mark=report.mark,
-        trail=[Point(x=x, y=y) for x, y in report.trail],
+        goal=geometry.Point(x=report.goal[0], y=report.goal[1]),
+        trail=[to_pose_message(pose) for pose in report.trail],
     )
-    message.goal.x, message.goal.y = report.goal
-    message.pose.position.x, message.pose.position.y = report.position
-    message.pose.orientation.z = math.sin(report.yaw / 2)
-    message.pose.orientation.w = math.cos(report.yaw / 2)
-    return message
 
 
-def from_progress_message(message: RouteProgress) -> Report:
+def from_progress_message(message: msg.RouteProgress) -> Report:
     """Return the report in `message`, or raise a `ValueError` if it makes no sense."""
-    place, turn = message.pose.position, message.pose.orientation
-    points = [(point.x, point.y) for point in (place, message.goal, *message.trail)]
-    yaw = 2 * math.atan2(turn.z, turn.w)
-    if not all(abs(number) < 1e9 for point in (*points, (yaw, message.mark)) for number in point):
+    (x, y, yaw), *trail = map(from_pose_message, (message.pose, *message.trail))
+    goal = message.goal.x, message.goal.y
+    if not all(abs(number) < 1e9 for number in chain((x, y, yaw, message.mark), goal, *trail)):
         raise ValueError("its pose is not finite")
-    activity, trail = Activity(message.activity), tuple(points[2:])
+    activity = Activity(message.activity)
     return Report(
-        message.serial, points[0], yaw, message.revision, activity, message.mark, points[1], trail
+        message.serial, (x, y), yaw, message.revision, activity, message.mark, goal, tuple(trail)
     )
+
+
+def to_pose_message(pose: Pose) -> geometry.Pose:
+    """Return `pose` as a message."""
+    x, y, yaw = pose
+    return geometry.Pose(
+        position=geometry.Point(x=float(x), y=float(y)),
+        orientation=geometry.Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)),
+    )
+
+
+def from_pose_message(message: geometry.Pose) -> Pose:
+    """Return the pose in `message`, as seen from above."""
+    place, turn = message.position, message.orientation
+    return place.x, place.y, 2 * math.atan2(turn.z, turn.w)

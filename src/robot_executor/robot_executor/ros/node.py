@@ -20,11 +20,18 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
 
-from robot_executor.executor import Executor, ExecutorSettings
+from robot_executor.executor import Executor
 from robot_executor.frames import FrameTree, Transform
-from robot_executor.protocol import Activity, Clearance, Order
-from robot_executor.ros.messages import FLEETING, LATCHED, REPORTS, to_progress_message
+from robot_executor.protocol import Activity, Clearance
+from robot_executor.ros.messages import (
+    FLEETING,
+    LATCHED,
+    REPORTS,
+    from_route_message,
+    to_progress_message,
+)
 from robot_executor.ros.nav2 import Nav2Navigator
+from robot_executor.settings import ExecutorSettings
 from robot_executor.stopwatch import Stopwatch
 
 _UPDATE_PERIOD, _DIAGNOSIS_PERIOD = 0.1, 1.0
@@ -90,7 +97,7 @@ class ExecutorNode(Node):
                 raise ValueError(
                     f"its frame is {route.header.frame_id!r}; give it in {self._map_frame!r}"
                 )
-            self._follower.follow(Order(route.revision, [(it.x, it.y) for it in route.waypoints]))
+            self._follower.follow(from_route_message(route))
         except ValueError as error:
             self.get_logger().error(f"Ignoring route {route.revision}: {error}")
 

@@ -1,18 +1,20 @@
-"""The `detector` node: reports a simulated object when a robot has it in range and in sight."""
+"""The `detector` node: reports a simulated object when a robot has it in range and in view."""
 
-import math
+from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point, PointStamped
+from geometry_msgs.msg import Pose as PoseMessage
 from mgsp_interfaces.msg import RouteProgress
 from nav_msgs.msg import Odometry
 
-from graph_builder.errors import InputError, require_positive
+from graph_builder.errors import InputError
 from graph_builder.reading import read_map
 from graph_builder.ros.runtime import AsyncNode, Finding, run_node
-from graph_builder.walls import NO_WALL, wall_between
-from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, topic_of
-from mgsp_planner.team import parse_numbers
+from graph_builder.sight import Sensor, sees
+from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at, topic_of
+from mgsp_planner.team import Pose, parse_numbers
+from robot_executor.ros.messages import from_pose_message
 from search_sim.ros.navigation import MAP_FRAME
 from search_sim.world import place_object
 
@@ -21,7 +23,7 @@ _PARAMETERS = {
     "bag_topic": "",
     "object": "",
     "ground_truth": True,
-    **{name: TEAM_PARAMETERS[name] for name in ("robots", "sensor_range")},
+    **TEAM_PARAMETERS,
 }
 
 
@@ -45,27 +47,22 @@ class DetectorNode(AsyncNode):
 
     def _watch(self) -> None:
         map = read_map(str(self.parameter("map_file")), topic=self.parameter("bag_topic") or None)
-        self._reach = self.parameter("sensor_range")
-        require_positive("the sensor range", self._reach)
+        team = team_at(self, [Pose(0, 0)] * len(robot_names(self)))
         place = parse_numbers("object", str(self.parameter("object")), yaw=False)
         self._walls, self._object = map.walls, place_object(map, place)
         # The kernel is compiled before any robot sets off.
-        wall_between(self._walls, self._object, self._object)
-        for robot in robot_names(self):
+        sees(self._walls, (*self._object, 0.0), Sensor(1.0), self._object)
+        for robot in team:
+            look = partial(self._look, robot.sensor)
             if self.parameter("ground_truth"):
-                topic = topic_of(robot, "ground_truth")
-                self.create_subscription(
-                    Odometry, topic, lambda it: self._look(it.pose.pose.position), 1
-                )
+                topic = topic_of(robot.name, "ground_truth")
+                self.create_subscription(Odometry, topic, lambda it, by=look: by(it.pose.pose), 1)
             else:
-                topic = topic_of(robot, "route_progress")
-                self.create_subscription(
-                    RouteProgress, topic, lambda it: self._look(it.pose.position), 1
-                )
+                topic = topic_of(robot.name, "route_progress")
+                self.create_subscription(RouteProgress, topic, lambda it, by=look: by(it.pose), 1)
 
-    def _look(self, eye: Point) -> None:
-        in_range = math.dist((eye.x, eye.y), self._object) <= self._reach
-        if in_range and wall_between(self._walls, self._object, (eye.x, eye.y)) == NO_WALL:
+    def _look(self, sensor: Sensor, pose: PoseMessage) -> None:
+        if sees(self._walls, from_pose_message(pose), sensor, self._object):
             sighting = PointStamped(point=Point(x=self._object[0], y=self._object[1]))
             sighting.header.stamp = self.get_clock().now().to_msg()
             sighting.header.frame_id = MAP_FRAME

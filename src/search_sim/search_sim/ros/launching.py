@@ -74,7 +74,8 @@ def detector(stage: Stage, given: Mapping[str, str], *, ground_truth: bool) -> l
         "bag_topic": ParameterValue(given["bag_topic"], value_type=str),
         "object": ParameterValue(given["object"], value_type=str),
         "robots": [robot.name for robot in stage.robots],
-        "sensor_range": stage.robots[0].sensor_range,
+        "sensor_range": [float(robot.sensor_range) for robot in stage.robots],
+        "field_of_view": [robot.field_of_view for robot in stage.robots],
         "ground_truth": ground_truth,
         "use_sim_time": ground_truth,
     }

@@ -12,10 +12,10 @@ from tf2_msgs.msg import TFMessage
 
 from graph_builder.ros.runtime import LATCHED, AsyncNode
 from graph_builder.walls import Point
-from mgsp_planner.ros.poses import from_pose_message, to_pose_message
 from mgsp_planner.ros.team import topic_of
-from mgsp_planner.team import Pose
 from robot_executor.navigator import GoalState
+from robot_executor.protocol import Pose
+from robot_executor.ros.messages import from_pose_message, to_pose_message
 from search_sim.navigation import Navigation
 
 MAP_FRAME = "map"
@@ -57,7 +57,7 @@ class SimulatedNav2:
         link = TransformStamped(header=Header(stamp=stamp, frame_id="odom"))
         link.child_frame_id = "base_link"
         link.transform.translation.x, link.transform.translation.y = position
-        link.transform.rotation = to_pose_message(Pose(0, 0, self._navigation.disc.yaw)).orientation
+        link.transform.rotation = to_pose_message((0, 0, self._navigation.disc.yaw)).orientation
         self._transforms.publish(TFMessage(transforms=[link]))
 
     def _take_over(self, goal: ServerGoalHandle) -> None:

@@ -11,7 +11,7 @@ from graph_builder.reading import read_map
 from graph_builder.ros.runtime import AsyncNode, Finding, run_node
 from graph_builder.space import Space
 from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
-from mgsp_planner.team import as_pose, parse_numbers
+from mgsp_planner.team import Pose, as_pose, parse_numbers
 from search_sim.faults import parse_faults
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
 from search_sim.staging.stage import parse_starts
@@ -71,7 +71,8 @@ class SimulatorNode(AsyncNode):
         )
         count = len(robot_names(self))
         starts = parse_starts(str(self.parameter("starts")), count)
-        starts = starts or [as_pose(Space(map, self.parameter("radius")).starts[0])] * count
+        radius = max(robot.radius for robot in team_at(self, [Pose(0, 0)] * count))
+        starts = starts or [as_pose(Space(map, radius).starts[0])] * count
         place = str(self.parameter("object"))
         return World(
             map,

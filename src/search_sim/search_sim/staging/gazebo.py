@@ -25,8 +25,8 @@ def write_world(stage: Stage, folder: Path, render_engine: str = "ogre2") -> Pat
     """Write the world and the mesh of its walls, and return the world's file."""
     if render_engine not in RENDER_ENGINES:
         raise InputError(f"the render engine is {render_engine!r}; give ogre2 or ogre")
-    scanned_at = lidar_height(stage.robots[0])
-    (folder / "walls.stl").write_bytes(_wall_mesh(stage.map, max(2 * scanned_at, 0.6)))
+    scans = [lidar_height(robot) for robot in stage.robots]
+    (folder / "walls.stl").write_bytes(_wall_mesh(stage.map, max(2 * max(scans), 0.6)))
     world = tag(
         "world",
         tag(
@@ -46,8 +46,8 @@ def write_world(stage: Stage, folder: Path, render_engine: str = "ogre2") -> Pat
             type="directional",
         ),
         _building(stage.map, (folder / "walls.stl").resolve()),
-        *_object(stage, scanned_at / 4),
-        *map(robot_model, stage.robots),
+        *_object(stage, min(scans) / 4),
+        *(robot_model(robot, max(scans)) for robot in stage.robots),
         name="search",
     )
     tree = ElementTree.ElementTree(tag("sdf", world, version="1.9"))

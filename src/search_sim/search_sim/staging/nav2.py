@@ -14,6 +14,7 @@ from mgsp_planner.team import Robot
 BASE_FRAME = "base_link"
 # Metres. The executor hands over the next goal a little before Nav2 would stop.
 GOAL_TOLERANCE, ARRIVAL_DISTANCE = 0.08, 0.2
+_YAW_TOLERANCE = 0.15
 _RESOLUTION = 0.05
 _LIDAR_REACH = 3.0
 # The stock tree takes up a new goal only once a second, which stops the robot at many corners. Its
@@ -159,11 +160,11 @@ def _controller(robot: Robot) -> dict[str, Any]:
             "required_movement_radius": 0.2,
             "movement_time_allowance": 10.0,
         },
-        # An all-round sensor has no use for a final turn.
         "goal_checker": {
             "plugin": "nav2_controller::SimpleGoalChecker",
             "xy_goal_tolerance": GOAL_TOLERANCE,
-            "yaw_goal_tolerance": 3.2,
+            # An all-round sensor has no use for a final turn.
+            "yaw_goal_tolerance": 3.2 if robot.sensor.is_all_round else _YAW_TOLERANCE,
         },
         "FollowPath": {
             "plugin": "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController",

@@ -15,19 +15,19 @@ _BLUE, _BLACK, _WHITE = (0.0, 0.45, 0.7), (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
 
 
 def lidar_height(robot: Robot) -> float:
-    """Return how far above the floor the robot scans. Its body is higher, so that others see it."""
+    """Return how far above the floor the robot scans."""
     return 2 * _WHEEL * robot.radius + 0.1
 
 
-def robot_model(robot: Robot) -> Element:
-    """Return the model of `robot`, standing at its start."""
+def robot_model(robot: Robot, highest_scan: float) -> Element:
+    """Return the model of `robot` at its start. Its body is tall enough for every lidar to see."""
     wheel, track, (x, y, yaw) = _WHEEL * robot.radius, _TRACK * robot.radius, robot.start
     frames = {"odom_topic": f"/{robot.name}/odom", "tf_topic": f"/{robot.name}/tf"}
     truth = {"odom_topic": f"/{robot.name}/ground_truth", "tf_topic": f"/{robot.name}/true_tf"}
     return tag(
         "model",
         *fields(pose=(x, y, 0, 0, 0, yaw)),
-        _body(robot, wheel),
+        _body(robot, wheel, highest_scan + 0.1),
         *_wheel("left", track / 2, wheel),
         *_wheel("right", -track / 2, wheel),
         system(
@@ -78,8 +78,8 @@ def bridged_topics(robot: Robot, *, ground_truth: bool) -> list[dict[str, str]]:
     ]
 
 
-def _body(robot: Robot, wheel: float) -> Element:
-    radius, bottom, top = float(robot.radius), wheel / 2, lidar_height(robot) + 0.1
+def _body(robot: Robot, wheel: float, top: float) -> Element:
+    radius, bottom = float(robot.radius), wheel / 2
     hull = {"cylinder": {"radius": radius, "length": top - bottom}}
     middle = (0, 0, (top + bottom) / 2, 0, 0, 0)
     casters = [

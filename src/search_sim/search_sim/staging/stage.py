@@ -16,11 +16,13 @@ from graph_builder.map import Map
 from graph_builder.occupancy import free_area
 from graph_builder.reading import read_map
 from graph_builder.space import Space
+from graph_builder.territory import Territory
 from graph_builder.walls import Point
-from mgsp_planner.team import Pose, Robot, as_pose, parse_numbers, require_team
+from mgsp_planner.scenario import Outline
+from mgsp_planner.team import Pose, Robot, as_pose, parse_numbers
+from mgsp_planner.traits import parse_number, traits_by_name
 from search_sim.world import place_object
 
-_TRAITS = ("radius", "speed", "turn_rate", "sensor_range")
 # Metres between the discs of robots that were given one start.
 _PARKING_GAP = 0.45
 
@@ -41,17 +43,15 @@ class Stage:
             given["map"], keep_out=given["keep_out"] or None, topic=given["bag_topic"] or None
         )
         names = robot_names(given["robots"])
-        numbers = {name: _number(name, given[name]) for name in (*_TRAITS, "margin")}
-        margin = numbers.pop("margin")
+        traits, margin = traits_by_name(names, given), parse_number("margin", given["margin"])
         require_not_negative("the margin", margin)
-        starts = parse_starts(given["starts"], len(names)) or [
-            as_pose(Space(map, numbers["radius"]).starts[0])
-        ] * len(names)
-        robots = [
-            Robot(name=name, start=at, **numbers) for name, at in zip(names, starts, strict=True)
-        ]
-        require_team(robots)
-        if robots[0].radius < 0.05 or math.isinf(robots[0].turn_rate):
+        outline = Outline(Path(given["map"]), robots=[traits[it] | {"name": it} for it in names])
+        for robot, start in zip(
+            outline.robots, parse_starts(given["starts"], len(names)), strict=False
+        ):
+            robot["start"] = start
+        robots = outline.team_on(map)
+        if any(robot.radius < 0.05 or math.isinf(robot.turn_rate) for robot in robots):
             raise InputError(
                 "a solid robot needs a radius of 0.05 m or more, and a finite turn rate"
             )
@@ -95,24 +95,19 @@ def earliest_start(bag: Path, topic: str | None, radius: float) -> Point:
     return float(start[0]), float(start[1])
 
 
-def _number(name: str, text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"{name} is {text!r}; give a number") from None
-
-
 def _parked(map: Map, robots: Sequence[Robot], margin: float) -> list[Robot]:
-    radius = robots[0].radius
     parked: list[Robot] = []
-    space = Space(map, radius, [robot.start for robot in robots])
-    for robot in robots:
-        taken = shapely.MultiPoint([other.start[:2] for other in parked])
-        if taken.is_empty or taken.distance(shapely.Point(robot.start[:2])) > 2 * radius:
+    territory, widest = Territory(map, [it.scout for it in robots]), max(it.radius for it in robots)
+    for number, robot in enumerate(robots):
+        radius, space = robot.radius, territory.space_of(number)
+        if all(math.dist(it.start[:2], robot.start[:2]) > it.radius + radius for it in parked):
             parked.append(robot)
             continue
-        around = shapely.Point(robot.start[:2]).buffer(2 * len(robots) * (radius + _PARKING_GAP))
-        room = (space.drivable & around).buffer(-margin) - taken.buffer(2 * radius + _PARKING_GAP)
+        taken = shapely.union_all(
+            [shapely.Point(it.start[:2]).buffer(it.radius + radius + _PARKING_GAP) for it in parked]
+        )
+        around = shapely.Point(robot.start[:2]).buffer(2 * len(robots) * (widest + _PARKING_GAP))
+        room = (space.drivable & around).buffer(-margin) - taken
         places = shapely.get_coordinates(shapely.segmentize(room, radius))
         ways = space.distances(np.vstack([robot.start[:2], places]))[0, 1:]
         if not np.isfinite(ways).any():

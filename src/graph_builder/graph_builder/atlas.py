@@ -1,0 +1,91 @@
+"""A team's roadmaps, one for each size and sensor range, seen as the layers of one graph."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from graph_builder.bitsets import Views, joined, seen_by_any, views_from
+from graph_builder.kernels import Flags, Floats, Indices
+from graph_builder.progress import OnProgress, Progress, ignore_progress
+from graph_builder.roadmap import Roadmap, build_roadmap, draw_samples
+from graph_builder.territory import Territory
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """The `roadmaps` share their samples, and no edge joins two. Nodes are numbered through."""
+
+    territory: Territory
+    roadmaps: tuple[Roadmap, ...]
+
+    @property
+    def samples(self) -> Floats:
+        """Equally likely places of the object."""
+        return self.roadmaps[0].samples
+
+    @cached_property
+    def firsts(self) -> list[int]:
+        """The first node of each layer, and then the number of all nodes."""
+        return np.cumsum([0, *(len(roadmap.places) for roadmap in self.roadmaps)]).tolist()
+
+    @cached_property
+    def places(self) -> Floats:
+        """Where each node is."""
+        return np.vstack([roadmap.places for roadmap in self.roadmaps])
+
+    @cached_property
+    def edges(self) -> csr_array:
+        """The cost of each edge, in metres."""
+        edges = [roadmap.edges for roadmap in self.roadmaps]
+        return edges[0] if len(edges) == 1 else csr_array(block_diag(edges, format="csr"))
+
+    @cached_property
+    def views(self) -> Views:
+        """Which samples each node has in range and in sight."""
+        views = [roadmap.views for roadmap in self.roadmaps]
+        return views[0] if len(views) == 1 else joined(*views)
+
+    @cached_property
+    def parts(self) -> Indices:
+        """For each node, the number of its connected part."""
+        return connected_components(self.edges, directed=False)[1].astype(np.int32)
+
+    def start_of(self, scout: int) -> int:
+        """Return the node at which the territory's scout of this number starts."""
+        layers = self.territory.layers
+        return self.firsts[layers[scout]] + layers[:scout].count(layers[scout])
+
+    def in_view_from(self, nodes: Indices) -> Flags:
+        """Tell for each sample whether a node that can be reached from these `nodes` sees it."""
+        reached = np.isin(self.parts, self.parts[nodes])
+        return seen_by_any(self.views, reached, len(self.samples))
+
+    def looking_for(self, samples: Floats) -> "Atlas":
+        """Return this atlas with other samples."""
+        walls = self.territory.map.walls
+        roadmaps = tuple(
+            replace(
+                it, samples=samples, views=views_from(walls, it.places, samples, it.sensor_range)
+            )
+            for it in self.roadmaps
+        )
+        return Atlas(self.territory, roadmaps)
+
+
+def build_atlas(
+    territory: Territory, margin: float, on_progress: OnProgress = ignore_progress
+) -> Atlas:
+    """Return roadmaps of `territory` that keep `margin` beyond each radius where there is room."""
+    on_progress(Progress("Building the roadmap", 0.0))
+    samples, roadmaps = draw_samples(territory.outlooks), list[Roadmap]()
+
+    def on_layer(progress: Progress) -> None:
+        done = (len(roadmaps) + progress.done) / len(territory.outlooks)
+        on_progress(Progress(progress.stage, done))
+
+    for space, sensor_range in territory.outlooks:
+        roadmaps.append(build_roadmap(space, sensor_range, margin, on_layer, samples))
+    return Atlas(territory, tuple(roadmaps))

@@ -1,0 +1,108 @@
+"""The options that describe a mission, and how they override a scenario file."""
+
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from graph_builder.errors import InputError, require_count
+from graph_builder.reading import read_map
+from mgsp.cli.terminal import FILE, map_layers
+from mgsp_planner.scenario import Outline, Scenario
+from mgsp_planner.scenario_file import is_scenario, read_outline
+from mgsp_planner.settings import METHODS, Settings
+from mgsp_planner.team import Robot, as_pose, parse_numbers
+from mgsp_planner.traits import TRAITS, parse_checkpoints, parse_trait
+
+_POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
+_OPTIONS: list[Callable[[Any], Any]] = [
+    click.argument("file", metavar="MAP", type=FILE),
+    click.option("--robots", type=int, metavar="N", help="Team size.  [default: one a start]"),
+    click.option(
+        "--start",
+        "starts",
+        metavar="X,Y[,YAW]",
+        multiple=True,
+        help="One for all robots, or one for each.  [default: the roomiest place]",
+    ),
+    click.option("--radius", default=Robot.radius, metavar="M", help="Of a robot."),
+    click.option("--speed", default=Robot.speed, metavar="M/S", help="Of driving."),
+    click.option("--turn-rate", default=Robot.turn_rate, metavar="RAD/S", help="May be inf."),
+    click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight."),
+    click.option("--field-of-view", metavar="RAD", help="Or as 60deg.  [default: all round]"),
+    click.option("--range-limit", type=float, metavar="M", help="The most that a robot drives."),
+    click.option(
+        "--return-to-start/--no-return-to-start", help="Whether routes end where they began."
+    ),
+    click.option(
+        "--checkpoint",
+        "checkpoints",
+        metavar="NAME@X,Y",
+        multiple=True,
+        help="A place that this robot must pass. Repeat it, in order.",
+    ),
+    click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius."),
+    click.option("--coverage", default=Settings.coverage, metavar="SHARE", help="How much to see."),
+    map_layers,
+    click.option(
+        "--method", default=Settings.method, type=click.Choice(METHODS), help="To plan by."
+    ),
+    click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh."),
+    click.option("--time-limit", type=float, metavar="S", help="Wall time for the optimisation."),
+    click.option("--iterations", type=int, metavar="N", help="A budget for repeatable plans."),
+    click.option("--seed", default=Settings.seed, metavar="N", help="Of the random choices."),
+]
+
+
+class CommandWithStarts(click.Command):
+    """Lets several poses follow one `--start`, which click's options cannot."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        for word in args:
+            if spread[-2:-1] == ["--start"] and _POSE.fullmatch(word):
+                spread.append("--start")
+            spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+def mission_options(command: Callable[..., Any]) -> Any:
+    """Add the argument MAP, and the options that `scenario_of` takes."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def scenario_of(options: dict[str, Any]) -> Scenario:
+    """Return the scenario of a map or a scenario file, with those `options` that the user gave."""
+    source_of, file = click.get_current_context().get_parameter_source, options["file"]
+    given = {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
+    outline = read_outline(file) if is_scenario(file) else Outline(file)
+    outline.layers |= {key: given[key] for key in ("prior", "keep_out", "topic") if key in given}
+    outline.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
+    settings, map = Settings(**outline.settings), read_map(outline.map, **outline.layers)
+    try:
+        _override_team(outline, given)
+        return Scenario(map, outline.team_on(map), settings)
+    except InputError as error:
+        raise InputError(f"cannot plan on {file}: {error}") from None
+
+
+def _override_team(outline: Outline, given: dict[str, Any]) -> None:
+    starts = [as_pose(parse_numbers("--start", it, yaw=True)) for it in given.get("starts", ())]
+    count = given.get("robots", len(outline.robots) or len(starts) or 1)
+    require_count("the number of robots", count)
+    if len(starts) not in (0, 1, count):
+        raise InputError(f"there are {len(starts)} starts for {count} robots; give 1 or {count}")
+    outline.resize(count)
+    names = [robot["name"] for robot in outline.robots]
+    checkpoints = parse_checkpoints(given.get("checkpoints", ()), names)
+    for number, robot in enumerate(outline.robots):
+        robot |= {trait: parse_trait(trait, given[trait]) for trait in TRAITS if trait in given}
+        if starts:
+            robot["start"] = starts[number % len(starts)]
+        if robot["name"] in checkpoints:
+            robot["checkpoints"] = checkpoints[robot["name"]]

@@ -1,0 +1,43 @@
+"""A scenario as the arguments of a launch."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from graph_builder.errors import InputError
+from mgsp_planner.scenario_file import read_outline
+from mgsp_planner.team import Robot
+from mgsp_planner.traits import TRAITS
+
+_ARGUMENT_OF_LAYER = {"topic": "bag_topic", "prior": "prior", "keep_out": "keep_out"}
+
+
+def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
+    """Return the arguments that the file in `scenario` adds to those that are `given`.
+
+    If `robots` is among those, it chooses from the scenario's robots by name.
+    """
+    file = Path(given["scenario"]).expanduser().absolute()
+    outline = read_outline(file)
+    by_name = {robot["name"]: robot for robot in outline.robots}
+    starts = dict(zip(by_name, outline.starts(), strict=False))
+    names = list(by_name)
+    if "robots" in given:
+        names = [name.strip(" '\"") for name in given["robots"].strip("[] ").split(",")]
+    if unknown := [name for name in names if name not in by_name]:
+        raise InputError(
+            f"{file}: it has no robot {unknown[0]!r}; choose from {', '.join(by_name)}"
+        )
+    arguments = {
+        "map": str(outline.map),
+        "robots": str(names),
+        "checkpoints": " ".join(
+            f"{name}@{x},{y}" for name in names for x, y in by_name[name].get("checkpoints", ())
+        ),
+        **{_ARGUMENT_OF_LAYER[layer]: str(value) for layer, value in outline.layers.items()},
+        **{setting: str(value) for setting, value in outline.settings.items()},
+    }
+    if starts:
+        arguments["starts"] = " ".join(",".join(map(str, starts[name])) for name in names)
+    for trait in TRAITS:
+        arguments[trait] = str([by_name[name].get(trait, getattr(Robot, trait)) for name in names])
+    return {name: value for name, value in arguments.items() if name not in given}

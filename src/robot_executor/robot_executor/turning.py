@@ -1,0 +1,65 @@
+"""The turns on the spot with which a robot looks round, as goals for its navigator."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from robot_executor.course import Point
+from robot_executor.navigator import GoalState, Navigator
+from robot_executor.protocol import Order
+from robot_executor.settings import ExecutorSettings
+
+# Radians. Just over Nav2's stock tolerance.
+_FACING_WITHIN = 0.3
+
+
+@dataclass
+class _Effort:
+    """What has gone into the present turn."""
+
+    began_at: float
+    sent_at: float = -math.inf
+    attempts: int = 0
+
+
+class Turning:
+    """Makes the turns of one `order`. One that fails is left out: what it misses stays unseen."""
+
+    def __init__(self, order: Order, navigator: Navigator, settings: ExecutorSettings) -> None:
+        marks = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(order.waypoints))]
+        self._turns = deque((marks[waypoint], yaw) for waypoint, yaw in order.turns)
+        self._navigator = navigator
+        self._settings = settings
+        self._effort: _Effort | None = None
+
+    def is_due_by(self, mark: float) -> bool:
+        """Tell whether a turn is still to be made at `mark`, or before it."""
+        return bool(self._turns) and self._turns[0][0] <= mark
+
+    def interrupt(self) -> None:
+        """Note that the robot was stopped. The present turn will begin anew."""
+        self._effort = None
+
+    def carry_on(self, now: float, mark: float, place: Point, yaw: float) -> bool:
+        """Work on the turns up to `mark`, at this `place`. Tell whether any is left."""
+        settings, navigator = self._settings, self._navigator
+        while self.is_due_by(mark):
+            if self._effort is None:
+                self._effort = _Effort(now)
+                # Nav2 may heed an old goal for another second.
+                if navigator.state is GoalState.RUNNING:
+                    navigator.stop()
+            effort, aim = self._effort, self._turns[0][1]
+            ended = effort.attempts and navigator.state is not GoalState.RUNNING
+            facing = abs(math.remainder(yaw - aim, math.tau)) <= _FACING_WITHIN
+            if now - effort.began_at > settings.patience:
+                navigator.stop()
+            elif not (ended and (facing or effort.attempts >= settings.attempts)):
+                if not effort.attempts or (ended and now - effort.sent_at >= settings.retry_delay):
+                    effort.sent_at, effort.attempts = now, effort.attempts + 1
+                    navigator.go_to(*place, aim)
+                return True
+            self._turns.popleft()
+            self._effort = None
+        return False
