@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 
 
 class Row(NamedTuple):
-    """The `cells` of one `line` of a `file`, by column. The file writes decimals with this `mark`."""
+    """The `cells` of one `line` of a `file`, by column. `mark` is the file's decimal mark."""
 
     file: Path
     line: int
@@ -63,15 +63,10 @@ def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()
         columns = {name: names.index(name) for name in (*required, *optional) if name in names}
         if repeated := [name for name in columns if names.count(name) > 1]:
             raise InputError(f"it has the column {repeated[0]} twice; keep only one")
-        found = {}
-        reader = csv.reader(lines[first + 1 :], delimiter=delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                if any(map(str.strip, cells)):
-                    line = first + 1 + reader.line_num
-                    found[line] = _cells([cell.strip() for cell in cells], names, columns, line)
-        except csv.Error as error:
-            raise InputError(f"line {first + 1 + reader.line_num} is not CSV: {error}") from None
+        found = {
+            line: _cells(cells, names, columns, line)
+            for line, cells in _filled_rows(lines, first + 1, delimiter)
+        }
         if not found:
             raise InputError(f"it has no rows under {', '.join(required)}; give at least one")
     commas = [cell for row in found.values() for cell in row.values() if "," in cell]
@@ -84,23 +79,43 @@ def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, l
     filled = [number for number, line in enumerate(lines) if line.strip(f' "{_DELIMITERS}')]
     for number in filled[:_MOST_TITLE_LINES]:
         for delimiter in _DELIMITERS:
-            names = [
-                _UNIT.sub("", cell.strip(' "')).lower().replace(" ", "_")
-                for cell in lines[number][:10_000].split(delimiter)
-            ]
+            (cells,) = csv.reader(
+                [lines[number][:10_000]], delimiter=delimiter, skipinitialspace=True
+            )
+            names = [_UNIT.sub("", cell.strip()).lower().replace(" ", "_") for cell in cells]
             if set(required) <= set(names):
                 return number, delimiter, names
+    wanted = " and ".join(filter(None, (", ".join(required[:-1]), required[-1])))
     raise InputError(
         f"its first row is {lines[filled[0]] if filled else ''!r:.60}; give the columns "
-        f"{' and '.join(required)}, with their names in a row above them"
+        f"{wanted}, with their names in a row above them"
     )
+
+
+def _filled_rows(lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line on which each row begins, and its cells, which may hold line breaks."""
+    # Only a quote that is never closed makes a row run on into the blank line added here.
+    body = (f"{line}\n" for line in (*lines[skipped:], ""))
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    line = skipped + 1
+    try:
+        for cells in reader:
+            if cells and skipped + reader.line_num > len(lines):
+                raise InputError(f"line {line} opens a quote that never ends; close or delete it")
+            if any(map(str.strip, cells)):
+                yield line, [cell.strip() for cell in cells]
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line} is not CSV: {error}") from None
 
 
 def _cells(
     cells: list[str], names: list[str], columns: dict[str, int], line: int
 ) -> dict[str, str]:
-    if any(_TOTALS.fullmatch(cell) for cell in cells):
-        raise InputError(f"line {line} looks like a spreadsheet's totals; delete it")
+    if label := next(filter(_TOTALS.fullmatch, cells), None):
+        raise InputError(
+            f"line {line} looks like a spreadsheet's totals; delete it, or reword {label!r}"
+        )
     named = max(number for number, name in enumerate(names) if name) + 1
     if any(cells[named:]):
         raise InputError(
