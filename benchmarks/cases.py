@@ -36,6 +36,8 @@ class Case:
     robots: int
     weighted: bool = False
     rounded: bool = True
+    max_length: float | None = None
+    return_to_start: bool = False
 
     def __str__(self) -> str:
         return f"{self.file.stem}/{self.robots}"
@@ -67,7 +69,13 @@ class Case:
     def problem(self) -> Problem:
         """Return the case as the product reads it."""
         distances = "tsplib" if self.rounded else "real"
-        problem = read_problem(self.file, robots=self.robots, distances=distances)
+        problem = read_problem(
+            self.file,
+            robots=self.robots,
+            distances=distances,
+            max_length=self.max_length,
+            return_to_start=self.return_to_start,
+        )
         return replace(problem, weights=np.array(self.weights, dtype=float))
 
     def matrix(self) -> NDArray[np.int64]:
@@ -81,7 +89,15 @@ class Case:
         visited = sorted(vertex for route in routes for vertex in route[1:])
         if starts != [0] * self.robots or visited != list(range(1, self.size)):
             raise ValueError(f"the routes for {self} are no solution")
+        # This module and the product may round a distance's last bit differently.
+        if self.max_length is not None and self.longest(routes) > self.max_length * (1 + 1e-12):
+            raise ValueError(f"a route for {self} is longer than {self.max_length}")
         return sum(map(self._route_cost, routes))
+
+    def longest(self, routes: list[list[int]]) -> float:
+        """Return the greatest length of a route, with the way home if that counts."""
+        driven = ([*route, route[0]] if self.return_to_start else route for route in routes)
+        return max(sum(self._distance(*leg) for leg in pairwise(route)) for route in driven)
 
     def _route_cost(self, route: list[int]) -> float:
         arrivals = accumulate(self._distance(*leg) for leg in pairwise(route))

@@ -34,7 +34,7 @@ class Run:
 def run_method(case: Case, method: str = "auto", **options: Any) -> Run:
     """Time `solve` with these options, leaving out reading the file and loading the kernels."""
     problem = case.problem()
-    _load_kernels(method)
+    _load_kernels(method, case.max_length is not None)
     return timed_solve(case, problem, time.monotonic(), method=method, **options)
 
 
@@ -54,6 +54,7 @@ def timed_solve(case: Case, problem: Problem, began: float, **options: Any) -> R
 
 
 @cache
-def _load_kernels(method: str) -> None:
+def _load_kernels(method: str, limited: bool) -> None:
     grid = [(x, y) for x in range(4) for y in range(4)]
-    solve(Problem.from_points(grid, [0, 0]), method=method, iterations=1)
+    problem = Problem.from_points(grid, [0, 0], max_length=100 if limited else None)
+    solve(problem, method=method, iterations=1)

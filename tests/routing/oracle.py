@@ -1,5 +1,6 @@
 """The problem and the paper's method on plain lists: slow, obvious, and free of prefix sums."""
 
+import math
 from itertools import accumulate, combinations, pairwise, permutations, product
 
 from mgsp_planner.routing.moves import EXCHANGE, RELOCATE, SWAP, SWAP_TAILS, TWO_OPT, Move
@@ -23,17 +24,30 @@ def is_solution(problem, routes):
     return starts == problem.starts and visited == free_vertices(problem)
 
 
+def length(problem, route):
+    driven = [*route, route[0]] if problem.return_to_start else route
+    return [0, *accumulate(problem.travel.matrix[leg] for leg in pairwise(driven))][-1]
+
+
+def overruns(problem, routes):
+    pairs = zip(routes, problem.limits, strict=True)
+    return [max(length(problem, route) - limit, 0) for route, limit in pairs]
+
+
 def least_cost(problem):
-    """Try every order of the free vertices, cut in every way among the robots."""
+    """Try every order of the free vertices, cut in every way among the robots.
+
+    The cost is infinite if none keeps the limits.
+    """
     free, team = free_vertices(problem), len(problem.starts)
     cuts = [
         cut for cut in product(range(len(free) + 1), repeat=team - 1) if list(cut) == sorted(cut)
     ]
-    return min(
-        cost(problem, _cut_up(problem.starts, order, cut))
-        for order in permutations(free)
-        for cut in cuts
+    solutions = (
+        _cut_up(problem.starts, order, cut) for order in permutations(free) for cut in cuts
     )
+    feasible = (routes for routes in solutions if not any(overruns(problem, routes)))
+    return min((cost(problem, routes) for routes in feasible), default=math.inf)
 
 
 def _cut_up(starts, order, cut):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -39,6 +41,18 @@ def problems_with_routes(draw, **limits):
     for vertex in rng.permutation(oracle.free_vertices(problem)).tolist():
         routes[rng.integers(len(routes))].append(vertex)
     return problem, routes
+
+
+@st.composite
+def limited_with_routes(draw, **sizes):
+    """Limits near the lengths of random routes: often binding, and now and then impossible."""
+    problem, routes = draw(
+        problems_with_routes(**sizes).filter(lambda case: len(case[0].to_visit()))
+    )
+    problem = replace(problem, max_length=np.inf, return_to_start=draw(st.booleans()))
+    rng = np.random.default_rng(draw(seeds))
+    limits = [oracle.length(problem, route) * rng.choice([0.6, 0.8, 1, 1]) for route in routes]
+    return replace(problem, max_length=draw(st.sampled_from([limits, max(limits)]))), routes
 
 
 def scattered(size, robots):

@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graph_builder.errors import InputError
-from graph_builder.progress import ignore_progress
 from mgsp_planner.routing.auto.neighbours import find_neighbours
 from mgsp_planner.routing.auto.proposals import WAYS, link_between, propose
 from mgsp_planner.routing.auto.search import search
@@ -19,6 +18,7 @@ from mgsp_planner.routing.auto.trades import (
     take_snapshot,
     trade_of,
 )
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
 from tests.routing import oracle
@@ -57,7 +57,9 @@ def test_each_trade_is_priced_and_made_as_on_plain_lists(case, seed):
         if is_real(tours.routes.sizes, trade):
             before, routes = oracle.cost(problem, routes), traded(routes, trade)
             change = oracle.cost(problem, routes) - before
-            assert price(tours.routes, trade, problem.travel) == pytest.approx(change, abs=1e-7)
+            assert price(tours.routes, trade, None, problem.travel) == pytest.approx(
+                change, abs=1e-7
+            )
             make_trade(tours, trade, problem.travel)
             assert take_snapshot(tours).as_lists() == routes
     assert oracle.is_solution(problem, routes)
@@ -85,9 +87,7 @@ def test_a_proposal_joins_the_two_vertices_of_its_link(way):
 @settings(max_examples=40)
 @given(problems(most_vertices=14, most_robots=4).filter(lambda problem: len(problem.to_visit())))
 def test_small_problems_are_annealed_to_the_optimum(problem):
-    routes = search(
-        problem, time_limit=None, iterations=20, seed=0, threads=1, on_progress=ignore_progress
-    )
+    routes = search(problem, Options(iterations=20))
     assert oracle.is_solution(problem, routes)
     assert problem.cost(routes) == pytest.approx(solve(problem, method="exact").cost)
 

@@ -4,6 +4,7 @@ from hypothesis import given
 
 from graph_builder.errors import InputError
 from mgsp_planner.routing.baselines import greedy_clusters, kmeans
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
 from tests.routing import oracle
 from tests.routing.strategies import problems, scattered, seeds
@@ -12,8 +13,7 @@ each_baseline = pytest.mark.parametrize("method", [kmeans, greedy_clusters])
 
 
 def run(method, problem, **options):
-    defaults = {"time_limit": None, "iterations": 2, "seed": 0, "threads": 1}
-    return method(problem, **{**defaults, "on_progress": lambda _: None, **options})
+    return method(problem, Options(**{"iterations": 2, **options}))
 
 
 @given(problems(whole=True), seeds)

@@ -25,6 +25,9 @@ def run(tmp_path, monkeypatch):
         ("--robots 2 --distances real --method paper --seed 3", 1.4 + 5 + 2, [[1, 2, 3], [1, 4]]),
         ("--weights weights.txt --iterations 8", 1 + 500 + 12, [[1, 2, 3, 4]]),
         ("--start 4 --start 3 --time-limit 60", 2 + 3, [[3], [4, 1, 2]]),
+        ("--weights weights.txt --max-length 9", 2 + 5 + 900, [[1, 4, 2, 3]]),
+        ("--max-length 1 --max-length 9", 1 + 2 + 9, [[1, 2], [1, 4, 3]]),
+        ("--max-length 2 --max-length 14 --return-to-start", 1 + 2 + 9, [[1, 2], [1, 4, 3]]),
     ],
 )
 def test_solve_prints_the_cost_and_writes_the_routes(run, tmp_path, options, cost, routes):
@@ -43,6 +46,9 @@ def test_solve_prints_the_cost_and_writes_the_routes(run, tmp_path, options, cos
         ("line.tsp --robots 0", "number of robots is 0"),
         ("line.tsp --start 5", "line.tsp: there is no vertex 5"),
         ("line.tsp --robots 3 --start 1 --start 2", "one start for all, or one each"),
+        ("line.tsp --robots 3 --max-length 9 --max-length 9", "one length for all, or one each"),
+        ("line.tsp --max-length 9 --return-to-start", r"no feasible .* \(id 3 in a file\)"),
+        ("line.tsp --return-to-start", "counts only towards a maximum length"),
     ],
 )
 def test_bad_input_is_refused(run, arguments, message):

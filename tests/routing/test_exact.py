@@ -4,15 +4,14 @@ from hypothesis import given
 
 from graph_builder.errors import InputError
 from mgsp_planner.routing.exact import exact
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
 from tests.routing import oracle
 from tests.routing.strategies import problems, scattered
 
 
-def run(problem, time_limit=None, on_progress=lambda _: None):
-    return exact(
-        problem, time_limit=time_limit, iterations=None, seed=0, threads=1, on_progress=on_progress
-    )
+def run(problem, **options):
+    return exact(problem, Options(**options))
 
 
 @given(problems(most_vertices=6, most_robots=3))

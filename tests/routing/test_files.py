@@ -120,6 +120,14 @@ def test_a_capacity_is_said_to_be_ignored(write, caplog):
     assert "ignoring its capacity" in caplog.text
 
 
+def test_an_ignored_distance_points_to_the_option_unless_that_is_given(write, caplog):
+    file = write("DISTANCE : 200\n" + TRIANGLE)
+    read_problem(file, max_length=50)
+    assert not caplog.text
+    assert not read_problem(file).is_limited
+    assert "DISTANCE of 200; to limit routes, give --max-length" in caplog.text
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_weights_are_kept_as_given(write, encoding):
     weights = write("# prior\r\n0\r\n 2.5 \r\n1e1\r\n\r\n", "weights.txt", encoding)

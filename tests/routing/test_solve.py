@@ -19,7 +19,7 @@ def test_tiny_problems_match_brute_force(method, problem):
     assert solve(problem, method=method).cost == pytest.approx(oracle.least_cost(problem))
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("method", ["auto", "paper", "repairmen"])
 @given(problems(most_vertices=30, most_robots=40))
 def test_every_problem_gets_a_solution_and_its_true_cost(method, problem):
     solution = solve(problem, method=method, iterations=2)
@@ -40,7 +40,7 @@ def test_a_solution_is_complete_even_with_no_time_at_all(method):
     assert oracle.is_solution(problem, solution.routes)
 
 
-@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize("method", ["auto", "paper", "repairmen"])
 def test_progress_ends_complete_with_the_best_cost(method):
     reports = []
     solution = solve(

@@ -14,7 +14,11 @@ _MOST_IDS_SHOWN = 12
 
 @click.command(context_settings={"show_default": True})
 @click.argument("instance", type=FILE)
-@click.option("--robots", type=int, help="How many robots.  [default: one for each --start, or 1]")
+@click.option(
+    "--robots",
+    type=int,
+    help="How many robots.  [default: one for each --start or --max-length, or 1]",
+)
 @click.option(
     "--start",
     "start_ids",
@@ -31,6 +35,15 @@ _MOST_IDS_SHOWN = 12
     help="Round distances by the file's own rule, or leave them real.",
 )
 @click.option(
+    "--max-length",
+    "max_lengths",
+    type=float,
+    multiple=True,
+    metavar="L",
+    help="Longest route allowed: once for all robots, or once for each.  [default: no limit]",
+)
+@click.option("--return-to-start", is_flag=True, help="Count the way home in --max-length.")
+@click.option(
     "--method", type=click.Choice(list(solver.METHODS)), default="auto", help="The routing method."
 )
 @click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds.")
@@ -43,6 +56,8 @@ def solve(
     start_ids: tuple[int, ...],
     weights: Path | None,
     distances: str,
+    max_lengths: tuple[float, ...],
+    return_to_start: bool,
     method: str,
     time_limit: float | None,
     iterations: int | None,
@@ -55,10 +70,12 @@ def solve(
     """
     problem = read_problem(
         instance,
-        robots=max(len(start_ids), 1) if robots is None else robots,
+        robots=max(len(start_ids), len(max_lengths), 1) if robots is None else robots,
         start_ids=start_ids,
         weights_file=weights,
         distances=distances,
+        max_length=max_lengths or None,
+        return_to_start=return_to_start,
     )
     with progress_bar() as on_progress:
         solution = solver.solve(
@@ -80,4 +97,7 @@ def _describe(route: list[int], problem: Problem) -> str:
     ids = [str(vertex + 1) for vertex in route]
     if len(ids) > _MOST_IDS_SHOWN:
         ids[_MOST_IDS_SHOWN - 2 : -1] = ["..."]
-    return f"visits {len(route) - 1}, cost {problem.cost([route]):.12g}, route {' '.join(ids)}"
+    figures = f"visits {len(route) - 1}, cost {problem.cost([route]):.12g}"
+    if problem.max_length is not None:
+        figures += f", length {problem.length(route):.12g}"
+    return f"{figures}, route {' '.join(ids)}"

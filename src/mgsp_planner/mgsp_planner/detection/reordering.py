@@ -5,9 +5,9 @@ from scipy.sparse.csgraph import dijkstra, shortest_path
 
 from graph_builder.atlas import Atlas
 from graph_builder.kernels import Floats, Indices
-from graph_builder.progress import ignore_progress
 from mgsp_planner.detection.itinerary import Itinerary, Visits, visits_of
 from mgsp_planner.routing.auto.search import search
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
 
 _ITERATIONS = 3
@@ -24,11 +24,7 @@ def reorder(plan: Itinerary, atlas: Atlas, seed: int, time_limit: float | None) 
         return visits_of(plan)
     routes = search(
         Problem.from_matrix(_distances(atlas, stops["node"]), starts.tolist(), stops["gain"]),
-        time_limit=time_limit,
-        iterations=_ITERATIONS,
-        seed=seed,
-        threads=1,
-        on_progress=ignore_progress,
+        Options(time_limit=time_limit, iterations=_ITERATIONS, seed=seed),
         warm_start=[route.tolist() for route in np.split(np.arange(len(stops)), starts[1:])],
     )
     visits = np.concatenate(visits_of(plan))

@@ -2,14 +2,15 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from graph_builder.errors import InputError
-from graph_builder.progress import OnProgress, Progress, ignore_progress
+from graph_builder.progress import Progress
 from mgsp_planner.countdown import Countdown
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.construction import construct
 from mgsp_planner.routing.paper.grasp import grasp
 from mgsp_planner.routing.pieces import unpack_routes
@@ -20,37 +21,19 @@ _KMEANS_ROUNDS = 50
 _Clustering = Callable[[Problem, Countdown], list[list[int]]]
 
 
-def kmeans(
-    problem: Problem,
-    *,
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int,
-    on_progress: OnProgress,
-) -> list[list[int]]:
-    """Return routes through k-means++ clusters, each the best of `iterations` GRASP attempts."""
+def kmeans(problem: Problem, options: Options) -> list[list[int]]:
+    """Return routes through k-means++ clusters, each routed alone by the paper's GRASP."""
     if not len(problem.travel.points):
         raise InputError(
             "the method is 'kmeans', but the problem has travel times and no x, y to cluster; "
             "give points, or use the method 'clusters'"
         )
-    router = _Router(problem, time_limit, iterations, seed, threads, on_progress)
-    return router.route(lambda posed, _: _kmeans_clusters(posed, seed))
+    return _Router(problem, options).route(lambda posed, _: _kmeans_clusters(posed, options.seed))
 
 
-def greedy_clusters(
-    problem: Problem,
-    *,
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int,
-    on_progress: OnProgress,
-) -> list[list[int]]:
+def greedy_clusters(problem: Problem, options: Options) -> list[list[int]]:
     """Return routes through greedily grown clusters, which the paper calls `heuristic`."""
-    router = _Router(problem, time_limit, iterations, seed, threads, on_progress)
-    return router.route(_greedy_clusters)
+    return _Router(problem, options).route(_greedy_clusters)
 
 
 def _greedy_clusters(problem: Problem, countdown: Countdown) -> list[list[int]]:
@@ -88,36 +71,31 @@ class _Router:
     """Routes one cluster after another, sharing the time that is left by their sizes."""
 
     problem: Problem
-    time_limit: float | None
-    iterations: int | None
-    seed: int
-    threads: int
-    on_progress: OnProgress
+    options: Options
 
     def route(self, make_clusters: _Clustering) -> list[list[int]]:
         """Return a route through each cluster. Once time is up, the rest keep their order."""
         _warm_up(make_clusters)
-        countdown = Countdown(self.time_limit)
+        time_limit = self.options.time_limit
+        countdown = Countdown(time_limit)
         routes = make_clusters(self.problem, countdown)
         total = left = len(self.problem.to_visit())
         for robot, cluster in enumerate(routes):
             visits, spare = len(cluster) - 1, 1 - countdown.spent()
             if visits > 1 and spare > 0:
-                order = grasp(
-                    _alone(self.problem, cluster),
-                    time_limit=self.time_limit and self.time_limit * spare * visits / left,
-                    iterations=self.iterations,
-                    seed=self.seed,
-                    threads=self.threads,
+                share = replace(
+                    self.options,
+                    time_limit=time_limit and time_limit * spare * visits / left,
                     on_progress=partial(self._report, 1 - left / total, visits / total),
                 )
+                order = grasp(_alone(self.problem, cluster), share)
                 routes[robot] = [cluster[index] for index in order[0]]
             left -= visits
-        self.on_progress(Progress("Routing", 1.0, self.problem.cost(routes)))
+        self.options.on_progress(Progress("Routing", 1.0, self.problem.cost(routes)))
         return routes
 
     def _report(self, before: float, share: float, within: Progress) -> None:
-        self.on_progress(Progress(within.stage, min(before + share * within.done, 1.0)))
+        self.options.on_progress(Progress(within.stage, min(before + share * within.done, 1.0)))
 
 
 def _alone(problem: Problem, cluster: list[int]) -> Problem:
@@ -133,4 +111,4 @@ def _warm_up(make_clusters: _Clustering) -> None:
     """Load the libraries and kernels before the clock starts."""
     pair = Problem.from_points([(0, 0), (0, 1)], [0])
     make_clusters(pair, Countdown(None))
-    grasp(pair, time_limit=None, iterations=1, seed=0, threads=1, on_progress=ignore_progress)
+    grasp(pair, Options(iterations=1))

@@ -11,7 +11,7 @@ import numpy as np
 from graph_builder.errors import InputError, blaming, require_count
 from graph_builder.text import read_text
 from mgsp_planner.routing.number_lines import Line, filled_lines
-from mgsp_planner.routing.problem import Problem
+from mgsp_planner.routing.problem import MaxLength, Problem
 from mgsp_planner.routing.tsplib import Instance
 
 DISTANCES = ("tsplib", "real")
@@ -25,11 +25,14 @@ def read_problem(
     start_ids: Sequence[int] = (),
     weights_file: str | Path | None = None,
     distances: str = "tsplib",
+    max_length: MaxLength = None,
+    return_to_start: bool = False,
 ) -> Problem:
     """Return the problem that a TSPLIB or CVRPLIB `file` poses to a team of `robots`.
 
     `start_ids` are the file's own, from 1: one for all robots, or one each. Without them, robots
     start at the file's depots in turn, or at its first vertex. `real` distances are not rounded.
+    `max_length` and `return_to_start` are those of a `Problem`; the file's own limit is not used.
     """
     require_count("the number of robots", robots)
     if distances not in DISTANCES:
@@ -44,10 +47,15 @@ def read_problem(
         instance = Instance(filled_lines(text))
         starts = [instance.vertex(name) for name in start_ids or instance.depot_ids() or [1]]
         problem = instance.problem(list(islice(cycle(starts), robots)), real=distances == "real")
+    problem = replace(problem, max_length=max_length, return_to_start=return_to_start)
     if weights_file is not None:
         problem = _with_weights(problem, Path(weights_file))
     if limits := instance.limits():
         _log.warning("%s: ignoring its %s.", file, ", ".join(limits))
+    if max_length is None and (distance := instance.distance_limit()):
+        _log.warning(
+            "%s: ignoring its DISTANCE of %s; to limit routes, give --max-length.", file, distance
+        )
     return problem
 
 

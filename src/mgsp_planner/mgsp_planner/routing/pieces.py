@@ -29,7 +29,7 @@ _STOP = np.dtype(
     align=True,
 )
 # Relative to the sums involved, rounding errors stay well below this.
-_PRECISION = 1e-11
+PRECISION = 1e-11
 
 
 class Routes(NamedTuple):
@@ -98,7 +98,7 @@ def noise(routes: Routes, route: int, other: int) -> float:
     end = routes.stops[route, routes.sizes[route] - 1]
     other_end = routes.stops[other, routes.sizes[other] - 1]
     duration = end.arrival + end.way_back + other_end.arrival + other_end.way_back
-    return _PRECISION * duration * (end.weight_sum + other_end.weight_sum)
+    return PRECISION * duration * (end.weight_sum + other_end.weight_sum)
 
 
 @inline_kernel

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
 from numbers import Integral
 from typing import NamedTuple
@@ -14,9 +14,10 @@ from graph_builder.errors import InputError
 from graph_builder.kernels import Floats, inline_kernel, kernel
 
 Vertices = NDArray[np.int64]
+MaxLength = float | Sequence[float] | None
 
 # A matrix of this many vertices takes 32 MB. Larger problems compute each distance on demand.
-_MOST_TABULATED = 2000
+MOST_TABULATED = 2000
 # Products of a few such numbers, summed over any route, stay far from overflow.
 _LARGEST = 1e100
 
@@ -61,11 +62,18 @@ class Problem:
 
     Build one with `from_matrix` or `from_points`. Vertices count from 0. `starts` holds a vertex
     for each robot, shared or not. `weights` are used as given, and are all 1 when left out.
+
+    No route may be longer than `max_length`, in the unit of the travel times: one number for all
+    robots, or one each. With `return_to_start` the way home counts in that length, but not in the
+    cost.
     """
 
     travel: Travel
     starts: tuple[int, ...]
     weights: Floats
+    _: KW_ONLY
+    max_length: MaxLength = None
+    return_to_start: bool = False
 
     def __post_init__(self) -> None:
         if not self.starts:
@@ -81,10 +89,24 @@ class Problem:
         _require_within("weights", weights, least=0)
         object.__setattr__(self, "starts", tuple(map(int, self.starts)))
         object.__setattr__(self, "weights", _frozen(weights))
+        object.__setattr__(self, "return_to_start", bool(self.return_to_start))
+        if self.max_length is not None:
+            object.__setattr__(self, "max_length", _as_limits(self.max_length, len(self.starts)))
+        elif self.return_to_start:
+            raise InputError(
+                "the return to the start counts only towards a maximum length, and there is none; "
+                "give one, or leave the return out"
+            )
 
     @classmethod
     def from_matrix(
-        cls, matrix: ArrayLike, starts: Sequence[int], weights: ArrayLike | None = None
+        cls,
+        matrix: ArrayLike,
+        starts: Sequence[int],
+        weights: ArrayLike | None = None,
+        *,
+        max_length: MaxLength = None,
+        return_to_start: bool = False,
     ) -> "Problem":
         """Pose a problem where `matrix[a, b]` is the time from a to b. The diagonal is ignored."""
         times = _as_numbers("matrix", matrix)
@@ -93,7 +115,13 @@ class Problem:
         np.fill_diagonal(times, 0)
         _require_within("matrix", times, least=0)
         travel = Travel(_frozen(times), _frozen(np.empty((0, 2))), int(Rounding.NONE))
-        return cls(travel, tuple(starts), _or_ones(weights, len(times)))
+        return cls(
+            travel,
+            tuple(starts),
+            _or_ones(weights, len(times)),
+            max_length=max_length,
+            return_to_start=return_to_start,
+        )
 
     @classmethod
     def from_points(
@@ -103,6 +131,8 @@ class Problem:
         weights: ArrayLike | None = None,
         *,
         rounding: Rounding = Rounding.NONE,
+        max_length: MaxLength = None,
+        return_to_start: bool = False,
     ) -> "Problem":
         """Pose a problem on `(x, y)` points, whose travel times are their straight distances."""
         places = _as_numbers("points", points)
@@ -110,16 +140,32 @@ class Problem:
             raise InputError(f"the points have the shape {places.shape}; give x, y for each vertex")
         _require_within("points", places, least=-_LARGEST)
         travel = Travel(_frozen(np.empty((0, 0))), _frozen(places), int(Rounding(rounding)))
-        if len(places) <= _MOST_TABULATED:
+        if len(places) <= MOST_TABULATED:
             times = np.empty((len(places), len(places)))
             _tabulate(travel, times)
             travel = travel._replace(matrix=_frozen(times))
-        return cls(travel, tuple(starts), _or_ones(weights, len(places)))
+        return cls(
+            travel,
+            tuple(starts),
+            _or_ones(weights, len(places)),
+            max_length=max_length,
+            return_to_start=return_to_start,
+        )
 
     @property
     def size(self) -> int:
         """The number of vertices."""
         return len(self.travel.matrix) or len(self.travel.points)
+
+    @property
+    def limits(self) -> Floats:
+        """The maximum length of each robot's route, which is infinite where there is none."""
+        return np.full(len(self.starts), math.inf if self.max_length is None else self.max_length)
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether any robot has a finite range."""
+        return bool(np.isfinite(self.limits).any())
 
     def to_visit(self) -> Vertices:
         """Return the vertices at which no robot starts."""
@@ -129,10 +175,19 @@ class Problem:
         """Return the sum of weight times arrival time along `routes`, each with its start first."""
         total = 0.0
         for route in filter(len, routes):
-            self._require_vertex(min(route))
-            self._require_vertex(max(route))
-            total += _route_cost(self.travel, self.weights, np.array(route, dtype=np.int64))
+            total += self._drive(route)[1]
         return total
+
+    def length(self, route: Sequence[int]) -> float:
+        """Return the length that a limit applies to: with the way home if `return_to_start`."""
+        if not len(route):
+            return 0.0
+        return self._drive([*route, route[0]] if self.return_to_start else route)[0]
+
+    def _drive(self, route: Sequence[int]) -> tuple[float, float]:
+        self._require_vertex(min(route))
+        self._require_vertex(max(route))
+        return _length_and_cost(self.travel, self.weights, np.array(route, dtype=np.int64))
 
     def _require_vertex(self, vertex: int) -> None:
         if not (isinstance(vertex, Integral) and 0 <= vertex < self.size):
@@ -143,6 +198,23 @@ class Problem:
 
 def _or_ones(weights: ArrayLike | None, size: int) -> Floats:
     return np.ones(size) if weights is None else _as_numbers("weights", weights)
+
+
+def _as_limits(max_length: float | Sequence[float], robots: int) -> float | tuple[float, ...]:
+    limits = _as_numbers("maximum length", max_length)
+    if limits.ndim > 1:
+        raise InputError(f"the maximum lengths have the shape {limits.shape}; give a flat list")
+    if limits.size not in (1, robots):
+        raise InputError(
+            f"the number of maximum lengths is {limits.size} and of robots {robots}; give one "
+            "length for all, or one each"
+        )
+    for limit in limits.flat:
+        if not limit >= 0:
+            raise InputError(
+                f"the maximum length is {limit:g}; give a number of 0 or more, or inf for no limit"
+            )
+    return limits.item() if limits.size == 1 else tuple(limits.tolist())
 
 
 def _as_numbers(name: str, values: ArrayLike) -> Floats:
@@ -175,9 +247,9 @@ def _tabulate(travel: Travel, times: Floats) -> None:
 
 
 @kernel
-def _route_cost(travel: Travel, weights: Floats, route: Vertices) -> float:
+def _length_and_cost(travel: Travel, weights: Floats, route: Vertices) -> tuple[float, float]:
     arrival = cost = 0.0
     for position in range(1, len(route)):
         arrival += travel_time(travel, route[position - 1], route[position])
         cost += arrival * weights[route[position]]
-    return cost
+    return arrival, cost

@@ -6,23 +6,28 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from graph_builder.errors import InputError, require_count, require_positive
+from graph_builder.errors import InputError
 from graph_builder.kernels import core_count
 from graph_builder.progress import OnProgress, ignore_progress
 from mgsp_planner.documents import write_document
 from mgsp_planner.routing.auto.search import search
 from mgsp_planner.routing.baselines import greedy_clusters, kmeans
 from mgsp_planner.routing.exact import exact
+from mgsp_planner.routing.feasibility import refuse_impossible, require_within_limits
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.grasp import grasp
 from mgsp_planner.routing.problem import Problem
+from mgsp_planner.routing.repairmen.search import repairmen
 
-METHODS: dict[str, Callable[..., list[list[int]]]] = {
+METHODS: dict[str, Callable[[Problem, Options], list[list[int]]]] = {
     "auto": search,
     "paper": grasp,
     "kmeans": kmeans,
     "clusters": greedy_clusters,
+    "repairmen": repairmen,
     "exact": exact,
 }
+_HONOUR_LIMITS = ("auto", "repairmen", "exact")
 # The exact method takes robots x 3^vertices steps, and this many take milliseconds.
 _INSTANTLY_EXACT = 2_000_000
 
@@ -57,49 +62,59 @@ def solve(
     the method's own number of iterations. Without a time limit, a `seed` gives the same routes on
     any number of `threads`, of which the default is one a core. `warm_start` holds a route for each
     robot, start first, and may leave vertices out. `on_progress` is called in the caller's thread.
+
+    No route exceeds the problem's `max_length`. If no such routes are found, the `InputError` says
+    whether that is proven impossible.
     """
     if method not in METHODS:
         raise InputError(f"the method is {method!r}; give one of {', '.join(METHODS)}")
-    if time_limit is not None:
-        require_positive("the time limit", time_limit, infinite=True)
-    if iterations is not None:
-        require_count("the number of iterations", iterations)
-    if threads is not None:
-        require_count("the number of threads", threads)
-    require_count("the seed", seed, least=0)
+    if problem.is_limited and method not in _HONOUR_LIMITS:
+        raise InputError(
+            f"the method {method!r} cannot keep to a maximum length; give one of "
+            f"{', '.join(_HONOUR_LIMITS)}"
+        )
+    options = Options(
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=core_count() if threads is None else threads,
+        on_progress=on_progress,
+    )
     routes = [[start] for start in problem.starts]
     if warm_start is not None:
         routes = _checked_warm_start(problem, warm_start, method)
     if len(problem.to_visit()):
+        refuse_impossible(problem)
         robots = _useful_robots(problem, routes)
         run = METHODS[method]
         if method == "auto" and len(robots) * 3 ** len(problem.to_visit()) <= _INSTANTLY_EXACT:
-            run, time_limit = exact, None
+            run, options = exact, replace(options, time_limit=None)
         elif warm_start is not None:
-            run = partial(run, warm_start=[routes[robot] for robot in robots])
-        found = run(
-            replace(problem, starts=tuple(problem.starts[robot] for robot in robots)),
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            threads=threads or core_count(),
-            on_progress=on_progress,
-        )
+            run = partial(search, warm_start=[routes[robot] for robot in robots])
+        starts = tuple(problem.starts[robot] for robot in robots)
+        limits = problem.limits[robots].tolist()
+        found = run(replace(problem, starts=starts, max_length=limits), options)
         for robot, route in zip(robots, found, strict=True):
             routes[robot] = route
+    if problem.is_limited:
+        require_within_limits(problem, routes, method)
     return Solution(routes, problem.cost(routes))
 
 
 def _useful_robots(problem: Problem, routes: list[list[int]]) -> list[int]:
-    """Leave out idle robots that share a start with enough others to give each vertex its own."""
+    """Leave out idle robots that share a start with enough others to give each vertex its own.
+
+    Those with the longest range stay.
+    """
     enough = len(problem.to_visit())
     sharing: Counter[int] = Counter()
     robots = []
-    for robot, route in enumerate(routes):
+    for robot in (-problem.limits).argsort(kind="stable").tolist():
+        route = routes[robot]
         sharing[route[0]] += 1
         if sharing[route[0]] <= enough or len(route) > 1:
             robots.append(robot)
-    return robots
+    return sorted(robots)
 
 
 def _checked_warm_start(

@@ -28,7 +28,6 @@ _TRIANGLES = {
 }
 _LIMITS = {
     "CAPACITY": "capacity",
-    "DISTANCE": "distance limit",
     "SERVICE_TIME": "service time",
     "TIME_WINDOW_SECTION": "time windows",
     "FIXED_EDGES_SECTION": "fixed edges",
@@ -74,8 +73,12 @@ class Instance:
         return [value for line in lines for value in line.values() if value != -1]
 
     def limits(self) -> list[str]:
-        """Name, in words, the file's limits on routes, none of which `problem` carries."""
+        """Name, in words, the file's limits on routes that no `Problem` can carry."""
         return [words for key, words in _LIMITS.items() if key in self._fields | self._sections]
+
+    def distance_limit(self) -> str | None:
+        """Return the file's limit on a route's length as it is written, if there is one."""
+        return self._fields.get("DISTANCE")
 
     def problem(self, starts: Sequence[int], *, real: bool) -> Problem:
         """Return the problem with the file's distances, which are not rounded if `real`."""

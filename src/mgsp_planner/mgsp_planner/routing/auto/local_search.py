@@ -19,6 +19,7 @@ from mgsp_planner.routing.auto.proposals import (
     propose,
 )
 from mgsp_planner.routing.auto.trades import Tours, Trade, is_real, make_trade, price
+from mgsp_planner.routing.penalty import Penalty, penalty_noise
 from mgsp_planner.routing.pieces import Routes, noise
 from mgsp_planner.routing.problem import Travel
 
@@ -51,6 +52,7 @@ def anneal(
     heat: Heat,
     temperature: float,
     work: int,
+    penalty: Penalty | None,
     travel: Travel,
     dice: Dice,
 ) -> None:
@@ -70,12 +72,14 @@ def anneal(
         trade = propose(tours, near, link, way, bits)
         if is_real(routes.sizes, trade):
             unit = heat.spacing[vertex] * (_weight_behind(routes, link) + heat.floor)
-            if accepts(dice, price(routes, trade, travel), temperature * unit):
+            if accepts(dice, price(routes, trade, penalty, travel), temperature * unit):
                 work -= make_trade(tours, trade, travel) // _STOPS_PER_TRY
 
 
 @kernel
-def descend(tours: Tours, near: Neighbours, awake: Flags, work: int, travel: Travel) -> bool:
+def descend(
+    tours: Tours, near: Neighbours, awake: Flags, work: int, penalty: Penalty | None, travel: Travel
+) -> bool:
     """Improve round the `awake` vertices for about `work`, and tell whether all now sleep.
 
     This is a variable neighbourhood descent for each vertex. A vertex falls asleep when no local
@@ -89,12 +93,19 @@ def descend(tours: Tours, near: Neighbours, awake: Flags, work: int, travel: Tra
                 if work <= 0:
                     return False
                 awake[vertex] = settled = False
-                work -= _improve(tours, near, vertex, awake, travel)
+                work -= _improve(tours, near, vertex, awake, penalty, travel)
     return True
 
 
 @kernel
-def _improve(tours: Tours, near: Neighbours, vertex: int, awake: Flags, travel: Travel) -> int:
+def _improve(
+    tours: Tours,
+    near: Neighbours,
+    vertex: int,
+    awake: Flags,
+    penalty: Penalty | None,
+    travel: Travel,
+) -> int:
     """Make the first local trade that gains by a new link at `vertex`; return the work done."""
     routes, tries = tours.routes, 0
     for way in range(PULL_TAIL):
@@ -105,12 +116,22 @@ def _improve(tours: Tours, near: Neighbours, vertex: int, awake: Flags, travel: 
                 for bits in range(2 if way == RECONNECT else 4):
                     tries += 1
                     trade = propose(tours, near, link, way, bits)
-                    if is_real(routes.sizes, trade) and price(routes, trade, travel) < -noise(
-                        routes, link.route, link.other
+                    if is_real(routes.sizes, trade) and _gains(
+                        routes, trade, link, penalty, travel
                     ):
                         _wake_ends(routes, trade, awake)
                         return tries + make_trade(tours, trade, travel) // _STOPS_PER_TRY
     return tries
+
+
+@inline_kernel
+def _gains(
+    routes: Routes, trade: Trade, link: Link, penalty: Penalty | None, travel: Travel
+) -> bool:
+    error = noise(routes, link.route, link.other)
+    if penalty is not None:
+        error += penalty_noise(routes, link.route, link.other, penalty, travel)
+    return price(routes, trade, penalty, travel) < -error
 
 
 @inline_kernel

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels import Indices, inline_kernel, kernel
+from mgsp_planner.routing.penalty import Penalty, overrun, overrun_as
 from mgsp_planner.routing.pieces import (
     Piece,
     Routes,
@@ -120,19 +121,38 @@ def is_real(sizes: NDArray[np.int64], trade: Trade) -> bool:
 
 
 @inline_kernel
-def price(routes: Routes, trade: Trade, travel: Travel) -> float:
-    """Return what `trade` would add to the cost, in constant time."""
+def outcome(routes: Routes, trade: Trade, travel: Travel) -> tuple[float, Piece, Piece]:
+    """Return what `trade` would add to the cost, and the whole route of each stretch after it."""
     first, second = trade
     head = _extend(prefix(routes, first.route, first.low - 1), routes, second, travel)
-    change = -route_cost(routes, second.route)
+    change, whole = -route_cost(routes, second.route), head
     if first.route == second.route:
         head = _extend(head, routes, Stretch(first.route, first.high, second.low, False), travel)
     else:
-        change += join_rest(head, routes, first.route, first.high, travel).cost
+        whole = join_rest(head, routes, first.route, first.high, travel)
+        change += whole.cost
         change -= route_cost(routes, first.route)
         head = prefix(routes, second.route, second.low - 1)
     head = _extend(head, routes, first, travel)
-    return change + join_rest(head, routes, second.route, second.high, travel).cost
+    other = join_rest(head, routes, second.route, second.high, travel)
+    return change + other.cost, other if first.route == second.route else whole, other
+
+
+@inline_kernel
+def price(routes: Routes, trade: Trade, penalty: Penalty | None, travel: Travel) -> float:
+    """Return what `trade` would add to the cost and to any `penalty`, in constant time.
+
+    Numba compiles its callers apart for `None`, so a problem without limits pays nothing for them.
+    """
+    change, first, second = outcome(routes, trade, travel)
+    if penalty is not None:
+        route, other = trade.first.route, trade.second.route
+        rise = overrun_as(first, route, penalty, travel) - overrun(routes, route, penalty, travel)
+        if other != route:
+            rise += overrun_as(second, other, penalty, travel)
+            rise -= overrun(routes, other, penalty, travel)
+        change += penalty.rate * rise
+    return change
 
 
 @kernel

@@ -11,6 +11,7 @@ import numpy as np
 from graph_builder.errors import InputError
 from graph_builder.progress import OnProgress, Progress
 from mgsp_planner.countdown import Countdown
+from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.construction import construct
 from mgsp_planner.routing.paper.descent import descend
 from mgsp_planner.routing.paper.intensification import intensify
@@ -31,24 +32,17 @@ class _Attempt:
     cost_after_descent: float
 
 
-def grasp(
-    problem: Problem,
-    *,
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int,
-    on_progress: OnProgress,
-) -> list[list[int]]:
-    """Return the best routes of `iterations` attempts, or of those that fit in the time limit."""
+def grasp(problem: Problem, options: Options) -> list[list[int]]:
+    """Return the best routes of one attempt an iteration, or of those that fit in the time."""
     if len(problem.starts) > _LARGEST_TEAM:
         raise InputError(
             f"there are {len(problem.starts)} robots; on a problem of this size, give the paper's "
             f"method at most {_LARGEST_TEAM}"
         )
     _load_kernels()
-    search = _Search(problem, seed, iterations or _ITERATIONS, Countdown(time_limit))
-    return search.run(threads, on_progress)
+    iterations = options.iterations or _ITERATIONS
+    search = _Search(problem, options.seed, iterations, Countdown(options.time_limit))
+    return search.run(options.threads, options.on_progress)
 
 
 def _load_kernels() -> None:

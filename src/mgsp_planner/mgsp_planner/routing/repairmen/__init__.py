@@ -1,0 +1,1 @@
+"""The GRASP with VND that Ha Bang Ban gives for travelling repairmen with distance constraints."""
