@@ -14,11 +14,14 @@ def blocks(page, language):
 
 @pytest.fixture(autouse=True)
 def _in_a_folder_with_the_maps(tmp_path, monkeypatch):
-    (tmp_path / "maps").symlink_to(ROOT / "maps")
+    for folder in ("maps", "examples"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/planning.md", "docs/missions.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/planning.md", "docs/missions.md", "docs/scenario.md"]
+)
 def test_the_commands_of_a_page_run_in_order(page, capsys):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     for command in (shlex.split(line, comments=True) for line in lines if line.startswith("mgsp")):

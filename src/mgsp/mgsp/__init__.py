@@ -14,8 +14,20 @@ if TYPE_CHECKING:
     from graph_builder.progress import Progress as Progress
     from graph_builder.reading import read_map as read_map
     from mgsp.picture import draw_plan as draw_plan
+    from mgsp_planner.convoy.fleet import Fleet as Fleet
+    from mgsp_planner.convoy.fleet import read_fleet as read_fleet
+    from mgsp_planner.convoy.solve import Convoy as Convoy
+    from mgsp_planner.convoy.solve import plan_convoy as plan_convoy
+    from mgsp_planner.line.solve import Trip as Trip
+    from mgsp_planner.line.solve import order_stops as order_stops
+    from mgsp_planner.line.stops import Line as Line
+    from mgsp_planner.line.stops import read_stops as read_stops
     from mgsp_planner.plan import Plan as Plan
     from mgsp_planner.planning import plan_search as plan_search
+    from mgsp_planner.roads.files import read_roads as read_roads
+    from mgsp_planner.roads.network import RoadNetwork as RoadNetwork
+    from mgsp_planner.roads.planning import plan_tours as plan_tours
+    from mgsp_planner.roads.tours import TourPlan as TourPlan
     from mgsp_planner.routing.files import read_problem as read_problem
     from mgsp_planner.routing.problem import Problem as Problem
     from mgsp_planner.routing.solve import Solution as Solution
@@ -32,25 +44,37 @@ if TYPE_CHECKING:
 
 # A name is loaded when first used, so that routing does not wait for the geometry libraries.
 _HOMES = {
+    "Convoy": "mgsp_planner.convoy.solve",
     "Faults": "search_sim.faults",
+    "Fleet": "mgsp_planner.convoy.fleet",
     "InputError": "graph_builder.errors",
+    "Line": "mgsp_planner.line.stops",
     "Map": "graph_builder.map",
     "Plan": "mgsp_planner.plan",
     "Prior": "graph_builder.prior",
     "Problem": "mgsp_planner.routing.problem",
     "Progress": "graph_builder.progress",
+    "RoadNetwork": "mgsp_planner.roads.network",
     "Robot": "mgsp_planner.team",
     "Run": "search_sim.run",
     "Scenario": "mgsp_planner.scenario",
     "Score": "mgsp_planner.scoring",
     "Settings": "mgsp_planner.settings",
     "Solution": "mgsp_planner.routing.solve",
+    "TourPlan": "mgsp_planner.roads.tours",
+    "Trip": "mgsp_planner.line.solve",
     "draw_plan": "mgsp.picture",
     "evaluate": "mgsp_planner.scoring",
+    "order_stops": "mgsp_planner.line.solve",
+    "plan_convoy": "mgsp_planner.convoy.solve",
     "plan_search": "mgsp_planner.planning",
+    "plan_tours": "mgsp_planner.roads.planning",
+    "read_fleet": "mgsp_planner.convoy.fleet",
     "read_map": "graph_builder.reading",
     "read_problem": "mgsp_planner.routing.files",
+    "read_roads": "mgsp_planner.roads.files",
     "read_scenario": "mgsp_planner.scenario_file",
+    "read_stops": "mgsp_planner.line.stops",
     "simulate": "search_sim.simulation",
     "solve": "mgsp_planner.routing.solve",
 }

@@ -8,7 +8,7 @@ import click
 
 from graph_builder.errors import InputError
 
-_COMMANDS = ["plan", "evaluate", "simulate", "solve"]
+_COMMANDS = ["plan", "evaluate", "simulate", "solve", "line", "roads", "convoy"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 

@@ -138,7 +138,8 @@ class Duties:
                 x, y = atlas.places[node].tolist()
                 node = node_near(self._terrain.finder, int(walker["layer"]), (x, y))
             stays = node == own[-1] % GESTURE
-            gesture *= walker["field_of_view"] < math.tau and not (stays and gesture > DIRECTIONS)
+            may_spin = not stays or node == walker["node"]
+            gesture *= walker["field_of_view"] < math.tau and (may_spin or gesture <= DIRECTIONS)
             joined = node != NO_NODE and atlas.parts[node] == atlas.parts[route[0]]
             if keeps_pins if pin else joined and (gesture or not stays):
                 own.append(int(node + GESTURE * gesture + PIN * pin))

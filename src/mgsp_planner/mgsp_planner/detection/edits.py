@@ -78,7 +78,9 @@ def _look_elsewhere(draft: Draft, robot: int, position: int, dice: Dice) -> Chan
     """Change the gesture at a waypoint, or add a further one there."""
     stop, roll = draft.trial.stops[robot, position], below(dice, 8)
     if position == 0 or roll == 0:
-        return _splice(draft, robot, position + 1, 0, wide(stop.node), 1 + below(dice, DIRECTIONS))
+        return _splice(
+            draft, robot, position + 1, 0, wide(stop.node), 1 + below(dice, GESTURES - 1)
+        )
     if roll < 4 and 0 < stop.gesture <= DIRECTIONS:
         stop.gesture = 1 + (stop.gesture - 2 * below(dice, 2)) % DIRECTIONS
     else:

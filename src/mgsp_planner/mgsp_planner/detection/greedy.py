@@ -97,7 +97,10 @@ def _best_gesture(
     """Return the gesture with which the leg to `goal` sees the most that is new for its time."""
     walker, origin = standing.crew.walkers[robot], wide(standing.nodes[robot])
     best, best_worth = 0, 0.0
-    for gesture in range(1, DIRECTIONS + 1) if goal == origin else range(GESTURES):
+    stays = goal == origin
+    for gesture in range(
+        int(stays), DIRECTIONS + 1 if stays and origin != walker.node else GESTURES
+    ):
         forget_legs(store)
         number = add_leg(
             store, terrain, walker, (origin, goal), gesture, len(terrain.network.places)

@@ -126,7 +126,9 @@ def _adapt(stop: Any, before: Any, walker: Walker, terrain: Terrain) -> bool:
     if not has_camera(walker):
         stop.gesture = 0
     if stop.node == before.node:
-        return 0 < stop.gesture <= DIRECTIONS or (stop.pin > 0 and stop.gesture == 0)
+        if stop.gesture > DIRECTIONS:
+            return stop.node == walker.node
+        return stop.gesture > 0 or stop.pin > 0
     return stop.node != NO_NODE
 
 

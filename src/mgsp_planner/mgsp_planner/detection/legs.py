@@ -17,7 +17,7 @@ from graph_builder.kernels import Indices, inline_kernel, kernel, wide
 from graph_builder.sight import Sector, is_within, sector_at
 from graph_builder.walls import point_at
 from mgsp_planner.detection.crew import Walker, bend_time, has_camera
-from mgsp_planner.detection.gestures import GESTURES, angle_of, wrapped
+from mgsp_planner.detection.gestures import DIRECTIONS, GESTURES, angle_of, wrapped
 from mgsp_planner.detection.terrain import NO_NODE, Terrain, is_roomy, node_near
 from mgsp_planner.detection.ways import SLOTS, Pathfinder, find_way, new_pathfinder, slot_of
 
@@ -129,7 +129,7 @@ def add_leg(
 ) -> int:
     """Return a new leg, or `NO_LEG` if the store is full or `patience` finds no way.
 
-    One that goes nowhere begins facing as its gesture does.
+    One that goes nowhere begins facing as its gesture does, or for a spin, as the robot starts.
     """
     origin, goal = ends
     corners = 1
@@ -142,7 +142,9 @@ def add_leg(
     leg, views = store.legs[number], terrain.views
     leg.origin, leg.goal, leg.style = origin, goal, style_of(walker, gesture)
     leg.first_look = store.counts[_LOOKS]
-    leg.first_heading = leg.last_heading = wrapped(angle_of(gesture, 0.0, walker.field_of_view))
+    leg.first_heading = leg.last_heading = (
+        walker.heading if gesture > DIRECTIONS else angle_of(gesture, 0.0, walker.field_of_view)
+    )
     if not has_camera(walker):
         for entry in range(views.first[origin], views.first[origin + 1]):
             store.seen_on_leg[views.words[entry]] = views.masks[entry]

@@ -2,6 +2,8 @@
 
 import math
 import time
+import uuid
+from collections import deque
 from dataclasses import dataclass
 
 from nav2_msgs.action import NavigateToPose
@@ -9,6 +11,7 @@ from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
+from unique_identifier_msgs.msg import UUID
 
 from robot_executor.navigator import GoalState
 
@@ -34,6 +37,8 @@ class Nav2Navigator:
         self._client = ActionClient(node, NavigateToPose, "navigate_to_pose")
         self._goal = _Goal(GoalState.ENDED)
         self._unfinished: list[ClientGoalHandle] = []
+        # An answer can be lost although Nav2 drives to the goal, so these are cancelled too.
+        self._unanswered: deque[UUID] = deque(maxlen=8)
         self._stopped = True
 
     @property
@@ -67,7 +72,8 @@ class Nav2Navigator:
         pose.position.x, pose.position.y = x, y
         pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
         goal = self._goal = _Goal(GoalState.RUNNING, time.monotonic())
-        answer = self._client.send_goal_async(request)
+        self._unanswered.append(UUID(uuid=list(uuid.uuid4().bytes)))
+        answer = self._client.send_goal_async(request, goal_uuid=self._unanswered[-1])
         answer.add_done_callback(lambda answer: self._on_answer(goal, answer))
 
     def stop(self) -> None:
@@ -75,6 +81,8 @@ class Nav2Navigator:
         self._stopped = True
         for handle in self._unfinished:
             handle.cancel_goal_async()
+        while self._unanswered:
+            ClientGoalHandle(self._client, self._unanswered.pop(), None).cancel_goal_async()
 
     @property
     def is_at_rest(self) -> bool:
@@ -83,6 +91,8 @@ class Nav2Navigator:
 
     def _on_answer(self, goal: _Goal, answer: Future) -> None:
         handle = answer.result()
+        if handle.goal_id in self._unanswered:
+            self._unanswered.remove(handle.goal_id)
         if not handle.accepted:
             goal.state = GoalState.REJECTED
             return

@@ -1,0 +1,59 @@
+"""Cameras, range limits, checkpoints and unlike robots: `auto` against `greedy`, and as driven"""
+
+from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean
+
+import mgsp
+from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.referee import map_name, reference_searches, start_of
+from mgsp_planner.tracks import length_of
+
+_MAPS = ("nav2_depot", "aws_bookstore", "potholes")
+_SECONDS = 5
+
+
+def run(data: Path, *, quick: bool) -> None:
+    """Print a row for each map and kind of team."""
+    print_header(
+        "Map", "Team", "`greedy` (s)", "Its coverage", "`auto` (s)", "Its coverage", "Driven (s)",
+        "Driven coverage", "Most of a limit used",
+    )  # fmt: skip
+    ratios, used = [], [0.0]
+    for row in reference_searches(data):
+        if map_name(row) not in _MAPS[: 1 if quick else None]:
+            continue
+        map, reach = mgsp.read_map(data / row["map"]), float(row["sensor_range"])
+        plain = [
+            mgsp.Robot(name=str(number), start=start_of(row), sensor_range=reach)
+            for number in range(int(row["robots"]))
+        ]
+        for kind, team in _teams(map, plain).items():
+            greedy = mgsp.plan_search(map, team, mgsp.Settings(method="greedy"))
+            plan = mgsp.plan_search(map, team, mgsp.Settings(time_limit=_SECONDS))
+            paths = [track[:, [1, 2, 0, 3]] for track in mgsp.simulate(plan).tracks.values()]
+            share = max(length_of(path) / team[0].range_limit for path in paths)
+            scores = greedy, plan, mgsp.evaluate(map, team, paths)
+            figures = [(f"{it.expected_time:.1f}", f"{it.coverage:.3f}") for it in scores]
+            print_row(map_name(row), kind, *sum(figures, ()), f"{share:.3f}" if share else "")
+            used.append(share)
+            if not share:
+                ratios.append(plan.expected_time / greedy.expected_time)
+    print_verdict(
+        max(used) <= 1,
+        f"No robot drives more than {max(used):.3f} of its limit. Without limits, `auto` needs "
+        f"{geometric_mean(ratios):.3f} of the time of `greedy`, as a geometric mean.",
+    )
+
+
+def _teams(map: mgsp.Map, plain: list[mgsp.Robot]) -> dict[str, list[mgsp.Robot]]:
+    """Return the teams. Limits and checkpoints are taken from a plan for the `plain` one."""
+    routes = mgsp.plan_search(map, plain, mgsp.Settings(method="greedy")).routes
+    limit, (first, *others) = 0.7 * max(route.length for route in routes), plain
+    checkpoints = tuple(route.waypoints[len(route.waypoints) // 2] for route in routes)
+    return {
+        "cameras": [replace(robot, field_of_view=1.2) for robot in plain],
+        "unlike": [replace(first, radius=0.12, speed=1, sensor_range=2), *others],
+        "checkpoints": [replace(first, checkpoints=checkpoints), *others],
+        "limits": [replace(robot, range_limit=limit, return_to_start=True) for robot in plain],
+    }
