@@ -75,7 +75,8 @@ def test_a_limit_is_driven_to_its_end_and_no_further(returns, furthest):
 def test_with_a_limit_seeing_more_comes_before_seeing_sooner():
     """The likelier end is too short to be worth turning round for."""
     map = Map(CORRIDOR.free, prior=Prior.from_polygons([(shapely.box(0, 0, 2, 1), 3)]))
-    plan = plan_search(map, [Robot(name="r", start=(9, 0.4, math.pi), range_limit=14)], QUICK)
+    robot = Robot(name="r", start=(9, 0.4, math.pi), range_limit=14)
+    plan = plan_search(map, [robot], Settings(iterations=20))
     assert plan.coverage == pytest.approx(20 / 44, abs=0.01)
 
 

@@ -85,7 +85,7 @@ def test_command_stores_the_run(tmp_path):
     stored = json.loads((tmp_path / "run.json").read_text())
     assert (stored["format"], stored["outcome"]) == ("mgsp-run", "found")
     assert stored["min_separation"] is None
-    assert stored["robots"][0]["path"][-1] == pytest.approx([12, 1, stored["time"]], abs=0.06)
+    assert stored["robots"][0]["path"][-1] == pytest.approx([12, 1, stored["time"], 0], abs=0.06)
 
 
 def test_command_injects_faults_and_says_what_is_unseen(tmp_path):
