@@ -13,6 +13,11 @@ from graph_builder.space import Space
 from tests.floor_plans import cluttered_maps, room
 
 
+def in_view_from_the_start(roadmap):
+    parts = connected_components(roadmap.edges)[1]
+    return seen_by_any(roadmap.views, parts == parts[0], len(roadmap.samples))
+
+
 @settings(max_examples=10)
 @given(cluttered_maps(), st.floats(0.05, 0.4), st.floats(0, 0.4))
 def test_edges_are_clear_and_reach_all_that_is_drivable(map, radius, margin):
@@ -22,7 +27,7 @@ def test_edges_are_clear_and_reach_all_that_is_drivable(map, radius, margin):
     assert not shapely.dwithin(map.free.boundary, lines, radius - 1e-9).any()
     parts = connected_components(roadmap.edges)[1]
     assert (parts == parts[0]).mean() > 0.995
-    assert roadmap.in_view_from([0]).mean() > 0.999
+    assert in_view_from_the_start(roadmap).mean() > 0.999
 
 
 @settings(max_examples=5)
@@ -43,7 +48,7 @@ def test_a_bent_slit_far_narrower_than_the_spacing_is_passed(margin, bend, end):
     map = Map(shapely.box(0, 0, 40, 40) | shapely.box(50, 0, 90, 40) | slit)
     roadmap = build_roadmap(Space(map, 0.22, [(5, 5)]), 12.0, margin)
     assert roadmap.spacing > 0.7
-    assert roadmap.in_view_from([0]).all()
+    assert in_view_from_the_start(roadmap).all()
 
 
 def test_a_range_too_short_for_the_area_is_refused():

@@ -6,10 +6,11 @@ from functools import cache
 
 import numpy as np
 import pytest
+import shapely
 
 import mgsp
 from benchmarks.trials import least_separation
-from mgsp import Faults, Robot
+from mgsp import Faults, Map, Robot
 from mgsp_planner.mission.state import State
 from mgsp_planner.tracks import length_of
 from search_sim.faults import HABITS
@@ -122,3 +123,20 @@ def test_a_restart_forgets_neither_the_metres_driven_nor_the_checkpoints_passed(
         simulation.step()
     assert [str(it)[-1] for it in new.events if "has passed" in it.text] == ["2", "3"]
     assert length_of(driven(simulation.run(), "courier")) <= 50
+
+
+def test_a_robot_is_not_sent_to_make_way_beyond_its_range():
+    keeper, tired = replace(PLAIN, start=(2, 0.5)), Robot(name="t", start=(6, 0.5), range_limit=1)
+    corridor = Map(shapely.box(0, 0, 12, 1) | shapely.box(12, 0, 15, 3))
+    run = mgsp.simulate(plan(keeper, tired, map=corridor))
+    assert run.outcome.value == "incomplete"
+    assert not [event for event in run.events if "out of range" in event.text]
+
+
+def test_a_small_robot_passes_a_wide_dead_one_where_only_it_fits():
+    small, wide = (
+        replace(PLAIN, start=(2, 1), radius=0.1),
+        Robot(name="w", start=(6, 1), radius=0.4),
+    )
+    run = mgsp.simulate(plan(small, wide, map=room(12, 2)), faults=Faults(stuck={"w": (0, 999)}))
+    assert run.outcome.value == "exhausted"

@@ -12,7 +12,7 @@ from tests.ros.probe import Probe
 from tests.ros.team import Team
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def domain():
     with private_domain():
         yield

@@ -101,14 +101,14 @@ def test_mixed_team_turns_to_look_passes_its_checkpoint_and_keeps_its_limit(prob
         "checkpoints": "bee@12,0.5",
     }
     routes = probe.listen(Route, "ant/route", LATCHED)
-    team.start(starts="16,1 15,1")
+    team.start(starts="16,1.3 15,0.45")
     _, result = probe.finish(probe.send_goal(Search, "search"))
     assert result.outcome == Search.Result.EXHAUSTED
     assert any(route.turns for route in routes)
     bee = [(it.pose.position.x, it.pose.position.y) for it in team.reports[1]]
     assert min(math.dist(place, (12, 0.5)) for place in bee) < 0.35
     assert sum(map(math.dist, bee, bee[1:])) <= 10
-    assert math.dist(bee[-1], (15, 1)) < 1.5
+    assert math.dist(bee[-1], (15, 0.45)) < 1.5
 
 
 def test_planning_alone_reports_what_is_wrong_until_it_is_mended(probe, start, corridor):

@@ -94,8 +94,8 @@ class Manoeuvres:
         for pushed in ([], movable)[: 1 + bool(movable)]:
             avoid = [mover.off_body(other) for other in others if other not in pushed]
             avoid += [z for other in others if not other.mobile for z in mover.off_claim(other)]
-            router = self._router_of(mover.robot)
-            way = router.refuge(mover.position, self._barred + avoid, off, _FURTHEST_REFUGE)
+            router, furthest = self._router_of(mover.robot), min(_FURTHEST_REFUGE, mover.range_left)
+            way = router.refuge(mover.position, self._barred + avoid, off, furthest)
             if way is not None:
                 break
         else:

@@ -129,6 +129,7 @@ class Mission:
         """Watch the robots, clear them to drive on, and end the search if it is over."""
         now, roster, router_of = self._stopwatch.read(clock), self.roster, self.ground.router_of
         for member in roster:
+            member.vehicle.range_left = member.logbook.range_left
             self._need = max(self._need, roster.review(member, now))
             if self.phase is not Phase.STANDING:
                 roster.try_out(member, now, router_of(member.robot))
@@ -246,8 +247,7 @@ class Mission:
         horizon = max(_HORIZON * vehicle.robot.speed, _LEAST_HORIZON)
         if self.roster.blockages.calls_for_care(vehicle.position):
             horizon = _CAREFUL_HORIZON
-        range_left = self.roster.members[vehicle.robot.name].logbook.range_left
-        return min(horizon, range_left - vehicle.off_course)
+        return min(horizon, vehicle.range_left - vehicle.off_course)
 
     def _sweep_of(self, robot: Robot, share: Share) -> Sweep:
         (x, y), (next_x, next_y) = (share.path * 2)[:2]

@@ -52,7 +52,8 @@ class Roster:
 
     def zones(self) -> list[Zone]:
         """Return what plans must keep off: blockages, and the robots that cannot make way."""
-        berth = max((member.vehicle.berth for member in self), default=0.0)
+        mobile = [vehicle for vehicle in self.vehicles() if vehicle.mobile] or self.vehicles()
+        berth = max((vehicle.berth for vehicle in mobile), default=0.0)
         parked = [vehicle for vehicle in self.vehicles() if not vehicle.mobile]
         bodies = [Zone(line, it.berth + berth) for it in parked for line in it.claim()]
         return self.blockages.zones + bodies

@@ -26,8 +26,8 @@ class Vehicle:
         self.order = Order(revision, [])
         self.course = Course([report.position])
         self.mark = self.cleared = 0.0
-        # Whether it can be asked to make way.
-        self.mobile = True
+        # Whether it can be asked to make way, and by how many metres.
+        self.mobile, self.range_left = True, math.inf
         # Where it may yet drive on earlier orders, until it reports on the present one.
         self.lingering: list[list[Point]] = []
         self.stop()
