@@ -25,6 +25,7 @@ _BENCHMARKS = (
     "three_methods",
     "driven",
     "large_maps",
+    "refusals",
     "replan",
     "missions",
     "fleet",

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import mgsp
 from benchmarks.markdown import print_header, print_row
-from mgsp.picture import plot_plan
+from mgsp.pictures.plan import plot_plan
 
 _MAPS = Path(__file__).parent.parent / "maps"
 _SEARCHED = ("office.yaml", "warehouse.yaml")

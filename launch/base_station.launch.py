@@ -9,6 +9,11 @@ from launch.substitutions import LaunchConfiguration, NotEqualsSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+MAP_ARGUMENTS = [
+    ("bag_topic", "", "Which of a bag's grids is the map, if it has several"),
+    ("resolution", "0", "Metres a pixel, if the map is a bare image"),
+    ("grey_is_unknown", "false", "Whether a map's grey 205 is unknown, whatever its thresholds"),
+]
 TEAM_ARGUMENTS = [
     ("radius", "0.22", "The radius in metres, for all robots or as a list"),
     ("speed", "0.5", "Metres a second, for all robots or as a list"),
@@ -35,7 +40,7 @@ PLANNER_ARGUMENTS = [
 ARGUMENTS = [
     ("map", "", "A map file or a bag; without one, map_topic is used"),
     ("map_topic", "map", "Where the map is published, latched"),
-    ("bag_topic", "", "Which of a bag's grids is the map, if it has several"),
+    *MAP_ARGUMENTS,
     ("keep_out", "", "A Nav2 keep-out mask, or polygons, that robots must not enter"),
     ("prior", "", "A grey image, or weighted polygons, saying where the object is likely"),
     ("state_file", "auto", "Where the search is saved: a file, auto (in ROS_HOME) or none"),
@@ -67,7 +72,7 @@ def generate_launch_description() -> LaunchDescription:
                 # It has no use for the simulated clock, whose ticks would only keep it busy.
                 package="graph_builder",
                 executable="graph_builder",
-                parameters=[files, {"bag_topic": text("bag_topic")}],
+                parameters=[files, {name: text(name) for name, _, _ in MAP_ARGUMENTS}],
                 remappings=[("map", LaunchConfiguration("map_topic"))],
             ),
             Node(

@@ -13,6 +13,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from graph_builder.map_parameters import MAP_PARAMETERS
 from mgsp_planner.traits import TRAITS
 
 FAULTS = [
@@ -31,7 +32,7 @@ ARGUMENTS = [
 ]
 # Those that are not declared above are arguments of the team.
 NUMBERS = ("robots", "time_scale", "pose_noise")
-TEXTS = ("bag_topic", "starts", "object", *TRAITS, *(name for name, _, _ in FAULTS))
+TEXTS = (*MAP_PARAMETERS, "starts", "object", *TRAITS, *(name for name, _, _ in FAULTS))
 
 
 def timeouts(context: LaunchContext) -> list[Action]:

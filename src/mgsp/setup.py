@@ -6,6 +6,7 @@ setup(
     name="mgsp",
     version="0.1.0",
     packages=find_packages(),
+    package_data={"mgsp.report": ["*.html", "*.css", "*.js"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/mgsp"]),
         ("share/mgsp", ["package.xml"]),

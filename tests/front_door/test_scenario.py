@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import mgsp
+from graph_builder.map_parameters import MAP_PARAMETERS
 from mgsp.cli.main import main
 from mgsp_planner.scenario_launch import launch_arguments
 from search_sim.staging.stage import Stage
@@ -84,7 +85,7 @@ def test_flags_override_it_even_with_their_default_values(file):
 def test_a_launch_stages_the_same_team_unless_its_arguments_say_otherwise(file):
     def staged(**given):
         given["scenario"] = str(file)
-        others = {"margin": "0.1", "bag_topic": "", "object": ""}
+        others = {"margin": "0.1", "object": "", **MAP_PARAMETERS}
         return Stage.from_arguments(others | launch_arguments(given) | given).robots
 
     file.write_text(SCENARIO.replace('"007"', "bee"))

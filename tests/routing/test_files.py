@@ -161,8 +161,8 @@ def test_bad_instances_are_refused_by_name(write, text, message):
         ("1\n2", "number of weights is 2; .* 3 vertices"),
         ("1\n-2\n3", "line 2 is '-2'"),
         ("1\nNaN\n3", "line 2 has 'NaN'"),
-        ("1\n2,5\n3", "line 2 has '2,5'"),
-        ("1 2 3", "one weight .* on each line"),
+        ("1\n2,5,1\n3", "line 2 has '2,5,1'"),
+        ("1 2\n3\n4", "one weight .* on each line"),
     ],
 )
 def test_bad_weights_are_refused_by_name(write, text, message):

@@ -21,6 +21,8 @@ from tests.conftest import ROOT
 MAPS = ["arena.yaml", "office.yaml", "warehouse.yaml", "gallery.geojson"]
 DEFAULTS = dict.fromkeys(["keep_out", "bag_topic", "starts", "object"], "") | {
     "robots": "[ant, bee, cat]",
+    "resolution": "0",
+    "grey_is_unknown": "false",
     "radius": "0.22",
     "speed": "0.5",
     "turn_rate": "1",

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 from graph_builder.errors import InputError, require_positive
 from graph_builder.kernels import Flags, Floats
+from graph_builder.limits import MOST_COORDINATE, MOST_PIXELS, MOST_VERTICES, require_at_most
+
+_FINEST, _COARSEST = 1e-4, 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +27,27 @@ class Grid:
     def __post_init__(self) -> None:
         if self.cells.ndim != 2:
             raise InputError(f"the grid has the shape {self.cells.shape}; give rows of cells")
+        require_at_most("cells", self.cells.size, MOST_PIXELS, "give a smaller or coarser grid")
         require_positive("the resolution", self.resolution)
-        if len(self.origin) != 3 or not all(map(math.isfinite, self.origin)):
-            raise InputError(f"the origin is {self.origin}; give three finite numbers: x, y, yaw")
+        if not _FINEST <= self.resolution <= _COARSEST:
+            raise InputError(f"the resolution is {self.resolution:g}; give a cell's side in metres")
+        if len(self.origin) != 3 or not all(abs(it) < MOST_COORDINATE for it in self.origin):
+            raise InputError(f"the origin is {self.origin}; give x and y in metres, and a yaw")
 
     def outline(self, chosen: Flags) -> shapely.Geometry:
         """Return the union of the `chosen` cells."""
-        change = np.diff(np.pad(chosen, ((0, 0), (1, 1))).astype(np.int8), axis=1)
-        row, left = np.nonzero(change == 1)
-        right = np.nonzero(change == -1)[1]
-        union = shapely.simplify(shapely.union_all(shapely.box(left, row, right, row + 1)), 0)
+        change = np.diff(np.pad(chosen, 1).view(np.int8), axis=1)
+        corners = int(np.count_nonzero(change[1:] != change[:-1]))
+        require_at_most("corners", corners, MOST_VERTICES, "remove noise, or give a coarser map")
+        row, left = np.nonzero(change[1:] == 1)
+        right = np.nonzero(change[1:] == -1)[1]
+        # Runs that lie exactly on each other become one box, so that long walls cost nothing.
+        order = np.lexsort((row, right, left))
+        row, left, right = row[order], left[order], right[order]
+        gaps = (np.diff(row) != 1) | (np.diff(left) != 0) | (np.diff(right) != 0)
+        first, last = np.r_[True, gaps][: len(row)], np.r_[gaps, True][: len(row)]
+        boxes = shapely.box(left[first], row[first], right[first], row[last] + 1)
+        union = shapely.simplify(shapely.union_all(boxes), 0)
         # Rounding to a nanometre keeps stored maps short.
         return shapely.transform(
             union, lambda xy: (xy * self.resolution @ self._turn + self.origin[:2]).round(9)

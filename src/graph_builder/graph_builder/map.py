@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from graph_builder.errors import InputError
+from graph_builder.limits import MOST_SPAN, require_at_most
 from graph_builder.polygons import area_of, polygons_of
 from graph_builder.prior import Prior
 from graph_builder.walls import Walls, index_walls
@@ -29,6 +30,9 @@ class Map:
         object.__setattr__(self, "keep_out", polygons_of(self.keep_out))
         if self.free.is_empty:
             raise InputError("the map has no free space; check its thresholds or its polygons")
+        left, bottom, right, top = self.free.bounds
+        span = max(right - left, top - bottom)
+        require_at_most("metres of width", span, MOST_SPAN, "check that the map is in metres")
         if self.floor.is_empty:
             raise InputError("the keep-out zones cover all free space; check their mask")
         shapely.prepare(self.free)

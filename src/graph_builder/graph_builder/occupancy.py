@@ -11,12 +11,12 @@ from graph_builder.map import Map
 
 UNKNOWN, OCCUPIED = -1, 100
 # The highest occupancy, in per cent, that Nav2's map saver stores as free.
-_MOST_FREE = 25
+MOST_FREE = 25
 
 
 def free_area(grid: Grid) -> shapely.Geometry:
     """Return the cells from 0 to 25. Unknown cells block like occupied ones."""
-    return grid.outline((grid.cells >= 0) & (grid.cells <= _MOST_FREE))
+    return grid.outline((grid.cells >= 0) & (grid.cells <= MOST_FREE))
 
 
 def lethal_area(mask: Grid) -> shapely.Geometry:

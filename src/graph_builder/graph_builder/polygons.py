@@ -1,5 +1,6 @@
 """Valid shapely polygons from rings and from GeoJSON, however they were drawn."""
 
+import reprlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,9 +9,13 @@ import shapely
 from numpy.typing import ArrayLike
 
 from graph_builder.errors import InputError
+from graph_builder.kernels import Floats
+from graph_builder.limits import MOST_COORDINATE, MOST_VERTICES, require_at_most
+from graph_builder.tangles import require_untangled
 
-_LARGEST_COORDINATE = 1e8
-_WITHOUT_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
+# Metres. No robot searches a map this small, and as degrees it is some 25 km.
+_WIDEST_IN_DEGREES = 0.25
+_WITHOUT_AREA = ("point", "multipoint", "linestring", "multilinestring", "linearring")
 
 Feature = tuple[shapely.Geometry, dict[str, Any]]
 
@@ -22,21 +27,31 @@ def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon([part for part in parts if part.area > 0])
 
 
-def polygon_with_holes(rings: Sequence[ArrayLike]) -> shapely.Geometry:
-    """Return the first ring less the others, which may overlap each other or the first."""
-    border, *holes = (_inside(ring) for ring in rings)
-    return border.difference(shapely.union_all(holes)) if holes else border
+def polygons_with_holes(polygons: Sequence[Sequence[Any]]) -> list[shapely.Geometry]:
+    """Return each first ring less its others, which may overlap each other or the first."""
+    # A ring's last point may only repeat its first.
+    count = sum(len(ring) - 1 for rings in polygons for ring in rings)
+    require_at_most("vertices", count, MOST_VERTICES, "simplify the polygons")
+    checked = [[_points(ring) for ring in rings] for rings in polygons]
+    require_untangled([ring for rings in checked for ring in rings])
+    areas = []
+    for rings in checked:
+        border, *holes = (polygons_of(shapely.Polygon(np.vstack([it, it[:1]]))) for it in rings)
+        areas.append(border.difference(shapely.union_all(holes)) if holes else border)
+    return areas
 
 
 def features_of(geojson: Any) -> list[Feature]:
     """Return each polygon in `geojson` with its feature's properties. Lines are passed over."""
     try:
-        return list(_features(geojson, {}))
-    except (KeyError, TypeError, IndexError) as error:
+        found = list(_features(geojson, {}))
+        areas = polygons_with_holes([rings for rings, _ in found])
+    except (AttributeError, KeyError, TypeError, IndexError) as error:
         raise InputError(
-            f"this is not GeoJSON ({error!r}); give a Polygon, a MultiPolygon or features that "
+            f"this is not GeoJSON ({error!r:.80}); give a Polygon, a MultiPolygon or features that "
             "hold them"
         ) from None
+    return [(area, properties) for area, (_, properties) in zip(areas, found, strict=True)]
 
 
 def area_of(geojson: Any) -> shapely.Geometry:
@@ -44,29 +59,48 @@ def area_of(geojson: Any) -> shapely.Geometry:
     return shapely.union_all([polygon for polygon, _ in features_of(geojson)])
 
 
-def _inside(ring: ArrayLike) -> shapely.Geometry:
+def refuse_degrees(area: shapely.Geometry) -> None:
+    """Refuse an `area` that is tiny, and lies where a longitude and a latitude could."""
+    left, bottom, right, top = area.bounds
+    span = max(right - left, top - bottom)
+    if span < _WIDEST_IN_DEGREES and max(abs(left), abs(bottom)) <= 180:
+        raise InputError(
+            f"it spans only {span:.2g} at {left:.4f},{bottom:.4f}, which looks like degrees of "
+            "longitude and latitude; project it to metres, such as UTM"
+        )
+
+
+def _points(ring: ArrayLike) -> Floats:
     try:
         points = np.asarray(ring, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         points = np.empty(0)
     if points.ndim != 2 or len(points) < 3 or points.shape[1] < 2:
-        raise InputError(f"{str(ring)[:60]} is not a ring; give three or more x, y points")
+        shown = " ".join(reprlib.repr(ring).split())
+        raise InputError(f"{shown:.60} is not a ring; give three or more x, y points")
     points = points[:, :2]
-    if not (sane := np.abs(points) < _LARGEST_COORDINATE).all():
+    if not (sane := np.abs(points) < MOST_COORDINATE).all():
         raise InputError(f"a ring has the coordinate {points[~sane][0]}; give metres")
-    return polygons_of(shapely.Polygon(np.vstack([points, points[:1]])))
+    # Products of still smaller numbers would underflow in the tests for crossings.
+    return np.where(np.abs(points) < 1e-9, 0.0, points)
 
 
-def _features(geojson: Any, properties: dict[str, Any]) -> Iterator[Feature]:
-    match geojson["type"]:
-        case "Polygon" | "MultiPolygon" as kind:
-            polygons = [geojson["coordinates"]] if kind == "Polygon" else geojson["coordinates"]
-            yield from ((polygon_with_holes(rings), properties) for rings in polygons if rings)
-        case "Feature":
-            if geojson["geometry"]:
-                yield from _features(geojson["geometry"], {**(geojson.get("properties") or {})})
-        case "FeatureCollection" | "GeometryCollection" as kind:
-            for member in geojson["features" if kind == "FeatureCollection" else "geometries"]:
+def _lowered(members: dict[str, Any]) -> dict[str, Any]:
+    return {key.strip().lower(): value for key, value in members.items()}
+
+
+def _features(geojson: Any, properties: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Yield the rings of each polygon, and its properties."""
+    members = _lowered(geojson)
+    match members["type"].lower():
+        case "polygon" | "multipolygon" as kind:
+            polygons = [members["coordinates"]] if kind == "polygon" else members["coordinates"]
+            yield from ((rings, properties) for rings in polygons if rings)
+        case "feature":
+            if members["geometry"]:
+                yield from _features(members["geometry"], _lowered(members.get("properties") or {}))
+        case "featurecollection" | "geometrycollection" as kind:
+            for member in members["features" if kind == "featurecollection" else "geometries"]:
                 yield from _features(member, properties)
         case kind if kind not in _WITHOUT_AREA:
-            raise InputError(f"{kind!r} is not a GeoJSON type; give one such as 'Polygon'")
+            raise InputError(f"{kind!r:.40} is not a GeoJSON type; give one such as 'Polygon'")

@@ -1,7 +1,5 @@
 """Where the object is likely to be."""
 
-import base64
-import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,9 +9,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from graph_builder.decimals import parse_number
 from graph_builder.errors import InputError, require_not_negative
 from graph_builder.grid import Grid
 from graph_builder.kernels import Floats
+from graph_builder.packing import packed, unpacked
 from graph_builder.polygons import features_of, polygons_of
 
 
@@ -43,17 +43,18 @@ class Prior(ABC):
         """Return the prior that `to_json` was called on, or that of GeoJSON with weights."""
         if isinstance(stored, dict) and stored.get("type") == "Grid":
             try:
-                cells = np.frombuffer(zlib.decompress(base64.b64decode(stored["cells"])), "<f4")
+                cells = unpacked(stored["cells"], "<f4")
                 return Prior.from_grid(
                     cells.reshape(stored["shape"]), stored["resolution"], stored["origin"]
                 )
-            except (zlib.error, KeyError, TypeError, ValueError) as error:
+            except (OverflowError, KeyError, TypeError, ValueError) as error:
                 raise InputError(f"the prior's grid is damaged ({error})") from None
         features = features_of(stored)
         if not features or any("weight" not in properties for _, properties in features):
             raise InputError("a prior needs polygons, each in a feature with the property 'weight'")
-        areas = [(polygon, properties["weight"]) for polygon, properties in features]
-        return Prior.from_polygons(areas, stored.get("elsewhere", 1.0))
+        areas = [(area, parse_number("a weight", it["weight"])) for area, it in features]
+        members = {key.strip().lower(): value for key, value in stored.items()}
+        return Prior.from_polygons(areas, parse_number("elsewhere", members.get("elsewhere", 1.0)))
 
     @abstractmethod
     def weights_at(self, points: Floats) -> Floats:
@@ -104,5 +105,5 @@ class _GridPrior(Prior):
             "shape": self.grid.cells.shape,
             "resolution": float(self.grid.resolution),
             "origin": [float(value) for value in self.grid.origin],
-            "cells": base64.b64encode(zlib.compress(self.grid.cells.tobytes())).decode(),
+            "cells": packed(self.grid.cells),
         }

@@ -13,7 +13,7 @@ from graph_builder.errors import InputError, require_not_negative, require_posit
 from graph_builder.kernels import Floats, Indices, LongIndices, kernel
 from graph_builder.progress import OnProgress, Progress, ignore_progress
 from graph_builder.rim import rim_nodes
-from graph_builder.sampling import order_by_place
+from graph_builder.sampling import lattice_blocks, order_by_place
 from graph_builder.sight import add_watchers, as_points, visibility
 from graph_builder.space import Outlooks, Space, sample_searchable
 from graph_builder.walls import Walls, leg_is_clear, point_at, room_at, squared_distance
@@ -106,10 +106,8 @@ def _spacing(space: Space, sensor_range: float) -> float:
 
 
 def _lattice(space: Space, clearance: float, spacing: float) -> Floats:
-    left, bottom, right, top = space.drivable.bounds
-    x, y = np.meshgrid(np.arange(left, right, spacing), np.arange(bottom, top, spacing))
-    inside = shapely.contains_xy(space.drivable, x, y)
-    points = np.column_stack([x[inside], y[inside]])
+    blocks = lattice_blocks(space.drivable, spacing)
+    points = np.vstack([block[shapely.contains_xy(space.drivable, *block.T)] for block in blocks])
     points = points[_rooms(space.map.barriers, points, 2 * clearance) > clearance]
     return points[order_by_place(points, 256)]
 

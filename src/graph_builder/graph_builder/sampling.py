@@ -1,6 +1,7 @@
 """Evenly spread random points, which measure an area far better than independent ones."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -12,6 +13,8 @@ from graph_builder.prior import Prior
 
 # With a prior, samples are picked from this many times as many points.
 _CANDIDATES_EACH = 12
+# A lattice with more points than the first is made in blocks of the second.
+_WHOLE_LATTICE, _BLOCK = 4_000_000, 4096
 
 
 def scatter(region: shapely.Geometry, count: int, random: np.random.Generator) -> Floats:
@@ -19,12 +22,34 @@ def scatter(region: shapely.Geometry, count: int, random: np.random.Generator) -
     spacing = math.sqrt(region.area / count)
     points = []
     for part in shapely.get_parts(region):
-        left, bottom, right, top = part.bounds
-        x, y = np.meshgrid(np.arange(left, right, spacing), np.arange(bottom, top, spacing))
-        tried = np.column_stack([x.ravel(), y.ravel()]) + random.random((x.size, 2)) * spacing
-        shapely.prepare(part)
-        points.append(tried[shapely.contains_xy(part, *tried.T)])
+        for corners in lattice_blocks(part, spacing):
+            tried = corners + random.random(corners.shape) * spacing
+            points.append(tried[shapely.contains_xy(part, *tried.T)])
     return np.vstack(points)
+
+
+def lattice_blocks(region: shapely.Geometry, spacing: float) -> Iterator[Floats]:
+    """Yield in blocks the corners of the squares that cover `region`, and of some beside it.
+
+    A thin or scattered region costs far less than its bounding box would.
+    """
+    left, bottom, right, top = region.bounds
+    shapely.prepare(region)
+    blocks = [(np.arange(left, right, spacing), np.arange(bottom, top, spacing))]
+    most = _WHOLE_LATTICE
+    while blocks:
+        xs, ys = blocks.pop()
+        if len(xs) * len(ys) <= most:
+            yield np.column_stack([axis.ravel() for axis in np.meshgrid(xs, ys)])
+            continue
+        most = _BLOCK
+        if len(xs) > len(ys):
+            halves = [(half, ys) for half in np.array_split(xs, 2)]
+        else:
+            halves = [(xs, half) for half in np.array_split(ys, 2)]
+        for x, y in halves:
+            if region.intersects(shapely.box(x[0], y[0], x[-1] + spacing, y[-1] + spacing)):
+                blocks.append((x, y))
 
 
 def scatter_by(

@@ -6,13 +6,14 @@ environment", section 4.2.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
 
 from graph_builder.errors import InputError, require_positive
-from graph_builder.kernels import Floats
+from graph_builder.kernels import Flags, Floats
 from graph_builder.mesh import triangulate
 from graph_builder.progress import OnProgress, Progress, ignore_progress
 from graph_builder.sight import add_watchers, visibility
@@ -43,26 +44,43 @@ class SearchGraph:
     distances: Floats
 
 
+class Mesh(NamedTuple):
+    """The `vertices` and `weights` of a search graph, and all `triangles`.
+
+    The vertices after the starts are the centres of the `kept` triangles.
+    """
+
+    vertices: Floats
+    weights: Floats
+    triangles: Floats
+    kept: Flags
+
+
 def build_search_graph(
     space: Space,
     sensor_range: float,
     triangle_area: float | None = None,
     on_progress: OnProgress = ignore_progress,
 ) -> SearchGraph:
-    """Return the search graph of `space`, on a mesh of triangles up to `triangle_area` m².
-
-    With no area given, the mesh is the coarsest tried whose vertices see nearly everything.
-    """
+    """Return the search graph of `space`, on the mesh of `build_mesh`."""
     on_progress(Progress("Building the search graph", 0.0))
+    vertices, weights, *_ = build_mesh(space, sensor_range, triangle_area)
+    on_progress(Progress("Building the search graph", 0.4))
+    return SearchGraph(space, vertices, weights, space.distances(vertices))
+
+
+def build_mesh(space: Space, sensor_range: float, triangle_area: float | None = None) -> Mesh:
+    """Return a mesh of triangles up to `triangle_area` m².
+
+    With no area given, it is the coarsest tried whose vertices see nearly everything.
+    """
     samples = space.sample_searchable(sensor_range, _SAMPLES)
     areas = [size * sensor_range**2 for size in _MESH_SIZES]
     for area in areas if triangle_area is None else [triangle_area]:
-        vertices = _choose_vertices(space, samples, sensor_range, area)
-        weights = shared_weights(visibility(space.map.walls, samples, vertices, sensor_range))
-        if weights.sum() >= _ENOUGH or 2 * len(vertices) > _MOST_VERTICES:
+        mesh = _mesh(space, samples, sensor_range, area)
+        if mesh.weights.sum() >= _ENOUGH or 2 * len(mesh.vertices) > _MOST_VERTICES:
             break
-    on_progress(Progress("Building the search graph", 0.4))
-    return SearchGraph(space, vertices, weights, space.distances(vertices))
+    return mesh
 
 
 def shared_weights(sees: csr_array) -> Floats:
@@ -71,7 +89,7 @@ def shared_weights(sees: csr_array) -> Floats:
     return sees @ (1 / np.maximum(watchers, 1)) / sees.shape[1]
 
 
-def _choose_vertices(space: Space, samples: Floats, sensor_range: float, area: float) -> Floats:
+def _mesh(space: Space, samples: Floats, sensor_range: float, area: float) -> Mesh:
     require_positive("the triangle area", area)
     _require_small_graph(space.drivable.area / area, sensor_range)
     # Every kink of a noisy wall would breed tiny triangles, so the mesh follows a simpler outline.
@@ -85,7 +103,8 @@ def _choose_vertices(space: Space, samples: Floats, sensor_range: float, area: f
     # The paper drops all small triangles, which in a cluttered map leaves whole rooms unseen.
     add_watchers(keep, visibility(space.map.walls, samples, candidates, sensor_range), _AIM)
     _require_small_graph(keep.sum(), sensor_range)
-    return candidates[keep]
+    weights = shared_weights(visibility(space.map.walls, samples, candidates[keep], sensor_range))
+    return Mesh(candidates[keep], weights, triangles[order], keep[len(space.starts) :])
 
 
 def _require_small_graph(vertices: float, sensor_range: float) -> None:

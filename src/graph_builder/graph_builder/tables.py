@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from graph_builder.decimals import decimal_mark, parse_decimal
 from graph_builder.errors import InputError, blaming
 from graph_builder.text import read_text
 
 _DELIMITERS = ",;\t"
 _MOST_TITLE_LINES = 20
-_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _TOTALS = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 
@@ -29,26 +28,13 @@ class Row(NamedTuple):
         """Return the number in a cell. It may be infinite or NaN, which the caller must check."""
         cell = self.cells[column]
         try:
-            if _MAYBE_THOUSANDS.fullmatch(cell) and self.mark not in cell:
-                raise ValueError("it may have a thousands separator; write it without one")
-            return parse_decimal(cell)
+            return parse_decimal(cell, self.mark)
         except ValueError as error:
             raise self.error(f"{column} is {cell!r:.40}; {error}") from None
 
     def error(self, cause: str) -> InputError:
         """Return an error that names the file and this line."""
         return InputError(f"{self.file}: line {self.line}: {cause}")
-
-
-def parse_decimal(text: str) -> float:
-    """Return a number with a decimal point or comma, or raise a `ValueError` with advice."""
-    plain = text.replace("\N{MINUS SIGN}", "-")
-    try:
-        if "_" not in plain:
-            return float(plain.replace(",", ".") if _DECIMAL_COMMA.fullmatch(plain) else plain)
-    except ValueError:
-        pass
-    raise ValueError("give a plain number")
 
 
 def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
@@ -69,9 +55,8 @@ def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()
         }
         if not found:
             raise InputError(f"it has no rows under {', '.join(required)}; give at least one")
-    commas = [cell for row in found.values() for cell in row.values() if "," in cell]
-    sure = [cell for cell in commas if delimiter == ";" or not _MAYBE_THOUSANDS.fullmatch(cell)]
-    mark = "," if any(map(_DECIMAL_COMMA.fullmatch, sure)) else "."
+    words = (cell for row in found.values() for cell in row.values())
+    mark = decimal_mark(words, expect_commas=delimiter == ";")
     return [Row(file, line, cells, mark) for line, cells in found.items()]
 
 

@@ -1,13 +1,26 @@
-"""The one place where a user's text file is opened and decoded."""
+"""The one place where a user's text file is opened and decoded, and parsed as JSON or YAML."""
 
 import codecs
+import gc
 import json
+import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
-from graph_builder.errors import InputError
+from graph_builder.errors import InputError, blaming
+from graph_builder.limits import (
+    MEGABYTE,
+    MOST_JSON,
+    MOST_LISTS,
+    MOST_NESTING,
+    MOST_TEXT,
+    MOST_VALUES,
+    MOST_YAML,
+    require_at_most,
+)
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -17,33 +30,58 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OPENING, _CLOSING = b"[{(", b"]})"
+_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(_OPENING + _CLOSING + b'"'))
+_log = logging.getLogger("mgsp")
 
 
-def read_text(file: Path) -> str:
-    """Return the text of `file` with plain line ends, however an editor encoded it."""
+def read_text(file: Path, most_bytes: int = MOST_TEXT, *, quiet: bool = False) -> str:
+    """Return the text of `file` with plain line ends, however an editor encoded it.
+
+    Unless it is `quiet`, it warns when it has to guess a code page.
+    """
     try:
-        raw = file.read_bytes()
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}; check the path") from error
+        with file.open("rb") as stream:
+            raw = stream.read(most_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file}: {getattr(error, 'strerror', error)}; check the path") from error
+    if len(raw) > most_bytes:
+        raise InputError(
+            f"{file}: over the limit of {most_bytes / MEGABYTE:g} MB for its kind; check that it "
+            "is the right file"
+        )
     try:
-        text = _decode(raw)
+        text, guessed = _decode(raw)
     except UnicodeDecodeError as error:
         raise InputError(
             f"{file}: not readable as text ({error.reason}); save it as UTF-8"
         ) from None
     if "\0" in text:
         raise InputError(f"{file}: holds binary data where text is expected; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    if guessed and not quiet:
+        _log.warning(
+            "%s: not UTF-8, so read as Windows-1252; if a name looks wrong, save it as UTF-8.", file
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def read_json(file: Path) -> Any:
     """Return the value that the JSON `file` holds."""
-    try:
-        return json.loads(read_text(file))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{file}: line {error.lineno} is not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise InputError(f"{file}: the JSON is nested too deeply") from None
+    text, was_collecting = read_text(file, MOST_JSON), gc.isenabled()
+    with blaming(file):
+        require_at_most("values", text.count(","), MOST_VALUES, "give a smaller file")
+        require_modest_brackets(text)
+        # Parsing makes no garbage, and looking for some would take most of its time.
+        gc.disable()
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
+        except ValueError:
+            raise InputError("it has a number with thousands of digits; shorten it") from None
+        finally:
+            if was_collecting:
+                gc.enable()
 
 
 def read_yaml(file: Path) -> Any:
@@ -52,16 +90,60 @@ def read_yaml(file: Path) -> Any:
     Every value stays text for its user to read, so that `no` or `007` can be a name, and `5e-2` a
     number. No tag makes an object.
     """
+    text = read_text(file, MOST_YAML)
     try:
-        return yaml.load(read_text(file), _TextLoader)
-    except yaml.YAMLError as error:
-        raise InputError(f"{file}: not valid YAML: {' '.join(str(error).split())}") from None
-    except RecursionError:
-        raise InputError(f"{file}: the YAML is nested too deeply") from None
+        with blaming(file):
+            return yaml.load(text, _TextLoader)
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
+        raise InputError(f"{file}: not valid YAML: {cause:.300}") from None
+
+
+def require_modest_brackets(text: str) -> None:
+    """Refuse JSON or WKT that would overflow its parser's stack, or fill the memory."""
+    unescaped = text.replace("\\\\", "").replace('\\"', "") if "\\" in text else text
+    kept = unescaped.encode(errors="replace").translate(None, _NEITHER_BRACKET_NOR_QUOTE)
+    require_at_most("brackets and quotes", len(kept), 4 * MOST_VALUES, "give a smaller file")
+    marks = np.frombuffer(kept, np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    opens, closes = (np.isin(marks, list(it), kind="table") for it in (_OPENING, _CLOSING))
+    depth = np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int32).max(initial=0)
+    _require_shallow(int(depth))
+    require_at_most("lists", int(opens.sum()), MOST_LISTS, "give a smaller file")
+
+
+def _require_shallow(depth: int) -> None:
+    if depth > MOST_NESTING:
+        raise InputError(f"it is nested over {MOST_NESTING} levels deep; check its brackets")
 
 
 class _TextLoader(yaml.BaseLoader):
-    """Refuses a key that is given twice, of which YAML would quietly keep the last."""
+    """Bounds what aliases grow into, and refuses a key that is given twice."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        # By node: how many values and levels it has with every alias written out.
+        self._sizes: dict[int, tuple[int, int]] = {}
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        is_alias, self._depth = self.check_event(yaml.AliasEvent), self._depth + 1
+        _require_shallow(self._depth)
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if not is_alias:
+            members = node.value if isinstance(node, yaml.SequenceNode) else []
+            if isinstance(node, yaml.MappingNode):
+                members = [member for pair in node.value for member in pair]
+            if any(id(member) not in self._sizes for member in members):
+                raise InputError("an alias holds itself; write its value out")
+            counts, levels = zip((1, 0), *(self._sizes[id(it)] for it in members), strict=True)
+            self._sizes[id(node)] = sum(counts), max(levels) + 1
+            require_at_most("values", sum(counts), MOST_YAML, "give fewer aliases")
+            _require_shallow(max(levels))
+        return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         mapping, keys = super().construct_mapping(node, deep), set()
@@ -73,12 +155,17 @@ class _TextLoader(yaml.BaseLoader):
         return mapping
 
 
-def _decode(raw: bytes) -> str:
+def _decode(raw: bytes) -> tuple[str, bool]:
+    """Return the text, and whether its code page is a guess."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding)
+            return raw.decode(encoding), False
+    # Without a mark, UTF-16 shows in the zeros beside the first two letters.
+    zeros = [byte == 0 for byte in raw[:4]]
+    if zeros in ([False, True] * 2, [True, False] * 2):
+        return raw.decode("utf-16-be" if zeros[0] else "utf-16-le"), False
     try:
-        return raw.decode("utf-8")
+        return raw.decode("utf-8"), False
     except UnicodeDecodeError:
         # Legacy code pages agree on ASCII, which is all that keywords and numbers use.
-        return raw.decode("cp1252", errors="replace")
+        return raw.decode("cp1252", errors="replace"), True

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from graph_builder.prior import Prior as Prior
     from graph_builder.progress import Progress as Progress
     from graph_builder.reading import read_map as read_map
-    from mgsp.picture import draw_plan as draw_plan
+    from mgsp.exporting import export as export
+    from mgsp.pictures.plan import draw_plan as draw_plan
+    from mgsp.report.page import write_report as write_report
     from mgsp_planner.convoy.fleet import Fleet as Fleet
     from mgsp_planner.convoy.fleet import read_fleet as read_fleet
     from mgsp_planner.convoy.solve import Convoy as Convoy
@@ -63,8 +65,9 @@ _HOMES = {
     "Solution": "mgsp_planner.routing.solve",
     "TourPlan": "mgsp_planner.roads.tours",
     "Trip": "mgsp_planner.line.solve",
-    "draw_plan": "mgsp.picture",
+    "draw_plan": "mgsp.pictures.plan",
     "evaluate": "mgsp_planner.scoring",
+    "export": "mgsp.exporting",
     "order_stops": "mgsp_planner.line.solve",
     "plan_convoy": "mgsp_planner.convoy.solve",
     "plan_search": "mgsp_planner.planning",
@@ -77,6 +80,7 @@ _HOMES = {
     "read_stops": "mgsp_planner.line.stops",
     "simulate": "search_sim.simulation",
     "solve": "mgsp_planner.routing.solve",
+    "write_report": "mgsp.report.page",
 }
 __all__ = list(_HOMES)
 

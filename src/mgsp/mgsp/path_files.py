@@ -12,12 +12,12 @@ from graph_builder.map import Map
 from graph_builder.tables import read_table
 from graph_builder.text import read_json
 from mgsp.recordings import read_recording
-from mgsp_planner import plan as plans
-from mgsp_planner.documents import checked_document
+from mgsp.results import restored
+from mgsp_planner.plan import Plan
 from mgsp_planner.team import Robot
 from mgsp_planner.tracks import as_path
 from robot_executor.protocol import Turn
-from search_sim import run as runs
+from search_sim.run import Run
 
 
 @dataclass(frozen=True)
@@ -49,24 +49,21 @@ def read_paths(file: Path) -> PathFile:
         if file.suffix.lower() == ".csv":
             return PathFile(_read_csv(file))
         document = read_json(file)
+        result = restored(file, document)
+        if isinstance(result, Run):
+            paths = [track[:, [1, 2, 0, 3]] for track in result.tracks.values()]
+            return replace(_of_plan(paths, result.plan), planned_time=result.plan.expected_time)
+        if result is not None:
+            paths = [route.path for route in result.routes]
+            return replace(_of_plan(paths, result), turns=[route.turns for route in result.routes])
         try:
-            paths = [as_path(robot["path"]) for robot in document["robots"]]
-            if document.get("format") == "mgsp-run":
-                stored = checked_document(file, document, "run", runs.VERSION)["plan"]
-                plan = plans.restore_plan(stored)
-                return replace(_of_plan(paths, plan), planned_time=plan.expected_time)
+            # Only in a run is a point's third number known to be a time.
+            return PathFile([as_path(robot["path"])[:, :2] for robot in document["robots"]])
         except (KeyError, TypeError):
             raise InputError("it holds no robots with paths; give a plan, a run or CSV") from None
-        # Only in a run is a point's third number known to be a time.
-        paths = [path[:, :2] for path in paths]
-        if document.get("format") != "mgsp-plan":
-            return PathFile(paths)
-        stored = checked_document(file, document, "plan", plans.VERSION)
-        plan = plans.restore_plan(stored)
-        return replace(_of_plan(paths, plan), turns=[route.turns for route in plan.routes])
 
 
-def _of_plan(paths: list[Floats], plan: plans.Plan) -> PathFile:
+def _of_plan(paths: list[Floats], plan: Plan) -> PathFile:
     return PathFile(paths, plan.map, [route.robot for route in plan.routes], plan.seen)
 
 

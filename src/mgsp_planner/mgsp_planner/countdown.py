@@ -3,6 +3,10 @@
 import math
 import threading
 import time
+from contextvars import ContextVar
+
+# Setting this event ends every countdown that was started under it, as if its time had run out.
+HURRY: ContextVar[threading.Event | None] = ContextVar("hurry", default=None)
 
 
 class Countdown:
@@ -12,6 +16,7 @@ class Countdown:
         self._seconds = math.inf if seconds is None else seconds
         self._began = time.monotonic()
         self._cancelled = threading.Event()
+        self._hurry = HURRY.get() or threading.Event()
 
     def elapsed(self) -> float:
         """Return the seconds since the start."""
@@ -19,11 +24,11 @@ class Countdown:
 
     def seconds_left(self) -> float:
         """Return the seconds to go, which are infinite without a limit."""
-        return max(self._seconds - self.elapsed(), 0.0)
+        return 0.0 if self._hurry.is_set() else max(self._seconds - self.elapsed(), 0.0)
 
     def spent(self) -> float:
         """Return the share of the time that has passed, which stays 0 without a limit."""
-        return self.elapsed() / self._seconds
+        return 1.0 if self._hurry.is_set() else self.elapsed() / self._seconds
 
     def running(self) -> bool:
         """Say whether work may go on."""

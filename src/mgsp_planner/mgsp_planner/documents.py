@@ -41,10 +41,10 @@ def checked_document(file: Path, document: Any, kind: str, newest: int) -> dict[
     """Return the `document` that was read from `file`, on the terms of `read_document`."""
     found = document.get("format") if isinstance(document, dict) else None
     if found != f"mgsp-{kind}":
-        raise InputError(f"{file}: its format is {found!r}; give a {kind} file that mgsp wrote")
+        raise InputError(f"{file}: its format is {found!r:.40}; give a {kind} file that mgsp wrote")
     version = document.get("version")
     if not isinstance(version, int) or version < 1:
-        raise InputError(f"{file}: {version!r} is not a version; give a file that mgsp wrote")
+        raise InputError(f"{file}: {version!r:.40} is not a version; give a file that mgsp wrote")
     if version > newest:
         raise InputError(
             f"{file}: a {kind} file of version {version}, and this mgsp reads up to version "

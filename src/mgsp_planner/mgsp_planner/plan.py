@@ -109,8 +109,8 @@ def restore_plan(body: dict[str, Any]) -> Plan:
         raise
     except KeyError as error:
         raise InputError(f"the plan lacks the key {error}; plan again") from None
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the plan is damaged ({error}); plan again") from None
+    except (OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"the plan is damaged ({error!s:.100}); plan again") from None
 
 
 def _store_route(route: Route) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from graph_builder.errors import InputError
+from graph_builder.limits import MOST_SEARCHERS, require_at_most
 from graph_builder.map import Map
 from graph_builder.reading import read_map
 from graph_builder.space import Space
@@ -35,6 +36,7 @@ class Outline:
 
     def resize(self, count: int) -> None:
         """Keep the first `count` robots. Further ones are like the last, less its checkpoints."""
+        require_at_most("robots", count, MOST_SEARCHERS, "give fewer")
         like = {**self.robots[-1], "checkpoints": ()} if self.robots else {}
         taken = {robot["name"] for robot in self.robots}
         for number in range(len(self.robots) + 1, count + 1):

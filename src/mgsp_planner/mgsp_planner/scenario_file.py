@@ -6,17 +6,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from graph_builder.decimals import parse_number, parse_truth
 from graph_builder.errors import InputError, blaming
+from graph_builder.limits import MOST_YAML
 from graph_builder.text import read_text, read_yaml
 from mgsp_planner.documents import checked_document
 from mgsp_planner.scenario import Outline, Scenario, named_robot
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import as_pose, parse_numbers, require_team
-from mgsp_planner.traits import TRAITS, parse_number, parse_trait
+from mgsp_planner.traits import TRAITS, parse_trait
 
 VERSION = 1
 _FILES, _SETTINGS = ("map", "prior", "keep_out"), ("margin", "coverage")
-_KEYS = ("format", "version", *_FILES, "topic", *_SETTINGS, "defaults", "robots")
+_READING = ("topic", "resolution", "grey_is_unknown")
+_KEYS = ("format", "version", *_FILES, *_READING, *_SETTINGS, "defaults", "robots")
 _DEFAULT_KEYS = ("start", *TRAITS)
 _ROBOT_KEYS = ("name", *_DEFAULT_KEYS, "checkpoints")
 # What people write, and is too unlike the right key for its letters to tell.
@@ -30,14 +33,16 @@ _SYNONYMS = {
     "pose": "start",
     "team": "robots",
 }
-_KEY_OF_A_MAP = re.compile(r"""^[^#\n]*\b(image|resolution|origin)["']?\s*:""", re.MULTILINE | re.I)
+_KEY_OF_A_MAP = re.compile(
+    r"""^[^#\n]*\b(image|origin|free_thresh)["']?\s*:""", re.MULTILINE | re.I
+)
 
 
 def is_scenario(file: Path) -> bool:
     """Tell whether `file` is YAML that is meant as a scenario, and not as a Nav2 map."""
     if file.suffix.lower() not in (".yaml", ".yml"):
         return False
-    text = read_text(file)
+    text = read_text(file, MOST_YAML, quiet=True)
     return ":" in text and not _KEY_OF_A_MAP.search(text)
 
 
@@ -58,7 +63,9 @@ def read_outline(file: Path) -> Outline:
             # A newer version may have keys that are unknown here.
             version = str(document.get("version", VERSION))
             stamp = {"format": document.get("format", "mgsp-scenario"), "version": version}
-            stamp["version"] = int(version) if version.isdecimal() else version
+            stamp["version"] = (
+                int(version) if version.isdecimal() and len(version) < 99 else version
+            )
             checked_document(file, stamp, "scenario", VERSION)
         top = _mapping(document, _KEYS, "the scenario")
         if "map" not in top:
@@ -70,6 +77,10 @@ def read_outline(file: Path) -> Outline:
         }
         if "topic" in top:
             layers["topic"] = _text("topic", top["topic"])
+        if "resolution" in top:
+            layers["resolution"] = parse_number("resolution", top["resolution"])
+        if "grey_is_unknown" in top:
+            layers["grey_is_unknown"] = parse_truth("grey_is_unknown", top["grey_is_unknown"])
         settings: dict[str, Any] = {
             key: parse_number(key, top[key]) for key in _SETTINGS if key in top
         }
@@ -110,7 +121,10 @@ def _is_number(value: Any) -> bool:
 
 def _numbers(name: str, value: Any, *, yaw: bool) -> list[float]:
     words = value if isinstance(value, list) else [value]
-    return parse_numbers(name, ",".join(_text(name, word) for word in words), yaw=yaw)
+    texts = [_text(name, word) for word in words]
+    if len(texts) > 1:
+        texts = [str(parse_number(name, text)) for text in texts]
+    return parse_numbers(name, ",".join(texts), yaw=yaw)
 
 
 def _text(name: str, value: Any) -> str:

@@ -8,7 +8,7 @@ from mgsp_planner.scenario_file import read_outline
 from mgsp_planner.team import Robot
 from mgsp_planner.traits import TRAITS
 
-_ARGUMENT_OF_LAYER = {"topic": "bag_topic", "prior": "prior", "keep_out": "keep_out"}
+_ARGUMENT_OF_LAYER = {"topic": "bag_topic"}
 
 
 def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
@@ -33,7 +33,7 @@ def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
         "checkpoints": " ".join(
             f"{name}@{x},{y}" for name in names for x, y in by_name[name].get("checkpoints", ())
         ),
-        **{_ARGUMENT_OF_LAYER[layer]: str(value) for layer, value in outline.layers.items()},
+        **{_ARGUMENT_OF_LAYER.get(key, key): str(it) for key, it in outline.layers.items()},
         **{setting: str(value) for setting, value in outline.settings.items()},
     }
     if starts:

@@ -95,7 +95,7 @@ def score_sweeps(
     territory: Territory, sweeps: Sequence[Sweep], earlier: Sequence[Sweep] = ()
 ) -> Score:
     """Score a search that follows an `earlier` one."""
-    walls, samples = territory.map.walls, territory.sample_searchable(_SAMPLES, _SEED)
+    walls, samples = territory.map.walls, scoring_samples(territory)
     wanted = samples[~already_seen(walls, samples, earlier)]
     seen_at = np.sort(detection_times(walls, wanted, sweeps))
     found = seen_at[np.isfinite(seen_at)]
@@ -116,10 +116,9 @@ def score_sweeps(
     )
 
 
-def unseen_places(territory: Territory, sweeps: Sequence[Sweep]) -> Floats:
-    """Return the sampled places of the object that none of the `sweeps` sees."""
-    samples = territory.sample_searchable(_SAMPLES, _SEED)
-    return samples[~already_seen(territory.map.walls, samples, sweeps)]
+def scoring_samples(territory: Territory) -> Floats:
+    """Return the equally likely places of the object that scores rest on."""
+    return territory.sample_searchable(_SAMPLES, _SEED)
 
 
 def already_seen(walls: Walls, targets: Floats, sweeps: Sequence[Sweep]) -> Flags:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
+from graph_builder.limits import require_at_most
 
 METHODS = ("auto", "paper", "greedy")
+_WIDEST_MARGIN = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,7 @@ class Settings:
             require_count("the number of iterations", self.iterations)
         require_count("the seed", self.seed, least=0)
         require_not_negative("the margin", self.margin)
+        require_at_most("metres of margin", self.margin, _WIDEST_MARGIN, "give metres")
         require_positive("the coverage", self.coverage)
         if self.coverage > 1:
             raise InputError(f"the coverage is {self.coverage}; give a share up to 1, such as 0.95")

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, NamedTuple
 
 from graph_builder.errors import InputError, require_count, require_not_negative, require_positive
+from graph_builder.limits import MOST_COORDINATE, MOST_SEARCHERS, MOST_SPAN, require_at_most
 from graph_builder.sight import Sensor
 from graph_builder.territory import Scout
 from graph_builder.walls import Point
@@ -14,6 +15,8 @@ from graph_builder.walls import Point
 _NARROWEST_VIEW = 0.1
 # A field of view this near to a full turn, such as 6.28, is one.
 _ROUNDING = 0.02
+# Of a speed, a turn rate and a sensor range. Beyond these, times and areas lose their precision.
+_LEAST, _MOST = 1e-3, 1e5
 # What JSON has as null when it is infinite.
 _UNBOUNDED = ("turn_rate", "range_limit")
 
@@ -54,6 +57,12 @@ class Robot:
         require_positive("the speed", self.speed)
         require_positive("the turn rate", self.turn_rate, infinite=True)
         require_positive("the sensor range", self.sensor_range)
+        for name in ("speed", "turn_rate", "sensor_range"):
+            if _MOST < (value := getattr(self, name)) < math.inf or value < _LEAST:
+                raise InputError(
+                    f"the {name.replace('_', ' ')} is {value:g}; give {_LEAST:g} to {_MOST:g}"
+                )
+        require_at_most("metres of radius", self.radius, MOST_SPAN, "give a robot that fits")
         object.__setattr__(self, "field_of_view", _as_view(self.field_of_view))
         if math.isinf(self.turn_rate) and not self.sensor.is_all_round:
             raise InputError(
@@ -93,7 +102,7 @@ def _as_checkpoints(points: Sequence[Sequence[float]]) -> tuple[Point, ...]:
         checked = tuple((float(x), float(y)) for x, y in points)
     except (TypeError, ValueError):
         checked = ((math.nan, math.nan),)
-    if not all(math.isfinite(x + y) for x, y in checked):
+    if not all(abs(x) + abs(y) < 2 * MOST_COORDINATE for x, y in checked):
         raise InputError(f"the checkpoints are {points!r:.60}; give a list of points, each x, y")
     return checked
 
@@ -115,8 +124,8 @@ def as_pose(numbers: Sequence[float]) -> Pose:
         pose = Pose(*map(float, numbers))
     except (TypeError, ValueError):
         raise InputError(f"the start {numbers!r} is not a pose; give x, y or x, y, yaw") from None
-    if not all(map(math.isfinite, pose)):
-        raise InputError(f"the start {tuple(pose)} is not a pose; give finite numbers")
+    if not all(abs(number) < MOST_COORDINATE for number in pose):
+        raise InputError(f"the start {tuple(pose)} is not a pose; give finite metres and radians")
     return pose
 
 
@@ -134,6 +143,7 @@ def parse_numbers(name: str, text: str, *, yaw: bool) -> list[float]:
 def require_team(robots: Sequence[Robot]) -> None:
     """Refuse a team that cannot be planned for."""
     require_count("the number of robots", len(robots))
+    require_at_most("robots", len(robots), MOST_SEARCHERS, "give fewer")
     names = [robot.name for robot in robots]
     if repeated := {name for name in names if names.count(name) > 1}:
         raise InputError(f"several robots are named {min(repeated)!r}; give each its own name")

@@ -41,7 +41,7 @@ def as_path(points: ArrayLike) -> Floats:
     """Return `points` as checked rows of (x, y), (x, y, time) or (x, y, time, yaw)."""
     try:
         path = np.array(points, dtype=float)
-    except (TypeError, ValueError):
+    except (OverflowError, TypeError, ValueError):
         path = np.empty(0)
     if path.ndim != 2 or not len(path) or path.shape[1] not in (2, 3, 4):
         raise InputError(f"{points!s:.60} is not a path; give points as x, y or as x, y, time")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from graph_builder.decimals import parse_number, parse_truth
 from graph_builder.errors import InputError
 from graph_builder.walls import Point
 from mgsp_planner.team import parse_numbers
@@ -18,28 +19,14 @@ TRAITS = (
     "range_limit",
     "return_to_start",
 )
-_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _DEGREES = re.compile(r"(.*?)\s*(?:deg|degrees|°)")
-
-
-def parse_number(name: str, value: Any) -> float:
-    """Return a number that may be given as text, where `inf` and `.inf` are infinite."""
-    try:
-        if not isinstance(value, bool):
-            return float(value.lower().replace(".inf", "inf") if isinstance(value, str) else value)
-    except (TypeError, ValueError):
-        pass
-    shown = repr(value)[:40] if isinstance(value, str | bool) else "not a single value"
-    raise InputError(f"{name} is {shown}; give a number")
 
 
 def parse_trait(name: str, value: Any) -> float | bool:
     """Return the value of one of the `TRAITS`. A field of view may be given as `60deg`."""
     text = str(value).strip().lower() if isinstance(value, str | bool) else ""
     if name == "return_to_start":
-        if text not in _TRUTHS:
-            raise InputError(f"return_to_start is {text!r:.40}; give true or false")
-        return _TRUTHS[text]
+        return parse_truth(name, value)
     if name == "field_of_view" and (degrees := _DEGREES.fullmatch(text)):
         return math.radians(parse_number(name, degrees[1]))
     return parse_number(name, value)

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from graph_builder.errors import InputError, blaming, require_not_negative
 from graph_builder.kernels import Floats
-from mgsp_planner.documents import write_document
+from mgsp_planner.documents import read_document, write_document
 from mgsp_planner.mission.mission import Event
 from mgsp_planner.mission.rules import Outcome
-from mgsp_planner.mission.seen import Place
-from mgsp_planner.plan import Plan, store_plan
+from mgsp_planner.places import Place
+from mgsp_planner.plan import Plan, restore_plan, store_plan
+from mgsp_planner.team import as_pose
+from mgsp_planner.tracks import track_of
 
 VERSION = 1
 
@@ -52,3 +56,38 @@ class Run:
             "plan": store_plan(self.plan),
         }
         write_document(Path(file), "run", VERSION, body)
+
+    @classmethod
+    def load(cls, file: str | Path) -> "Run":
+        """Read a run that `save` wrote."""
+        with blaming(file):
+            return restore_run(read_document(Path(file), "run", VERSION))
+
+
+def restore_run(body: dict[str, Any]) -> Run:
+    """Return the run of a run file's `body`."""
+    try:
+        plan, separation = restore_plan(body["plan"]), body["min_separation"]
+        paths = {robot["name"]: robot["path"] for robot in body["robots"]}
+        events = [Event(it["time"], str(it["robot"]), str(it["text"])) for it in body["events"]]
+        unseen = [Place(*as_pose((it["x"], it["y"], it["probability"]))) for it in body["unseen"]]
+        for number in (body["time"], body["coverage"], *(event.time for event in events)):
+            require_not_negative("a time or a coverage", number)
+        return Run(
+            outcome=Outcome(body["outcome"]),
+            reason=str(body["reason"]),
+            time=body["time"],
+            coverage=body["coverage"],
+            unseen=unseen,
+            min_separation=None if separation is None else float(separation),
+            object_at=None if body["object"] is None else as_pose(body["object"])[:2],
+            tracks={it.robot.name: track_of(it.robot, paths[it.robot.name]) for it in plan.routes},
+            events=events,
+            plan=plan,
+        )
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"the run lacks the key {error}; simulate again") from None
+    except (OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"the run is damaged ({error!s:.100}); simulate again") from None

@@ -18,6 +18,7 @@ from graph_builder.atlas import build_atlas
 from graph_builder.bags import grid_of
 from graph_builder.errors import InputError
 from graph_builder.map import Map
+from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
 from graph_builder.occupancy import free_area
 from graph_builder.prior import Prior
 from graph_builder.reading import read_map, with_layers
@@ -39,7 +40,7 @@ class GraphBuilderNode(AsyncNode):
 
     def __init__(self) -> None:
         super().__init__(
-            "graph_builder", {**dict.fromkeys(_FILES, ""), "map_frame": "map", "bag_topic": ""}
+            "graph_builder", {**dict.fromkeys(_FILES, ""), "map_frame": "map", **MAP_PARAMETERS}
         )
         self._grids: dict[str, OccupancyGrid] = {}
         self._digests: dict[str, bytes] = {}
@@ -76,7 +77,7 @@ class GraphBuilderNode(AsyncNode):
 
     def _announce(self) -> str:
         """Return a name that changes with the map or its layers, and publish it if it has."""
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(str([self.parameter(name) for name in MAP_PARAMETERS]).encode())
         for name in _FILES:
             file = Path(str(self.parameter(name))).expanduser()
             if self.parameter(name):
@@ -97,7 +98,9 @@ class GraphBuilderNode(AsyncNode):
             return response
         files = [str(self.parameter(name)) or None for name in _FILES]
         grids, edition = dict(self._grids), self._announce()
-        load = partial(_load, grids, str(self.parameter("bag_topic")) or None, *files)
+        load = partial(
+            _load, grids, {name: self.parameter(name) for name in MAP_PARAMETERS}, *files
+        )
         frame = str(self.parameter("map_frame")) if files[0] else grids["map"].header.frame_id
         try:
             response.graph = await self.in_worker(lambda: _build(load(), request))
@@ -110,13 +113,13 @@ class GraphBuilderNode(AsyncNode):
 
 def _load(
     grids: dict[str, OccupancyGrid],
-    topic: str | None,
+    reading: dict[str, object],
     file: str | None,
     keep_out: str | None,
     prior: str | None,
 ) -> Map:
     if file:
-        map = read_map(file, keep_out=keep_out, prior=prior, topic=topic)
+        map = read_map(file, keep_out=keep_out, prior=prior, **reading_options(reading.get))
     else:
         grid = grid_of(grids["map"])
         map = with_layers(Map(free_area(grid)), grid, keep_out=keep_out, prior=prior)

@@ -3,13 +3,14 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
 from graph_builder.errors import InputError, blaming
 from graph_builder.kernels import Floats
 from graph_builder.reading import read_map
-from mgsp.cli.terminal import FILE, describe, map_layers, output_option
+from mgsp.cli.terminal import FILE, MAP_OPTIONS, describe, map_layers, output_option, say_written
 from mgsp.path_files import read_paths
 from mgsp_planner import scoring
 from mgsp_planner.documents import write_document
@@ -27,29 +28,21 @@ from mgsp_planner.traits import parse_trait
 @click.option("--sensor-range", type=float, metavar="M", help="Of sight.")
 @click.option("--field-of-view", metavar="RAD", help="Or as 60deg.")
 @output_option("--output", "Write the figures and the curve here, as JSON.")
-def evaluate(
-    file: Path,
-    map_file: Path | None,
-    prior: Path | None,
-    keep_out: Path | None,
-    topic: str | None,
-    output: Path | None,
-    **body: float | str | None,
-) -> None:
+def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: Any) -> None:
     """Score the PATHS in a plan, a run, a recorded search or a CSV file.
 
     All but the last bring their own map and robots, which the options override. A CSV file has the
     columns robot, x, y, time and yaw. It needs --map, and gets the robots of `mgsp plan`.
     """
-    content = read_paths(file)
+    content, layers = read_paths(file), {name: options.pop(name) for name in MAP_OPTIONS}
     if map_file is not None:
-        map = read_map(map_file, prior=prior, keep_out=keep_out, topic=topic)
-    elif content.map is not None and (prior, keep_out, topic) == (None, None, None):
+        map = read_map(map_file, **layers)
+    elif content.map is not None and not any(layers.values()):
         map = content.map
     else:
         raise InputError(f"{file}: these paths or options need a map file; give --map")
     robots = content.robots or [_robot_on(path, n) for n, path in enumerate(content.paths, 1)]
-    changes = {name: parse_trait(name, value) for name, value in body.items() if value is not None}
+    changes = {name: parse_trait(name, it) for name, it in options.items() if it is not None}
     robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
     with blaming(file):
         score = scoring.evaluate(map, robots, content.paths, turns=content.turns, seen=content.seen)
@@ -59,8 +52,7 @@ def evaluate(
     if content.planned_time:
         change = score.expected_time / content.planned_time - 1
         click.echo(f"As planned     {content.planned_time:.1f} s; as driven, {change:+.1%}")
-    if output:
-        click.echo(f"Wrote {output}")
+    say_written(output)
 
 
 def _robot_on(path: Floats, number: int) -> Robot:

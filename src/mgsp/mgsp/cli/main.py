@@ -8,7 +8,8 @@ import click
 
 from graph_builder.errors import InputError
 
-_COMMANDS = ["plan", "evaluate", "simulate", "solve", "line", "roads", "convoy"]
+_COMMANDS = ["inspect", "plan", "simulate", "report", "export", "evaluate", "team-size"]
+_COMMANDS += ["solve", "line", "roads", "convoy"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
@@ -19,7 +20,8 @@ class _Commands(click.Group):
         return _COMMANDS
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        return getattr(import_module(f"mgsp.cli.{name}"), name) if name in _COMMANDS else None
+        module = name.replace("-", "_")
+        return getattr(import_module(f"mgsp.cli.{module}"), module) if name in _COMMANDS else None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

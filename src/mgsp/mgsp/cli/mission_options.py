@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import fields
+from functools import reduce
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ from click.core import ParameterSource
 
 from graph_builder.errors import InputError, require_count
 from graph_builder.reading import read_map
-from mgsp.cli.terminal import FILE, map_layers
+from mgsp.cli.terminal import FILE, MAP_OPTIONS, map_layers
 from mgsp_planner.scenario import Outline, Scenario
 from mgsp_planner.scenario_file import is_scenario, read_outline
 from mgsp_planner.settings import METHODS, Settings
@@ -18,9 +19,10 @@ from mgsp_planner.team import Robot, as_pose, parse_numbers
 from mgsp_planner.traits import TRAITS, parse_checkpoints, parse_trait
 
 _POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
-_OPTIONS: list[Callable[[Any], Any]] = [
+_Option = Callable[[Any], Any]
+# What decides where robots can drive and see, and what only planning needs.
+_GROUND: list[_Option] = [
     click.argument("file", metavar="MAP", type=FILE),
-    click.option("--robots", type=int, metavar="N", help="Team size.  [default: one a start]"),
     click.option(
         "--start",
         "starts",
@@ -29,9 +31,13 @@ _OPTIONS: list[Callable[[Any], Any]] = [
         help="One for all robots, or one for each.  [default: the roomiest place]",
     ),
     click.option("--radius", default=Robot.radius, metavar="M", help="Of a robot."),
+    click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight."),
+    map_layers,
+    click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh."),
+]
+_PLANNING: list[_Option] = [
     click.option("--speed", default=Robot.speed, metavar="M/S", help="Of driving."),
     click.option("--turn-rate", default=Robot.turn_rate, metavar="RAD/S", help="May be inf."),
-    click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight."),
     click.option("--field-of-view", metavar="RAD", help="Or as 60deg.  [default: all round]"),
     click.option("--range-limit", type=float, metavar="M", help="The most that a robot drives."),
     click.option(
@@ -46,11 +52,9 @@ _OPTIONS: list[Callable[[Any], Any]] = [
     ),
     click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius."),
     click.option("--coverage", default=Settings.coverage, metavar="SHARE", help="How much to see."),
-    map_layers,
     click.option(
         "--method", default=Settings.method, type=click.Choice(METHODS), help="To plan by."
     ),
-    click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh."),
     click.option("--time-limit", type=float, metavar="S", help="Wall time for the optimisation."),
     click.option("--iterations", type=int, metavar="N", help="A budget for repeatable plans."),
     click.option("--seed", default=Settings.seed, metavar="N", help="Of the random choices."),
@@ -69,31 +73,38 @@ class CommandWithStarts(click.Command):
         return super().parse_args(ctx, spread)
 
 
+def ground_options(command: Callable[..., Any]) -> Any:
+    """Add the argument MAP, and the options that decide where robots can drive and see."""
+    return reduce(lambda inner, option: option(inner), reversed(_GROUND), command)
+
+
 def mission_options(command: Callable[..., Any]) -> Any:
-    """Add the argument MAP, and the options that `scenario_of` takes."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    """Add the argument MAP, and all options that `scenario_of` takes but `--robots`."""
+    return reduce(lambda inner, option: option(inner), reversed(_GROUND + _PLANNING), command)
 
 
-def scenario_of(options: dict[str, Any]) -> Scenario:
-    """Return the scenario of a map or a scenario file, with those `options` that the user gave."""
+def scenario_of(options: dict[str, Any], *, unsized: int = 1) -> Scenario:
+    """Return the scenario of a map or a scenario file, with those `options` that the user gave.
+
+    It has `unsized` robots if nothing says that there are several.
+    """
     source_of, file = click.get_current_context().get_parameter_source, options["file"]
     given = {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
     outline = read_outline(file) if is_scenario(file) else Outline(file)
-    outline.layers |= {key: given[key] for key in ("prior", "keep_out", "topic") if key in given}
+    outline.layers |= {key: given[key] for key in MAP_OPTIONS if key in given}
     outline.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
     settings, map = Settings(**outline.settings), read_map(outline.map, **outline.layers)
     try:
-        _override_team(outline, given)
+        _override_team(outline, given, unsized)
         return Scenario(map, outline.team_on(map), settings)
     except InputError as error:
         raise InputError(f"cannot plan on {file}: {error}") from None
 
 
-def _override_team(outline: Outline, given: dict[str, Any]) -> None:
+def _override_team(outline: Outline, given: dict[str, Any], unsized: int) -> None:
     starts = [as_pose(parse_numbers("--start", it, yaw=True)) for it in given.get("starts", ())]
-    count = given.get("robots", len(outline.robots) or len(starts) or 1)
+    listed = len(outline.robots) or len(starts)
+    count = given.get("robots", listed if listed > 1 else unsized)
     require_count("the number of robots", count)
     if len(starts) not in (0, 1, count):
         raise InputError(f"there are {len(starts)} starts for {count} robots; give 1 or {count}")

@@ -1,54 +1,63 @@
 """`mgsp plan`: plan a search of a map."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
+import mgsp
 from graph_builder.errors import InputError
+from graph_builder.kernels import Floats
+from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.mission_options import CommandWithStarts, mission_options, scenario_of
-from mgsp.cli.terminal import FILE, describe, output_option, progress_bar
+from mgsp.cli.terminal import FILE, describe, output_option, progress_bar, say_written
 from mgsp.path_files import read_paths
-from mgsp.picture import draw_plan, picture_format
 from mgsp_planner.plan import Plan, Route
 from mgsp_planner.planning import plan_search
+from mgsp_planner.scenario import Scenario
 
 _COVERAGE_NOISE = 0.002
+# A lower coverage is suggested if a search takes this many times as long, and so many seconds.
+_LONG_TAIL, _LONG_SEARCH = 2.2, 120
 
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
+@click.option("--robots", type=int, metavar="N", help="Team size.  [default: one a start]")
 @mission_options
 @click.option("--seen", type=FILE, help="Paths searched already: a plan, a run, a bag or CSV.")
 @output_option("--output", "Write the plan here, as JSON.")
 @output_option("--picture", "Draw the plan here, as PNG, SVG or PDF.")
 def plan(seen: Path | None, output: Path | None, picture: Path | None, **options: Any) -> None:
-    """Plan a search of MAP: a Nav2 map's YAML file, GeoJSON, polygon text or a bag.
+    """Plan a search of MAP: a Nav2 map's YAML file, an image, polygons or a bag.
 
-    MAP may also be a scenario file, which the options then override.
+    MAP may also be a scenario file, which the options then override. Ctrl-C keeps the best plan so
+    far.
     """
-    if picture:
-        picture_format(picture)
     scenario = scenario_of(options)
     earlier = read_paths(seen).all_searched() if seen else []
+    with keeping_the_best():
+        result = plan_scenario(scenario, options["file"], earlier)
+        if output:
+            result.save(output)
+        if picture:
+            mgsp.draw_plan(result, picture)
+        click.echo(_summary(result))
+        say_written(output, picture)
+
+
+def plan_scenario(
+    scenario: Scenario, file: Path, seen: Sequence[Floats] = (), label: str = ""
+) -> Plan:
+    """Plan the `scenario` that came from `file`, with a progress bar."""
     try:
-        with progress_bar() as on_progress:
-            result = plan_search(
-                scenario.map,
-                scenario.robots,
-                scenario.settings,
-                seen=earlier,
-                on_progress=on_progress,
+        with progress_bar(label) as on_progress:
+            return plan_search(
+                scenario.map, scenario.robots, scenario.settings, seen=seen, on_progress=on_progress
             )
     except InputError as error:
-        raise InputError(f"cannot plan on {options['file']}: {error}") from None
-    if output:
-        result.save(output)
-    if picture:
-        draw_plan(result, picture)
-    click.echo(_summary(result))
-    for file in filter(None, (output, picture)):
-        click.echo(f"Wrote {file}")
+        raise InputError(f"cannot plan on {file}: {error}") from None
 
 
 def _summary(plan: Plan) -> str:
@@ -60,6 +69,11 @@ def _summary(plan: Plan) -> str:
     hidden = plan.map.free.area - plan.searchable_area
     if hidden > 0.005 * plan.searchable_area:
         lines.append(f"Out of reach   {hidden:.1f} m² of free space, which no robot can get to see")
+    nearly = plan.curve[plan.curve[:, 1] >= 0.95, 0].min(initial=math.inf)
+    if plan.method != "paper" and plan.makespan > max(_LONG_TAIL * nearly, _LONG_SEARCH):
+        lines.append(
+            f"95% is seen by {nearly:.0f} s. To skip the last nooks, give --coverage 0.95."
+        )
     return "\n".join([*lines, *map(_describe, plan.routes)])
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from graph_builder.errors import blaming
-from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp.cli.terminal import FILE, output_option, progress_bar, tabulated
 from mgsp_planner.roads.files import read_roads
 from mgsp_planner.roads.planning import DEFAULT_ITERATIONS, plan_tours
 from mgsp_planner.roads.tours import TourPlan
@@ -77,8 +77,7 @@ def _describe(plan: TourPlan, vehicles: list[int]) -> str:
         counts = level, places, len({tour.hand_over for tour in tours}), len(tours)
         lengths = [tour.length for tour in tours]
         rows.append((*map(str, counts), f"{max(lengths):.8g}", f"{sum(lengths):.8g}"))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    lines = [tabulated(rows)]
     lines.append(f"Length {plan.length:.8g}, makespan {plan.makespan:.8g}")
     if spare := [f"{count} of level {level}" for level, count in idle.items() if count > 0]:
         lines.append(f"Idle vehicles: {', '.join(spare)}")

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from graph_builder.errors import InputError
-from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp.cli.terminal import FILE, output_option, progress_bar, say_written
 from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.plan import Plan
 from mgsp_planner.team import parse_numbers
@@ -52,8 +52,7 @@ def simulate(
     if output:
         run.save(output)
     click.echo(_summary(run))
-    if output:
-        click.echo(f"Wrote {output}")
+    say_written(output)
 
 
 def _summary(run: Run) -> str:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.terminal import FILE, output_option, progress_bar
 from mgsp_planner.routing import solve as solver
 from mgsp_planner.routing.files import DISTANCES, read_problem
@@ -77,20 +78,21 @@ def solve(
         max_length=max_lengths or None,
         return_to_start=return_to_start,
     )
-    with progress_bar() as on_progress:
-        solution = solver.solve(
-            problem,
-            method=method,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            on_progress=on_progress,
-        )
-    click.echo(f"cost {solution.cost:.12g}")
-    for robot, route in enumerate(solution.routes, start=1):
-        click.echo(f"robot {robot}: {_describe(route, problem)}")
-    if output is not None:
-        solution.save(output)
+    with keeping_the_best():
+        with progress_bar() as on_progress:
+            solution = solver.solve(
+                problem,
+                method=method,
+                time_limit=time_limit,
+                iterations=iterations,
+                seed=seed,
+                on_progress=on_progress,
+            )
+        click.echo(f"cost {solution.cost:.12g}")
+        for robot, route in enumerate(solution.routes, start=1):
+            click.echo(f"robot {robot}: {_describe(route, problem)}")
+        if output is not None:
+            solution.save(output)
 
 
 def _describe(route: list[int], problem: Problem) -> str:

@@ -1,7 +1,7 @@
 """What every command shows: progress bars, scores, and the common options."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,37 +10,67 @@ import click
 from tqdm import tqdm
 
 from graph_builder.progress import OnProgress, Progress
+from mgsp.pictures.formats import picture_format
 
 if TYPE_CHECKING:
     from mgsp_planner.scoring import Score
 
 FILE = click.Path(path_type=Path, readable=False)
+# By the arguments of `read_map` that they stand for.
+MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
+    "prior": click.option(
+        "--prior", type=FILE, help="Where the object is likely: a grey image, or weighted GeoJSON."
+    ),
+    "keep_out": click.option(
+        "--keep-out", type=FILE, help="Where robots must not go: a Nav2 mask, or polygons."
+    ),
+    "topic": click.option("--topic", help="Which of a bag's grids is the map."),
+    "resolution": click.option(
+        "--resolution", type=float, metavar="M", help="Of a pixel, if the map is a bare image."
+    ),
+    "grey_is_unknown": click.option(
+        "--grey-is-unknown", is_flag=True, help="Never read a Nav2 map's grey 205 as free."
+    ),
+}
 
 
-def _in_existing_folder(_: click.Context, __: click.Parameter, file: Path | None) -> Path | None:
+def _checked_output(_: click.Context, option: click.Parameter, file: Path | None) -> Path | None:
     """Refuse an output path before the work is done, not after."""
     if file is not None and not file.absolute().parent.is_dir():
         raise click.BadParameter(f"the folder {file.parent} does not exist; create it first")
+    if file is not None and option.name == "picture":
+        picture_format(file)
     return file
 
 
-def output_option(name: str, description: str) -> Callable[[Any], Any]:
+def output_option(name: str, description: str, **details: Any) -> Callable[[Any], Any]:
     """Return an option that names a file to write."""
     return click.option(
         name,
         type=click.Path(path_type=Path, dir_okay=False),
-        callback=_in_existing_folder,
+        callback=_checked_output,
         help=description,
+        **details,
     )
 
 
 def map_layers(command: Callable[..., Any]) -> Any:
-    """Add the options that go with a map."""
-    prior = "Where the object is likely: a grey image, or GeoJSON polygons with weights."
-    keep_out = "Where robots must not go: a Nav2 keep-out mask, or polygons."
-    command = click.option("--keep-out", type=FILE, help=keep_out)(command)
-    command = click.option("--topic", help="Which of a bag's grids is the map.")(command)
-    return click.option("--prior", type=FILE, help=prior)(command)
+    """Add the options that go with a map, which are named in `MAP_OPTIONS`."""
+    for option in reversed(MAP_OPTIONS.values()):
+        command = option(command)
+    return command
+
+
+def say_written(*files: Path | None) -> None:
+    """Name those of the `files` that were asked for."""
+    for file in filter(None, files):
+        click.echo(f"Wrote {file}")
+
+
+def tabulated(rows: Sequence[Sequence[str]]) -> str:
+    """Return `rows` in columns that are aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
 def describe(score: "Score") -> str:
@@ -60,8 +90,11 @@ def describe(score: "Score") -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[OnProgress]:
-    """Yield a listener that draws a bar on a terminal, and names each stage in a log."""
+def progress_bar(label: str = "") -> Iterator[OnProgress]:
+    """Yield a listener that draws a bar on a terminal, and names each stage in a log.
+
+    A `label` stands for all the stages.
+    """
     bar = tqdm(
         total=1.0,
         bar_format="{desc} {percentage:3.0f}%|{bar:30}| {elapsed}{postfix}",
@@ -74,9 +107,9 @@ def progress_bar() -> Iterator[OnProgress]:
 
     def show(progress: Progress) -> None:
         nonlocal stage
-        if bar.disable and progress.stage != stage:
-            click.echo(f"{progress.stage}...", err=True)
-        stage = progress.stage
+        if bar.disable and (label or progress.stage) != stage:
+            click.echo(f"{label or progress.stage}...", err=True)
+        stage = label or progress.stage
         if not bar.disable:
             bar.set_description_str(stage, refresh=False)
             best = "" if progress.cost is None else f"best {progress.cost:.7g}"

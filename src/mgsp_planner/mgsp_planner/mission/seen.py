@@ -13,6 +13,7 @@ from graph_builder.atlas import Atlas
 from graph_builder.grid import Grid
 from graph_builder.kernels import Flags, Floats
 from graph_builder.sight import Sensor, cross_off, set_scene
+from mgsp_planner.places import Place, likeliest_places
 from mgsp_planner.scoring import already_seen
 from mgsp_planner.tracks import Sweep
 from robot_executor.protocol import Pose
@@ -26,7 +27,6 @@ _FINEST_CELL, _MOST_CELLS = 0.1, 250_000
 _LOOK_CELL, _LOOK_ANGLE = 0.025, 0.04
 # A place is given up once robots have missed it this often on a course that should have shown it.
 _MOST_MISSES = 2
-_MOST_PLACES = 100
 
 
 class Memory(NamedTuple):
@@ -37,14 +37,6 @@ class Memory(NamedTuple):
 
     looks: Floats
     grid: Grid | None = None
-
-
-class Place(NamedTuple):
-    """A patch that is unseen: a point in it, and the `probability` that the object is there."""
-
-    x: float
-    y: float
-    probability: float
 
 
 class SeenArea:
@@ -119,18 +111,7 @@ class SeenArea:
     def unseen_places(self) -> list[Place]:
         """Return the likeliest patches that are unseen, the likeliest first."""
         points = self.samples[self._unseen()[0]]
-        if not len(points):
-            return []
-        cells = tuple(((points - points.min(axis=0)) / (4 * self._free.resolution)).astype(int).T)
-        held = np.zeros(np.max(cells, axis=1) + 1, dtype=bool)
-        held[cells] = True
-        patch_of = ndimage.label(held, np.ones((3, 3)))[0][cells]
-        sizes, places = np.bincount(patch_of), []
-        for patch in np.argsort(-sizes, kind="stable")[: min(len(sizes) - 1, _MOST_PLACES)]:
-            members = points[patch_of == patch]
-            x, y = members[np.hypot(*(members - members.mean(axis=0)).T).argmin()].tolist()
-            places.append(Place(x, y, len(members) / len(self.samples)))
-        return places
+        return likeliest_places(points, len(self.samples), 4 * self._free.resolution)
 
     def _given_up(self) -> list[Flags]:
         return np.split(self._misses >= _MOST_MISSES, self._ends[:1])

@@ -1,8 +1,6 @@
 """The file from which a mission is taken up again after its planner was stopped or killed."""
 
-import base64
 import math
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +10,7 @@ from numpy.typing import NDArray
 
 from graph_builder.errors import InputError, blaming, require_count, require_not_negative
 from graph_builder.grid import Grid
+from graph_builder.packing import packed, unpacked
 from graph_builder.walls import Point
 from mgsp_planner.documents import read_document, write_document
 from mgsp_planner.mission.blockages import Blockages
@@ -104,13 +103,13 @@ class State:
                 kind: [zone._asdict() for zone in zones]
                 for kind, zones in vars(self.blockages).items()
             },
-            "looks": _packed((self.memory.looks * _THOUSANDTHS).round().astype("<i8")),
+            "looks": packed((self.memory.looks * _THOUSANDTHS).round().astype("<i8"), effort=1),
             "seen": grid
             and {
                 "shape": grid.cells.shape,
                 "resolution": grid.resolution,
                 "origin": grid.origin,
-                "cells": _packed(grid.cells),
+                "cells": packed(grid.cells, effort=1),
             },
         }
         write_document(file, "mission", VERSION, body)
@@ -124,7 +123,7 @@ class State:
                 return _restore(body)
             except InputError:
                 raise
-            except (AttributeError, KeyError, TypeError, ValueError, zlib.error) as error:
+            except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
                 raise InputError(f"the state is damaged ({error!r}); delete it") from None
 
 
@@ -138,7 +137,7 @@ def _restore(body: dict[str, Any]) -> State:
     require_not_negative("the time", body["time"])
     seen = body["seen"]
     grid = seen and Grid(
-        _unpacked(seen["cells"], "i1").reshape(seen["shape"]), seen["resolution"], seen["origin"]
+        unpacked(seen["cells"], "i1").reshape(seen["shape"]), seen["resolution"], seen["origin"]
     )
     return State(
         time=float(body["time"]),
@@ -159,18 +158,10 @@ def _restore_post(stored: dict[str, Any]) -> Post:
 
 
 def _restore_looks(text: str) -> NDArray[np.float64]:
-    looks = _unpacked(text, "<i8").reshape(-1, 5) / _THOUSANDTHS
+    looks = unpacked(text, "<i8").reshape(-1, 5) / _THOUSANDTHS
     looks[looks[:, 4] == round(math.tau, 3), 4] = math.tau
     return looks
 
 
 def _points(stored: Any) -> list[Point]:
     return [as_pose(point)[:2] for point in stored]
-
-
-def _packed(numbers: NDArray[Any]) -> str:
-    return base64.b64encode(zlib.compress(numbers.tobytes(), 1)).decode()
-
-
-def _unpacked(text: str, kind: str) -> NDArray[Any]:
-    return np.frombuffer(zlib.decompress(base64.b64decode(text)), kind)

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from graph_builder.errors import InputError, blaming, require_count
+from graph_builder.limits import MOST_ROUTES, require_at_most
+from graph_builder.number_lines import Line, filled_lines, without_titles
 from graph_builder.text import read_text
-from mgsp_planner.routing.number_lines import Line, filled_lines
 from mgsp_planner.routing.problem import MaxLength, Problem
 from mgsp_planner.routing.tsplib import Instance
 
@@ -35,6 +36,7 @@ def read_problem(
     `max_length` and `return_to_start` are those of a `Problem`; the file's own limit is not used.
     """
     require_count("the number of robots", robots)
+    require_at_most("robots", robots, MOST_ROUTES, "give fewer")
     if distances not in DISTANCES:
         raise InputError(f"the distances are {distances!r}; give one of {', '.join(DISTANCES)}")
     if len(start_ids) not in (0, 1, robots):
@@ -44,7 +46,7 @@ def read_problem(
         )
     text = read_text(Path(file))
     with blaming(file):
-        instance = Instance(filled_lines(text))
+        instance = Instance(without_titles(filled_lines(text), r"[A-Z_]+\s*:"))
         starts = [instance.vertex(name) for name in start_ids or instance.depot_ids() or [1]]
         problem = instance.problem(list(islice(cycle(starts), robots)), real=distances == "real")
     problem = replace(problem, max_length=max_length, return_to_start=return_to_start)
@@ -62,12 +64,13 @@ def read_problem(
 def _with_weights(problem: Problem, file: Path) -> Problem:
     text = read_text(file)
     with blaming(file):
-        weights = np.array([_weight(line) for line in filled_lines(text)])
-        if len(weights) != problem.size:
+        lines = without_titles(filled_lines(text), r"[-+.,\d]+(e\S*)?(\s[\s\d.,]*)?$")
+        if len(lines) != problem.size:
             raise InputError(
-                f"the number of weights is {len(weights)}; give one a line for each of the "
+                f"the number of weights is {len(lines)}; give one a line for each of the "
                 f"instance's {problem.size} vertices"
             )
+        weights = np.array([_weight(line) for line in lines])
         return replace(problem, weights=weights)
 
 

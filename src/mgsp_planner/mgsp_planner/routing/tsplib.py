@@ -8,7 +8,8 @@ import numpy as np
 
 from graph_builder.errors import InputError
 from graph_builder.kernels import Floats
-from mgsp_planner.routing.number_lines import Line
+from graph_builder.limits import MOST_VERTICES, require_at_most
+from graph_builder.number_lines import Line
 from mgsp_planner.routing.problem import Problem, Rounding
 
 _FIELD = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)")
@@ -57,9 +58,10 @@ class Instance:
             else:
                 section.append(line)
         dimension = self._field("DIMENSION")
-        if not (dimension.isdecimal() and int(dimension)):
-            raise InputError(f"DIMENSION is {dimension!r}; give the number of vertices")
-        self._size = int(dimension)
+        if not (dimension.isdecimal() and float(dimension)):
+            raise InputError(f"DIMENSION is {dimension!r:.40}; give the number of vertices")
+        require_at_most("vertices", float(dimension), MOST_VERTICES, "give a smaller instance")
+        self._size = int(float(dimension))
 
     def vertex(self, vertex_id: float) -> int:
         """Return the vertex, counted from 0, that has this id."""

@@ -9,6 +9,7 @@ from mgsp_interfaces.msg import RouteProgress
 from nav_msgs.msg import Odometry
 
 from graph_builder.errors import InputError
+from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
 from graph_builder.reading import read_map
 from graph_builder.ros.runtime import AsyncNode, Finding, run_node
 from graph_builder.sight import Sensor, sees
@@ -20,7 +21,7 @@ from search_sim.world import place_object
 
 _PARAMETERS = {
     "map_file": "",
-    "bag_topic": "",
+    **MAP_PARAMETERS,
     "object": "",
     "ground_truth": True,
     **TEAM_PARAMETERS,
@@ -46,7 +47,7 @@ class DetectorNode(AsyncNode):
         return {"": self._finding}
 
     def _watch(self) -> None:
-        map = read_map(str(self.parameter("map_file")), topic=self.parameter("bag_topic") or None)
+        map = read_map(str(self.parameter("map_file")), **reading_options(self.parameter))
         team = team_at(self, [Pose(0, 0)] * len(robot_names(self)))
         place = parse_numbers("object", str(self.parameter("object")), yaw=False)
         self._walls, self._object = map.walls, place_object(map, place)

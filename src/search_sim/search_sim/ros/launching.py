@@ -10,6 +10,7 @@ from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from graph_builder.map_parameters import MAP_PARAMETERS
 from search_sim.staging.nav2 import write_map, write_parameters
 from search_sim.staging.stage import Stage
 
@@ -71,7 +72,7 @@ def detector(stage: Stage, given: Mapping[str, str], *, ground_truth: bool) -> l
         return []
     parameters = {
         "map_file": ParameterValue(given["map"], value_type=str),
-        "bag_topic": ParameterValue(given["bag_topic"], value_type=str),
+        **{name: ParameterValue(given[name], value_type=str) for name in MAP_PARAMETERS},
         "object": ParameterValue(given["object"], value_type=str),
         "robots": [robot.name for robot in stage.robots],
         "sensor_range": [float(robot.sensor_range) for robot in stage.robots],

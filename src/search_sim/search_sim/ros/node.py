@@ -7,6 +7,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
 from graph_builder.errors import InputError, require_count, require_positive
+from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
 from graph_builder.reading import read_map
 from graph_builder.ros.runtime import AsyncNode, Finding, run_node
 from graph_builder.space import Space
@@ -21,7 +22,7 @@ _FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit")
 _PARAMETERS = {
     "map_file": "",
     "keep_out_file": "",
-    "bag_topic": "",
+    **MAP_PARAMETERS,
     "starts": "",
     "object": "",
     "time_scale": 1.0,
@@ -67,7 +68,7 @@ class SimulatorNode(AsyncNode):
         map = read_map(
             str(self.parameter("map_file")),
             keep_out=self.parameter("keep_out_file") or None,
-            topic=self.parameter("bag_topic") or None,
+            **reading_options(self.parameter),
         )
         count = len(robot_names(self))
         starts = parse_starts(str(self.parameter("starts")), count)

@@ -11,8 +11,10 @@ import shapely
 import yaml
 
 from graph_builder.bags import grid_of, map_entries
+from graph_builder.decimals import parse_number
 from graph_builder.errors import InputError, require_not_negative
 from graph_builder.map import Map
+from graph_builder.map_parameters import reading_options
 from graph_builder.occupancy import free_area
 from graph_builder.reading import read_map
 from graph_builder.space import Space
@@ -20,7 +22,7 @@ from graph_builder.territory import Territory
 from graph_builder.walls import Point
 from mgsp_planner.scenario import Outline
 from mgsp_planner.team import Pose, Robot, as_pose, parse_numbers
-from mgsp_planner.traits import parse_number, traits_by_name
+from mgsp_planner.traits import traits_by_name
 from search_sim.world import place_object
 
 # Metres between the discs of robots that were given one start.
@@ -39,9 +41,8 @@ class Stage:
     @classmethod
     def from_arguments(cls, given: Mapping[str, str]) -> "Stage":
         """Return the stage of a launch. Robots that share a start are parked round it."""
-        map = read_map(
-            given["map"], keep_out=given["keep_out"] or None, topic=given["bag_topic"] or None
-        )
+        reading = reading_options(given.__getitem__)
+        map = read_map(given["map"], keep_out=given["keep_out"] or None, **reading)
         names = robot_names(given["robots"])
         traits, margin = traits_by_name(names, given), parse_number("margin", given["margin"])
         require_not_negative("the margin", margin)

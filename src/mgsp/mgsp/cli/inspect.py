@@ -1,0 +1,58 @@
+"""`mgsp inspect`: draw what the planner makes of a map."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import shapely
+
+from graph_builder.errors import InputError, blaming
+from graph_builder.search_graph import Mesh, build_mesh
+from graph_builder.territory import Territory
+from mgsp.cli.mission_options import CommandWithStarts, ground_options, scenario_of
+from mgsp.cli.terminal import output_option, say_written
+
+
+@click.command(cls=CommandWithStarts, context_settings={"show_default": True})
+@ground_options
+@output_option("--picture", "Draw it here, as PNG, SVG or PDF.", default="inspection.png")
+def inspect(picture: Path, **options: Any) -> None:
+    """Draw what the planner makes of MAP, to check it and to pick starts.
+
+    MAP may also be a scenario file. The picture has the free, the reachable and the searchable
+    space, and the paper's mesh with its weights, on axes in metres.
+    """
+    scenario = scenario_of(options)
+    with blaming(options["file"]):
+        territory = Territory(scenario.map, [robot.scout for robot in scenario.robots])
+        click.echo(_describe(territory))
+    mesh = _mesh_of(territory, scenario.settings.triangle_area)
+    from mgsp.pictures.inspection import draw_inspection
+
+    draw_inspection(territory, mesh, picture)
+    say_written(picture)
+
+
+def _describe(territory: Territory) -> str:
+    free, spaces = territory.map.free, [space for space, _ in territory.outlooks]
+    left, bottom, right, top = free.bounds
+    reachable = shapely.union_all([space.drivable for space in spaces])
+    starts = dict.fromkeys(f"{x:.10g},{y:.10g}" for (x, y), *_ in territory.scouts)
+    return (
+        f"Free           {free.area:.1f} m², in x {left:.2f} to {right:.2f} and y {bottom:.2f} to "
+        f"{top:.2f}\n"
+        f"Searchable     {territory.searchable_area():.1f} m²\n"
+        f"Reachable      {reachable.area:.1f} m² for a robot's centre\n"
+        f"Start          {' '.join(starts)}"
+    )
+
+
+def _mesh_of(territory: Territory, triangle_area: float | None) -> Mesh | None:
+    """Return the mesh for the first kind of robot, or say why there is none."""
+    try:
+        mesh = build_mesh(*territory.outlooks[0], triangle_area)
+    except InputError as error:
+        click.echo(f"Mesh           none, as {error}")
+        return None
+    click.echo(f"Mesh           {len(mesh.vertices)} vertices, which see {mesh.weights.sum():.1%}")
+    return mesh

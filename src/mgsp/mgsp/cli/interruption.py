@@ -1,0 +1,42 @@
+"""Makes Ctrl-C end the optimisation, and not the command."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from mgsp_planner.countdown import HURRY
+
+_NOTICE = b"\nFinishing with the best so far. Press Ctrl-C again to quit without it.\n"
+
+
+@contextmanager
+def keeping_the_best() -> Iterator[threading.Event]:
+    """Yield an event that the first Ctrl-C sets, which ends any optimisation as its time would.
+
+    The block then runs to its end, after which the command counts as interrupted.
+    """
+    hurry, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+
+    def on_interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        hurry.set()
+        # A signal may come in the middle of a buffered write, which must not be entered again.
+        os.write(sys.stderr.fileno(), _NOTICE)
+
+    listens = callable(usual) and threading.current_thread() is threading.main_thread()
+    token = HURRY.set(hurry)
+    if listens:
+        signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield hurry
+    finally:
+        HURRY.reset(token)
+        if listens:
+            signal.signal(signal.SIGINT, usual)
+    if hurry.is_set():
+        raise click.Abort

@@ -1,0 +1,77 @@
+"""`mgsp team-size`: how many robots a search needs."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mgsp.cli.interruption import keeping_the_best
+from mgsp.cli.mission_options import CommandWithStarts, mission_options, scenario_of
+from mgsp.cli.plan import plan_scenario
+from mgsp.cli.terminal import output_option, say_written, tabulated
+from mgsp_planner.documents import write_document
+from mgsp_planner.scoring import Score
+
+_USUAL_MOST = 6
+_HEADER = (
+    "Robots",
+    "Expected (s)",
+    "Speed-up",
+    "90% by (s)",
+    "Makespan (s)",
+    "Coverage",
+    "Area (m²)",
+)
+
+
+@click.command(name="team-size", cls=CommandWithStarts, context_settings={"show_default": True})
+@click.option(
+    "--robots",
+    type=int,
+    metavar="N",
+    help=f"The largest team.  [default: one a start if there are several, or {_USUAL_MOST}]",
+)
+@mission_options
+@output_option("--output", "Write the figures here, as JSON.")
+@output_option("--picture", "Plot them here, as PNG, SVG or PDF.", default="team-size.png")
+def team_size(output: Path | None, picture: Path, **options: Any) -> None:
+    """Tabulate and plot the expected time on MAP for 1 robot, 2 and so on.
+
+    The options are those of `mgsp plan`, and the time limit is for each size. Of a scenario file's
+    robots, the first go first.
+    """
+    scenario, scores = scenario_of(options, unsized=_USUAL_MOST), list[Score]()
+    with keeping_the_best() as hurry:
+        for size in range(1, len(scenario.robots) + 1):
+            team = replace(scenario, robots=scenario.robots[:size])
+            plan = plan_scenario(team, options["file"], label=f"Team of {size}")
+            if hurry.is_set() and scores:
+                break
+            scores.append(plan)
+        click.echo(_table(scores))
+        if output:
+            teams = [{"robots": size} | it.figures() for size, it in enumerate(scores, 1)]
+            write_document(output, "team-sizes", 1, {"teams": teams})
+        from mgsp.pictures.team_sizes import draw_team_sizes
+
+        draw_team_sizes(scores, picture)
+        say_written(output, picture)
+
+
+def _table(scores: list[Score]) -> str:
+    rows: list[tuple[str, ...]] = [_HEADER]
+    for size, score in enumerate(scores, 1):
+        time, nearly = score.expected_time, score.time_to_90
+        rows.append(
+            (
+                str(size),
+                f"{time:.1f}",
+                f"{scores[0].expected_time / time:.2f}" if time else "",
+                "never" if nearly is None else f"{nearly:.1f}",
+                f"{score.makespan:.1f}",
+                f"{score.coverage:.1%}",
+                f"{score.searchable_area:.1f}",
+            )
+        )
+    return tabulated(rows)

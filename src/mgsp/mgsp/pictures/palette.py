@@ -1,0 +1,16 @@
+"""The colours of every picture and page."""
+
+# Okabe and Ito's palette, which stays distinct for the colour-blind.
+ROBOT_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+WALL, CUT_OFF, SEEN, UNSEEN, EARLIER = "#565b63", "#d9dce1", "#fcefb4", "#c1121f", "#a0a4ab"
+_DASHES = ("-", "--", ":")
+
+
+def colour_of(robot: int) -> str:
+    """Return the colour of the robot with this number, counted from 0."""
+    return ROBOT_COLOURS[robot % len(ROBOT_COLOURS)]
+
+
+def dashes_of(robot: int) -> str:
+    """Return the line style that tells apart robots of one colour."""
+    return _DASHES[robot // len(ROBOT_COLOURS) % len(_DASHES)]

@@ -1,0 +1,68 @@
+"""Draws a plan."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Wedge
+
+from graph_builder.territory import Territory
+from mgsp.pictures import drawing
+from mgsp.pictures.palette import CUT_OFF, EARLIER, UNSEEN, colour_of, dashes_of
+from mgsp_planner.plan import Plan, Route
+from mgsp_planner.scoring import already_seen, scoring_samples
+from mgsp_planner.tracks import earlier_sweeps
+
+_MOST_IN_LEGEND = 12
+
+
+def draw_plan(plan: Plan, file: str | Path) -> None:
+    """Save a picture of `plan` as PNG, SVG or PDF, by the name of `file`."""
+    figure, axes = drawing.map_figure(plan.map)
+    plot_plan(axes, plan)
+    axes.set_title(
+        f"Expected time {plan.expected_time:.1f} s, coverage {plan.coverage:.1%}, "
+        f"makespan {plan.makespan:.0f} s"
+    )
+    lines = [line for line in axes.lines if line.get_gid()][:_MOST_IN_LEGEND]
+    drawing.add_legend(figure, [*lines, *axes.collections, *axes.patches])
+    drawing.save(figure, file)
+
+
+def plot_plan(axes: Axes, plan: Plan) -> None:
+    """Draw the map, the routes and what stays unseen. Legend entries are the artists' `gid`."""
+    robots = [route.robot for route in plan.routes]
+    territory = Territory(plan.map, [robot.scout for robot in robots], forgiving=True)
+    drawing.plot_map(axes, plan.map)
+    drawing.fill(axes, territory.cut_off(), facecolor=CUT_OFF, gid="out of reach")
+    if plan.map.prior is not None:
+        drawing.shade(axes, plan.map.prior, plan.map.free)
+    for index, path in enumerate(plan.seen):
+        axes.plot(*path.T, color=EARLIER, linewidth=1, gid=None if index else "searched before")
+    for index, route in enumerate(plan.routes):
+        colour, name = colour_of(index), f"{route.robot.name} ({route.length:.0f} m)"
+        axes.plot(*route.path.T, color=colour, linestyle=dashes_of(index), linewidth=1.8, gid=name)
+        drawing.dot(axes, route.waypoints, s=12, color=colour)
+        _mark_duties(axes, route, colour)
+    drawing.mark_starts(axes, np.array([robot.start for robot in robots]))
+    sweeps = earlier_sweeps([robot.sensor for robot in robots], plan.seen)
+    samples, sweeps = scoring_samples(territory), sweeps + [route.sweep for route in plan.routes]
+    unseen = samples[~already_seen(plan.map.walls, samples, sweeps)]
+    drawing.dot(axes, unseen, s=5, marker="s", color=UNSEEN, linewidths=0, gid="unseen")
+
+
+def _mark_duties(axes: Axes, route: Route, colour: str) -> None:
+    """Draw a fan for each turn to look, and number the checkpoints."""
+    robot, (_, *places, yaws) = route.robot, route.track.T
+    for turn in route.turns:
+        # The row before the one that ends this turn has the heading that it begins from.
+        there = (np.column_stack(places) == route.path[turn.waypoint]).all(axis=1)
+        end = np.flatnonzero(there & (np.cos(yaws - turn.yaw) > 1 - 1e-9))[0]
+        low, high = np.degrees(np.sort(yaws[[max(end - 1, 0), end]]))
+        half = np.degrees(robot.field_of_view / 2)
+        angles = low - half, min(high + half, low - half + 360)
+        fan = Wedge(tuple(route.path[turn.waypoint]), robot.sensor_range / 5, *angles)
+        axes.add_patch(fan).set(facecolor=colour, alpha=0.25, linewidth=0, zorder=1.8)
+    for number, place in enumerate(robot.checkpoints, 1):
+        box = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
+        axes.annotate(str(number), place, ha="center", va="center", fontsize=8, bbox=box, zorder=4)

@@ -1,0 +1,70 @@
+"""A plan or a run as something to watch: where each robot is, and what is seen, at any time."""
+
+from functools import cached_property
+
+import numpy as np
+
+from graph_builder.kernels import Floats
+from graph_builder.territory import Territory
+from mgsp.raster import Raster
+from mgsp.results import Result, plan_of
+from mgsp_planner.places import Place, likeliest_places
+from mgsp_planner.scoring import Score, detection_times, score_sweeps, scoring_samples
+from mgsp_planner.tracks import Sweep, earlier_sweeps
+from search_sim.run import Run
+
+
+class Playback:
+    """Each of the `robots` has one of the `tracks`: as it was driven, if there is a `run`."""
+
+    def __init__(self, result: Result) -> None:
+        self.plan, self.run = plan_of(result), result if isinstance(result, Run) else None
+        self.robots = [route.robot for route in self.plan.routes]
+        self.tracks = [
+            self.run.tracks[it.robot.name] if self.run else it.track for it in self.plan.routes
+        ]
+        self.duration = max(float(track[-1, 0]) for track in self.tracks)
+        self._territory = Territory(self.plan.map, [it.scout for it in self.robots], forgiving=True)
+        self.raster = Raster(self._territory)
+        sensors = [robot.sensor for robot in self.robots]
+        self._sweeps = list(map(Sweep, sensors, self.tracks))
+        self._earlier = earlier_sweeps(sensors, self.plan.seen)
+
+    @cached_property
+    def score(self) -> Score:
+        """The figures of the tracks."""
+        return score_sweeps(self._territory, self._sweeps, self._earlier) if self.run else self.plan
+
+    @cached_property
+    def seen_at(self) -> Floats:
+        """When each cell is first seen: infinity for never, and NaN if it is not searchable."""
+        walls, sweeps = self.plan.map.walls, [*self._earlier, *self._sweeps]
+        times = self.raster.of(lambda points: detection_times(walls, points, sweeps))
+        return np.where(np.isfinite(times) | self.raster.searchable(), times, np.nan)
+
+    def shares(self) -> list[float]:
+        """Return for each robot the probability that it is the first to see the object."""
+        first = self._firsts[1]
+        return [float(np.mean(first == robot)) for robot in range(len(self.robots))]
+
+    def unseen(self) -> list[Place]:
+        """Return the likeliest places that are never seen."""
+        if self.run:
+            return self.run.unseen
+        samples, first = self._firsts
+        gap = 2 * max(np.sqrt(self.plan.searchable_area / len(samples)), self.raster.size, 0.2)
+        return likeliest_places(samples[first == len(self.robots)], len(samples), gap)
+
+    @cached_property
+    def _firsts(self) -> tuple[Floats, np.ndarray]:
+        """The samples, and who is the first to see each.
+
+        That is -1 for an earlier search, and the size of the team for nobody.
+        """
+        walls, samples = self.plan.map.walls, scoring_samples(self._territory)
+        before = np.isfinite(detection_times(walls, samples, self._earlier))
+        first, soonest = np.where(before, -1, len(self.robots)), np.where(before, -np.inf, np.inf)
+        for robot, sweep in enumerate(self._sweeps):
+            times = detection_times(walls, samples, [sweep])
+            first[times < soonest], soonest = robot, np.minimum(times, soonest)
+        return samples, first

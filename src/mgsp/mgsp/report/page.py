@@ -1,0 +1,119 @@
+"""Fills the report's template."""
+
+import base64
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from graph_builder.packing import packed
+from graph_builder.polygons import polygons_of
+from graph_builder.progress import OnProgress, Progress, ignore_progress
+from mgsp.pictures import palette
+from mgsp.playback import Playback
+from mgsp.report import chart
+from mgsp.report.sheet import Sheet
+from mgsp.results import Result
+from mgsp_planner.documents import write_atomically
+from mgsp_planner.tracks import length_of
+
+_FOLDER = Path(__file__).parent
+# A cell's time is stored in so many steps of the duration. The next two numbers are for cells that
+# are never seen, and for those that are not searchable.
+_STEPS = 1000
+# What the likeliest unseen places are called.
+_LETTERS = "ABCDEFGH"
+
+
+def write_report(
+    result: Result,
+    file: str | Path,
+    *,
+    title: str = "Search",
+    compare: bool = False,
+    on_progress: OnProgress = ignore_progress,
+) -> None:
+    """Write one HTML page about a plan or a run, which needs no other file and no network.
+
+    To `compare`, it plans by the other methods too, and shows their curves.
+    """
+    on_progress(Progress("Drawing the report", 0.0))
+    playback = Playback(result)
+    plan, sheet = playback.plan, Sheet(playback.raster.extent)
+    script, places = (_FOLDER / "player.js").read_text("utf-8"), playback.unseen()
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FOLDER),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"percent": _percent, "seconds": _seconds}
+    curves = chart.chart_of(playback, compare=compare, on_progress=on_progress)
+    page = templates.get_template("page.html").render(
+        title=title,
+        plan=plan,
+        run=playback.run,
+        score=playback.score,
+        sheet=sheet,
+        palette=palette,
+        keep_out=polygons_of(plan.map.keep_out & plan.map.free),
+        robots=_robots(playback),
+        places=places[: len(_LETTERS)],
+        further_places=len(places) > len(_LETTERS),
+        letters=_LETTERS,
+        chart=curves,
+        plot=chart,
+        steps=_STEPS,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=_data(playback, sheet, curves.seconds),
+    )
+    write_atomically(Path(file), page.encode(errors="replace"))
+
+
+def _robots(playback: Playback) -> list[dict[str, Any]]:
+    rows = zip(playback.plan.routes, playback.tracks, playback.shares(), strict=True)
+    return [
+        {
+            "route": route,
+            "path": track[:, 1:3],
+            "share": share,
+            "colour": palette.colour_of(number),
+            "driven": length_of(track[:, 1:3]),
+            "stopped": track[1:][np.diff(track[:, 1:], axis=0).any(axis=1), 0].max(initial=0),
+        }
+        for number, (route, track, share) in enumerate(rows)
+    ]
+
+
+def _data(playback: Playback, sheet: Sheet, chart_seconds: float) -> dict[str, Any]:
+    """Return what player.js needs."""
+    times = playback.seen_at[::-1]
+    steps = np.ceil(times / (playback.duration or 1) * _STEPS - 1e-6)
+    cells = np.select([np.isnan(times), np.isinf(times)], [_STEPS + 2, _STEPS + 1], steps)
+    return {
+        "duration": playback.duration,
+        "steps": _STEPS,
+        "columns": times.shape[1],
+        "cells": packed(cells.astype("<u2")),
+        "curve": playback.score.curve.round(4).tolist(),
+        "tracks": [
+            np.column_stack(
+                [it[:, 0].round(3), sheet.place(it[:, 1:3]), it[:, 3].round(3)]
+            ).tolist()
+            for it in playback.tracks
+        ],
+        "chart": {"left": chart.LEFT, "right": chart.RIGHT, "seconds": chart_seconds},
+    }
+
+
+def _percent(share: float, digits: int = 1) -> str:
+    least = 0.01 / 10**digits
+    return f"under {least:.{digits}%}" if 0 < share < least else f"{share:.{digits}%}"
+
+
+def _seconds(time: float | None) -> str:
+    return "never" if time is None else f"{time:.1f}\N{NO-BREAK SPACE}s"
