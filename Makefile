@@ -13,7 +13,7 @@ IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
 VENV = .venv/.installed
 KERNELS = .venv/.kernels
 PEERS = .venv/.peers
-SDFORMAT = .venv/.sdformat
+TEST_TOOLS = .venv/.test-tools
 ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
 WORKSPACE = ros2_ws/install/.built
 
@@ -32,12 +32,14 @@ demo: $(KERNELS)
 	$(BIN)/mgsp plan $(MAP) --robots $(ROBOTS) --start $(START) \
 		--output out/plan.json --picture out/plan.png
 	$(BIN)/mgsp simulate out/plan.json --object $(OBJECT) --output out/run.json
+	$(BIN)/mgsp report out/run.json --title "A search of $(notdir $(MAP))" --output out/report.html
+	@echo "Open out/report.html in a browser."
 
 ros-demo: $(KERNELS) $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
-test: $(KERNELS) $(WORKSPACE) $(SDFORMAT)
+test: $(KERNELS) $(WORKSPACE) $(TEST_TOOLS)
 	$(BIN)/pytest --ignore tests/ros --ignore tests/stack
 	$(IN_ROS) --workspace python -m pytest tests/ros tests/stack
 
@@ -76,10 +78,12 @@ $(PEERS): $(VENV)
 	$(BIN)/pip install --quiet --constraint .venv/constraints.txt --editable '.[bench]'
 	touch $@
 
-# Gazebo's own parser checks the worlds. Only root gets it installed; for others that test skips.
-$(SDFORMAT): | $(VENV)
-	if [ "$$(id -u)" = 0 ] && command -v apt-get && ! pkg-config --list-all | grep -q ^sdformat; then \
-		apt-get update -qq && apt-get install -qq -y --no-install-recommends libsdformat-dev pkg-config; \
+# Gazebo's own parser checks the worlds, Chromium the report, and `ip` cuts a link. Only root gets
+# them installed; for others, a test skips if its tool is absent.
+$(TEST_TOOLS): | $(VENV)
+	if [ "$$(id -u)" = 0 ] && command -v apt-get; then \
+		apt-get update -qq && apt-get install -qq -y --no-install-recommends \
+			chromium fonts-dejavu-core iproute2 libsdformat-dev pkg-config; \
 	fi
 	touch $@
 

@@ -126,8 +126,9 @@ def test_a_restart_forgets_neither_the_metres_driven_nor_the_checkpoints_passed(
 
 
 def test_a_robot_is_not_sent_to_make_way_beyond_its_range():
-    keeper, tired = replace(PLAIN, start=(2, 0.5)), Robot(name="t", start=(6, 0.5), range_limit=1)
-    corridor = Map(shapely.box(0, 0, 12, 1) | shapely.box(12, 0, 15, 3))
+    keeper = replace(PLAIN, start=(2, 0.5), sensor_range=1)
+    tired = replace(keeper, name="tired", start=(6, 0.5), range_limit=1)
+    corridor = Map(shapely.box(0, 0, 9, 1) | shapely.box(9, 0, 11, 2))
     run = mgsp.simulate(plan(keeper, tired, map=corridor))
     assert run.outcome.value == "incomplete"
     assert not [event for event in run.events if "out of range" in event.text]

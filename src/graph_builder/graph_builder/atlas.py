@@ -63,16 +63,18 @@ class Atlas:
         reached = np.isin(self.parts, self.parts[nodes])
         return seen_by_any(self.views, reached, len(self.samples))
 
-    def looking_for(self, samples: Floats) -> "Atlas":
-        """Return this atlas with other samples."""
-        walls = self.territory.map.walls
-        roadmaps = tuple(
-            replace(
-                it, samples=samples, views=views_from(walls, it.places, samples, it.sensor_range)
-            )
-            for it in self.roadmaps
-        )
-        return Atlas(self.territory, roadmaps)
+    def looking_for(self, samples: Floats, nodes: Indices) -> "Atlas":
+        """Return this atlas with other samples, for robots at these `nodes`.
+
+        A node that none of them can reach sees nothing.
+        """
+        walls, roadmaps = self.territory.map.walls, []
+        layers = np.split(np.isin(self.parts, self.parts[nodes]), self.firsts[1:-1])
+        for roadmap, reached in zip(self.roadmaps, layers, strict=True):
+            views = views_from(walls, roadmap.places[reached], samples, roadmap.sensor_range)
+            views = views._replace(first=views.first[np.r_[0, reached.cumsum()]])
+            roadmaps.append(replace(roadmap, samples=samples, views=views))
+        return Atlas(self.territory, tuple(roadmaps))
 
 
 def build_atlas(

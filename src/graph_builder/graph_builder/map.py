@@ -63,5 +63,5 @@ class Map:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Map":
         """Return the map that `to_json` was called on."""
-        prior = stored["prior"] and Prior.from_json(stored["prior"])
+        prior = None if stored["prior"] is None else Prior.from_json(stored["prior"])
         return cls(area_of(stored["free"]), keep_out=area_of(stored["keep_out"]), prior=prior)

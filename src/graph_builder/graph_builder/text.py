@@ -98,7 +98,8 @@ def read_yaml(file: Path) -> Any:
         raise
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
-        raise InputError(f"{file}: not valid YAML: {cause:.300}") from None
+        mend = "; indent and part with plain spaces" * ("\t" in text or "\xa0" in text)
+        raise InputError(f"{file}: not valid YAML: {cause:.300}{mend}") from None
 
 
 def require_modest_brackets(text: str) -> None:

@@ -22,6 +22,8 @@ def is_wkt(text: str) -> bool:
 
 def parse_wkt(text: str) -> shapely.Geometry:
     """Return the union of the polygons in `text`, whose rings need not be closed."""
+    if not text.strip():
+        raise InputError("it is empty; give polygons such as POLYGON ((0 0, 4 0, 4 3))")
     # GEOS recurses for each bracket, and would take the process down with it.
     require_modest_brackets(text.replace('"', ""))
     points = text.count(",") - text.count("(")

@@ -61,6 +61,9 @@ def score_from(figures: dict[str, Any]) -> Score:
         if field.name != "curve"
     }
     curve = np.array(figures["curve"], dtype=float).reshape(-1, 2)
+    given = np.r_[curve.ravel(), [number or 0 for number in numbers.values()]]
+    if not (len(curve) and ((given >= 0) & (given < np.inf)).all()):
+        raise ValueError("its figures are not all finite and 0 or more")
     return Score(**numbers, curve=curve)  # type: ignore[arg-type]
 
 

@@ -1,5 +1,6 @@
 """The `mgsp` command."""
 
+import io
 import logging
 import sys
 from importlib import import_module
@@ -33,6 +34,9 @@ def mgsp() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input ends it with one message and status 2."""
     logging.basicConfig(format="%(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name may hold letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         sys.exit(mgsp.main(arguments or ["--help"], prog_name="mgsp", standalone_mode=False))

@@ -31,7 +31,7 @@ def further_visits(
     unseen = samples[~already_seen(atlas.territory.map.walls, samples, sweeps)]
     if len(unseen) <= spare:
         return [[] for _ in sweeps]
-    rest = atlas.looking_for(unseen[order_by_place(unseen, WORD)])
+    rest = atlas.looking_for(unseen[order_by_place(unseen, WORD)], standing.nodes)
     terrain = terrain._replace(views=rest.views, samples=rest.samples)
     standing = standing._replace(seen=to_bits(np.zeros(len(unseen), dtype=bool)))
     return extend_greedily(standing, len(unseen) - spare, 1.0, new_leg_store(terrain), terrain)

@@ -100,7 +100,8 @@ class Replan:
             shares := self._plan(atlas, terrain, placed, self.seen, aim, settings)
         ):
             return shares
-        atlas = atlas.looking_for(self.wanted[order_by_place(self.wanted, WORD)])
+        nodes = np.array([recruit.node for _, recruit in placed], dtype=np.int32)
+        atlas = atlas.looking_for(self.wanted[order_by_place(self.wanted, WORD)], nodes)
         terrain = terrain._replace(views=atlas.views, samples=atlas.samples)
         part = min((aim - self.coverage) / self.worth / len(self.wanted), 1.0)
         nothing = np.zeros(len(self.wanted), dtype=bool)

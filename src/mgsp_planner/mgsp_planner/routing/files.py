@@ -64,13 +64,15 @@ def read_problem(
 def _with_weights(problem: Problem, file: Path) -> Problem:
     text = read_text(file)
     with blaming(file):
-        lines = without_titles(filled_lines(text), r"[-+.,\d]+(e\S*)?(\s[\s\d.,]*)?$")
-        if len(lines) != problem.size:
+        lines = filled_lines(text)
+        if len(lines) > problem.size:
+            lines = without_titles(lines, r"[-+.,\d]+(e\S*)?(\s[\s\d.,]*)?$")
+        weights = np.array([_weight(line) for line in lines])
+        if len(weights) != problem.size:
             raise InputError(
-                f"the number of weights is {len(lines)}; give one a line for each of the "
+                f"the number of weights is {len(weights)}; give one a line for each of the "
                 f"instance's {problem.size} vertices"
             )
-        weights = np.array([_weight(line) for line in lines])
         return replace(problem, weights=weights)
 
 
