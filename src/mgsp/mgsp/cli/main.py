@@ -1,5 +1,7 @@
 """The `mgsp` command."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -33,6 +35,8 @@ def mgsp() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input ends it with one message and status 2."""
+    # Python would spend a third of a second on collecting numba's objects as it exits.
+    atexit.register(gc.freeze)
     logging.basicConfig(format="%(message)s")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name may hold letters that the terminal's encoding lacks.

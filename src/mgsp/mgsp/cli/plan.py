@@ -13,9 +13,7 @@ from graph_builder.kernels import Floats
 from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.mission_options import CommandWithStarts, mission_options, scenario_of
 from mgsp.cli.terminal import FILE, describe, output_option, progress_bar, say_written
-from mgsp.path_files import read_paths
 from mgsp_planner.plan import Plan, Route
-from mgsp_planner.planning import plan_search
 from mgsp_planner.scenario import Scenario
 
 _COVERAGE_NOISE = 0.002
@@ -36,6 +34,9 @@ def plan(seen: Path | None, output: Path | None, picture: Path | None, **options
     far.
     """
     scenario = scenario_of(options)
+    # Like the planner, this is loaded only now, so that a bad map is refused without that wait.
+    from mgsp.path_files import read_paths
+
     earlier = read_paths(seen).all_searched() if seen else []
     with keeping_the_best():
         result = plan_scenario(scenario, options["file"], earlier)
@@ -53,7 +54,7 @@ def plan_scenario(
     """Plan the `scenario` that came from `file`, with a progress bar."""
     try:
         with progress_bar(label) as on_progress:
-            return plan_search(
+            return mgsp.plan_search(
                 scenario.map, scenario.robots, scenario.settings, seen=seen, on_progress=on_progress
             )
     except InputError as error:
