@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 
 from graph_builder.errors import InputError
-from graph_builder.limits import MOST_SPAN, require_at_most
+from graph_builder.limits import MOST_SPAN, MOST_VERTICES, require_at_most
 from graph_builder.polygons import area_of, polygons_of
 from graph_builder.prior import Prior
 from graph_builder.walls import Walls, index_walls
@@ -33,6 +33,11 @@ class Map:
         left, bottom, right, top = self.free.bounds
         span = max(right - left, top - bottom)
         require_at_most("metres of width", span, MOST_SPAN, "check that the map is in metres")
+        for area in (self.free, self.keep_out):
+            vertices = shapely.get_num_coordinates(area) - len(
+                shapely.get_rings(shapely.get_parts(area))
+            )
+            require_at_most("vertices", vertices, MOST_VERTICES, "simplify the map")
         if self.floor.is_empty:
             raise InputError("the keep-out zones cover all free space; check their mask")
         shapely.prepare(self.free)

@@ -8,7 +8,8 @@ from graph_builder.limits import MOST_CROSSINGS
 
 _SAMPLED_SIDES = 100
 # Mending compares every two sides whose bounding boxes overlap.
-_MOST_COMPARISONS = 50_000_000
+# A few long walls may overlap many, but not every fifth side.
+_MOST_COMPARISONS, _MOST_SPRAWLING = 50_000_000, _SAMPLED_SIDES // 5
 
 
 def require_untangled(rings: list[Floats]) -> None:
@@ -21,15 +22,15 @@ def require_untangled(rings: list[Floats]) -> None:
     heads = tails[following]
     (left, bottom), (right, top) = (it(tails, heads).T.copy() for it in (np.minimum, np.maximum))
     sample, scale = np.random.default_rng(0).integers(len(tails), size=_SAMPLED_SIDES), len(tails)
-    comparisons = crossings = 0.0
+    sprawling, crossings = 0, 0.0
     for side in sample:
         near = (left <= right[side]) & (right >= left[side])
         near = np.flatnonzero(near & (bottom <= top[side]) & (top >= bottom[side]))
         own, others = (tails[side], heads[side]), (tails[near], heads[near])
         crossing = _parts(own, others) & _parts(others, own)
-        comparisons += len(near) * scale / len(sample) / 2
+        sprawling += len(near) * scale / 2 > _MOST_COMPARISONS
         crossings += np.count_nonzero(crossing) * scale / len(sample) / 2
-        if crossings > MOST_CROSSINGS or comparisons > _MOST_COMPARISONS:
+        if crossings > MOST_CROSSINGS or sprawling > _MOST_SPRAWLING:
             raise InputError(
                 f"its rings are too tangled: the limit is about {MOST_CROSSINGS:,} crossings; "
                 "check that each ring lists its points in order"

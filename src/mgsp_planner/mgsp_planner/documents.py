@@ -3,6 +3,8 @@
 import json
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +53,19 @@ def checked_document(file: Path, document: Any, kind: str, newest: int) -> dict[
             f"{newest}; upgrade mgsp"
         )
     return document
+
+
+@contextmanager
+def restoring(what: str, mend: str) -> Iterator[None]:
+    """Turn the errors of picking apart a damaged document into an `InputError`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"{what} lacks the key {error!s:.40}; {mend}") from None
+    except (AttributeError, OverflowError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(f"{what} is damaged ({error!s:.100}); {mend}") from None
 
 
 def _replace(file: Path, content: bytes) -> None:

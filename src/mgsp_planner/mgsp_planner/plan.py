@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from graph_builder.errors import InputError, blaming
+from graph_builder.errors import blaming
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
-from mgsp_planner.documents import read_document, write_document
+from mgsp_planner.documents import read_document, restoring, write_document
 from mgsp_planner.scoring import Score, score_from
 from mgsp_planner.settings import Settings
 from mgsp_planner.team import Robot, require_team, restore_robot, store_robot
@@ -92,7 +92,7 @@ def store_plan(plan: Plan) -> dict[str, Any]:
 
 def restore_plan(body: dict[str, Any]) -> Plan:
     """Return the plan that `store_plan` was given."""
-    try:
+    with restoring("the plan", "plan again"):
         routes = tuple(map(_restore_route, body["robots"]))
         require_team([route.robot for route in routes])
         settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
@@ -105,12 +105,6 @@ def restore_plan(body: dict[str, Any]) -> Plan:
             margin=settings.margin,
             asked_coverage=settings.coverage,
         )
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"the plan lacks the key {error}; plan again") from None
-    except (OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"the plan is damaged ({error!s:.100}); plan again") from None
 
 
 def _store_route(route: Route) -> dict[str, Any]:

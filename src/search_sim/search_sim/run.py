@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from graph_builder.errors import InputError, blaming, require_not_negative
+from graph_builder.errors import blaming, require_not_negative
 from graph_builder.kernels import Floats
-from mgsp_planner.documents import read_document, write_document
+from mgsp_planner.documents import read_document, restoring, write_document
 from mgsp_planner.mission.mission import Event
 from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.places import Place
@@ -66,7 +66,7 @@ class Run:
 
 def restore_run(body: dict[str, Any]) -> Run:
     """Return the run of a run file's `body`."""
-    try:
+    with restoring("the run", "simulate again"):
         plan, separation = restore_plan(body["plan"]), body["min_separation"]
         paths = {robot["name"]: robot["path"] for robot in body["robots"]}
         events = [Event(it["time"], str(it["robot"]), str(it["text"])) for it in body["events"]]
@@ -85,9 +85,3 @@ def restore_run(body: dict[str, Any]) -> Run:
             events=events,
             plan=plan,
         )
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"the run lacks the key {error}; simulate again") from None
-    except (OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"the run is damaged ({error!s:.100}); simulate again") from None

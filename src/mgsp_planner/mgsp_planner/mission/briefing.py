@@ -4,9 +4,8 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from graph_builder.errors import InputError
 from graph_builder.map import Map
-from mgsp_planner.documents import checked_document
+from mgsp_planner.documents import checked_document, restoring
 from mgsp_planner.team import Robot, require_team, restore_robot, store_robot
 
 BRIEFING_TOPIC, POSE_TOPIC = "search_briefing", "search_pose"
@@ -32,13 +31,9 @@ class Briefing(NamedTuple):
     @classmethod
     def from_text(cls, text: str, source: Path) -> "Briefing":
         """Return the briefing that `to_text` was called on, which was read from `source`."""
-        try:
+        with restoring(f"its {BRIEFING_TOPIC}", "record again"):
             body = checked_document(source, json.loads(text), "briefing", VERSION)
             robots = [restore_robot(robot) for robot in body["robots"]]
             require_team(robots)
             times = [None if body[key] is None else float(body[key]) for key in cls._fields[2:]]
             return cls(Map.from_json(body["map"]), robots, *times)
-        except InputError:
-            raise
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"its {BRIEFING_TOPIC} is damaged ({error!r}); record again") from None

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.errors import InputError, blaming, require_count, require_not_negative
+from graph_builder.errors import blaming, require_count, require_not_negative
 from graph_builder.grid import Grid
 from graph_builder.packing import packed, unpacked
 from graph_builder.walls import Point
-from mgsp_planner.documents import read_document, write_document
+from mgsp_planner.documents import read_document, restoring, write_document
 from mgsp_planner.mission.blockages import Blockages
 from mgsp_planner.mission.ground import Ground
 from mgsp_planner.mission.member import Condition
@@ -117,14 +117,8 @@ class State:
     @classmethod
     def load(cls, file: Path) -> "State":
         """Read a state that `save` wrote."""
-        with blaming(file):
-            body = read_document(file, "mission", VERSION)
-            try:
-                return _restore(body)
-            except InputError:
-                raise
-            except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
-                raise InputError(f"the state is damaged ({error!r}); delete it") from None
+        with blaming(file), restoring("the state", "delete it"):
+            return _restore(read_document(file, "mission", VERSION))
 
 
 def _restore(body: dict[str, Any]) -> State:
