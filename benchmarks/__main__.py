@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import logging
 from pathlib import Path
 
 import click
@@ -48,6 +49,8 @@ def main(data_folder: Path, names: tuple[str, ...], **options: object) -> None:
 
     With --quick, a benchmark that has no quick form runs only if it is named.
     """
+    # The notices about the public files would break up the tables.
+    logging.getLogger("mgsp").setLevel(logging.ERROR)
     for name in names or _BENCHMARKS:
         benchmark = importlib.import_module(f"benchmarks.{name}")
         wanted = options.keys() & inspect.signature(benchmark.run).parameters

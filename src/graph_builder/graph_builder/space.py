@@ -198,8 +198,15 @@ def inflate_walls(map: Map, clearance: float) -> shapely.MultiPolygon:
     """Return the floor that is at least `clearance` from its edge."""
     parts = shapely.get_parts(map.floor)
     parts = parts[shapely.area(parts) > math.pi * clearance**2]
-    shrunk = shapely.buffer(parts, -clearance * _OVERSIZE, quad_segs=_CHORDS)
-    return polygons_of(shapely.GeometryCollection(list(shrunk)))
+    shrunk = [_shrunk(part, clearance * _OVERSIZE) for part in parts]
+    return polygons_of(shapely.GeometryCollection(shrunk))
+
+
+def _shrunk(part: shapely.Polygon, distance: float) -> shapely.Geometry:
+    # Ring by ring is several times faster than all at once, on a map with many specks.
+    border, *holes = shapely.polygons(shapely.get_rings(part))
+    grown = shapely.union_all(shapely.buffer(holes, distance, quad_segs=_CHORDS))
+    return shapely.buffer(border, -distance, quad_segs=_CHORDS) - grown
 
 
 def _roomiest_place(region: shapely.Geometry) -> Floats:

@@ -14,7 +14,7 @@ from mgsp_planner.dice import Dice, accepts, below, new_dice
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
 
-_MOST_EXACT = 13  # stops, which take about 5 ms
+MOST_EXACT = 13  # stops, which take about 5 ms
 _FEATHER = 1e-13  # a weight too small to matter beside 1
 _ITERATION = 1000  # tried moves for each stop
 _NEIGHBOURS = 10
@@ -35,7 +35,7 @@ def shortest_order(
     size = len(distances)
     if size <= 3 or not distances.any():
         return list(range(size))
-    if size <= _MOST_EXACT:
+    if size <= MOST_EXACT:
         return _exact_order(distances)
     return _annealed_order(distances, iterations * _ITERATION * size, new_dice(seed), countdown)
 

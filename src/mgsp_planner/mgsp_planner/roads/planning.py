@@ -12,7 +12,7 @@ from graph_builder.progress import OnProgress, Progress, ignore_progress
 from mgsp_planner.countdown import Countdown
 from mgsp_planner.roads.districts import Duty, assign_addresses, find_districts, spell_addresses
 from mgsp_planner.roads.network import RoadNetwork
-from mgsp_planner.roads.ordering import shortest_order
+from mgsp_planner.roads.ordering import MOST_EXACT, shortest_order
 from mgsp_planner.roads.sharing import share
 from mgsp_planner.roads.tours import Tour, TourPlan
 from mgsp_planner.roads.ways import Ways
@@ -56,9 +56,11 @@ def plan_tours(
     pool = ThreadPoolExecutor(threads or core_count())
 
     def in_parallel(stage: str, task: Callable[[_Job], _Result], jobs: list[_Job]) -> list[_Result]:
+        # Short tours are mostly Python, in which threads only get in each other's way.
+        is_short = all(isinstance(job, Duty) and len(job.stops) <= MOST_EXACT for job in jobs)
         on_progress(Progress(stage, 0.0))
         results = []
-        for result in pool.map(task, jobs):
+        for result in map(task, jobs) if is_short else pool.map(task, jobs):
             results.append(result)
             on_progress(Progress(stage, len(results) / len(jobs)))
         return results

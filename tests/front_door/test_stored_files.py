@@ -1,0 +1,41 @@
+"""Files as earlier versions stored them. A sample in `stored/` is never changed, only added."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mgsp
+from mgsp_planner.mission.state import State
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize(
+    ("kind", "load"), [("plan", mgsp.Plan.load), ("run", mgsp.Run.load), ("mission", State.load)]
+)
+def test_a_file_of_version_1_opens_whole(kind, load, tmp_path):
+    load(STORED / f"{kind}-1.json").save(tmp_path / "again.json")
+    before, after = (
+        json.loads(file.read_text(), parse_float=lambda text: round(float(text), 6))
+        for file in (STORED / f"{kind}-1.json", tmp_path / "again.json")
+    )
+    assert without_maps(after) == without_maps(before)
+
+
+def without_maps(document):
+    """A ring may come back from another corner, and packed arrays from another zlib."""
+    return {
+        key: without_maps(value) if isinstance(value, dict) else value
+        for key, value in document.items()
+        if key not in ("map", "looks", "cells")
+    }
+
+
+def test_the_stored_map_and_memory_mean_what_they_did():
+    map = mgsp.Plan.load(STORED / "plan-1.json").map
+    assert (map.free.area, map.keep_out.bounds) == (17.5, (5, 2, 6, 3))
+    assert map.prior.weights_at(np.array([(1.0, 1), (4, 1)])).tolist() == [1, 2]
+    looks = State.load(STORED / "mission-1.json").memory.looks
+    assert {(1, 1), (2, 1)} <= {(x, y) for x, y, *_ in looks}
