@@ -103,7 +103,7 @@ def test_a_launch_stages_the_same_team_unless_its_arguments_say_otherwise(file):
         ("robots:", "robot:", "did you mean robots?"),
         ("coverage", "speed", "it belongs under a robot"),
         ("radius: 0.1", "radius: 0.1\n    radius: 0.2", "line 10 gives 'radius' again"),
-        ("radius: 0.1", "radius: small", "no: radius is 'small'; give a number"),
+        ("radius: 0.1", "radius: small", "no: radius is 'small'; give a plain number"),
         ("90deg", "90", "no: the field of view is 90, which looks like degrees"),
         ('[[5, 1], "9,3"]', "[5, 1]", "not a list of points"),
         ('"007"', "no", "several robots are named 'no'"),

@@ -73,7 +73,7 @@ def test_samples_follow_a_prior_that_has_been_stored(prior):
     [
         (feature((0, 0, 1, 1)), "property 'weight'"),
         (feature((0, 0, 1, 1), weight=-1), "weight is -1"),
-        (feature((0, 0, 1, 1), weight="high"), "weight is the text 'high'"),
+        (feature((0, 0, 1, 1), weight="high"), "weight is 'high'"),
     ],
 )
 def test_bad_weights_are_refused_by_name(square, tmp_path, content, cause):

@@ -155,7 +155,7 @@ def test_seeded_mission_on_a_bundled_map_has_no_flaw(seed):
     assert trial.flaws == []
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5, 8, 25, 145])
+@pytest.mark.parametrize("seed", [0, 3, 5, 8, 25, 140, 145])
 def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
     sites = trials.BUNDLED + trials.shared_sites(data)
     trial = trials.carry_out(sites[seed % len(sites)], seed)

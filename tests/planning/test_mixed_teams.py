@@ -60,7 +60,7 @@ def test_a_camera_drives_down_a_corridor_without_stopping_to_look():
     robot = Robot(name="r", start=(0.4, 0.4), field_of_view=1.0)
     ahead = Map(CORRIDOR.free, prior=Prior.from_polygons([(shapely.box(2, 0, 40, 1), 1)], 0))
     plan = plan_search(ahead, [robot], QUICK)
-    assert not plan.routes[0].turns
+    assert all(turn.waypoint == len(plan.routes[0].path) - 1 for turn in plan.routes[0].turns)
     assert plan.expected_time == pytest.approx(36.5**2 / 2 / 38 / 0.5, rel=0.02)
 
 

@@ -35,6 +35,8 @@ _PLANNING_TIME = 1.0
 _SITTING_OUT = 60.0
 # After so many plans that show nothing new, blockages are doubted, and then the search given up.
 _PATIENT_PLANS, _MOST_FRUITLESS_PLANS = 3, 30
+# After so many, a robot that is jammed yet again counts as stuck, and the others get their turn.
+_BOXED_IN_PLANS = 10
 # The gain in coverage that shows a cautious plan to have worked.
 _BREAKTHROUGH = 0.02
 # The coverage is measured on samples, so this share of what may stay unseen is seen as well.
@@ -261,6 +263,8 @@ class Mission:
             self.note(member.robot.name, "cannot get past the others")
             self._jammed_at[member] = self._stopwatch.elapsed
             self._need = Need.NOW
+            if self._fruitless >= _BOXED_IN_PLANS:
+                self.roster.write_off(member, self._stopwatch.elapsed)
         member.stand_down()
         self._traffic.forget(member.vehicle)
 

@@ -100,6 +100,11 @@ class Roster:
             return Need.SOON
         return Need.SOON if member.will_run_out() else Need.NONE
 
+    def write_off(self, member: Member, now: float) -> None:
+        """Count a robot as stuck that the others have no room to let out."""
+        member.failed_at = member.vehicle.position
+        self._lose(member, Condition.STUCK, now, "is boxed in")
+
     def try_out(self, member: Member, now: float, router: Router) -> None:
         """Now and then, send a stuck robot a short way to see whether it can move again."""
         vehicle = member.vehicle
