@@ -7,7 +7,7 @@ from action_msgs.msg import GoalStatus
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Pose
 from mgsp_interfaces.action import PlanSearch, Search
-from mgsp_interfaces.msg import Error, Route
+from mgsp_interfaces.msg import Error
 from nav_msgs.msg import OccupancyGrid, Path
 from visualization_msgs.msg import MarkerArray
 
@@ -91,7 +91,15 @@ def test_interrupted_planner_stops_the_robots_and_comes_back_paused(probe, team)
     assert team.wait_for(phase="standing", outcome="").coverage > 0.2
 
 
-def test_mixed_team_turns_to_look_passes_its_checkpoint_and_keeps_its_limit(probe, team):
+def test_a_camera_that_cannot_drive_turns_and_finds_the_object_behind_it(probe, team):
+    team.traits = {"field_of_view": "70deg", "range_limit": 0.01}
+    team.start(starts="16,1 25,1", object="14,1")
+    _, result = probe.finish(probe.send_goal(Search, "search"))
+    assert result.outcome == Search.Result.FOUND
+    assert team.reports[0][-1].pose.position.x == pytest.approx(16, abs=0.011)
+
+
+def test_mixed_team_passes_its_checkpoint_and_keeps_its_limit(probe, team):
     team.traits = {
         "radius": [0.15, 0.3],
         "speed": [1.0, 0.5],
@@ -100,11 +108,9 @@ def test_mixed_team_turns_to_look_passes_its_checkpoint_and_keeps_its_limit(prob
         "return_to_start": [False, True],
         "checkpoints": "bee@12,0.5",
     }
-    routes = probe.listen(Route, "ant/route", LATCHED)
     team.start(starts="16,1.3 15,0.45")
     _, result = probe.finish(probe.send_goal(Search, "search"))
     assert result.outcome == Search.Result.EXHAUSTED
-    assert any(route.turns for route in routes)
     bee = [(it.pose.position.x, it.pose.position.y) for it in team.reports[1]]
     assert min(math.dist(place, (12, 0.5)) for place in bee) < 0.35
     assert sum(map(math.dist, bee, bee[1:])) <= 10
