@@ -29,7 +29,7 @@ from mgsp_planner.traits import parse_trait
 @click.option("--field-of-view", metavar="RAD", help="Or as 60deg.")
 @output_option("--output", "Write the figures and the curve here, as JSON.")
 def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: Any) -> None:
-    """Score the PATHS in a plan, a run, a recorded search or a CSV file.
+    """Score the PATHS in a plan, a run, a bag or a CSV file.
 
     All but the last bring their own map and robots, which the options override. A CSV file has the
     columns robot, x, y, time and yaw. It needs --map, and gets the robots of `mgsp plan`.

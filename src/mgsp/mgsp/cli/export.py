@@ -14,6 +14,6 @@ from mgsp.results import read_result
 @output_option("--output", "A .csv or .yaml file of waypoints, or a .gif.", required=True)
 @click.option("--frame", default="map", help="The frame that YAML poses name.")
 def export(file: Path, output: Path, frame: str) -> None:
-    """Write a plan's waypoints as CSV or YAML poses, or a plan or run as a GIF."""
+    """Write waypoints as CSV or YAML poses, or a search as a GIF."""
     exporting.export(read_result(file), output, frame=frame)
     say_written(output)

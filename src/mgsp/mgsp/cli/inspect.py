@@ -17,10 +17,10 @@ from mgsp.cli.terminal import output_option, say_written
 @ground_options
 @output_option("--picture", "Draw it here, as PNG, SVG or PDF.", default="inspection.png")
 def inspect(picture: Path, **options: Any) -> None:
-    """Draw what the planner makes of MAP, to check it and to pick starts.
+    """Draw what the planner makes of MAP.
 
-    MAP may also be a scenario file. The picture has the free, the reachable and the searchable
-    space, and the paper's mesh with its weights, on axes in metres.
+    The picture has the free, the reachable and the searchable space, and the paper's mesh with its
+    weights, on axes in metres for picking starts. MAP may also be a scenario file.
     """
     scenario = scenario_of(options)
     with blaming(options["file"]):

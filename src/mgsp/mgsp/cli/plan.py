@@ -28,10 +28,10 @@ _LONG_TAIL, _LONG_SEARCH = 2.2, 120
 @output_option("--output", "Write the plan here, as JSON.")
 @output_option("--picture", "Draw the plan here, as PNG, SVG or PDF.")
 def plan(seen: Path | None, output: Path | None, picture: Path | None, **options: Any) -> None:
-    """Plan a search of MAP: a Nav2 map's YAML file, an image, polygons or a bag.
+    """Plan a search of MAP.
 
-    MAP may also be a scenario file, which the options then override. Ctrl-C keeps the best plan so
-    far.
+    MAP is a Nav2 map's YAML file, an image, polygons or a bag. It may also be a scenario file,
+    which the options then override. Ctrl-C keeps the best plan so far.
     """
     scenario = scenario_of(options)
     # Like the planner, this is loaded only now, so that a bad map is refused without that wait.

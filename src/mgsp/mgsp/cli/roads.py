@@ -48,7 +48,7 @@ def roads(
     seed: int,
     output: Path | None,
 ) -> None:
-    """Serve every place of a road network with vehicles that fit its roads.
+    """Serve a road network with vehicles that fit its roads.
 
     ROADS.csv has the columns from, to, length and level. Level 1 is the widest, and a vehicle
     fits the roads of its own level and all wider ones.

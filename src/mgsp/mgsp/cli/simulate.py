@@ -36,7 +36,7 @@ def _fault_option(name: str, form: str, description: str) -> Any:
 def simulate(
     plan_file: Path, place: str | None, seed: int, output: Path | None, **fault_options: Any
 ) -> None:
-    """Simulate PLAN, a file that `mgsp plan` wrote, until the object is seen.
+    """Drive a PLAN with simulated robots.
 
     The options that name a robot, an obstacle or a habit may be repeated.
     """

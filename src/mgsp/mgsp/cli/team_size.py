@@ -36,10 +36,10 @@ _HEADER = (
 @output_option("--output", "Write the figures here, as JSON.")
 @output_option("--picture", "Plot them here, as PNG, SVG or PDF.", default="team-size.png")
 def team_size(output: Path | None, picture: Path, **options: Any) -> None:
-    """Tabulate and plot the expected time on MAP for 1 robot, 2 and so on.
+    """Show how many robots a search of MAP needs.
 
-    The options are those of `mgsp plan`, and the time limit is for each size. Of a scenario file's
-    robots, the first go first.
+    This tabulates and plots the expected time for 1 robot, 2 and so on. The options are those of
+    `mgsp plan`, and the time limit is for each size. Of a scenario's robots, the first go first.
     """
     scenario, scores = scenario_of(options, unsized=_USUAL_MOST), list[Score]()
     with keeping_the_best() as hurry:
