@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parent.parent
@@ -16,6 +17,18 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run_on_table(tmp_path, monkeypatch):
+    """Runs a click command on a CSV file of some name and text, in a new folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, name, text, options=""):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return CliRunner().invoke(command, f"{name} {options}", catch_exceptions=False)
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,9 @@
 import json
 import subprocess
 import sys
+from functools import partial
 
 import pytest
-from click.testing import CliRunner
 
 from graph_builder.errors import InputError
 from mgsp.cli.convoy import convoy
@@ -12,14 +12,8 @@ HEADER = "capacity,consumption\n"
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(text, options=""):
-        (tmp_path / "fleet.csv").write_text(text)
-        return CliRunner().invoke(convoy, f"fleet.csv {options}", catch_exceptions=False)
-
-    return run
+def run(run_on_table):
+    return partial(run_on_table, convoy, "fleet.csv")
 
 
 @pytest.mark.parametrize(("option", "method"), [("auto", "exact"), ("greedy", "greedy")])

@@ -1,7 +1,7 @@
 import json
+from functools import partial
 
 import pytest
-from click.testing import CliRunner
 
 from graph_builder.errors import InputError
 from mgsp.cli.line import line
@@ -10,14 +10,8 @@ HEADER = "stop,position,after\n"
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(text, options=""):
-        (tmp_path / "stops.csv").write_text(text)
-        return CliRunner().invoke(line, f"stops.csv {options}", catch_exceptions=False)
-
-    return run
+def run(run_on_table):
+    return partial(run_on_table, line, "stops.csv")
 
 
 @pytest.mark.parametrize(("option", "method"), [("auto", "exact"), ("greedy", "greedy")])

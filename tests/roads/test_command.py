@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+from functools import partial
 
 import pytest
 from click.testing import CliRunner
@@ -15,14 +16,8 @@ MANUAL = (ROOT / "docs" / "roads.md").read_text()
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(text, options):
-        (tmp_path / "roads.csv").write_text(text, encoding="utf-8")
-        return CliRunner().invoke(roads, f"roads.csv {options}", catch_exceptions=False)
-
-    return run
+def run(run_on_table):
+    return partial(run_on_table, roads, "roads.csv")
 
 
 def test_the_papers_network_runs_from_a_file(run):

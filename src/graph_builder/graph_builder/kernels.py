@@ -28,27 +28,23 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("mgsp")
 
 
-def allocating_kernel(function: _Function) -> _Function:
-    """Compile a function that creates or returns arrays."""
-    return _compile(function, _nrt=True)
-
-
 def kernel(function: _Function) -> _Function:
     """Compile a function that only works on the arrays it is given.
 
     It keeps no reference counts, which would otherwise cost more than the work itself whenever a
     named tuple of arrays is passed on.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function)
 
 
 def inline_kernel(function: _Function) -> _Function:
     """Compile a small `kernel` of an inner loop into each of its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile(function, forceinline=True)
 
 
 def _compile(function: _Function, **flags: Any) -> _Function:
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **flags)
+    flags |= {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    compiler = numba.njit(**flags)
     return cast(_Function, compiler(function))
 
 
