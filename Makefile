@@ -11,13 +11,11 @@ BIN = .venv/bin
 IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
 
 VENV = .venv/.installed
-KERNELS = .venv/.kernels
 PEERS = .venv/.peers
 TEST_TOOLS = .venv/.test-tools
 ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
 WORKSPACE = ros2_ws/install/.built
 
-KERNEL_SOURCES := $(shell grep -rlE --include='*.py' '^@\w*kernel|numba\.njit' src)
 # Python modules are linked into the workspace, so only these call for another build.
 WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.pyc') \
 	$(wildcard src/*/package.xml src/*/setup.*)
@@ -25,9 +23,9 @@ WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.
 # The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo ros-demo test stack-test lint bench clean-kernels
+.PHONY: demo ros-demo test stack-test lint bench
 
-demo: $(KERNELS)
+demo: $(VENV)
 	mkdir -p out
 	$(BIN)/mgsp plan $(MAP) --robots $(ROBOTS) --start $(START) \
 		--output out/plan.json --picture out/plan.png
@@ -35,16 +33,16 @@ demo: $(KERNELS)
 	$(BIN)/mgsp report out/run.json --title "A search of $(notdir $(MAP))" --output out/report.html
 	@echo "Open out/report.html in a browser."
 
-ros-demo: $(KERNELS) $(WORKSPACE)
+ros-demo: $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
-test: $(KERNELS) $(WORKSPACE) $(TEST_TOOLS)
+test: $(VENV) $(WORKSPACE) $(TEST_TOOLS)
 	$(BIN)/pytest --ignore tests/ros --ignore tests/stack
 	$(IN_ROS) --workspace python -m pytest tests/ros tests/stack
 
 # Only the tests that need `ros2 launch`, Nav2 or Gazebo, with their figures. ONLY=gazebo chooses.
-stack-test: $(KERNELS) $(WORKSPACE)
+stack-test: $(WORKSPACE)
 	$(IN_ROS) --workspace python -m pytest tests/stack --capture=tee-sys -m "$(ONLY)"
 
 lint: $(VENV)
@@ -53,19 +51,9 @@ lint: $(VENV)
 	$(BIN)/mypy
 
 # ONLY="peers scale" names benchmarks, and QUICK=1 runs their short forms.
-bench: $(KERNELS) $(PEERS) $(WORKSPACE)
+bench: $(PEERS) $(WORKSPACE)
 	$(if $(DATA),,$(error Name the folder of public data: make bench DATA=FOLDER))
 	$(BIN)/python -m benchmarks $(DATA) $(ONLY) $(if $(filter-out 0,$(QUICK)),--quick)
-
-CLEAN_KERNELS = find src -name '*.nb[ic]' -delete
-
-clean-kernels:
-	$(CLEAN_KERNELS)
-
-# Numba does not notice when a cached kernel calls one in another file that has changed.
-$(KERNELS): $(KERNEL_SOURCES) | $(VENV)
-	$(CLEAN_KERNELS)
-	touch $@
 
 $(VENV): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -5,11 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from graph_builder.kernels import Flags, Floats, Indices, core_count, inline_kernel, kernel
+from graph_builder.numba_import import numba
 from graph_builder.sight import Scene, look, set_scene
 from graph_builder.walls import Walls, point_at
 
@@ -71,9 +70,9 @@ def joined(*parts: Views) -> Views:
     return Views(first.astype(np.int32), words, np.concatenate([part.masks for part in parts]))
 
 
-@intrinsic
+@numba.extending.intrinsic
 def _ctpop(context: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda _, builder, __, values: builder.ctpop(values[0])
+    return numba.int64(numba.uint64), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
 # Counts the set bits of a word with the processor's own instruction, in kernels only.

@@ -1,8 +1,7 @@
 """The one place for compile flags, and the array types that kernels take.
 
 Kernels release the GIL and are cached on disk. None uses fast-math, since infinity is an
-ordinary value here. Numba renews a cached kernel only when its own file changes: after editing a
-kernel that another file calls, run `make clean-kernels`.
+ordinary value here.
 """
 
 import logging
@@ -10,10 +9,11 @@ import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
 from numpy.typing import NDArray
+
+from graph_builder.kernel_cache import KernelCache
+from graph_builder.numba_import import numba
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -26,6 +26,11 @@ wide = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("mgsp")
+_COMPILING_ONCE = "Compiling kernels. This may take a minute, once."
+_COMPILING_EACH_TIME = (
+    "Compiling kernels. This may take a minute at every start, since no folder can keep them; "
+    "set NUMBA_CACHE_DIR to one that can be written to."
+)
 
 
 def kernel(function: _Function) -> _Function:
@@ -43,9 +48,12 @@ def inline_kernel(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, **flags: Any) -> _Function:
-    flags |= {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    compiler = numba.njit(**flags)
-    return cast(_Function, compiler(function))
+    flags |= {"nogil": True, "error_model": "numpy", "_nrt": False}
+    compiled: Any = numba.njit(**flags)(function)
+    # NUMBA_DISABLE_JIT leaves the function as it is.
+    if compiled is not function:
+        compiled._cache = KernelCache(compiled)
+    return cast(_Function, compiled)
 
 
 def core_count() -> int:
@@ -55,19 +63,19 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
-class _CompileNotice(event.Listener):
+class _CompileNotice(numba.core.event.Listener):
     """Says why the first run is slow, the first time that one of our kernels is compiled."""
 
     said = False
 
-    def on_start(self, started: event.Event) -> None:
-        package = started.data["dispatcher"].py_func.__module__.partition(".")[0]
-        if not self.said and package in ("graph_builder", "mgsp_planner", "search_sim"):
+    def on_start(self, started: numba.core.event.Event) -> None:
+        cache = getattr(started.data["dispatcher"], "_cache", None)
+        if not self.said and isinstance(cache, KernelCache):
             self.said = True
-            _log.warning("Compiling kernels. This may take a minute, once.")
+            _log.warning(_COMPILING_ONCE if cache.cache_path else _COMPILING_EACH_TIME)
 
-    def on_end(self, ended: event.Event) -> None:
+    def on_end(self, ended: numba.core.event.Event) -> None:
         """Stay silent: the work that was waiting shows its own progress."""
 
 
-event.register("numba:compile", _CompileNotice())
+numba.core.event.register("numba:compile", _CompileNotice())
