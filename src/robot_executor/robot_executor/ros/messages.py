@@ -7,6 +7,7 @@ from geometry_msgs import msg as geometry
 from mgsp_interfaces import msg
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from robot_executor.frames import yaw_of
 from robot_executor.protocol import Activity, Order, Pose, Report, Turn
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -68,4 +69,4 @@ def to_pose_message(pose: Pose) -> geometry.Pose:
 def from_pose_message(message: geometry.Pose) -> Pose:
     """Return the pose in `message`, as seen from above."""
     place, turn = message.position, message.orientation
-    return place.x, place.y, 2 * math.atan2(turn.z, turn.w)
+    return place.x, place.y, yaw_of(turn.x, turn.y, turn.z, turn.w)

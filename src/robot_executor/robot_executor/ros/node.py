@@ -1,6 +1,5 @@
 """The `executor` node: one for each robot, in that robot's namespace."""
 
-import math
 import posixpath
 import signal
 import threading
@@ -15,13 +14,10 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
-from rclpy.time import Time
-from tf2_msgs.msg import TFMessage
 
 from robot_executor.executor import Executor
-from robot_executor.frames import FrameTree, Transform
+from robot_executor.frames import TransformError
 from robot_executor.protocol import Activity, Clearance
 from robot_executor.ros.messages import (
     FLEETING,
@@ -31,16 +27,13 @@ from robot_executor.ros.messages import (
     to_progress_message,
 )
 from robot_executor.ros.nav2 import Nav2Navigator
+from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
 from robot_executor.settings import ExecutorSettings
-from robot_executor.stopwatch import Stopwatch
+from robot_executor.troubles import Need, Trouble, TroubleFilter
 
 _UPDATE_PERIOD, _DIAGNOSIS_PERIOD = 0.1, 1.0
-# Seconds: how long a transform holds, and how far its stamp may be from this node's clock.
-_POSE_TIMEOUT, _LARGEST_SKEW = 3.0, 5.0
 # Seconds of wall time that Nav2 gets to cancel when the node exits.
 _CANCEL_TIMEOUT = 2.0
-# A trouble is logged once it has lasted this many diagnoses, and again after so many more.
-_LOG_AFTER, _LOG_EVERY = 5, 30
 
 
 class ExecutorNode(Node):
@@ -52,17 +45,14 @@ class ExecutorNode(Node):
         self._base_frame = str(self._parameter("base_frame", "base_link"))
         self.navigator = Nav2Navigator(self, self._map_frame)
         self._follower = Executor(self.navigator, self._settings())
-        self._frames, self._stopwatch = FrameTree(), Stopwatch()
-        self._activity, self._skew = Activity.DONE, 0.0
-        self._trouble, self._troubled_for = "", 0
+        self._transforms = TransformListener(self)
+        self._activity, self._has_route = Activity.DONE, False
+        self._troubles = TroubleFilter()
 
-        all_latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._progress = self.create_publisher(msg.RouteProgress, "route_progress", REPORTS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(msg.Route, "route", self._on_route, LATCHED)
         self.create_subscription(msg.Clearance, "clearance", self._on_clearance, FLEETING)
-        self.create_subscription(TFMessage, "tf", self._on_moving_frames, 100)
-        self.create_subscription(TFMessage, "tf_static", self._on_frames, all_latched)
         self._timer = self.create_timer(_UPDATE_PERIOD, self._update)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSIS_PERIOD, self._diagnose, clock=wall)
@@ -98,31 +88,20 @@ class ExecutorNode(Node):
                     f"its frame is {route.header.frame_id!r}; give it in {self._map_frame!r}"
                 )
             self._follower.follow(from_route_message(route))
+            self._has_route = bool(route.waypoints)
         except ValueError as error:
             self.get_logger().error(f"Ignoring route {route.revision}: {error}")
 
     def _on_clearance(self, clearance: msg.Clearance) -> None:
         self._follower.clear(Clearance(clearance.revision, clearance.mark, clearance.serial))
 
-    def _on_moving_frames(self, message: TFMessage) -> None:
-        clock = self._clock_seconds()
-        self._on_frames(message, self._stopwatch.read(clock) + _POSE_TIMEOUT)
-        for link in message.transforms[:1]:
-            self._skew = Time.from_msg(link.header.stamp).nanoseconds / 1e9 - clock
-
-    def _on_frames(self, message: TFMessage, until: float = math.inf) -> None:
-        for link in message.transforms:
-            shift, turn = link.transform.translation, link.transform.rotation
-            transform = Transform(shift.x, shift.y, 2 * math.atan2(turn.z, turn.w))
-            self._frames.set(link.header.frame_id, link.child_frame_id, transform, until)
-
     def _update(self) -> None:
-        clock = self._clock_seconds()
-        pose = self._frames.locate(self._base_frame, self._map_frame, self._stopwatch.read(clock))
-        if pose is None:
+        try:
+            pose = self._transforms.freshest(self._map_frame, self._base_frame)
+        except TransformError:
             self._follower.halt()
             return
-        report = self._follower.update(clock, (pose.x, pose.y), pose.yaw)
+        report = self._follower.update(self._clock_seconds(), pose.position, pose.yaw)
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
             self.get_logger().warning("Cannot get to {:.1f},{:.1f}".format(*report.goal))
         self._activity = report.activity
@@ -131,35 +110,39 @@ class ExecutorNode(Node):
         message.header.frame_id = self._map_frame
         self._progress.publish(message)
 
-    def _find_trouble(self) -> str:
-        clock = self._clock_seconds()
-        if clock == 0:
-            return "use_sim_time is on and no time has come on /clock; turn it off on a real robot"
-        now = self._stopwatch.read(clock)
-        reached = self._frames.climb(self._base_frame, self._map_frame, now)[0]
-        if reached != self._map_frame:
-            return (
-                f"no recent transform from {self._map_frame} to {reached} on "
-                f"{self.resolve_topic_name('tf')}; check localisation and the frames' names"
+    def _find_trouble(self) -> Trouble | None:
+        if self._clock_seconds() == 0:
+            return Trouble(
+                Need.CLOCK,
+                "use_sim_time is on and no time has come on /clock; turn it off on a real robot",
             )
-        if abs(self._skew) > _LARGEST_SKEW:
-            return (
-                f"transforms are stamped {self._skew:+.0f} s from this node's clock; check "
-                "use_sim_time, and that the computers' clocks are synchronised"
+        try:
+            self._transforms.freshest(self._map_frame, self._base_frame)
+        except TransformError as error:
+            topic = self.resolve_topic_name("tf")
+            return Trouble(
+                Need.POSE, f"{error} on {topic}; check localisation and the frames' names"
             )
-        return self.navigator.trouble()
+        skew = self._transforms.skew(self._map_frame, self._base_frame)
+        if abs(skew) > LARGEST_SKEW:
+            return Trouble(
+                Need.SYNCHRONY,
+                f"transforms are stamped {skew:+.0f} s from this node's clock; check "
+                "use_sim_time, and that the computers' clocks are synchronised",
+            )
+        refusal = self.navigator.trouble()
+        return Trouble(Need.NAVIGATION, refusal) if refusal else None
 
     def _diagnose(self) -> None:
         trouble = self._find_trouble()
-        # The figures in a message may change while the trouble stays the same.
-        same = trouble[:20] == self._trouble[:20]
-        self._trouble, self._troubled_for = trouble, self._troubled_for * same + 1
-        if trouble and self._troubled_for % _LOG_EVERY == _LOG_AFTER:
-            self.get_logger().warning(trouble)
-        level = DiagnosticStatus.ERROR if trouble else DiagnosticStatus.OK
-        if not trouble and self._activity is not Activity.DONE and not self._follower.has_planner:
-            level, trouble = DiagnosticStatus.WARN, "the planner is lost; check the network"
-        name, message = self.get_fully_qualified_name(), trouble or self._activity.name.lower()
+        level, message = DiagnosticStatus.OK, self._activity.name.lower()
+        if trouble:
+            level, message = DiagnosticStatus.ERROR, trouble.message
+        elif self._activity is not Activity.DONE and not self._follower.has_planner:
+            level, message = DiagnosticStatus.WARN, "the planner is lost; check the network"
+        if self._troubles.should_warn(trouble, self._has_route):
+            self.get_logger().warning(message)
+        name = self.get_fully_qualified_name()
         array = DiagnosticArray(status=[DiagnosticStatus(level=level, name=name, message=message)])
         array.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(array)
@@ -171,6 +154,9 @@ def main() -> None:
     interrupted = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: interrupted.set())
+    # A closed terminal ends the node too, unless `nohup` has asked that it should not.
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: interrupted.set())
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = ExecutorNode()
     spinner = SingleThreadedExecutor()

@@ -1,0 +1,64 @@
+"""Listens to TF, without tf2."""
+
+from geometry_msgs.msg import TransformStamped
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from tf2_msgs.msg import TFMessage
+
+from robot_executor.frames import FrameTree, Transform
+from robot_executor.stopwatch import Stopwatch
+
+# Seconds: how long a transform holds, and how far its stamp may be from the listener's clock.
+POSE_TIMEOUT, LARGEST_SKEW = 3.0, 5.0
+# Seconds. Two publishers of one simulated clock disagree by less.
+_STEP_BACK = 1.0
+
+_ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class TransformListener:
+    """Keeps `tree` up to date from `topic`, and from the same name with `_static`."""
+
+    def __init__(self, node: Node, topic: str = "tf") -> None:
+        self.tree = FrameTree()
+        self._clock = node.get_clock()
+        self._stopwatch = Stopwatch()
+        self._heard_at = 0.0
+        self._skews: dict[str, float] = {}
+        node.create_subscription(TFMessage, topic, self._on_moving, 100)
+        node.create_subscription(TFMessage, f"{topic}_static", self._on_static, _ALL_LATCHED)
+
+    def freshest(self, target: str, source: str) -> Transform:
+        """Return where `source` now is in `target`, or raise a `TransformError`.
+
+        A link goes stale by when it came, not by its stamp, which may be skewed or post-dated.
+        """
+        return self.tree.freshest(target, source, self._stopwatch.read(self._seconds()))
+
+    def skew(self, target: str, source: str) -> float:
+        """Return by how much the worst stamp between two frames was ahead of the node's clock."""
+        skews = (self._skews[frame] for frame in self.tree.moving_frames(target, source))
+        return max(skews, key=abs, default=0.0)
+
+    def _seconds(self) -> float:
+        return self._clock.now().nanoseconds / 1e9
+
+    def _on_moving(self, message: TFMessage) -> None:
+        clock = self._seconds()
+        if clock < self._heard_at - _STEP_BACK:
+            self.tree.forget_past()
+        self._heard_at = clock
+        until = self._stopwatch.read(clock) + POSE_TIMEOUT
+        for link in message.transforms:
+            stamp = link.header.stamp.sec + link.header.stamp.nanosec / 1e9
+            self.tree.set(link.header.frame_id, link.child_frame_id, _pose(link), stamp, until)
+            self._skews[link.child_frame_id.lstrip("/")] = stamp - clock
+
+    def _on_static(self, message: TFMessage) -> None:
+        for link in message.transforms:
+            self.tree.set(link.header.frame_id, link.child_frame_id, _pose(link))
+
+
+def _pose(link: TransformStamped) -> Transform:
+    shift, turn = link.transform.translation, link.transform.rotation
+    return Transform((shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w))
