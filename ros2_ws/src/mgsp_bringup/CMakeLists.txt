@@ -4,6 +4,6 @@ project(mgsp_bringup NONE)
 find_package(ament_cmake REQUIRED)
 
 get_filename_component(repository ../../.. ABSOLUTE)
-install(DIRECTORY ${repository}/launch ${repository}/maps DESTINATION share/${PROJECT_NAME})
+install(DIRECTORY config ${repository}/launch ${repository}/maps DESTINATION share/${PROJECT_NAME})
 
 ament_package()

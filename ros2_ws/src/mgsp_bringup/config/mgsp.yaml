@@ -1,0 +1,54 @@
+# The parameters of mgsp's own nodes, in metres, seconds and radians. docs/ros.md describes each,
+# and docs/parameters.md says how a file of your own takes the place of this one.
+
+graph_builder:
+  ros__parameters:
+    map_file: ""
+    bag_topic: ""
+    resolution: 0.0
+    grey_is_unknown: false
+    keep_out_file: ""
+    prior_file: ""
+
+planner:
+  ros__parameters:
+    use_sim_time: false
+    robots: [/]
+
+    # One value for all robots, or a list in the order of `robots`.
+    radius: 0.22
+    speed: 0.5
+    turn_rate: 1.0
+    sensor_range: 3.0
+    field_of_view: 360deg
+    range_limit: .inf
+    return_to_start: false
+    min_passage: auto
+
+    checkpoints: ""
+    margin: 0.1
+    gap: 0.2
+    pose_error: 0.05
+    coverage: 0.995
+    time_limit: 10.0
+    timeout: 30.0
+    muster: 10.0
+    silence: 3.0
+    autostart: false
+    keep_searching: false
+    state_file: auto
+
+executor:
+  ros__parameters:
+    use_sim_time: false
+    map_frame: map
+    base_frame: base_link
+    behavior_tree: none
+    arrival_distance: 0.3
+    patience: 15.0
+    planner_timeout: 2.0
+    on_planner_loss: stop
+
+recorder:
+  ros__parameters:
+    bag: ""

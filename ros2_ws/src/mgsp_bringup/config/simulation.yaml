@@ -1,0 +1,25 @@
+# What every simulation adds to mgsp.yaml, or changes in it.
+
+planner:
+  ros__parameters:
+    robots: [robot1, robot2]
+    autostart: true
+    # The simulator and Nav2 start at the same time as the planner, on the same computer.
+    timeout: 300.0
+    muster: 60.0
+    state_file: none
+
+simulator:
+  ros__parameters:
+    # Gazebo and the loopback simulator take these two as well.
+    starts: ""
+    object: ""
+
+    time_scale: 1.0
+    pose_noise: 0.0
+    fail: ""
+    silent: ""
+    stuck: ""
+    slow: ""
+    obstacle: ""
+    habit: ""
