@@ -21,6 +21,10 @@ class ScriptedNavigator:
         self.state = GoalState.ENDED
         self.goals, self.yaws, self.stops = [], [], 0
 
+    @property
+    def is_at_rest(self):
+        return self.state is not GoalState.RUNNING
+
     def go_to(self, x, y, yaw):
         self.goals.append((x, y))
         self.yaws.append(yaw)

@@ -27,7 +27,7 @@ BOUND = replace(PLAIN, range_limit=12, return_to_start=True, checkpoints=[(1.5, 
 
 def set_up(map, robots):
     """Each robot is slower than the one before."""
-    atlas = build_atlas(Territory(map, [robot.scout for robot in robots]), 0)
+    atlas = build_atlas(Territory(map, [robot.scout() for robot in robots]), 0)
     recruits = [
         Recruit(robot, atlas.start_of(k), 0.0, robot.range_limit, robot.checkpoints, 1.0 + k)
         for k, robot in enumerate(robots)

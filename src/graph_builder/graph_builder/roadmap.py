@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -10,13 +11,14 @@ from scipy.spatial import KDTree
 
 from graph_builder.bitsets import WORD, Views, joined, seen_by_any, views_from
 from graph_builder.errors import InputError, require_not_negative, require_positive
-from graph_builder.kernels import Floats, Indices, LongIndices, kernel
+from graph_builder.kernels import Flags, Floats, Indices, LongIndices, kernel
 from graph_builder.progress import OnProgress, Progress, ignore_progress
 from graph_builder.rim import rim_nodes
 from graph_builder.sampling import lattice_blocks, order_by_place
 from graph_builder.sight import add_watchers, as_points, visibility
 from graph_builder.space import Outlooks, Space, sample_searchable
-from graph_builder.walls import Walls, leg_is_clear, point_at, room_at, squared_distance
+from graph_builder.tight_gaps import LAST_RESORT, approaches, only_ways
+from graph_builder.walls import Walls, leg_is_clear, point_at, rooms_at, squared_distance
 
 # Nodes are this many to a sensor range, and samples this many to a squared one, within limits.
 NODES_PER_RANGE = 15
@@ -27,6 +29,8 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 16_000, 1_000_000
 _LONGEST_EDGE = 1.5
 # An edge without the margin costs this many times its length.
 _TIGHT_COST = 2.0
+# A gap is tight until it has this share of the margin on each side, beyond the least passage.
+_TIGHT_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,13 @@ class Roadmap:
     edges: csr_array
     samples: Floats
     views: Views
+
+    def roomy_edges(self) -> coo_array:
+        """Return the edges that keep the margin."""
+        edges = self.edges.tocoo()
+        lengths = np.hypot(*(self.places[edges.row] - self.places[edges.col]).T)
+        roomy = _is_roomy(edges.data, lengths)
+        return coo_array((edges.data[roomy], (edges.row[roomy], edges.col[roomy])), edges.shape)
 
 
 def draw_samples(outlooks: Outlooks) -> Floats:
@@ -65,29 +76,50 @@ def build_roadmap(
 ) -> Roadmap:
     """Return a roadmap of `space` that keeps `margin` beyond the radius where there is room.
 
-    Unless it is given `samples`, it draws its own.
+    It keeps more if that is what sets a tight gap apart. Unless it is given `samples`, it draws its own.
     """
     require_not_negative("the margin", margin)
     on_progress(Progress("Building the roadmap", 0.0))
-    walls, barriers, clearance = space.map.walls, space.map.barriers, space.clearance + margin
-    spacing = _spacing(space, sensor_range)
-    rim, chain = rim_nodes(barriers, space.drivable, space.clearance, clearance, spacing)
-    places = np.vstack([space.starts, rim, _lattice(space, clearance, spacing)])
+    walls, barriers, least = space.map.walls, space.map.barriers, space.passing_clearance
+    if space.avoids_narrow_gaps:
+        margin = max(margin, least - space.clearance + _TIGHT_SHARE * margin)
+    clearance, spacing = space.clearance + margin, _spacing(space, sensor_range)
+    ways_in, links = _ways_in(space)
+    rim, chain = rim_nodes(barriers, space.passable, least, clearance, spacing)
+    places = np.vstack([ways_in, rim, _lattice(space, clearance, spacing)])
 
     samples = draw_samples([(space, sensor_range)]) if samples is None else samples
     on_progress(Progress("Building the roadmap", 0.3))
     views = views_from(walls, places, samples, sensor_range)
     missed = ~seen_by_any(views, np.ones(len(places), dtype=bool), len(samples))
     lookouts = _lookouts(space, samples[missed], sensor_range)
-    views = joined(views, views_from(walls, lookouts, samples, sensor_range))
 
     on_progress(Progress("Building the roadmap", 0.8))
-    strays = np.r_[: len(space.starts), len(places) : len(places) + len(lookouts)]
+    known, chain = len(places), np.vstack([links, chain + len(ways_in)])
+    strays = np.r_[: len(ways_in), known : known + len(lookouts)]
     places = np.vstack([places, lookouts])
-    edges = _edges(space, clearance, spacing, places, chain + len(space.starts), strays)
+    if space.avoids_narrow_gaps:
+        places, pairs, costs = _edges_shunning_gaps(
+            space, clearance, spacing, places, chain, strays
+        )
+    else:
+        pairs, costs = _edges(space, clearance, spacing, places, chain, strays)
+    views = joined(views, views_from(walls, places[known:], samples, sensor_range))
+    tails, heads = pairs.astype(np.int32).T
+    both_ways = np.r_[costs, costs], (np.r_[tails, heads], np.r_[heads, tails])
+    edges = coo_array(both_ways, shape=(len(places),) * 2).tocsr()
     return Roadmap(
         space, float(sensor_range), float(margin), spacing, places, edges, samples, views
     )
+
+
+def _ways_in(space: Space) -> tuple[Floats, Indices]:
+    """Return the starts and then the corners of their ways in, and the pairs that follow on."""
+    places, links = list(space.starts), list[tuple[int, int]]()
+    for start, way in enumerate(space.ways_in):
+        links += pairwise([start, *range(len(places), len(places) + len(way) - 1)])
+        places += list(way[1:])
+    return as_points(places), np.array(links, dtype=np.int32).reshape(-1, 2)
 
 
 def _spacing(space: Space, sensor_range: float) -> float:
@@ -106,9 +138,9 @@ def _spacing(space: Space, sensor_range: float) -> float:
 
 
 def _lattice(space: Space, clearance: float, spacing: float) -> Floats:
-    blocks = lattice_blocks(space.drivable, spacing)
-    points = np.vstack([block[shapely.contains_xy(space.drivable, *block.T)] for block in blocks])
-    points = points[_rooms(space.map.barriers, points, 2 * clearance) > clearance]
+    blocks = lattice_blocks(space.passable, spacing)
+    points = np.vstack([block[shapely.contains_xy(space.passable, *block.T)] for block in blocks])
+    points = points[rooms_at(space.map.barriers, points, 2 * clearance) > clearance]
     return points[order_by_place(points, 256)]
 
 
@@ -123,8 +155,8 @@ def _lookouts(space: Space, missed: Floats, sensor_range: float) -> Floats:
 
 def _edges(
     space: Space, clearance: float, spacing: float, places: Floats, chain: Indices, strays: Indices
-) -> csr_array:
-    """Join near nodes. The `strays` may lie within the margin, so they look further."""
+) -> tuple[LongIndices, Floats]:
+    """Return pairs of near nodes and their costs. The `strays` lack the margin, and look further."""
     tree = KDTree(places)
     near = tree.query_pairs(_LONGEST_EDGE * spacing, output_type="ndarray")
     reach = _LONGEST_EDGE * spacing + 2 * (clearance - space.clearance)
@@ -136,29 +168,47 @@ def _edges(
     unique = unique[pairs[unique, 0] != pairs[unique, 1]]
     pairs = pairs[unique]
     # Tight nodes share what room they have, and a link of the chain may squeeze through a door.
-    rooms = _rooms(space.map.barriers, places, 2 * clearance)[pairs].min(axis=1)
-    least = np.where(rooms < clearance, np.maximum(0.95 * rooms, space.clearance), clearance)
-    least[unique < len(chain)] = space.clearance
+    rooms = rooms_at(space.map.barriers, places, 2 * clearance)[pairs].min(axis=1)
+    needed = np.where(rooms < space.passing_clearance, space.clearance, space.passing_clearance)
+    least = np.where(rooms < clearance, np.maximum(0.95 * rooms, needed), clearance)
+    least[unique < len(chain)] = needed[unique < len(chain)]
     costs = np.empty(len(pairs))
     _price(space.map.barriers, places, pairs, least, clearance, costs)
-    (tails, heads), costs = pairs[np.isfinite(costs)].T, costs[np.isfinite(costs)]
-    both_ways = (
-        np.r_[costs, costs],
-        (np.r_[tails, heads].astype("i4"), np.r_[heads, tails].astype("i4")),
+    return pairs[np.isfinite(costs)], costs[np.isfinite(costs)]
+
+
+def _edges_shunning_gaps(
+    space: Space, clearance: float, spacing: float, places: Floats, chain: Indices, strays: Indices
+) -> tuple[Floats, LongIndices, Floats]:
+    """Return `places` with the approach nodes of tight gaps, and then what `_edges` does."""
+    barriers, count = space.map.barriers, len(places)
+    # A robot that starts near a wall leaves by any way.
+    starts = sum(map(len, space.ways_in))
+    tight = starts + np.flatnonzero(
+        rooms_at(barriers, places[starts:], clearance) < clearance - 1e-9
     )
-    return coo_array(both_ways, shape=(len(places),) * 2).tocsr()
+    ahead, owners = approaches(barriers, places[tight], clearance)
+    axes = np.column_stack([tight[owners], count + np.arange(len(ahead))])
+    places = np.vstack([places, ahead])
+    pairs, costs = _edges(space, clearance, spacing, places, np.vstack([chain, axes]), strays)
+    lengths = np.hypot(*(places[pairs[:, 0]] - places[pairs[:, 1]]).T)
+    axial = np.isin(pairs @ (len(places), 1), axes @ (len(places), 1))
+    usable = only_ways(
+        pairs,
+        lengths,
+        rooms_at(barriers, places, clearance)[pairs].min(axis=1),
+        free=_is_roomy(costs, lengths) | (pairs[:, 0] < starts),
+        inner=np.isin(pairs, tight).all(axis=1),
+        axial=axial,
+    )
+    kept = np.arange(len(places)) < count
+    kept[pairs[usable & axial, 1]] = True
+    joins = kept[pairs].all(axis=1)
+    return places[kept], (kept.cumsum() - 1)[pairs[joins]], (costs + LAST_RESORT * ~usable)[joins]
 
 
-def _rooms(barriers: Walls, points: Floats, limit: float) -> Floats:
-    rooms = np.empty(len(points))
-    _measure(barriers, as_points(points), limit, rooms)
-    return rooms
-
-
-@kernel
-def _measure(barriers: Walls, points: Floats, limit: float, rooms: Floats) -> None:
-    for index in range(len(points)):
-        rooms[index] = room_at(barriers, point_at(points, index), limit)
+def _is_roomy(costs: Floats, lengths: Floats) -> Flags:
+    return costs < (1 + _TIGHT_COST) / 2 * np.maximum(lengths, 1e-9)
 
 
 @kernel

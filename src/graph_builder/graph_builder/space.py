@@ -25,6 +25,7 @@ _OVERSIZE = 1.0001 / math.cos(1.5 * math.pi / (4 * _CHORDS))
 # Even a point robot keeps off the walls, so that it is always on one side of them.
 _LEAST_CLEARANCE = 1e-3
 _AREA_SAMPLES = 20_000
+_NEAREST_PARTS = 5
 
 
 class Space:
@@ -34,6 +35,11 @@ class Space:
     those where it would fit but cannot get to. With no `starts`, the roomiest place of the
     largest drivable part is the one start. A `forgiving` space takes starts that are too near a
     wall, as measured ones may be.
+
+    Navigation needs more room than the disc. `passable` is the part of `drivable` that is reached
+    through no gap narrower than `min_passage`, and the robots search only from there. A start may
+    lie outside it; `ways_in` holds the path from each start to it. If a robot has no place that
+    wide to go to, all that is drivable counts as passable.
     """
 
     def __init__(
@@ -43,10 +49,12 @@ class Space:
         starts: Sequence[Sequence[float]] | Floats | None = None,
         *,
         forgiving: bool = False,
+        min_passage: float = 0.0,
     ) -> None:
         require_not_negative("the radius", radius)
         self.map = map
         self.radius = float(radius)
+        self.min_passage = min_passage
         self.clearance = max(self.radius, _LEAST_CLEARANCE)
         parts = shapely.get_parts(inflate_walls(map, self.clearance))
         if len(parts) == 0:
@@ -62,6 +70,15 @@ class Space:
         self.drivable = shapely.MultiPolygon(list(parts[reached]))
         self.cut_off = shapely.MultiPolygon(list(parts[~reached]))
         shapely.prepare(self.drivable)
+        self.passable, self.passing_clearance = self.drivable, self.clearance
+        self.ways_in = [start[None] for start in self.starts]
+        if min_passage > 2 * self.clearance:
+            self._leave_out_narrow_gaps(parts[reached])
+
+    @property
+    def avoids_narrow_gaps(self) -> bool:
+        """Whether a gap must be wider than the disc."""
+        return self.passing_clearance > self.clearance
 
     def nearest_drivable(self, point: ArrayLike) -> Floats:
         """Return `point` if it is drivable, and otherwise the nearest place that is."""
@@ -104,22 +121,22 @@ class Space:
         )
 
     def rim(self, sensor_range: float) -> Floats:
-        """Return points along the edge of the drivable area, close together for such a sensor."""
-        return shapely.get_coordinates(shapely.segmentize(self.drivable, sensor_range / 30))
+        """Return points along the edge of the passable area, close together for such a sensor."""
+        return shapely.get_coordinates(shapely.segmentize(self.passable, sensor_range / 30))
 
     def sample_searchable(self, sensor_range: float, count: int, seed: int = 0) -> Floats:
         """Return about `count` equally likely places of the object, by the map's prior."""
         return sample_searchable([(self, sensor_range)], count, seed)
 
     def searchable_area(self, sensor_range: float) -> float:
-        """Return the area in m² that can be seen from some drivable place."""
+        """Return the area in m² that can be seen from some passable place."""
         return searchable_area([(self, sensor_range)])
 
     def overlooks(self, points: Floats, sensor_range: float) -> Flags:
-        """Tell for each point of the free space whether it is seen from some drivable place."""
+        """Tell for each point of the free space whether it is seen from some passable place."""
         require_positive("the sensor range", sensor_range)
-        seen = shapely.contains_xy(self.drivable, *points.T)
-        # A line of sight from the drivable area to a point outside it crosses the area's rim.
+        seen = shapely.contains_xy(self.passable, *points.T)
+        # A line of sight from the passable area to a point outside it crosses the area's rim.
         rim = self.rim(sensor_range)
         seen_at = first_seen(self.map.walls, points[~seen], rim, np.zeros(len(rim)), sensor_range)
         seen[~seen] = np.isfinite(seen_at)
@@ -129,6 +146,30 @@ class Space:
     def corners(self) -> CornerGraph:
         """The graph on which shortest paths are found."""
         return CornerGraph(self.map.barriers, self.drivable, self.clearance)
+
+    def _leave_out_narrow_gaps(self, reached: np.ndarray) -> None:
+        wide = shapely.get_parts(inflate_walls(self.map, self.min_passage / 2))
+        entered, ways_in = set(), []
+        for start in self.starts:
+            own = reached[shapely.distance(reached, shapely.Point(start)).argmin()]
+            inside = np.flatnonzero(shapely.intersects(own, wide))
+            gaps = shapely.distance(wide[inside], shapely.Point(start))
+            ways = {}
+            # The part that is nearest in a straight line may lie behind a wall.
+            for part in inside[gaps.argsort()[:_NEAREST_PARTS]].tolist():
+                way = self.shortest_path(start, _nearest_within(wide[part], start))
+                if way is not None:
+                    ways[part] = way
+                    if len(way) <= 2:
+                        break
+            if not ways:
+                return
+            part = min(ways, key=lambda part: np.hypot(*np.diff(ways[part], axis=0).T).sum())
+            entered.add(part)
+            ways_in.append(ways[part])
+        self.passable = shapely.MultiPolygon(list(wide[sorted(entered)]))
+        self.passing_clearance, self.ways_in = self.min_passage / 2, ways_in
+        shapely.prepare(self.passable)
 
     def _part_holding(self, start: Floats, parts: np.ndarray, forgiving: bool) -> int:
         """Return which of the drivable `parts` a robot at `start` is in, or refuse the start."""
@@ -177,6 +218,19 @@ def searchable_area(outlooks: Outlooks) -> float:
     rooms = _rooms(outlooks)
     points = scatter(rooms, _AREA_SAMPLES, np.random.default_rng(0))
     return rooms.area * len(_searchable(outlooks, points)) / len(points)
+
+
+def behind_narrow_gaps(outlooks: Outlooks) -> tuple[float, Floats]:
+    """Return the area in m² that only narrow gaps keep out of sight, and points spread over it."""
+    if not any(space.avoids_narrow_gaps for space, _ in outlooks):
+        return 0.0, np.empty((0, 2))
+    rooms = _rooms(outlooks)
+    points = hidden = scatter(rooms, _AREA_SAMPLES, np.random.default_rng(0))
+    for space, sensor_range in outlooks:
+        hidden = hidden[~space.overlooks(hidden, sensor_range)]
+    bare = [(Space(it.map, it.radius, it.starts, forgiving=True), reach) for it, reach in outlooks]
+    hidden = _searchable(bare, hidden)
+    return rooms.area * len(hidden) / len(points), hidden
 
 
 def _searchable(outlooks: Outlooks, points: Floats) -> Floats:

@@ -7,7 +7,7 @@ import shapely
 
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
-from graph_builder.space import Space, sample_searchable, searchable_area
+from graph_builder.space import Space, behind_narrow_gaps, sample_searchable, searchable_area
 from graph_builder.walls import Point
 
 
@@ -17,6 +17,7 @@ class Scout(NamedTuple):
     start: Point
     radius: float
     sensor_range: float
+    min_passage: float = 0.0
 
 
 class Territory:
@@ -27,13 +28,13 @@ class Territory:
 
     def __init__(self, map: Map, scouts: Sequence[Scout], *, forgiving: bool = False) -> None:
         self.map, self.scouts = map, list(scouts)
-        starts: dict[tuple[float, float], list[Point]] = {}
-        for start, radius, reach in scouts:
-            starts.setdefault((radius, reach), []).append(start)
+        starts: dict[tuple[float, float, float], list[Point]] = {}
+        for scout in scouts:
+            starts.setdefault(scout[1:], []).append(scout.start)
         self.layers = [list(starts).index(scout[1:]) for scout in scouts]
         self.outlooks = [
-            (Space(map, radius, alike, forgiving=forgiving), reach)
-            for (radius, reach), alike in starts.items()
+            (Space(map, radius, alike, forgiving=forgiving, min_passage=passage), reach)
+            for (radius, reach, passage), alike in starts.items()
         ]
 
     def space_of(self, scout: int) -> Space:
@@ -55,3 +56,7 @@ class Territory:
     def searchable_area(self) -> float:
         """Return the area in m² that some scout can get to see."""
         return searchable_area(self.outlooks)
+
+    def behind_narrow_gaps(self) -> tuple[float, Floats]:
+        """Return the area in m² that only narrow gaps keep out of sight, and points in it."""
+        return behind_narrow_gaps(self.outlooks)

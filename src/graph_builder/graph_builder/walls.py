@@ -135,6 +135,19 @@ def room_at(walls: Walls, point: Point, limit: float) -> float:
     return math.sqrt(least)
 
 
+def rooms_at(walls: Walls, points: Floats, limit: float) -> Floats:
+    """Return `room_at` for each of the `points`."""
+    rooms = np.empty(len(points))
+    _measure(walls, np.ascontiguousarray(points, dtype=np.float64).reshape(-1, 2), limit, rooms)
+    return rooms
+
+
+@kernel
+def _measure(walls: Walls, points: Floats, limit: float, rooms: Floats) -> None:
+    for index in range(len(points)):
+        rooms[index] = room_at(walls, point_at(points, index), limit)
+
+
 @inline_kernel
 def _ends(walls: Walls, wall: int) -> tuple[Point, Point]:
     segments = walls.segments

@@ -25,7 +25,7 @@ class PathFile:
     """Each robot's path, as `evaluate` takes it, and what the file says of them.
 
     A plan's paths have `turns`. `seen` holds the paths of an earlier search. Driven paths may come
-    with their `planned_time`.
+    with their `planned_time` and `planned_curve`. `margin` is the one that the plan kept.
     """
 
     paths: list[Floats]
@@ -34,6 +34,8 @@ class PathFile:
     seen: Sequence[Floats] = ()
     planned_time: float | None = None
     turns: Sequence[Sequence[Turn]] = ()
+    planned_curve: Floats | None = None
+    margin: float = 0.0
 
     def all_searched(self) -> list[Floats]:
         """Return the paths, after those of any search that they continued."""
@@ -45,14 +47,16 @@ def read_paths(file: Path) -> PathFile:
     with blaming(file):
         if is_bag(file):
             briefing, paths = read_recording(file)
-            return PathFile(paths, briefing.map, briefing.robots, (), briefing.expected_time)
+            map, robots, _, time, curve = briefing
+            return PathFile(paths, map, robots, planned_time=time, planned_curve=curve)
         if file.suffix.lower() == ".csv":
             return PathFile(_read_csv(file))
         document = read_json(file)
         result = restored(file, document)
         if isinstance(result, Run):
             paths = [track[:, [1, 2, 0, 3]] for track in result.tracks.values()]
-            return replace(_of_plan(paths, result.plan), planned_time=result.plan.expected_time)
+            time, curve = result.plan.expected_time, result.plan.curve
+            return replace(_of_plan(paths, result.plan), planned_time=time, planned_curve=curve)
         if result is not None:
             paths = [route.path for route in result.routes]
             return replace(_of_plan(paths, result), turns=[route.turns for route in result.routes])
@@ -64,7 +68,9 @@ def read_paths(file: Path) -> PathFile:
 
 
 def _of_plan(paths: list[Floats], plan: Plan) -> PathFile:
-    return PathFile(paths, plan.map, [route.robot for route in plan.routes], plan.seen)
+    return PathFile(
+        paths, plan.map, [route.robot for route in plan.routes], plan.seen, margin=plan.kept_margin
+    )
 
 
 def _read_csv(file: Path) -> list[Floats]:

@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from graph_builder.kernels import Floats
-from graph_builder.territory import Territory
 from mgsp.raster import Raster
 from mgsp.results import Result, plan_of
 from mgsp_planner.places import Place, likeliest_places
@@ -24,7 +23,7 @@ class Playback:
             self.run.tracks[it.robot.name] if self.run else it.track for it in self.plan.routes
         ]
         self.duration = max(float(track[-1, 0]) for track in self.tracks)
-        self._territory = Territory(self.plan.map, [it.scout for it in self.robots], forgiving=True)
+        self._territory = self.plan.territory()
         self.raster = Raster(self._territory)
         sensors = [robot.sensor for robot in self.robots]
         self._sweeps = list(map(Sweep, sensors, self.tracks))

@@ -1,6 +1,5 @@
 """Reads the last search in a bag: its briefing, and where each robot was when."""
 
-import math
 import posixpath
 from collections import defaultdict
 from pathlib import Path
@@ -11,6 +10,7 @@ from graph_builder.kernels import Floats
 from mgsp_planner.mission.briefing import BRIEFING_TOPIC, POSE_TOPIC, Briefing
 from mgsp_planner.team import Robot
 from mgsp_planner.tracks import as_path
+from robot_executor.frames import yaw_of
 from robot_executor.stopwatch import Stopwatch
 
 _TYPES = {BRIEFING_TOPIC: "std_msgs/msg/String", POSE_TOPIC: "geometry_msgs/msg/PoseStamped"}
@@ -29,7 +29,8 @@ def read_recording(bag: Path) -> tuple[Briefing, list[Floats]]:
         for topic, time, message in entries(bag, _is_wanted):
             if posixpath.basename(topic) == POSE_TOPIC:
                 stamp, place = message.header.stamp, message.pose.position
-                yaw = 2 * math.atan2(message.pose.orientation.z, message.pose.orientation.w)
+                turn = message.pose.orientation
+                yaw = yaw_of(turn.x, turn.y, turn.z, turn.w)
                 poses.append((time, topic, stamp.sec + stamp.nanosec / 1e9, place.x, place.y, yaw))
                 continue
             latest, namespace = Briefing.from_text(message.data, bag), posixpath.dirname(topic)

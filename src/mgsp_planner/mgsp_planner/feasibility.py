@@ -21,11 +21,13 @@ def require_method_suits(settings: Settings, robots: Sequence[Robot]) -> None:
     body = {name: getattr(first, name) for name in ("radius", "speed", "turn_rate", "sensor_range")}
     plain = Robot(name=first.name, start=first.start, **body)
     if settings.method == "paper" and any(
-        replace(robot, name=first.name, start=first.start) != plain for robot in robots
+        replace(robot, name=first.name, start=first.start, min_passage=robot.min_passage or None)
+        != plain
+        for robot in robots
     ):
         raise InputError(
             "the paper's method is for robots that are alike, see all round, and have no range "
-            "limit, return or checkpoints; give the method 'auto'"
+            "limit, return, checkpoints or min_passage; give the method 'auto'"
         )
 
 
@@ -64,4 +66,8 @@ def _why_out_of_reach(space: Space, start: Point, place: Point) -> str:
     end = space.nearest_drivable(place)
     if not space.is_clear(end, np.array(place)) or space.shortest_path(start, place) is None:
         return f"has no way to it that is wide enough for a radius of {space.radius:g} m"
+    if space.passable.distance(shapely.Point(place)) > space.passing_clearance:
+        return (
+            f"lies in or behind a gap narrower than min_passage, {2 * space.passing_clearance:g} m"
+        )
     return ""

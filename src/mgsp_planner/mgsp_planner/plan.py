@@ -9,6 +9,7 @@ import numpy as np
 from graph_builder.errors import blaming
 from graph_builder.kernels import Floats
 from graph_builder.map import Map
+from graph_builder.territory import Territory
 from mgsp_planner.documents import read_document, restoring, write_document
 from mgsp_planner.scoring import Score, score_from
 from mgsp_planner.settings import Settings
@@ -67,6 +68,16 @@ class Plan(Score):
     margin: float = Settings.margin
     asked_coverage: float = Settings.coverage
 
+    def territory(self) -> Territory:
+        """Return where the plan's robots can drive, and what they can see from there."""
+        scouts = [route.robot.scout(self.kept_margin) for route in self.routes]
+        return Territory(self.map, scouts, forgiving=True)
+
+    @property
+    def kept_margin(self) -> float:
+        """The margin that the plan's method keeps."""
+        return 0.0 if self.method == "paper" else self.margin
+
     def save(self, file: str | Path) -> None:
         """Write the plan as JSON, with the map and all else that a simulation needs."""
         write_document(Path(file), "plan", VERSION, store_plan(self))
@@ -96,10 +107,12 @@ def restore_plan(body: dict[str, Any]) -> Plan:
         routes = tuple(map(_restore_route, body["robots"]))
         require_team([route.robot for route in routes])
         settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
+        map = Map.from_json(body["map"])
+        hidden = max(map.free.area - body["searchable_area"], 0.0)
         return Plan(
-            **vars(score_from(body)),
+            **vars(score_from({"out_of_reach_area": hidden, "narrow_area": 0.0} | body)),
             method=str(body["method"]),
-            map=Map.from_json(body["map"]),
+            map=map,
             routes=routes,
             seen=tuple(as_path(path)[:, :2] for path in body["seen"]),
             margin=settings.margin,

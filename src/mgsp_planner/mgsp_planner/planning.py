@@ -37,7 +37,7 @@ def plan_search(
     require_team(robots)
     settings = settings or Settings()
     require_method_suits(settings, robots)
-    territory = Territory(map, [robot.scout for robot in robots])
+    territory = Territory(map, [robot.scout(settings.kept_margin) for robot in robots])
     graph: Atlas | SearchGraph
     if settings.method == "paper":
         graph = build_search_graph(*territory.outlooks[0], settings.triangle_area, on_progress)
@@ -65,12 +65,13 @@ def plan_on_graph(
         on_progress(Progress("Choosing waypoints", 0.0))
         for number, (robot, (path, turns)) in enumerate(zip(robots, walks, strict=True)):
             musts = {*robot.checkpoints, *(tuple(path[turn.waypoint]) for turn in turns)}
-            waypoints = sparse_waypoints(territory.space_of(number), path, settings.margin, musts)
+            margin = graph.roadmaps[territory.layers[number]].margin
+            waypoints = sparse_waypoints(territory.space_of(number), path, margin, musts)
             routes.append(Route(robot, waypoints, path, turns))
     elif earlier:
         raise InputError("the paper's method always searches everything; give the method 'auto'")
     else:
-        territory = Territory(graph.space.map, [robot.scout for robot in robots], forgiving=True)
+        territory = Territory(graph.space.map, [robot.scout() for robot in robots], forgiving=True)
         for robot, visits in zip(robots, visit_all(graph, settings, on_progress), strict=True):
             way = graph.space.path_through(graph.vertices[visits])
             assert way is not None, "a route stays within one connected part"

@@ -32,6 +32,9 @@ class Score:
     rows of a time and the probability that the object is seen by then, and a `time_to` is when that
     reaches so many per cent, or None if it never does.
 
+    All of that is about the `searchable_area`. The rest of the free space is the
+    `out_of_reach_area`, of which the `narrow_area` lies behind gaps narrower than `min_passage`.
+
     After an earlier search, times and the curve suppose that it found nothing, while `coverage`
     counts both searches.
     """
@@ -44,6 +47,8 @@ class Score:
     time_to_90: float | None
     time_to_99: float | None
     curve: Floats
+    out_of_reach_area: float = 0.0
+    narrow_area: float = 0.0
 
     def figures(self) -> dict[str, Any]:
         """Return the score as plain data."""
@@ -74,11 +79,13 @@ def evaluate(
     *,
     turns: Sequence[Sequence[Turn]] = (),
     seen: Sequence[ArrayLike] = (),
+    margin: float = 0.0,
 ) -> Score:
     """Score any `paths`, one a robot, with rows of (x, y), (x, y, time) or (x, y, time, yaw).
 
     Paths without times are driven at each robot's speed and turn rate, with its `turns`. Without
-    a yaw, a robot faces the way it moves. `seen` holds the paths of an earlier search.
+    a yaw, a robot faces the way it moves. `seen` holds the paths of an earlier search. With a
+    plan's `margin`, the gaps that were too narrow for that plan are so here too.
     """
     require_team(robots)
     if len(paths) != len(robots):
@@ -89,7 +96,7 @@ def evaluate(
     for robot, path, own in zip(robots, paths, turns or [()] * len(robots), strict=True):
         points = as_path(path)
         sweeps.append(Sweep(robot.sensor, track_of(robot, points, as_turns(own, len(points)))))
-        scouts.append(robot.scout._replace(start=(points[0, 0], points[0, 1])))
+        scouts.append(robot.scout(margin)._replace(start=(points[0, 0], points[0, 1])))
     earlier = earlier_sweeps([robot.sensor for robot in robots], [as_path(it) for it in seen])
     return score_sweeps(Territory(map, scouts, forgiving=True), sweeps, earlier)
 
@@ -107,16 +114,29 @@ def score_sweeps(
     shares = np.searchsorted(found, moments + 1e-9, side="right") / max(len(wanted), 1)
     ranks = [int(share * len(wanted)) for share in (0.5, 0.9, 0.99)]
     times = [float(found[rank]) if rank < len(found) else None for rank in ranks]
+    searchable = territory.searchable_area()
     return Score(
         expected_time=float(found.mean()) if len(found) else 0.0,
         coverage=1 - (len(wanted) - len(found)) / len(samples),
         makespan=makespan,
-        searchable_area=territory.searchable_area(),
+        searchable_area=searchable,
         time_to_50=times[0],
         time_to_90=times[1],
         time_to_99=times[2],
         curve=np.column_stack([moments, shares]),
+        out_of_reach_area=max(territory.map.free.area - searchable, 0.0),
+        narrow_area=territory.behind_narrow_gaps()[0],
     )
+
+
+def expected_time_of_first(share: float, curve: Floats) -> float:
+    """Return the mean time at which a `curve` finds an object that is in the first `share` seen."""
+    times, shares = curve.T
+    lacking = share - np.minimum(shares, share)
+    # Where the curve crosses the share, only part of the step lies below it.
+    below = (lacking[:-1] - lacking[1:]) / np.maximum(np.diff(shares), 1e-12)
+    steps = np.diff(times) * np.where(lacking[1:] > 0, 1.0, below)
+    return float(steps @ (lacking[:-1] + lacking[1:]) / 2 / share)
 
 
 def scoring_samples(territory: Territory) -> Floats:

@@ -42,3 +42,8 @@ class Settings:
             raise InputError(f"the coverage is {self.coverage}; give a share up to 1, such as 0.95")
         if self.triangle_area is not None:
             require_positive("the triangle area", self.triangle_area)
+
+    @property
+    def kept_margin(self) -> float:
+        """The margin that the method keeps."""
+        return 0.0 if self.method == "paper" else self.margin

@@ -17,6 +17,9 @@ _NARROWEST_VIEW = 0.1
 _ROUNDING = 0.02
 # Of a speed, a turn rate and a sensor range. Beyond these, times and areas lose their precision.
 _LEAST, _MOST = 1e-3, 1e5
+# Metres: the error of a well-localised robot, and the room that Nav2 then needs to each side in a
+# gap, with costmap cells of 5 cm. docs/benchmarks.md has the measurement.
+USUAL_POSE_ERROR, _ROOM_IN_A_GAP = 0.05, 0.1
 # What JSON has as null when it is infinite.
 _UNBOUNDED = ("turn_rate", "range_limit")
 
@@ -35,7 +38,8 @@ class Robot:
 
     Its sensor looks ahead, over a `field_of_view` in radians. It drives at most `range_limit`
     metres, which with `return_to_start` includes the way back, and passes its `checkpoints` in
-    order.
+    order. It is sent through no gap narrower than `min_passage`, which by default is what Nav2
+    needs for its radius.
     """
 
     name: str
@@ -48,6 +52,7 @@ class Robot:
     range_limit: float = math.inf
     return_to_start: bool = False
     checkpoints: tuple[Point, ...] = ()
+    min_passage: float | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name):
@@ -73,16 +78,27 @@ class Robot:
         if not isinstance(self.return_to_start, bool):
             raise InputError(f"return_to_start is {self.return_to_start!r}; give true or false")
         object.__setattr__(self, "checkpoints", _as_checkpoints(self.checkpoints))
+        if self.min_passage is not None:
+            require_not_negative("min_passage", self.min_passage)
+            require_at_most("metres of min_passage", self.min_passage, MOST_SPAN, "give metres")
 
     @property
     def sensor(self) -> Sensor:
         """What it sees."""
         return Sensor(self.sensor_range, self.field_of_view)
 
-    @property
-    def scout(self) -> Scout:
-        """What the graph builder needs to know of it."""
-        return Scout(self.start[:2], self.radius, self.sensor_range)
+    def scout(self, margin: float = 0.0, pose_error: float = USUAL_POSE_ERROR) -> Scout:
+        """Return what the graph builder needs to know of it, for a plan with this `margin`.
+
+        Unless `min_passage` says otherwise, a gap need not leave more room than the margin.
+        """
+        passage = self.min_passage
+        if passage is None:
+            room = min(margin, _ROOM_IN_A_GAP) + max(pose_error - USUAL_POSE_ERROR, 0) * (
+                margin > 0
+            )
+            passage = 2 * (self.radius + room) if room else 0.0
+        return Scout(self.start[:2], self.radius, self.sensor_range, passage)
 
 
 def _as_view(radians: float) -> float:
@@ -114,6 +130,8 @@ def store_robot(robot: Robot) -> dict[str, Any]:
 
 def restore_robot(stored: dict[str, Any]) -> Robot:
     """Return the robot that `store_robot` was given."""
+    # A file without this key was planned through any gap that the robot fits.
+    stored = {"min_passage": 0.0} | stored
     traits = {field.name: stored[field.name] for field in fields(Robot)}
     return Robot(**traits | {name: math.inf for name in _UNBOUNDED if traits[name] is None})
 

@@ -18,15 +18,18 @@ TRAITS = (
     "field_of_view",
     "range_limit",
     "return_to_start",
+    "min_passage",
 )
 _DEGREES = re.compile(r"(.*?)\s*(?:deg|degrees|°)")
 
 
-def parse_trait(name: str, value: Any) -> float | bool:
+def parse_trait(name: str, value: Any) -> float | bool | None:
     """Return the value of one of the `TRAITS`. A field of view may be given as `60deg`."""
     text = str(value).strip().lower() if isinstance(value, str | bool) else ""
     if name == "return_to_start":
         return parse_truth(name, value)
+    if name == "min_passage" and (value is None or text in ("auto", "none")):
+        return None
     if name == "field_of_view" and (degrees := _DEGREES.fullmatch(text)):
         return math.radians(parse_number(name, degrees[1]))
     return parse_number(name, value)

@@ -41,3 +41,12 @@ class Course:
         along = (position[0] - x) * (end_x - x) + (position[1] - y) * (end_y - y)
         mark = self.marks[leg - 1] + along / math.hypot(end_x - x, end_y - y)
         return min(max(mark, self.marks[leg - 1]), self.marks[leg])
+
+    def heading(self, leg: int) -> float:
+        """Return the direction of the leg that ends at the point number `leg`."""
+        (x, y), (end_x, end_y) = self.points[leg - 1 : leg + 1]
+        return math.atan2(end_y - y, end_x - x)
+
+    def leg_to(self, mark: float) -> int:
+        """Return the number of the first point at or beyond `mark`, but not of the very first."""
+        return min(max(bisect_left(self.marks, mark), 1), len(self.points) - 1)

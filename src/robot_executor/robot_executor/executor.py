@@ -6,16 +6,18 @@ from dataclasses import dataclass
 
 from robot_executor.contact import Contact
 from robot_executor.course import Course, Point
+from robot_executor.lookahead import Lookahead
 from robot_executor.navigator import GoalState, Navigator
 from robot_executor.protocol import Activity, Clearance, Order, Report, require_turns
 from robot_executor.settings import ExecutorSettings
+from robot_executor.stopping import StoppingNavigator
 from robot_executor.stopwatch import Stopwatch
 from robot_executor.turning import Turning
 
 # Metres along the route that count as headway.
 HEADWAY = 0.1
 # Metres. Nav2 slows down before a goal, so one that is only the end of a clearance is moved on
-# when the robot is this near, if it can be moved by that much.
+# when the robot is this near or within its lookahead, if it can be moved by that much.
 _LEAD, _LEAST_MOVE = 1.0, 0.25
 # Metres. Nav2 ends this far from a goal that lies in a small obstacle.
 _AS_NEAR_AS_POSSIBLE = 0.75
@@ -40,7 +42,7 @@ class Executor:
     """Turns orders into goals for a navigator, and judges progress by the robot's position."""
 
     def __init__(self, navigator: Navigator, settings: ExecutorSettings) -> None:
-        self._navigator = navigator
+        self._navigator = StoppingNavigator(navigator)
         self._settings = settings
         self._stopwatch = Stopwatch()
         self._contact = Contact(settings.planner_timeout)
@@ -83,6 +85,7 @@ class Executor:
         self._heed_clearance(now)
         if self._activity in (Activity.DRIVING, Activity.WAITING):
             self._drive(now, position, yaw)
+        self._navigator.update(now)
         serial, trail = self._contact.next_report(now, (*position, yaw))
         goal = self._course.at(self._goal.mark) if self._goal else position
         return Report(
@@ -96,6 +99,9 @@ class Executor:
         self._next, self._mark, self._cleared = 1, 0.0, 0.0
         self._goal: _Goal | None = None
         self._turning = Turning(order, self._navigator, self._settings)
+        self._lookahead = Lookahead(
+            order, self._course, self._settings.lookahead, self._settings.arrival_distance / 2
+        )
         self._note_headway()
 
     def _heed_clearance(self, now: float) -> None:
@@ -123,8 +129,12 @@ class Executor:
         self._mark = max(self._mark, course.mark_beside(position, self._next))
         if self._activity is Activity.WAITING or self._mark >= self._headway[0] + HEADWAY:
             self._note_headway()
-        target = min(course.marks[self._next], self._cleared)
-        if self._must_wait(position, target):
+        if self._is_failing_round_a_corner(now):
+            self._lookahead.hold_back()
+        waypoint = self._lookahead.waypoint(self._next, position, self._mark, self._cleared)
+        target = min(course.marks[waypoint], self._cleared)
+        is_waypoint = target == course.marks[waypoint]
+        if not is_waypoint and self._must_wait(position, target):
             self._rest(Activity.WAITING)
         elif math.dist(position, course.at(self._mark)) > settings.leeway:
             self._rest(Activity.BLOCKED)
@@ -132,7 +142,7 @@ class Executor:
             refused = self._navigator.state is GoalState.REJECTED
             self._rest(Activity.REFUSED if refused else Activity.BLOCKED)
         else:
-            self._steer(now, position, target)
+            self._steer(now, position, target, is_waypoint)
 
     def _turn(self, now: float, position: Point, yaw: float) -> bool:
         """Make the turns at the waypoint that was last passed, and tell whether any is left."""
@@ -151,6 +161,8 @@ class Executor:
         if self._next == len(self._course.points):
             return False
         mark, reach = self._course.marks[self._next], self._settings.arrival_distance
+        if mark <= self._cleared and self._lookahead.is_past(self._next, position):
+            return True
         if mark > self._cleared or math.dist(position, self._course.points[self._next]) > reach:
             return False
         # Unless the next goal takes over at once, the robot finishes driving to this one.
@@ -163,8 +175,6 @@ class Executor:
 
     def _must_wait(self, position: Point, target: float) -> bool:
         """Tell whether the clearance ends where the robot is, or as near as it can get."""
-        if target == self._course.marks[self._next]:
-            return False
         if target <= self._mark:
             return True
         goal, settings = self._goal, self._settings
@@ -174,9 +184,15 @@ class Executor:
         near = target - self._mark <= _NEARLY_AT_THE_SIGNAL
         return tried and near and self._navigator.state is GoalState.ENDED
 
-    def _steer(self, now: float, position: Point, target: float) -> None:
+    def _is_failing_round_a_corner(self, now: float) -> bool:
+        goal = self._goal
+        if goal is None or goal.mark <= self._course.marks[self._next]:
+            return False
+        ended = goal.attempts > 1 and self._navigator.state is GoalState.ENDED
+        return ended or now - self._headway[1] > self._settings.patience / 4
+
+    def _steer(self, now: float, position: Point, target: float, is_waypoint: bool) -> None:
         goal, state, settings = self._goal, self._navigator.state, self._settings
-        is_waypoint = target == self._course.marks[self._next]
         if goal is None or self._activity is Activity.WAITING or target < goal.mark:
             if state is GoalState.RUNNING and not self._may_drive_on(position, target):
                 self._navigator.stop()
@@ -187,7 +203,7 @@ class Executor:
             worth_moving = target > goal.mark and (is_waypoint or target - goal.mark >= _LEAST_MOVE)
             # A fresh goal often cures a navigator that hangs.
             hangs = now - max(goal.sent_at, self._headway[1]) > settings.patience / 2
-            if (worth_moving and left < _LEAD) or hangs:
+            if (worth_moving and left < max(_LEAD, settings.lookahead)) or hangs:
                 self._send(now, position, target)
         elif state is GoalState.ENDED and target > goal.mark and left <= _AS_NEAR_AS_POSSIBLE:
             self._send(now, position, target)
@@ -216,10 +232,15 @@ class Executor:
         self._activity, self._goal = Activity.DRIVING, _Goal(mark, now, attempts)
         x, y = self._aim = self._course.at(mark)
         # Facing the way it came spares the robot a turn on arrival.
-        self._navigator.go_to(x, y, math.atan2(y - position[1], x - position[0]))
+        yaw = math.atan2(y - position[1], x - position[0])
+        if (leg := self._course.leg_to(mark)) > self._next:
+            yaw = self._course.heading(leg)
+        self._navigator.go_to(x, y, yaw)
 
     def _pass_waypoint(self) -> None:
-        self._mark, self._goal = self._course.marks[self._next], None
+        self._mark = self._course.marks[self._next]
+        if self._goal and self._goal.mark <= self._mark:
+            self._goal = None
         self._next += 1
 
     def _note_headway(self) -> None:

@@ -22,6 +22,10 @@ class Navigator(Protocol):
     def state(self) -> GoalState:
         """What became of the latest goal."""
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether every goal has ended, also those that were cancelled."""
+
     def go_to(self, x: float, y: float, yaw: float) -> None:
         """Replace the current goal, without stopping first."""
 

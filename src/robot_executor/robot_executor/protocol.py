@@ -33,12 +33,14 @@ def require_turns(turns: Sequence[Turn], waypoints: int) -> None:
 class Order(NamedTuple):
     """A line to drive, from where the robot is. One without `waypoints` stops it at once.
 
-    It replaces any order of a lower `revision`.
+    It replaces any order of a lower `revision`. `bends` holds the numbers of the waypoints that only
+    lead round a wall, as navigation would by itself.
     """
 
     revision: int
     waypoints: list[Point]
     turns: tuple[Turn, ...] = ()
+    bends: tuple[int, ...] = ()
 
 
 class Clearance(NamedTuple):
@@ -67,6 +69,7 @@ class Report(NamedTuple):
     """Where a robot is, and the `mark` that it has reached on the order `revision`.
 
     `goal` is where it was last sent. `trail` is where it has been while nobody was listening.
+    `pose_error` is how many metres its localisation says that it may be off, if it says.
     """
 
     serial: int
@@ -77,6 +80,7 @@ class Report(NamedTuple):
     mark: float
     goal: Point
     trail: tuple[Pose, ...] = ()
+    pose_error: float = 0.0
 
     @property
     def pose(self) -> Pose:

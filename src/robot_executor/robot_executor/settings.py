@@ -12,6 +12,9 @@ class ExecutorSettings:
 
     # Metres. Just over Nav2's goal tolerance, so the next goal is sent before the robot stops.
     arrival_distance: float = 0.3
+    # Metres ahead of the robot to which its goal is moved on, where the route allows; 0 for a goal
+    # at every waypoint.
+    lookahead: float = 2.0
     # Seconds without headway after which a route is given up.
     patience: float = 15.0
     # Seconds from sending a goal to sending it again. The first that ends short goes at once.
@@ -30,6 +33,8 @@ class ExecutorSettings:
         numbers = dict(vars(self))
         if numbers.pop("on_planner_loss") not in POLICIES:
             raise ValueError(f"on_planner_loss is {self.on_planner_loss!r}; give stop or finish")
+        if self.lookahead == 0:
+            del numbers["lookahead"]
         for name, value in numbers.items():
             if not (isinstance(value, int | float) and 0 < value < math.inf):
                 raise ValueError(f"{name} is {value!r}; give a finite number above 0")

@@ -40,7 +40,7 @@ class Navigation:
         self._habits = habits
         self._dice = dice
         self._active_at = dice.uniform(0, _LATEST_ACTIVE) if "inactive" in habits else 0.0
-        self._rejected = False
+        self._rejected = self._is_cancelled = False
         self._busy_until = self._planned_at = 0.0
         self._waiting: Pose | None = None
         self._goal: Point = disc.position
@@ -58,17 +58,28 @@ class Navigation:
             return GoalState.RUNNING
         return GoalState.REJECTED if self._rejected else GoalState.ENDED
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether every goal has ended."""
+        return self.state is not GoalState.RUNNING
+
     def go_to(self, x: float, y: float, yaw: float) -> None:
         """Head for a new goal, or stop if no path leads there. Only a camera heeds the yaw."""
+        # Nav2 asks only its newest goal whether it is cancelled.
+        self._is_cancelled = False
         if "late" in self._habits and self.disc.is_busy:
             self._waiting = x, y, yaw
         else:
             self._take_up(x, y, yaw)
 
     def stop(self) -> None:
-        """Stand still."""
-        self._busy_until, self.succeeds, self._waiting = 0.0, False, None
-        self.disc.follow([])
+        """Stand still from the next step on, unless another goal comes before that."""
+        self._is_cancelled, self.succeeds = True, False
+
+    def heed_cancel(self) -> None:
+        """Stop, if the latest goal has been cancelled."""
+        if self._is_cancelled:
+            self._halt()
 
     def tick(self) -> None:
         """Take up a goal that has had to wait, unless the old one was reached before that."""
@@ -81,12 +92,17 @@ class Navigation:
 
     def look_again(self) -> None:
         """Plan the present goal anew, since the obstacles have changed."""
-        if self.disc.corners:
+        if self.disc.corners and not self._is_cancelled:
             self._take_up(*self._waiting or (*self._goal, self._yaw))
+
+    def _halt(self) -> None:
+        self._busy_until, self.succeeds, self._waiting = 0.0, False, None
+        self._is_cancelled = False
+        self.disc.follow([])
 
     def _take_up(self, x: float, y: float, yaw: float) -> None:
         last, self._planned_at = list(self.disc.corners), self.disc.time
-        self.stop()
+        self._halt()
         self._rejected, self._goal, self._yaw = not self.is_active, (x, y), yaw
         if self._rejected or self._strikes("aborts", _ABORT_SHARE):
             return

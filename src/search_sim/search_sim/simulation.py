@@ -76,7 +76,10 @@ class Simulation:
             silence=max(Rules.silence, 5 * world.step_duration),
             seed=seed,
         )
-        scouts = [it.scout._replace(sensor_range=it.sensor_range - error) for it in robots]
+        scouts = [
+            it.scout(plan.kept_margin, error)._replace(sensor_range=it.sensor_range - error)
+            for it in robots
+        ]
         atlas = build_atlas(Territory(plan.map, scouts), plan.margin, on_progress)
         ground = Ground(atlas, robots)
         self.mission = Mission(ground, SeenArea(atlas, seed), rules)
@@ -123,10 +126,11 @@ class Simulation:
                     mission.hear(name, report, world.clock)
         if world.object_in_sight() and mission.outcome is None:
             mission.end(Outcome.FOUND)
-        mission.update(world.clock)
+        # As on the planner node, a new route goes out together with its first clearance.
         if self._planning is not None and world.time >= self._planning[0]:
             mission.adopt(*self._planning[1:])
             self._planning = None
+        mission.update(world.clock)
         if replan := mission.next_replan():
             self._planning = world.time + _PLANNING_SECONDS, replan.run(self._settings), replan
         for name in heard:
@@ -143,6 +147,7 @@ def _settings_for(robot: Robot, world: World) -> ExecutorSettings:
     slowest_headway = math.tau / robot.turn_rate + 4 * HEADWAY / robot.speed
     return ExecutorSettings(
         arrival_distance=1.01 * robot.speed * world.step_duration + world.faults.pose_noise,
+        lookahead=0.0,
         patience=max(ExecutorSettings.patience, slowest_headway),
         planner_timeout=max(ExecutorSettings.planner_timeout, 3 * world.step_duration),
     )

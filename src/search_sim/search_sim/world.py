@@ -46,7 +46,7 @@ class World:
         longest_track: int | None = None,
     ) -> None:
         require_team(robots)
-        self.territory = Territory(map, [robot.scout for robot in robots])
+        self.territory = Territory(map, [robot.scout() for robot in robots])
         self.faults = faults or Faults()
         # The time from which those of the faults count.
         self.faults_began = 0.0
@@ -110,6 +110,7 @@ class World:
         self._steps += 1
         for name, disc in self.discs.items():
             throttle = 0.0 if faults.is_stuck(name, began) else faults.slow.get(name, 1.0)
+            self.navigators[name].heed_cancel()
             disc.drive_until(self.time, throttle)
             self.navigators[name].tick()
             if faults.pose_noise:

@@ -5,3 +5,4 @@ std_msgs/Header header
 uint64 revision  # An executor obeys only a revision above the one it has.
 geometry_msgs/Point[] waypoints
 Turn[] turns     # In the order in which they are made.
+uint32[] bends   # The waypoints that only lead round a wall. They need no goal of their own.

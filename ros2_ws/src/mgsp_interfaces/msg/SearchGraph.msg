@@ -9,5 +9,5 @@ string edition  # What `map_edition` said of that map.
 Scout[] scouts
 uint8 kind  # Whether `samples` and `roadmaps` are filled, or `mesh`.
 float64[] samples   # x and y of each equally likely place of the object.
-Roadmap[] roadmaps  # One for each pair of radius and sensor range, in the scouts' order.
+Roadmap[] roadmaps  # One for each kind of scout, in the scouts' order.
 Mesh mesh

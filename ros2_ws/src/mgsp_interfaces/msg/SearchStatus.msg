@@ -14,3 +14,4 @@ float64 expected_time  # Of the first plan; 0 if an earlier planner made that.
 string[] robots
 string[] conditions    # For each robot: working, silent, stuck, recovering or out of range.
 UnseenPlace[] unseen   # The likeliest first; filled once the search is over.
+float64 out_of_reach_area  # m² of free space that no robot can get to see; coverage leaves it out.

@@ -33,14 +33,21 @@ def from_point_messages(points: Iterable[Point]) -> Floats:
 def to_scout_messages(scouts: Iterable[Scout]) -> list[msg.Scout]:
     """Return `scouts` as messages."""
     return [
-        msg.Scout(start=to_point_messages([at])[0], radius=float(radius), sensor_range=float(reach))
-        for at, radius, reach in scouts
+        msg.Scout(
+            start=to_point_messages([start])[0],
+            radius=float(radius),
+            sensor_range=float(reach),
+            min_passage=float(passage),
+        )
+        for start, radius, reach, passage in scouts
     ]
 
 
 def from_scout_messages(scouts: Iterable[msg.Scout]) -> list[Scout]:
     """Return the scouts in these messages."""
-    return [Scout((it.start.x, it.start.y), it.radius, it.sensor_range) for it in scouts]
+    return [
+        Scout((it.start.x, it.start.y), it.radius, it.sensor_range, it.min_passage) for it in scouts
+    ]
 
 
 def to_graph_message(graph: Atlas | SearchGraph, territory: Territory) -> msg.SearchGraph:

@@ -14,8 +14,12 @@ from mgsp.cli.terminal import FILE, MAP_OPTIONS, describe, map_layers, output_op
 from mgsp.path_files import read_paths
 from mgsp_planner import scoring
 from mgsp_planner.documents import write_document
+from mgsp_planner.settings import Settings
 from mgsp_planner.team import Pose, Robot
 from mgsp_planner.traits import parse_trait
+
+# A search that sees this much less than its plan has still run to its end.
+_NEARLY_ALL = 0.005
 
 
 @click.command()
@@ -45,14 +49,32 @@ def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: 
     changes = {name: parse_trait(name, it) for name, it in options.items() if it is not None}
     robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
     with blaming(file):
-        score = scoring.evaluate(map, robots, content.paths, turns=content.turns, seen=content.seen)
+        score = scoring.evaluate(
+            map,
+            robots,
+            content.paths,
+            turns=content.turns,
+            seen=content.seen,
+            margin=content.margin,
+        )
     if output:
         write_document(output, "score", 1, score.figures())
     click.echo(describe(score))
     if content.planned_time:
-        change = score.expected_time / content.planned_time - 1
-        click.echo(f"As planned     {content.planned_time:.1f} s; as driven, {change:+.1%}")
+        click.echo(
+            f"As planned     {_compared(score, content.planned_time, content.planned_curve)}"
+        )
     say_written(output)
+
+
+def _compared(driven: scoring.Score, planned: float, curve: Floats | None) -> str:
+    """Compare a search with its plan, or one that ended early with the same part of its plan."""
+    seen, part = float(driven.curve[-1, 1]), ""
+    if seen < (Settings.coverage if curve is None else curve[-1, 1]) - _NEARLY_ALL:
+        if curve is None or seen <= curve[0, 1]:
+            return f"{planned:.1f} s for the whole search, which this part cannot be compared with"
+        planned, part = scoring.expected_time_of_first(seen, curve), f" for the first {seen:.1%}"
+    return f"{planned:.1f} s{part}; as driven, {driven.expected_time / planned - 1:+.1%}"
 
 
 def _robot_on(path: Floats, number: int) -> Robot:

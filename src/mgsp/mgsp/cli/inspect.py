@@ -11,6 +11,7 @@ from graph_builder.search_graph import Mesh, build_mesh
 from graph_builder.territory import Territory
 from mgsp.cli.mission_options import CommandWithStarts, ground_options, scenario_of
 from mgsp.cli.terminal import output_option, say_written
+from mgsp_planner.narrow_gaps import narrow_gap_notice
 
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
@@ -24,8 +25,12 @@ def inspect(picture: Path, **options: Any) -> None:
     """
     scenario = scenario_of(options)
     with blaming(options["file"]):
-        territory = Territory(scenario.map, [robot.scout for robot in scenario.robots])
+        territory = Territory(
+            scenario.map, [robot.scout(scenario.settings.kept_margin) for robot in scenario.robots]
+        )
         click.echo(_describe(territory))
+        if notice := narrow_gap_notice(territory):
+            click.echo(f"Narrow gaps    {notice}.")
     mesh = _mesh_of(territory, scenario.settings.triangle_area)
     from mgsp.pictures.inspection import draw_inspection
 
@@ -36,7 +41,7 @@ def inspect(picture: Path, **options: Any) -> None:
 def _describe(territory: Territory) -> str:
     free, spaces = territory.map.free, [space for space, _ in territory.outlooks]
     left, bottom, right, top = free.bounds
-    reachable = shapely.union_all([space.drivable for space in spaces])
+    reachable = shapely.union_all([space.passable for space in spaces])
     starts = dict.fromkeys(f"{x:.10g},{y:.10g}" for (x, y), *_ in territory.scouts)
     return (
         f"Free           {free.area:.1f} m², in x {left:.2f} to {right:.2f} and y {bottom:.2f} to "

@@ -32,6 +32,10 @@ _GROUND: list[_Option] = [
     ),
     click.option("--radius", default=Robot.radius, metavar="M", help="Of a robot."),
     click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight."),
+    click.option(
+        "--min-passage", metavar="M", help="The narrowest gap to drive through.  [default: auto]"
+    ),
+    click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius."),
     map_layers,
     click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh."),
 ]
@@ -50,7 +54,6 @@ _PLANNING: list[_Option] = [
         multiple=True,
         help="A place that this robot must pass. Repeat it, in order.",
     ),
-    click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius."),
     click.option("--coverage", default=Settings.coverage, metavar="SHARE", help="How much to see."),
     click.option(
         "--method", default=Settings.method, type=click.Choice(METHODS), help="To plan by."

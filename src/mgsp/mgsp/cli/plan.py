@@ -13,6 +13,7 @@ from graph_builder.kernels import Floats
 from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.mission_options import CommandWithStarts, mission_options, scenario_of
 from mgsp.cli.terminal import FILE, describe, output_option, progress_bar, say_written
+from mgsp_planner.narrow_gaps import narrow_gap_notice
 from mgsp_planner.plan import Plan, Route
 from mgsp_planner.scenario import Scenario
 
@@ -67,9 +68,11 @@ def _summary(plan: Plan) -> str:
         limited = any(math.isfinite(route.robot.range_limit) for route in plan.routes)
         who = "Within their range limits, the robots" if limited else "The roadmap's nodes"
         lines.append(f"{who} cannot see the {plan.asked_coverage:.1%} asked for.")
-    hidden = plan.map.free.area - plan.searchable_area
+    hidden = plan.out_of_reach_area
     if hidden > 0.005 * plan.searchable_area:
         lines.append(f"Out of reach   {hidden:.1f} m² of free space, which no robot can get to see")
+    if notice := narrow_gap_notice(plan.territory()):
+        lines.append(f"Narrow gaps    {notice}.")
     nearly = plan.curve[plan.curve[:, 1] >= 0.95, 0].min(initial=math.inf)
     if plan.method != "paper" and plan.makespan > max(_LONG_TAIL * nearly, _LONG_SEARCH):
         lines.append(

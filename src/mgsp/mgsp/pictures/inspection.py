@@ -42,7 +42,7 @@ def draw_inspection(territory: Territory, mesh: Mesh | None, file: Path) -> None
 def _plot_spaces(axes: Axes, territory: Territory) -> None:
     map, raster = territory.map, Raster(territory)
     drawing.plot_map(axes, map)
-    reachable = shapely.union_all([space.drivable for space, _ in territory.outlooks])
+    reachable = shapely.union_all([space.passable for space, _ in territory.outlooks])
     drawing.fill(
         axes, reachable, facecolor=_REACHABLE, zorder=1.2, gid="reachable (robot's centre)"
     )

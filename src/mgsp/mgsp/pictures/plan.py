@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Wedge
 
-from graph_builder.territory import Territory
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import CUT_OFF, EARLIER, UNSEEN, colour_of, dashes_of
 from mgsp_planner.plan import Plan, Route
@@ -32,9 +31,13 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
 def plot_plan(axes: Axes, plan: Plan) -> None:
     """Draw the map, the routes and what stays unseen. Legend entries are the artists' `gid`."""
     robots = [route.robot for route in plan.routes]
-    territory = Territory(plan.map, [robot.scout for robot in robots], forgiving=True)
+    territory = plan.territory()
     drawing.plot_map(axes, plan.map)
     drawing.fill(axes, territory.cut_off(), facecolor=CUT_OFF, gid="out of reach")
+    shut_off = territory.behind_narrow_gaps()[1]
+    drawing.dot(
+        axes, shut_off, s=8, marker="x", color=EARLIER, linewidths=0.5, gid="behind a narrow gap"
+    )
     if plan.map.prior is not None:
         drawing.shade(axes, plan.map.prior, plan.map.free)
     for index, path in enumerate(plan.seen):

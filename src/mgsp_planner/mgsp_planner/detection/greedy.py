@@ -11,8 +11,8 @@ from mgsp_planner.detection.crew import Crew, bend_time, has_camera, overrun
 from mgsp_planner.detection.frontier import begin, settle_next
 from mgsp_planner.detection.gestures import DIRECTIONS, GESTURES
 from mgsp_planner.detection.itinerary import GESTURE, Visits
-from mgsp_planner.detection.legs import NO_LEG, LegStore, add_leg, forget_legs
-from mgsp_planner.detection.terrain import NO_NODE, Terrain
+from mgsp_planner.detection.legs import NO_LEG, TIGHT_GAP_REACHES, LegStore, add_leg, forget_legs
+from mgsp_planner.detection.terrain import NO_NODE, Terrain, takes_a_tight_gap
 
 
 class Standing(NamedTuple):
@@ -146,6 +146,8 @@ def _best_node(
         driven = standing.driven[robot] + frontier.distance[node]
         if most <= best_worth * effort or driven > walker.budget:
             break
+        if takes_a_tight_gap(terrain.network, standing.nodes[robot], node):
+            effort = (frontier.distance[node] + TIGHT_GAP_REACHES * walker.reach) ** exponent
         if bounds[node] > best_worth * effort and overrun(standing.crew, robot, node, driven) <= 0:
             bounds[node] = count_new(terrain.views, node, seen)
             if bounds[node] > best_worth * effort:

@@ -18,7 +18,7 @@ from graph_builder.sight import Sector, is_within, sector_at
 from graph_builder.walls import point_at
 from mgsp_planner.detection.crew import Walker, bend_time, has_camera
 from mgsp_planner.detection.gestures import DIRECTIONS, GESTURES, angle_of, wrapped
-from mgsp_planner.detection.terrain import NO_NODE, Terrain, is_roomy, node_near
+from mgsp_planner.detection.terrain import NO_NODE, Terrain, is_roomy, node_near, takes_a_tight_gap
 from mgsp_planner.detection.ways import SLOTS, Pathfinder, find_way, new_pathfinder, slot_of
 
 NO_LEG = -1
@@ -42,6 +42,9 @@ _LOOK = np.dtype(
 )
 # Driving without the margin is planned as this much slower, so it is done only where it must be.
 _TIGHT_SLOWDOWN = 1.3
+# A tight gap may cost a robot. Entering one is charged like driving this many reaches, which puts
+# it late in a plan, and leaves it out if little lies behind it.
+TIGHT_GAP_REACHES = 8.0
 # Radians that a turning camera moves on between two looks.
 _SWING = 0.8
 # Stopping to turn is charged like this many bends.
@@ -177,8 +180,10 @@ def _drive(store: LegStore, terrain: Terrain, walker: Walker, leg: Any, corners:
         leg.length += length
         strides = int(length / walker.stride) + 1
         pace = length / strides / walker.speed
-        if network.margin > 0 and not is_roomy(network, way[index - 1], way[index]):
+        if network.margins[way[index]] > 0 and not is_roomy(network, way[index - 1], way[index]):
             pace *= _TIGHT_SLOWDOWN
+            if takes_a_tight_gap(network, way[index - 1], way[index]):
+                time += TIGHT_GAP_REACHES * walker.reach / walker.speed
         if has_camera(walker):
             sector = sector_at((x, y), heading, walker.field_of_view)
             if not _glance(store, terrain, wide(way[index - 1]), sector, time):

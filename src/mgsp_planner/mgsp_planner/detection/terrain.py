@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from graph_builder.atlas import Atlas
 from graph_builder.bitsets import Views
 from graph_builder.kernels import Flags, Floats, Indices, LongIndices, inline_kernel, kernel, wide
+from graph_builder.roadmap import Roadmap
 from graph_builder.walls import Point, Walls, leg_is_clear, point_at
 
-NO_NODE = -1
+NO_NODE = TIGHT = -1
 # The width of a hub's square, in node spacings.
 _HUB_SPACINGS = 4
 _HUBS_A_CELL = 4
@@ -19,9 +21,10 @@ _HUBS_A_CELL = 4
 class Network(NamedTuple):
     """Node `n` has edges to `heads[k]` at `costs[k]`, for k in `first[n]:first[n + 1]`.
 
-    Legs keep the `margin` from the `barriers`, beyond the one of the `radii` that their nodes have.
-    One that keeps only the radius must stay near the edges, which run down the middle of tight
-    places. Each node has a clear leg to its hub, a node nearby that stands for it in searches.
+    Legs keep from the `barriers` the one of the `radii` that their nodes have, and one of the
+    `margins` beyond. One that keeps only the radius must stay near the edges, which run down the
+    middle of tight places. Tight gaps part the nodes into `regions`, and are themselves `TIGHT`.
+    Each node has a clear leg to its hub, a node nearby that stands for it in searches.
     """
 
     places: Floats
@@ -32,7 +35,8 @@ class Network(NamedTuple):
     costs: Floats
     barriers: Walls
     radii: Floats
-    margin: float
+    margins: Floats
+    regions: Indices
 
 
 class Finder(NamedTuple):
@@ -61,7 +65,11 @@ def survey(atlas: Atlas) -> Terrain:
 
 def network_of(atlas: Atlas, barriers: Walls) -> Network:
     """Return the edges of `atlas`, which must all be clear of the `barriers`."""
-    edges, radii = atlas.edges, [roadmap.space.clearance for roadmap in atlas.roadmaps]
+    edges, spaces = atlas.edges, [roadmap.space for roadmap in atlas.roadmaps]
+    radii = [space.passing_clearance for space in spaces]
+    margins = [
+        it.margin - (it.space.passing_clearance - it.space.clearance) for it in atlas.roadmaps
+    ]
     network = Network(
         atlas.places,
         atlas.parts,
@@ -71,11 +79,19 @@ def network_of(atlas: Atlas, barriers: Walls) -> Network:
         edges.data,
         barriers,
         np.repeat(radii, np.diff(atlas.firsts)),
-        atlas.roadmaps[0].margin,
+        np.repeat(margins, np.diff(atlas.firsts)),
+        np.concatenate([_regions(roadmap) for roadmap in atlas.roadmaps]),
     )
     for first, roadmap in zip(atlas.firsts, atlas.roadmaps, strict=False):
         _choose_hubs(network, first, roadmap.places, _HUB_SPACINGS * roadmap.spacing)
     return network
+
+
+def _regions(roadmap: Roadmap) -> Indices:
+    if not roadmap.space.avoids_narrow_gaps:
+        return np.zeros(len(roadmap.places), np.int32)
+    regions = connected_components(roadmap.roomy_edges(), directed=False)[1]
+    return np.where(np.bincount(regions)[regions] > 1, regions, TIGHT).astype(np.int32)
 
 
 def _choose_hubs(network: Network, first: int, places: Floats, size: float) -> None:
@@ -128,4 +144,11 @@ def node_near(finder: Finder, layer: int, point: Point) -> int:
 def is_roomy(network: Network, origin: int, goal: int) -> bool:
     """Tell whether the straight leg between two nodes keeps the margin."""
     ends = point_at(network.places, origin), point_at(network.places, goal)
-    return leg_is_clear(network.barriers, ends[0], ends[1], network.radii[origin] + network.margin)
+    clearance = network.radii[origin] + network.margins[origin]
+    return leg_is_clear(network.barriers, ends[0], ends[1], clearance)
+
+
+@inline_kernel
+def takes_a_tight_gap(network: Network, origin: int, goal: int) -> bool:
+    """Tell whether the way between two nodes enters a tight gap."""
+    return network.regions[origin] != TIGHT and network.regions[origin] != network.regions[goal]

@@ -112,7 +112,8 @@ def _keep_extremes(finder: Pathfinder, network: Network, origin: int, corners: I
             away = squared_gap(point_at(network.places, trail[index]), a, b)
             if away > gap:
                 furthest, gap = index, away
-        needed = network.radii[origin] + network.margin * (gap > (_STRAY * network.margin) ** 2)
+        margin = network.margins[origin]
+        needed = network.radii[origin] + margin * (gap > (_STRAY * margin) ** 2)
         if furthest == low or leg_is_clear(network.barriers, a, b, needed):
             corners[count], low = trail[high], high
             count, waiting = count + 1, waiting - 1

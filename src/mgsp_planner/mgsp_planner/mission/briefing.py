@@ -2,8 +2,11 @@
 
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from graph_builder.kernels import Floats
 from graph_builder.map import Map
 from mgsp_planner.documents import checked_document, restoring
 from mgsp_planner.team import Robot, require_team, restore_robot, store_robot
@@ -13,19 +16,25 @@ VERSION = 1
 
 
 class Briefing(NamedTuple):
-    """A search that `began` then, in seconds on the planner's clock, with a plan's `expected_time`.
+    """A search that `began` then, in seconds on the planner's clock, with a plan.
 
-    A planner that has taken over another's search knows neither.
+    That had this `expected_time` and `curve`. A planner that has taken over another's search knows
+    none of the three.
     """
 
     map: Map
     robots: list[Robot]
     began: float | None
     expected_time: float | None
+    curve: Floats | None = None
 
     def to_text(self) -> str:
         """Return the briefing as JSON."""
-        body = {"robots": [store_robot(robot) for robot in self.robots], "map": self.map.to_json()}
+        body: dict[str, Any] = {
+            "robots": [store_robot(robot) for robot in self.robots],
+            "map": self.map.to_json(),
+        }
+        body["curve"] = None if self.curve is None else self.curve.round(6).tolist()
         return json.dumps({"format": "mgsp-briefing", "version": VERSION, **self._asdict() | body})
 
     @classmethod
@@ -35,5 +44,8 @@ class Briefing(NamedTuple):
             body = checked_document(source, json.loads(text), "briefing", VERSION)
             robots = [restore_robot(robot) for robot in body["robots"]]
             require_team(robots)
-            times = [None if body[key] is None else float(body[key]) for key in cls._fields[2:]]
-            return cls(Map.from_json(body["map"]), robots, *times)
+            began, expected = (
+                None if body[key] is None else float(body[key]) for key in cls._fields[2:4]
+            )
+            curve = np.array(body["curve"], float).reshape(-1, 2) if body.get("curve") else None
+            return cls(Map.from_json(body["map"]), robots, began, expected, curve)

@@ -6,6 +6,7 @@ from graph_builder.atlas import Atlas
 from graph_builder.sight import Sensor
 from mgsp_planner.detection.terrain import survey
 from mgsp_planner.mission.router import Router
+from mgsp_planner.narrow_gaps import narrow_gap_notice
 from mgsp_planner.team import Robot
 
 
@@ -16,6 +17,9 @@ class Ground:
         self.atlas = atlas
         self.routers = [Router(roadmap) for roadmap in atlas.roadmaps]
         self.terrain = survey(atlas)
+        hidden = atlas.territory.map.free.area - atlas.territory.searchable_area()
+        self.out_of_reach_area = max(hidden, 0.0)
+        self.narrow_gap_notice = narrow_gap_notice(atlas.territory)
         self._layers = dict(zip(map(_kind, robots), atlas.territory.layers, strict=True))
 
     def suits(self, robot: Robot) -> bool:
@@ -35,5 +39,5 @@ class Ground:
         return Sensor(self.router_of(robot).roadmap.sensor_range, robot.field_of_view)
 
 
-def _kind(robot: Robot) -> tuple[float, float]:
-    return robot.radius, robot.sensor_range
+def _kind(robot: Robot) -> tuple[float | None, ...]:
+    return robot.radius, robot.sensor_range, robot.min_passage

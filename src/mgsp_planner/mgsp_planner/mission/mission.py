@@ -41,6 +41,8 @@ _BOXED_IN_PLANS = 10
 _BREAKTHROUGH = 0.02
 # The coverage is measured on samples, so this share of what may stay unseen is seen as well.
 _GUARD = 0.05
+# Seconds between two measurements of the coverage.
+_COVERAGE_PERIOD = 0.5
 _MOST_EVENTS = 2000
 
 
@@ -94,6 +96,7 @@ class Mission:
         # Since when planning has found nothing to do, and how many plans have shown nothing new.
         self._dry_since = math.inf
         self._fruitless, self._coverage_planned = 0, -1.0
+        self._coverage_due = 0.0
 
     @property
     def time(self) -> float:
@@ -110,6 +113,7 @@ class Mission:
         start = robot.start.x, robot.start.y
         report = report or Report(0, start, robot.start.yaw, 0, Activity.DONE, 0.0, start)
         member = Member(robot, report, self.rules.gap, self._revision, self._stopwatch.elapsed)
+        member.vehicle.find_bends = lambda path: self.ground.router_of(robot).bends(path)
         self.roster.members[robot.name] = member
         self._need = max(self._need, Need.SOON)
         return member
@@ -233,6 +237,8 @@ class Mission:
                 if member.logbook.checkpoints_left:
                     number = member.logbook.passed + 1
                     self.note(member.robot.name, f"has not got to checkpoint {number}")
+            if outcome is not Outcome.FOUND and self.ground.narrow_gap_notice:
+                self.note("", self.ground.narrow_gap_notice)
             self.outcome, self.reason, self._ended_at = outcome, reason, self.time
             self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
 
@@ -294,8 +300,24 @@ class Mission:
         planning = self._replan is not None or self._need is Need.NOW
         return not idle or (not planning and self._homing.update(idle, self.ground.router_of))
 
+    def _stop_at_the_coverage(self, now: float) -> None:
+        """Once enough is seen, leave the robots only their checkpoints."""
+        if now < self._coverage_due:
+            return
+        self._coverage_due = now + _COVERAGE_PERIOD
+        if self.seen.coverage < self._aim or not any(member.share for member in self.roster):
+            return
+        if self._is_done():
+            self._replan, self._need = None, Need.NONE
+            for member in self.roster:
+                if member.share:
+                    member.stand_down()
+        elif self._coverage_planned < self._aim:
+            self._need = Need.NOW
+
     def _decide(self, now: float) -> None:
         """Once nobody has work, find more, or end the search."""
+        self._stop_at_the_coverage(now)
         are_back = self._bring_back()
         if self._fruitless > _MOST_FRUITLESS_PLANS:
             self.end(Outcome.INCOMPLETE, "plan after plan has shown the robots nothing new")

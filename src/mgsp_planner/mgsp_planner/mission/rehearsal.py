@@ -22,7 +22,7 @@ def rehearse(method: str = "auto") -> None:
     map = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
     robot = Robot(name="robot", start=Pose(2.5, 0.5), sensor_range=1.0)
     plan_search(map, [robot], Settings(method=method, time_limit=0.05))
-    atlas = build_atlas(Territory(map, [robot.scout]), 0.1)
+    atlas = build_atlas(Territory(map, [robot.scout(0.1)]), 0.1)
     mission = Mission(Ground(atlas, [robot]), SeenArea(atlas), Rules())
     mission.enlist(robot)
     mission.seen.look_from([robot.start], robot.sensor)

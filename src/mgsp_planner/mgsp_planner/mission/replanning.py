@@ -132,7 +132,7 @@ class Replan:
         ]
         atlas = replace(atlas, roadmaps=tuple(roadmaps))
         # Legs keep a radius from barriers, and zones already allow for that.
-        radius = min(roadmap.space.clearance for roadmap in roadmaps)
+        radius = min(roadmap.space.passing_clearance for roadmap in roadmaps)
         cores = [zone.widened(max(SLACK - radius, 0.01 - zone.reach)) for zone in zones]
         obstacles = shapely.MultiPolygon([core.outline() for core in cores])
         barriers = with_obstacles(atlas.territory.map.barriers, obstacles)

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from graph_builder.kernels import Floats, Indices, kernel
 from graph_builder.roadmap import Roadmap
-from graph_builder.walls import Point, Walls, leg_is_clear, point_at, room_at
+from graph_builder.walls import Point, Walls, leg_is_clear, point_at, room_at, rooms_at
 from mgsp_planner.mission.zones import Zone, as_rows, gaps_to, keeps_off
 
 # Metres that ways keep beyond a zone, so that traffic control lets a robot drive them.
@@ -21,6 +21,8 @@ SQUEEZE = 0.04
 # Metres. A robot on Nav2 stops short of its goal, so a refuge is this much deeper if that takes
 # no more than so long a drive.
 _DEEPER, _WORTH = 0.3, 2.0
+# Metres beyond the margin within which a corner hugs a wall.
+_HUGGING = 0.15
 
 
 class Router:
@@ -73,6 +75,22 @@ class Router:
         reached = reached[gaps_to(avoid, self.roadmap.places[reached]) >= depth]
         return int(reached[distances[reached].argmin()]) if len(reached) else None
 
+    def bends(self, path: Sequence[Point]) -> tuple[int, ...]:
+        """Return the numbers of the corners of `path` that hug a wall on their inside."""
+        if len(path) < 3:
+            return ()
+        space, points = self.roadmap.space, np.array(path)
+        legs = np.diff(points, axis=0)
+        inward = np.diff(legs / np.hypot(*legs.T)[:, None], axis=0)
+        inward /= np.hypot(*inward.T).clip(1e-9)[:, None]
+        hugging = space.clearance + self.roadmap.margin + _HUGGING
+        rooms, inner = (
+            rooms_at(space.map.barriers, points[1:-1] + metres * inward, 2 * hugging)
+            for metres in (0.0, space.clearance)
+        )
+        is_bend = (rooms < hugging) & (inner < rooms - space.clearance / 2)
+        return tuple((1 + np.flatnonzero(is_bend)).tolist())
+
     def edges_outside(self, zones: Sequence[Zone]) -> csr_array:
         """Return the roadmap's edges that touch none of the `zones`."""
         edges, places = self.roadmap.edges.copy(), self.roadmap.places
@@ -94,7 +112,9 @@ class _Search:
 
     def is_open(self, a: Point, b: Point, margin: float = 0.0, *, squeeze: bool = False) -> bool:
         space, rows = self._roadmap.space, self._first_rows if squeeze else self._rows
-        return _is_open(space.map.barriers, rows, a, b, space.clearance, margin)
+        least = space.passing_clearance
+        beyond = max(margin - (least - space.clearance), 0.0)
+        return _is_open(space.map.barriers, rows, a, b, least, beyond)
 
     def nodes_round(self, place: Point) -> list[tuple[int, Point]]:
         reach = 2 * (self._roadmap.spacing + self._roadmap.margin) + SLACK

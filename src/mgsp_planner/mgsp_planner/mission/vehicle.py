@@ -1,7 +1,7 @@
 """One robot as traffic control knows it: where it is, its course, and what it is cleared for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from graph_builder.walls import Point
@@ -22,6 +22,8 @@ class Vehicle:
         self.robot = robot
         # Two robots keep the sum of their berths apart.
         self.berth = berth
+        # Says which waypoints of a course only lead round a wall.
+        self.find_bends: Callable[[Sequence[Point]], tuple[int, ...]] = lambda _: ()
         self.report, self.came_from = report, report.position
         self.order = Order(revision, [])
         self.course = Course([report.position])
@@ -77,7 +79,8 @@ class Vehicle:
         revision = max(self.order.revision, self.report.revision) + 1
         self.course = Course(waypoints or [self.position])
         made = _turns_on(self.course.points, turns) if waypoints else ()
-        self.order = Order(revision, self.course.points if self.course.length or made else [], made)
+        points = self.course.points if self.course.length or made else []
+        self.order = Order(revision, points, made, self.find_bends(points))
         self.mark = self.cleared = self.reserved = self.errand = 0.0
         self.rank = 0
         # A robot that this one was heading into after leaving its course.

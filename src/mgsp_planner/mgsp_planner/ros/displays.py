@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 
 from geometry_msgs.msg import Point, PoseStamped, Vector3
 from mgsp_interfaces.msg import SearchStatus, UnseenPlace
@@ -62,15 +63,21 @@ class Displays:
         mission = leader.mission
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=leader.frame)
         status = status_of(mission)
-        status.header, status.expected_time = header, leader.expected_time or 0.0
+        plan = leader.plan
+        status.header, status.expected_time = header, plan.expected_time if plan else 0.0
         self._status.publish(status)
         self.connect(status.robots)
         for member in mission.roster:
             self._show_path(member, header)
         if self._briefed != (mission.ground, status.robots):
             self._briefed = mission.ground, status.robots
-            map, robots = mission.ground.atlas.territory.map, [it.robot for it in mission.roster]
-            briefing = Briefing(map, robots, leader.began, leader.expected_time)
+            ground = mission.ground
+            robots = [
+                replace(it.robot, min_passage=ground.router_of(it.robot).roadmap.space.min_passage)
+                for it in mission.roster
+            ]
+            planned = (plan.expected_time, plan.curve) if plan else (None, None)
+            briefing = Briefing(ground.atlas.territory.map, robots, leader.began, *planned)
             self._briefings.publish(String(data=briefing.to_text()))
         # Markers take long to make for a large team, and a viewer soon gets the next ones.
         if self._markers.get_subscription_count() or mission.outcome is not None:
@@ -84,7 +91,7 @@ class Displays:
             self._seen.publish(message)
 
     def _show_path(self, member: Member, header: Header) -> None:
-        name, (revision, waypoints, turns) = member.robot.name, member.vehicle.order
+        name, (revision, waypoints, turns, _) = member.robot.name, member.vehicle.order
         if self._revisions.get(name) != revision:
             self._revisions[name] = revision
             yaw = member.vehicle.report.yaw
@@ -102,6 +109,7 @@ def status_of(mission: Mission) -> SearchStatus:
         coverage=float(mission.seen.coverage),
         robots=list(mission.roster.members),
         conditions=[member.condition.value for member in mission.roster],
+        out_of_reach_area=mission.ground.out_of_reach_area,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
     )
 

@@ -18,7 +18,7 @@ from mgsp_planner.planning import plan_on_graph
 from mgsp_planner.ros.executors import Executors
 from mgsp_planner.ros.team import robot_names, team_at
 from mgsp_planner.settings import Settings
-from mgsp_planner.team import Pose, Robot
+from mgsp_planner.team import USUAL_POSE_ERROR, Pose, Robot
 
 _SETTINGS = {
     "time_limit": 10.0,
@@ -27,7 +27,7 @@ _SETTINGS = {
 JOB_PARAMETERS = {
     **_SETTINGS,
     **{name: getattr(Rules, name) for name in ("gap", "silence", "wait_for_robots")},
-    "pose_error": 0.05,
+    "pose_error": USUAL_POSE_ERROR,
     "timeout": 30.0,
     "muster": 10.0,
 }
@@ -121,17 +121,20 @@ class Job:
         An atlas also suits other kinds of robot that may join, as if they started with the first.
         """
         robots, error = list(team), self.node.parameter("pose_error")
+        margin = 0.0 if mesh else float(self.settings().margin)
         for robot in (
             [] if mesh else team_at(self.node, [team[0].start] * len(robot_names(self.node)))
         ):
-            if robot.scout[1:] not in (other.scout[1:] for other in robots):
+            if robot.scout(margin, error)[1:] not in (it.scout(margin, error)[1:] for it in robots):
                 robots.append(robot)
         # What is at the very end of the range may be out of it from where the robot really is.
-        scouts = [it.scout._replace(sensor_range=it.sensor_range - error) for it in robots]
+        scouts = [
+            it.scout(margin, error)._replace(sensor_range=it.sensor_range - error) for it in robots
+        ]
         request = BuildGraph.Request(
             scouts=to_scout_messages(scouts),
             kind=SearchGraph.MESH if mesh else SearchGraph.ROADMAP,
-            margin=float(self.settings().margin),
+            margin=margin,
         )
         deadline = time.monotonic() + self._timeout
         response = await self._call(request)

@@ -17,6 +17,7 @@ from mgsp_planner.mission.rules import Outcome
 from mgsp_planner.mission.seen import SeenArea
 from mgsp_planner.mission.share import Share
 from mgsp_planner.mission.state import State
+from mgsp_planner.plan import Plan
 from mgsp_planner.ros.executors import Executors
 from mgsp_planner.ros.job import Fetched, Job
 from mgsp_planner.ros.team import team_at
@@ -29,7 +30,7 @@ _MAP_PERIOD = 5.0
 
 
 class Leader:
-    """Leads a `mission` on the `fetched` atlas, whose first plan had this `expected_time`.
+    """Leads a `mission` on the `fetched` atlas, which began with a `plan`.
 
     Of a search that was taken over, neither that is known nor when it `began`.
     """
@@ -40,12 +41,12 @@ class Leader:
         executors: Executors,
         mission: Mission,
         fetched: Fetched,
-        expected_time: float | None,
+        plan: Plan | None,
     ) -> None:
-        self.mission, self.frame, self.expected_time = mission, fetched.frame, expected_time
+        self.mission, self.frame, self.plan = mission, fetched.frame, plan
         self._node = job.node
         self._executors = executors
-        self.began = None if expected_time is None else self._clock()
+        self.began = None if plan is None else self._clock()
         # Whether a new map is taken up even after the search has ended, to search on.
         self.keeps_searching = self._node.parameter("keep_searching") is True
         self._edition, self._map_due = fetched.edition, 0.0
@@ -71,7 +72,9 @@ class Leader:
             mission.enlist(robot, executors.reports[robot.name])
         mission.adopt({route.robot.name: Share.planned(route) for route in plan.routes})
         job.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
-        return cls(job, executors, mission, fetched, plan.expected_time)
+        if ground.narrow_gap_notice:
+            job.node.get_logger().info(ground.narrow_gap_notice)
+        return cls(job, executors, mission, fetched, plan)
 
     @classmethod
     async def take_over(cls, job: Job, executors: Executors, state: State) -> "Leader":

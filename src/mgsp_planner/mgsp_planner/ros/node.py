@@ -128,6 +128,7 @@ class PlannerNode(AsyncNode):
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=fetched.frame)
         result.expected_time = plan.expected_time
         result.coverage = plan.coverage
+        result.out_of_reach_area = plan.out_of_reach_area
         result.makespan = plan.makespan
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
@@ -154,7 +155,7 @@ class PlannerNode(AsyncNode):
             self._command.cancel()
         self._command.tick()
         status = status_of(mission)
-        for field in ("outcome", "reason", "time", "coverage", "unseen"):
+        for field in ("outcome", "reason", "time", "coverage", "unseen", "out_of_reach_area"):
             setattr(result, field, getattr(status, field))
         result.object = self._command.sighting or result.object
         job.stop_if_cancelled()

@@ -16,6 +16,7 @@ TEAM_PARAMETERS = {
     "robots": ["robot1"],
     "checkpoints": "",
     **{trait: getattr(Robot, trait) for trait in TRAITS},
+    "min_passage": "auto",
 }
 
 

@@ -23,13 +23,19 @@ def to_route_message(order: Order) -> msg.Route:
         revision=order.revision,
         waypoints=[geometry.Point(x=float(x), y=float(y)) for x, y in order.waypoints],
         turns=[msg.Turn(waypoint=waypoint, yaw=float(yaw)) for waypoint, yaw in order.turns],
+        bends=list(order.bends),
     )
 
 
 def from_route_message(message: msg.Route) -> Order:
     """Return the order in `message`."""
     turns = tuple(Turn(turn.waypoint, turn.yaw) for turn in message.turns)
-    return Order(message.revision, [(point.x, point.y) for point in message.waypoints], turns)
+    return Order(
+        message.revision,
+        [(point.x, point.y) for point in message.waypoints],
+        turns,
+        tuple(message.bends),
+    )
 
 
 def to_progress_message(report: Report) -> msg.RouteProgress:
@@ -42,6 +48,7 @@ def to_progress_message(report: Report) -> msg.RouteProgress:
         mark=report.mark,
         goal=geometry.Point(x=report.goal[0], y=report.goal[1]),
         trail=[to_pose_message(pose) for pose in report.trail],
+        pose_error=float(report.pose_error),
     )
 
 
@@ -49,11 +56,22 @@ def from_progress_message(message: msg.RouteProgress) -> Report:
     """Return the report in `message`, or raise a `ValueError` if it makes no sense."""
     (x, y, yaw), *trail = map(from_pose_message, (message.pose, *message.trail))
     goal = message.goal.x, message.goal.y
-    if not all(abs(number) < 1e9 for number in chain((x, y, yaw, message.mark), goal, *trail)):
+    if not all(
+        abs(number) < 1e9
+        for number in chain((x, y, yaw, message.mark, message.pose_error), goal, *trail)
+    ):
         raise ValueError("its pose is not finite")
     activity = Activity(message.activity)
     return Report(
-        message.serial, (x, y), yaw, message.revision, activity, message.mark, goal, tuple(trail)
+        message.serial,
+        (x, y),
+        yaw,
+        message.revision,
+        activity,
+        message.mark,
+        goal,
+        tuple(trail),
+        message.pose_error,
     )
 
 

@@ -29,9 +29,13 @@ class _Goal:
 
 
 class Nav2Navigator:
-    """A `Navigator` that sends its goals to `navigate_to_pose`."""
+    """A `Navigator` that sends its goals to `navigate_to_pose`.
 
-    def __init__(self, node: Node, frame: str) -> None:
+    They name the file of a `behavior_tree`; without one, Nav2 runs its default tree.
+    """
+
+    def __init__(self, node: Node, frame: str, behavior_tree: str = "") -> None:
+        self._behavior_tree = behavior_tree
         self._node = node
         self._frame = frame
         self._client = ActionClient(node, NavigateToPose, "navigate_to_pose")
@@ -66,7 +70,7 @@ class Nav2Navigator:
             self._goal = _Goal(GoalState.REJECTED)
             return
         # With no stamp, Nav2 takes the latest transform, whatever its clock says.
-        request = NavigateToPose.Goal()
+        request = NavigateToPose.Goal(behavior_tree=self._behavior_tree)
         request.pose.header.frame_id = self._frame
         pose = request.pose.pose
         pose.position.x, pose.position.y = x, y

@@ -43,7 +43,8 @@ class ExecutorNode(Node):
         super().__init__("executor")
         self._map_frame = str(self._parameter("map_frame", "map"))
         self._base_frame = str(self._parameter("base_frame", "base_link"))
-        self.navigator = Nav2Navigator(self, self._map_frame)
+        tree = str(self._parameter("behavior_tree", "none"))
+        self.navigator = Nav2Navigator(self, self._map_frame, "" if tree == "none" else tree)
         self._follower = Executor(self.navigator, self._settings())
         self._transforms = TransformListener(self)
         self._activity, self._has_route = Activity.DONE, False

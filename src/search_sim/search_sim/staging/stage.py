@@ -98,7 +98,10 @@ def earliest_start(bag: Path, topic: str | None, radius: float) -> Point:
 
 def _parked(map: Map, robots: Sequence[Robot], margin: float) -> list[Robot]:
     parked: list[Robot] = []
-    territory, widest = Territory(map, [it.scout for it in robots]), max(it.radius for it in robots)
+    territory, widest = (
+        Territory(map, [it.scout() for it in robots]),
+        max(it.radius for it in robots),
+    )
     for number, robot in enumerate(robots):
         radius, space = robot.radius, territory.space_of(number)
         if all(math.dist(it.start[:2], robot.start[:2]) > it.radius + radius for it in parked):

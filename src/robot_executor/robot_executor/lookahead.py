@@ -1,0 +1,65 @@
+"""Which waypoints a goal may lie beyond.
+
+Nav2 slows down for every goal, MPPI from 1.4 m away. So a goal is put past the corners that the
+robot would take on its way there anyway.
+"""
+
+import math
+
+from robot_executor.course import Course, Point
+from robot_executor.protocol import Order
+
+# Radians that the route may turn before the goal. MPPI heads straight for a goal that is near, even
+# if that is on the other side of a wall.
+_MOST_TURN = 1.7
+
+
+class Lookahead:
+    """Looks `distance` metres along the `course` of an `order`, and cuts corners by `tolerance`."""
+
+    def __init__(self, order: Order, course: Course, distance: float, tolerance: float) -> None:
+        self._course, self._distance, self._tolerance = course, distance, tolerance
+        places = dict(enumerate(order.waypoints))
+        self._bends = {places.get(number) for number in order.bends}
+        self._stops = {places[turn.waypoint] for turn in order.turns}
+        self._furthest, self._careful_until = 0, 0
+
+    def waypoint(self, following: int, position: Point, mark: float, cleared: float) -> int:
+        """Return the number of the waypoint to head for, which is the `following` one or later."""
+        course = self._course
+        if following <= self._careful_until:
+            return following
+        corner = self._furthest = max(self._furthest, following)
+        while course.marks[corner] < min(mark + self._distance, cleared, course.length):
+            place, goal = course.points[corner], course.at(min(course.marks[corner + 1], cleared))
+            turn = sum(self._turn_at(number) for number in range(following, corner + 1))
+            if place in self._stops or turn > _MOST_TURN:
+                break
+            if place not in self._bends and _gap(place, position, goal) > self._tolerance:
+                break
+            corner = self._furthest = corner + 1
+        return corner
+
+    def is_past(self, corner: int, position: Point) -> bool:
+        """Tell whether a robot that heads for a later waypoint has rounded this one."""
+        if corner >= self._furthest:
+            return False
+        (x, y), headings = (
+            self._course.points[corner],
+            map(self._course.heading, (corner, corner + 1)),
+        )
+        across, up = position[0] - x, position[1] - y
+        return sum(across * math.cos(it) + up * math.sin(it) for it in headings) >= 0
+
+    def hold_back(self) -> None:
+        """Go from waypoint to waypoint for a while, since a goal further on was not reached."""
+        self._careful_until, self._furthest = max(self._furthest, self._careful_until), 0
+
+    def _turn_at(self, corner: int) -> float:
+        turn = self._course.heading(corner + 1) - self._course.heading(corner)
+        return abs(math.remainder(turn, math.tau))
+
+
+def _gap(point: Point, start: Point, end: Point) -> float:
+    line = Course([start, end])
+    return math.dist(point, line.at(line.mark_beside(point, 1) if line.length else 0))
