@@ -2,96 +2,112 @@
 
 from pathlib import Path
 
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration, NotEqualsSubstitution
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
+from robot_executor.launching.parameter_file import NodeName
+from robot_executor.ros.launching import Argument, LaunchParameters, include, is_part_of_simulation
+
+LAUNCH = Path(__file__).parent
+PARAMETERS = LaunchParameters(LAUNCH)
 MAP_ARGUMENTS = [
-    ("bag_topic", "", "Which of a bag's grids is the map, if it has several"),
-    ("resolution", "0", "Metres a pixel, if the map is a bare image"),
-    ("grey_is_unknown", "false", "Whether a map's grey 205 is unknown, whatever its thresholds"),
+    Argument(name, description, is_text=True, parameter=parameter)
+    for name, parameter, description in (
+        ("map", "map_file", "A map file or a bag; without one, map_topic is used"),
+        ("bag_topic", "", "Which of a bag's grids is the map, if it has several"),
+        ("resolution", "", "Metres a pixel, if the map is a bare image"),
+        ("grey_is_unknown", "", "Whether a map's grey 205 is unknown, whatever its thresholds"),
+        ("keep_out", "keep_out_file", "A Nav2 keep-out mask, or polygons, to stay out of"),
+        ("prior", "prior_file", "A grey image, or weighted polygons: where the object is likely"),
+    )
 ]
 TEAM_ARGUMENTS = [
-    ("radius", "0.22", "The radius in metres, for all robots or as a list"),
-    ("speed", "0.5", "Metres a second, for all robots or as a list"),
-    ("turn_rate", "1.0", "Radians a second, for all robots or as a list"),
-    ("sensor_range", "3.0", "How many metres a robot sees, for all or as a list"),
-    ("field_of_view", "360deg", "In radians or as 60deg, for all robots or as a list"),
-    ("range_limit", "inf", "How many metres a robot may drive, for all or as a list"),
-    ("return_to_start", "false", "Whether a robot drives back, for all or as a list"),
-    ("checkpoints", "", "NAME@X,Y ...: places that robots must pass, in this order"),
+    Argument(name, description, is_text=True)
+    for name, description in (
+        ("radius", "The radius in metres, for all robots or as a list"),
+        ("speed", "Metres a second, for all robots or as a list"),
+        ("turn_rate", "Radians a second, for all robots or as a list"),
+        ("sensor_range", "How many metres a robot sees, for all or as a list"),
+        ("field_of_view", "In radians or as 60deg, for all robots or as a list"),
+        ("range_limit", "How many metres a robot may drive, for all or as a list"),
+        ("return_to_start", "Whether a robot drives back, for all or as a list"),
+        ("min_passage", "Metres: the narrowest gap to send a robot through, for all or as a list"),
+        ("checkpoints", "NAME@X,Y ...: places that robots must pass, in this order"),
+    )
 ]
 PLANNER_ARGUMENTS = [
-    ("robots", "[/]", "The robots' namespaces, as a list; [/] is one robot without any"),
-    ("margin", "0.1", "Metres to keep from walls beyond the radius, where there is room"),
-    ("gap", "0.2", "Metres to keep between two robots"),
-    ("pose_error", "0.05", "Metres by which a robot's localisation may be off"),
-    ("coverage", "0.995", "The probability that a search must see, up to 1"),
-    ("time_limit", "10.0", "Seconds for which the first plan is optimised"),
-    ("timeout", "30.0", "Seconds to wait for a first pose and for the map"),
-    ("muster", "10.0", "Seconds to wait for the other robots' poses; later robots join"),
-    ("silence", "3.0", "Seconds without a report, after which a robot's share is replanned"),
-    ("autostart", "false", "Whether to search without being told to"),
-    ("keep_searching", "false", "Whether a new map starts a search again that found nothing"),
-]
-ARGUMENTS = [
-    ("map", "", "A map file or a bag; without one, map_topic is used"),
-    ("map_topic", "map", "Where the map is published, latched"),
-    *MAP_ARGUMENTS,
-    ("keep_out", "", "A Nav2 keep-out mask, or polygons, that robots must not enter"),
-    ("prior", "", "A grey image, or weighted polygons, saying where the object is likely"),
-    ("state_file", "auto", "Where the search is saved: a file, auto (in ROS_HOME) or none"),
-    ("record", "", "A new folder in which to record the search as a bag"),
-    ("rviz", "false", "Whether to show the search in RViz"),
-    ("use_sim_time", "false", "Whether time comes from /clock"),
+    Argument("robots", "The robots' namespaces, as a list; [/] is one robot without any"),
     *TEAM_ARGUMENTS,
-    *PLANNER_ARGUMENTS,
+    Argument("margin", "Metres to keep from walls beyond the radius, where there is room"),
+    Argument("gap", "Metres to keep between two robots"),
+    Argument("pose_error", "Metres by which a robot's localisation may be off"),
+    Argument("coverage", "The probability that a search must see, up to 1"),
+    Argument("time_limit", "Seconds for which the first plan is optimised"),
+    Argument("timeout", "Seconds to wait for a first pose and for the map"),
+    Argument("muster", "Seconds to wait for the other robots' poses; later robots join"),
+    Argument("silence", "Seconds without a report, after which a robot's share is replanned"),
+    Argument("autostart", "Whether to search without being told to"),
+    Argument("keep_searching", "Whether a new map starts a search again that found nothing"),
+    Argument("state_file", "Where to save the search: a file, auto or none", is_text=True),
+    Argument("use_sim_time", "Whether time comes from /clock"),
+]
+RECORD = Argument("record", "A new folder in which to record the search as a bag", True, "bag")
+ARGUMENTS = [
+    ("map_topic", "map", "Where the map is published, latched"),
+    ("rviz", "false", "Whether to show the search in RViz"),
 ]
 
 
-def text(argument: str) -> ParameterValue:
-    return ParameterValue(LaunchConfiguration(argument), value_type=str)
+def nodes(context: LaunchContext) -> list[Action]:
+    builder, planner, recorder = map(NodeName, ("graph_builder", "planner", "recorder"))
+    if not is_part_of_simulation(context):
+        PARAMETERS.report_unused(context, [builder, planner, recorder])
+    recording = PARAMETERS.for_node(context, recorder, [RECORD])
+    recording["robots"] = LaunchConfiguration("robots")
+    return [
+        Node(
+            # It has no use for the simulated clock, whose ticks would only keep it busy.
+            package="graph_builder",
+            executable="graph_builder",
+            parameters=[PARAMETERS.for_node(context, builder, MAP_ARGUMENTS)],
+            remappings=[("map", LaunchConfiguration("map_topic"))],
+        ),
+        Node(
+            package="mgsp_planner",
+            executable="planner",
+            parameters=[PARAMETERS.for_node(context, planner, PLANNER_ARGUMENTS)],
+        ),
+        Node(
+            package="mgsp_planner",
+            executable="recorder",
+            parameters=[recording],
+            condition=IfCondition(str(bool(context.launch_configurations["record"]))),
+        ),
+        Node(
+            package="rviz2",
+            executable="rviz2",
+            arguments=["--display-config", str(LAUNCH / "search.rviz")],
+            parameters=[{"use_sim_time": LaunchConfiguration("use_sim_time")}],
+            condition=IfCondition(LaunchConfiguration("rviz")),
+        ),
+    ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    clock = {"use_sim_time": LaunchConfiguration("use_sim_time")}
-    files = {f"{name}_file": text(name) for name in ("map", "keep_out", "prior")}
-    planner = {name: LaunchConfiguration(name) for name, _, _ in PLANNER_ARGUMENTS}
-    team = {name: text(name) for name, _, _ in TEAM_ARGUMENTS}
     return LaunchDescription(
         [
-            IncludeLaunchDescription(str(Path(__file__).parent / "parts" / "scenario.launch.py")),
+            include(LAUNCH / "parts" / "scenario.launch.py"),
+            *PARAMETERS.declare_file(),
+            *PARAMETERS.declare("graph_builder", MAP_ARGUMENTS),
+            *PARAMETERS.declare("planner", PLANNER_ARGUMENTS),
+            *PARAMETERS.declare("recorder", [RECORD]),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in ARGUMENTS
             ),
-            Node(
-                # It has no use for the simulated clock, whose ticks would only keep it busy.
-                package="graph_builder",
-                executable="graph_builder",
-                parameters=[files, {name: text(name) for name, _, _ in MAP_ARGUMENTS}],
-                remappings=[("map", LaunchConfiguration("map_topic"))],
-            ),
-            Node(
-                package="mgsp_planner",
-                executable="planner",
-                parameters=[clock, planner, team, {"state_file": text("state_file")}],
-            ),
-            Node(
-                package="mgsp_planner",
-                executable="recorder",
-                parameters=[{"bag": text("record"), "robots": LaunchConfiguration("robots")}],
-                condition=IfCondition(NotEqualsSubstitution(LaunchConfiguration("record"), "")),
-            ),
-            Node(
-                package="rviz2",
-                executable="rviz2",
-                arguments=["--display-config", str(Path(__file__).with_name("search.rviz"))],
-                parameters=[clock],
-                condition=IfCondition(LaunchConfiguration("rviz")),
-            ),
+            OpaqueFunction(function=nodes),
         ]
     )

@@ -4,20 +4,20 @@ import os
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    Shutdown,
-)
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from search_sim.ros.launching import OWN_TF, detector, navigation, scratch_folder
+from mgsp_planner.team import Robot
+from robot_executor.ros.launching import LaunchParameters, include
+from search_sim.ros.launching import detector, scratch_folder
+from search_sim.ros.nav2_launching import QUIET, Nav2Team
+from search_sim.staging.frames import FOOTPRINT_FRAME, Link, fixed_links
 from search_sim.staging.gazebo import RENDER_ENGINES, write_bridge, write_world
-from search_sim.staging.nav2 import ARRIVAL_DISTANCE
+from search_sim.staging.robot_model import scan_frame
 from search_sim.staging.stage import Stage
 
+LAUNCH = Path(__file__).parent
+PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "nav2.yaml")
 CHOICES = [
     ("localization", ["ground_truth", "amcl"], "Where the robots' poses come from"),
     ("headless", ["false", "true"], "Whether to run Gazebo without its window"),
@@ -26,37 +26,34 @@ CHOICES = [
 
 
 def simulation(context: LaunchContext) -> list[Action]:
+    def links(robot: Robot) -> list[Link]:
+        # True poses are published as odometry that never drifts.
+        origin = [Link("map", "odom")] if exact else []
+        return [*origin, *fixed_links(robot, FOOTPRINT_FRAME, scan_frame(robot))]
+
     given = context.launch_configurations
     stage, exact = Stage.from_arguments(given), given["localization"] == "ground_truth"
     folder, removal = scratch_folder()
+    team = Nav2Team(context, PARAMETERS, stage, folder, amcl=not exact)
     command = ["gz", "sim", "-r", str(write_world(stage, folder, given["render_engine"]))]
     if given["headless"] == "true":
         command += ["-s"] if os.environ.get("DISPLAY") else ["-s", "--headless-rendering"]
     bridged = {"config_file": str(write_bridge(stage, folder, ground_truth=exact))}
-    # True poses are published as odometry that never drifts.
-    fixed_odometry = [
-        Node(
-            package="tf2_ros",
-            executable="static_transform_publisher",
-            namespace=robot.name,
-            arguments=["--frame-id", "map", "--child-frame-id", "odom"],
-            remappings=OWN_TF,
-        )
-        for robot in stage.robots
-        if exact
-    ]
     return [
         removal,
         ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=Shutdown()),
-        Node(package="ros_gz_bridge", executable="parameter_bridge", parameters=[bridged]),
-        *fixed_odometry,
-        *navigation(stage, folder, amcl=not exact, sim_time=True),
-        *detector(stage, given, ground_truth=True),
+        Node(
+            package="ros_gz_bridge",
+            executable="parameter_bridge",
+            parameters=[bridged],
+            ros_arguments=QUIET,
+        ),
+        *team.start(LAUNCH, links),
+        *detector(context, PARAMETERS, stage, ground_truth=True),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    team = str(Path(__file__).parent / "parts" / "team.launch.py")
     return LaunchDescription(
         [
             *(
@@ -65,9 +62,8 @@ def generate_launch_description() -> LaunchDescription:
                 )
                 for name, choices, text in CHOICES
             ),
-            IncludeLaunchDescription(
-                team, launch_arguments=[("arrival_distance", str(ARRIVAL_DISTANCE))]
-            ),
+            *PARAMETERS.declare_file(),
+            include(LAUNCH / "parts" / "team.launch.py"),
             OpaqueFunction(function=simulation),
         ]
     )

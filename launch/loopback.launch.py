@@ -3,61 +3,53 @@
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import ExecuteProcess, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import OpaqueFunction
+from launch_ros.actions import Node
 
 from mgsp_planner.team import Robot
-from search_sim.ros.launching import detector, navigation, quiet_node, scratch_folder
-from search_sim.staging.nav2 import ARRIVAL_DISTANCE, BASE_FRAME
+from robot_executor.launching.parameter_file import NodeName
+from robot_executor.ros.launching import LaunchParameters, include
+from search_sim.ros.launching import detector, module_node, scratch_folder
+from search_sim.ros.nav2_launching import QUIET, Nav2Team, own_tf
+from search_sim.staging.frames import FOOTPRINT_FRAME, SCAN_FRAME, Link, fixed_links
+from search_sim.staging.nav2 import SIMULATOR
 from search_sim.staging.stage import Stage
 
-SIMULATOR = {
-    "base_frame_id": BASE_FRAME,
-    "scan_frame_id": BASE_FRAME,
-    "update_duration": 0.04,
-    "scan_publish_dur": 0.5,
-    "scan_range_max": 4.0,
-    "scan_angle_increment": 0.05,
-    # Each robot has a simulator of its own, and their clocks would disagree.
-    "publish_clock": False,
-}
+LAUNCH = Path(__file__).parent
+PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "nav2.yaml")
 
 
-def body(robot: Robot) -> list[Action]:
-    own_map = [("/map_server/map", "map_server/map")]
-    simulator = [
-        quiet_node("nav2_loopback_sim", "loopback_simulator", robot.name, [SIMULATOR], own_map),
-        quiet_node("search_sim", "placer", robot.name, [{"start": list(robot.start)}]),
-    ]
-    # The simulator asks for the map just once, and crashes if the server is not yet active.
-    latched = ["--qos-durability", "transient_local", "--qos-reliability", "reliable"]
-    wait = ["ros2", "topic", "echo", "--once", "--no-daemon", "--field", "info.width", *latched]
-    wait += [f"/{robot.name}/map", "nav_msgs/msg/OccupancyGrid"]
+def body(robot: Robot, parameters: Path) -> list[Action]:
+    own = {"namespace": robot.name, "remappings": own_tf(robot), "ros_arguments": QUIET}
+    start = {"start": [float(it) for it in robot.start]}
     return [
-        ExecuteProcess(
-            cmd=wait,
-            name="wait_for_map",
-            on_exit=lambda _, context: None if context.is_shutdown else simulator,
-        )
+        module_node("loopback", parameters=[parameters], **own),
+        Node(package="search_sim", executable="placer", parameters=[start], **own),
     ]
 
 
 def simulation(context: LaunchContext) -> list[Action]:
+    def links(robot: Robot) -> list[Link]:
+        values = team.nodes[NodeName(SIMULATOR, robot.name)]
+        moving = values.get("base_frame_id", FOOTPRINT_FRAME)
+        return fixed_links(robot, moving, values.get("scan_frame_id", SCAN_FRAME))
+
     stage = Stage.from_arguments(context.launch_configurations)
     folder, removal = scratch_folder()
+    team = Nav2Team(context, PARAMETERS, stage, folder, loopback=True)
     return [
         removal,
-        *(action for robot in stage.robots for action in body(robot)),
-        *navigation(stage, folder, amcl=False, sim_time=False),
-        *detector(stage, context.launch_configurations, ground_truth=False),
+        *(action for robot in stage.robots for action in body(robot, team.file_of(robot))),
+        *team.start(LAUNCH, links),
+        *detector(context, PARAMETERS, stage, ground_truth=False),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    team = str(Path(__file__).parent / "parts" / "team.launch.py")
-    fixed = {"use_sim_time": "false", "arrival_distance": str(ARRIVAL_DISTANCE)}
     return LaunchDescription(
         [
-            IncludeLaunchDescription(team, launch_arguments=list(fixed.items())),
+            *PARAMETERS.declare_file(),
+            include(LAUNCH / "parts" / "team.launch.py", use_sim_time="false"),
             OpaqueFunction(function=simulation),
         ]
     )

@@ -3,27 +3,23 @@
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    SetLaunchConfiguration,
-)
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetLaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from mgsp_planner.traits import traits_by_name
+from robot_executor.launching.parameter_file import NodeName
+from robot_executor.ros.launching import Argument, LaunchParameters, include, literal
 from search_sim.staging.stage import earliest_start, robot_names
 
-ARGUMENTS = [
-    ("bag", None, "A rosbag2, as sqlite3 or MCAP, or a ROS 1 bag"),
-    ("bag_topic", "", "Which of the bag's grids is the map, if it has several"),
-    ("rate", "1.0", "How many times faster than recorded the maps come"),
-    ("robots", "[robot1]", "The robots' names, as a list"),
-    ("radius", "0.22", "The radius in metres, for all robots or as a list"),
-    ("starts", "", "X,Y[,YAW] for all robots, or one each; or where a robot fits the soonest"),
-    ("keep_searching", "true", "Whether a new map starts a search again that found nothing"),
+LAUNCH = Path(__file__).parent
+PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "replay.yaml")
+TOPIC = Argument("bag_topic", "Which of the bag's grids is the map, if it has several")
+RATE = Argument("rate", "How many times faster than recorded the maps come")
+STARTS = Argument("starts", "X,Y[,YAW] for all robots, or one each; or where one fits the soonest")
+PLANNER_ARGUMENTS = [
+    Argument("robots", "The robots' names, as a list"),
+    Argument("radius", "The radius in metres, for all robots or as a list"),
+    Argument("keep_searching", "Whether a new map starts a search again that found nothing"),
 ]
 
 
@@ -36,24 +32,27 @@ def starts(context: LaunchContext) -> list[Action]:
     return [SetLaunchConfiguration("starts", text), SetLaunchConfiguration("map", "")]
 
 
+def replay(context: LaunchContext) -> list[Action]:
+    given = context.launch_configurations
+    parameters = PARAMETERS.for_node(context, NodeName("map_replay"), [RATE])
+    parameters |= literal({"bag": given["bag"], "topic": given["bag_topic"]})
+    return [Node(package="graph_builder", executable="map_replay", parameters=[parameters])]
+
+
 def generate_launch_description() -> LaunchDescription:
-    texts = {
-        name: ParameterValue(LaunchConfiguration(argument), value_type=str)
-        for name, argument in (("bag", "bag"), ("topic", "bag_topic"))
-    }
     return LaunchDescription(
         [
-            IncludeLaunchDescription(str(Path(__file__).parent / "parts" / "scenario.launch.py")),
-            *(
-                DeclareLaunchArgument(name, default_value=default, description=description)
-                for name, default, description in ARGUMENTS
+            include(LAUNCH / "parts" / "scenario.launch.py"),
+            DeclareLaunchArgument(
+                "bag", description="A rosbag2, as sqlite3 or MCAP, or a ROS 1 bag"
             ),
+            *PARAMETERS.declare_file(),
+            *PARAMETERS.declare("graph_builder", [TOPIC]),
+            *PARAMETERS.declare("map_replay", [RATE]),
+            *PARAMETERS.declare("planner", PLANNER_ARGUMENTS),
+            *PARAMETERS.declare("simulator", [STARTS]),
             OpaqueFunction(function=starts),
-            IncludeLaunchDescription(str(Path(__file__).with_name("simulation.launch.py"))),
-            Node(
-                package="graph_builder",
-                executable="map_replay",
-                parameters=[texts, {"rate": LaunchConfiguration("rate")}],
-            ),
+            include(LAUNCH / "simulation.launch.py"),
+            OpaqueFunction(function=replay),
         ]
     )

@@ -1,40 +1,63 @@
 """One robot's executor, beside the Nav2 that the robot already runs."""
 
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument
-from launch.substitutions import LaunchConfiguration
+from pathlib import Path
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
-EXECUTOR_ARGUMENTS = [
-    ("map_frame", "map", "The frame of the map, with any prefix"),
-    ("base_frame", "base_link", "The robot's own frame, with any prefix"),
-    ("arrival_distance", "0.3", "Metres from a waypoint at which the next goal is sent"),
-    ("patience", "15.0", "Seconds without headway, after which a route is given up"),
-    ("planner_timeout", "2.0", "Seconds after which a silent planner counts as lost"),
-    ("on_planner_loss", "stop", "Whether the robot then does stop, or finish its route"),
-    ("use_sim_time", "false", "Whether time comes from /clock"),
-]
+from robot_executor.launching.parameter_file import NodeName
+from robot_executor.launching.parameters import behavior_tree_path
+from robot_executor.ros.launching import Argument, LaunchParameters, is_part_of_simulation, literal
+
+PARAMETERS = LaunchParameters(Path(__file__).parent)
 ARGUMENTS = [
     ("namespace", "/", "The namespace of the robot's Nav2"),
     ("tf_topic", "tf", "Where transforms are: tf in the namespace, or /tf for all robots"),
-    *EXECUTOR_ARGUMENTS,
+]
+EXECUTOR_ARGUMENTS = [
+    Argument("map_frame", "The frame of the map, with any prefix", is_text=True),
+    Argument("base_frame", "The robot's own frame, with any prefix", is_text=True),
+    Argument("behavior_tree", "A tree's path, its name in config, or none for Nav2's default"),
+    Argument("arrival_distance", "Metres from a waypoint at which the next goal is sent"),
+    Argument("patience", "Seconds without headway, after which a route is given up"),
+    Argument("planner_timeout", "Seconds after which a silent planner counts as lost"),
+    Argument("on_planner_loss", "Whether the robot then does stop, or finish its route"),
+    Argument("use_sim_time", "Whether time comes from /clock"),
 ]
 
 
+def executor(context: LaunchContext) -> list[Action]:
+    given = context.launch_configurations
+    node, transforms = NodeName("executor", given["namespace"]), given["tf_topic"]
+    if not is_part_of_simulation(context):
+        PARAMETERS.report_unused(context, [node])
+    tree = behavior_tree_path(given["behavior_tree"], PARAMETERS.config)
+    if tree != "none" and not Path(tree).is_file():
+        # Nav2 may run in a container, with files of its own.
+        get_logger("mgsp").warning(f"there is no {tree} here; unless Nav2 has it, every goal fails")
+    parameters = PARAMETERS.for_node(context, node, EXECUTOR_ARGUMENTS)
+    return [
+        Node(
+            package="robot_executor",
+            executable="executor",
+            namespace=node.namespace,
+            parameters=[parameters | literal({"behavior_tree": tree})],
+            remappings=[("tf", transforms), ("tf_static", f"{transforms}_static")],
+        )
+    ]
+
+
 def generate_launch_description() -> LaunchDescription:
-    transforms = LaunchConfiguration("tf_topic")
-    return LaunchDescription(
-        [
-            *(
-                DeclareLaunchArgument(name, default_value=default, description=description)
-                for name, default, description in ARGUMENTS
-            ),
-            Node(
-                package="robot_executor",
-                executable="executor",
-                namespace=LaunchConfiguration("namespace"),
-                parameters=[{name: LaunchConfiguration(name) for name, _, _ in EXECUTOR_ARGUMENTS}],
-                remappings=[("tf", transforms), ("tf_static", [transforms, "_static"])],
-            ),
-        ]
-    )
+    actions = [
+        *(
+            DeclareLaunchArgument(name, default_value=default, description=description)
+            for name, default, description in ARGUMENTS
+        ),
+        *PARAMETERS.declare_file(),
+        *PARAMETERS.declare("executor", EXECUTOR_ARGUMENTS),
+        OpaqueFunction(function=executor),
+    ]
+    # The group keeps one robot's values from the next that the same launch includes.
+    return LaunchDescription([GroupAction(actions)])

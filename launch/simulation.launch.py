@@ -3,69 +3,77 @@
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    SetLaunchConfiguration,
-)
-from launch.substitutions import LaunchConfiguration
+from launch.actions import OpaqueFunction, SetLaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
+from graph_builder.decimals import parse_number
 from graph_builder.map_parameters import MAP_PARAMETERS
 from mgsp_planner.traits import TRAITS
+from robot_executor.launching.parameter_file import NodeName
+from robot_executor.ros.launching import Argument, LaunchParameters, include, literal
+from search_sim.faults import HABITS
+from search_sim.ros.launching import executor, team_nodes
+from search_sim.staging.stage import robot_names
 
+LAUNCH = Path(__file__).parent
+PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml")
 FAULTS = [
-    ("fail", "", "NAME@SECONDS ...: robots that stop and fall silent for good"),
-    ("silent", "", "NAME@FROM[:UNTIL] ...: robots that have no pose for a while"),
-    ("stuck", "", "NAME@FROM[:UNTIL] ...: robots that cannot move"),
-    ("slow", "", "NAME@SHARE ...: robots that make only this share of their speed"),
-    ("obstacle", "", "X,Y,RADIUS ...: discs that are not on the map"),
-    ("habit", "", "Bad habits of Nav2: inactive, short, aborts, late, stall, clock or all"),
+    ("fail", "NAME@SECONDS ...: robots that stop and fall silent for good"),
+    ("silent", "NAME@FROM[:UNTIL] ...: robots that have no pose for a while"),
+    ("stuck", "NAME@FROM[:UNTIL] ...: robots that cannot move"),
+    ("slow", "NAME@SHARE ...: robots that make only this share of their speed"),
+    ("obstacle", "X,Y,RADIUS ...: discs that are not on the map"),
+    ("habit", f"Bad habits of Nav2: {', '.join(HABITS)} or all"),
 ]
 ARGUMENTS = [
-    ("time_scale", "1.0", "Simulated seconds in one real second"),
-    ("pose_noise", "0.0", "The largest error of a position, in metres"),
-    ("pose_error", LaunchConfiguration("pose_noise"), "Metres that the planner allows for that"),
-    *FAULTS,
+    Argument("time_scale", "Simulated seconds in one real second"),
+    Argument("pose_noise", "The largest error of a position in metres, and pose_error's default"),
+    *(Argument(name, description, is_text=True) for name, description in FAULTS),
 ]
-# Those that are not declared above are arguments of the team.
-NUMBERS = ("robots", "time_scale", "pose_noise")
-TEXTS = (*MAP_PARAMETERS, "starts", "object", *TRAITS, *(name for name, _, _ in FAULTS))
+# The team's launch declares these.
+TEAM_ARGUMENTS = [
+    Argument("robots", ""),
+    *(Argument(name, "", is_text=True) for name in (*MAP_PARAMETERS, "starts", "object", *TRAITS)),
+]
 
 
-def timeouts(context: LaunchContext) -> list[Action]:
+def stretched(context: LaunchContext, node: NodeName, timeout: str) -> dict[str, str]:
     """Timeouts are on the simulated clock, and a busy computer's hiccups on the real one."""
-    given = context.launch_configurations
-    leeway = max(float(given["time_scale"]), 1.0)
-    defaults = {"silence": 3 * leeway, "planner_timeout": 2 * leeway}
-    return [
-        SetLaunchConfiguration(name, str(value))
-        for name, value in defaults.items()
-        if name not in given
-    ]
+    leeway = max(parse_number("time_scale", context.launch_configurations["time_scale"]), 1.0)
+    seconds = PARAMETERS.read(context).shipped_for(node)[timeout]
+    return PARAMETERS.unless_chosen(context, node, **{timeout: seconds * leeway})
 
 
-def simulator(context: LaunchContext) -> list[Action]:
+def planner_defaults(context: LaunchContext) -> list[Action]:
+    planner, noise = NodeName("planner"), context.launch_configurations["pose_noise"]
+    defaults = stretched(context, planner, "silence")
+    defaults |= PARAMETERS.unless_chosen(context, planner, pose_error=noise)
+    return [SetLaunchConfiguration(name, value) for name, value in defaults.items()]
+
+
+def simulation(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
-    texts = {name: given[name] for name in TEXTS}
+    names = robot_names(given["robots"])
+    replay = [] if given["map"] else [NodeName("map_replay")]
+    PARAMETERS.report_unused(context, [*team_nodes(names), *replay])
+    parameters = PARAMETERS.for_node(context, NodeName("simulator"), ARGUMENTS + TEAM_ARGUMENTS)
     # A replay has a world that the graph builder does not know yet.
-    texts |= {"map_file": given["map"] or given["bag"], "keep_out_file": given["keep_out"]}
-    parameters = {name: LaunchConfiguration(name) for name in NUMBERS}
-    parameters |= {name: ParameterValue(text, value_type=str) for name, text in texts.items()}
-    return [Node(package="search_sim", executable="simulator", parameters=[parameters])]
+    files = {"map_file": given["map"] or given["bag"], "keep_out_file": given["keep_out"]}
+    parameters |= literal(files) | {"use_sim_time": False}
+    timeouts = {it: stretched(context, NodeName("executor", it), "planner_timeout") for it in names}
+    return [
+        *(executor(context, LAUNCH, name, **timeouts[name]) for name in names),
+        Node(package="search_sim", executable="simulator", parameters=[parameters]),
+    ]
 
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            *(
-                DeclareLaunchArgument(name, default_value=default, description=description)
-                for name, default, description in ARGUMENTS
-            ),
-            OpaqueFunction(function=timeouts),
-            IncludeLaunchDescription(str(Path(__file__).parent / "parts" / "team.launch.py")),
-            OpaqueFunction(function=simulator),
+            *PARAMETERS.declare_file(),
+            *PARAMETERS.declare("simulator", ARGUMENTS),
+            OpaqueFunction(function=planner_defaults),
+            include(LAUNCH / "parts" / "team.launch.py"),
+            OpaqueFunction(function=simulation),
         ]
     )

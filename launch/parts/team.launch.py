@@ -1,45 +1,50 @@
-"""The base station and every executor, with the arguments that all simulations have."""
+"""The base station, with the arguments and the environment that all simulations have."""
 
+import os
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable
 
-from search_sim.staging.stage import robot_names
+from graph_builder.ros.discovery import wait_longer_for_clients
+from robot_executor.ros.launching import Argument, LaunchParameters, include
 
-LAUNCH = Path(__file__).parent.parent
-# Those that the base station has too are here for their other defaults.
-ARGUMENTS = [
-    ("map", str(LAUNCH.parent / "maps" / "office.yaml"), "A map file"),
-    ("robots", "[robot1, robot2]", "The robots' names, as a list"),
-    ("starts", "", "X,Y[,YAW] for all robots, or one each with spaces between; or the roomiest"),
-    ("object", "", "X,Y of the object; without one, the search runs to its end"),
-    ("autostart", "true", "Whether to search without being told to"),
-    ("timeout", "300.0", "Seconds to wait for a first pose and for the map"),
-    ("muster", "60.0", "Seconds to wait for the other robots' poses"),
-    ("state_file", "none", "Where the search is saved: a file, auto (in ROS_HOME) or none"),
-    ("use_sim_time", "true", "Whether time comes from /clock"),
+LAUNCH = Path(__file__).absolute().parent.parent
+PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml")
+MAP = Argument("map", "A map file", parameter="map_file")
+# The base station has these too. They are here to show their other defaults.
+PLANNER_ARGUMENTS = [
+    Argument("robots", "The robots' names, as a list"),
+    Argument("autostart", "Whether to search without being told to"),
+    Argument("timeout", "Seconds to wait for a first pose and for the map"),
+    Argument("muster", "Seconds to wait for the other robots' poses"),
+    Argument("state_file", "Where to save the search: a file, auto or none"),
+]
+WORLD_ARGUMENTS = [
+    Argument("starts", "X,Y[,YAW] for all robots, or one each with spaces; or the roomiest place"),
+    Argument("object", "X,Y of the object; without one, the search runs to its end"),
 ]
 
 
-def executors(context: LaunchContext) -> list[Action]:
-    return [
-        IncludeLaunchDescription(
-            str(LAUNCH / "robot.launch.py"), launch_arguments=[("namespace", name)]
-        )
-        for name in robot_names(context.launch_configurations["robots"])
-    ]
+def middleware(_: LaunchContext) -> list[Action]:
+    """Prepare either DDS for many processes that start at once on one computer."""
+    wait_longer_for_clients()
+    # Of several configurations the last wins, which is the user's.
+    uris = [f"file://{PARAMETERS.config / 'cyclonedds.xml'}", os.environ.get("CYCLONEDDS_URI")]
+    return [SetEnvironmentVariable("CYCLONEDDS_URI", ",".join(filter(None, uris)))]
 
 
 def generate_launch_description() -> LaunchDescription:
+    office, clock = str(LAUNCH.parent / "maps" / "office.yaml"), "Whether time comes from /clock"
     return LaunchDescription(
         [
-            IncludeLaunchDescription(str(LAUNCH / "parts" / "scenario.launch.py")),
-            *(
-                DeclareLaunchArgument(name, default_value=default, description=description)
-                for name, default, description in ARGUMENTS
-            ),
-            IncludeLaunchDescription(str(LAUNCH / "base_station.launch.py")),
-            OpaqueFunction(function=executors),
+            include(LAUNCH / "parts" / "scenario.launch.py"),
+            *PARAMETERS.declare_file(),
+            *PARAMETERS.declare("graph_builder", [MAP], map_file=office),
+            *PARAMETERS.declare("planner", PLANNER_ARGUMENTS),
+            *PARAMETERS.declare("simulator", WORLD_ARGUMENTS),
+            DeclareLaunchArgument("use_sim_time", default_value="true", description=clock),
+            OpaqueFunction(function=middleware),
+            include(LAUNCH / "base_station.launch.py"),
         ]
     )

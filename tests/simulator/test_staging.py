@@ -14,7 +14,7 @@ import yaml
 from graph_builder.errors import InputError
 from graph_builder.reading import read_map
 from search_sim.staging.gazebo import write_bridge, write_world
-from search_sim.staging.nav2 import write_map, write_parameters
+from search_sim.staging.nav2_map import write_map
 from search_sim.staging.stage import Stage
 from tests.conftest import ROOT
 
@@ -65,8 +65,7 @@ def test_world_is_valid_sdf_wherever_it_is_written(check_sdf, tmp_path, map, rad
     checked = check_sdf(write_world(stage(map, radius=radius, object=place), folder))
     robots = [f"{name} 3 2 1" for name in ("ant", "bee", "cat")]
     assert checked.stdout.splitlines() == ["the-building 1 0 0", "the-object 1 0 0", *robots]
-    # Gazebo's sensors read this element, which the specification does not have.
-    assert [line for line in checked.stderr.splitlines() if "gz_frame_id" not in line] == []
+    assert checked.stderr == ""
 
 
 def test_the_check_refuses_a_broken_model(check_sdf, tmp_path):
@@ -91,19 +90,6 @@ def test_nav2_gets_the_same_map(tmp_path, map):
     ours = stage(map).map
     theirs = read_map(write_map(ours, tmp_path))
     assert (ours.free ^ theirs.free).area <= (0.02 * ours.free.length if "geojson" in map else 1e-6)
-
-
-def test_nav2_gets_the_robots_radius_and_speeds(tmp_path):
-    robot = stage(radius="0.3", speed="0.8", turn_rate="2").robots[0]
-    text = write_parameters(robot, 0.1, tmp_path / "map.yaml", sim_time=True).read_text()
-    nodes = {name: it["ros__parameters"] for name, it in yaml.safe_load(text).items()}
-    controller = nodes["/ant/controller_server"]["FollowPath"]
-    assert (controller["desired_linear_vel"], controller["rotate_to_heading_angular_vel"]) == (
-        0.8,
-        2,
-    )
-    assert [it["robot_radius"] for name, it in nodes.items() if "costmap" in name] == [0.3, 0.3]
-    assert "&" not in text, "ROS refuses aliases"
 
 
 def test_the_clock_is_bridged_once(tmp_path):

@@ -38,6 +38,8 @@ def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
     }
     if starts:
         arguments["starts"] = " ".join(",".join(map(str, starts[name])) for name in names)
-    for trait in TRAITS:
-        arguments[trait] = str([by_name[name].get(trait, getattr(Robot, trait)) for name in names])
-    return {name: value for name, value in arguments.items() if name not in given}
+    # A trait that the scenario is silent on is left to the parameter files.
+    for trait in (it for it in TRAITS if any(it in by_name[name] for name in names)):
+        values = (by_name[name].get(trait, getattr(Robot, trait)) for name in names)
+        arguments[trait] = f"[{', '.join('auto' if it is None else str(it) for it in values)}]"
+    return {name: value for name, value in arguments.items() if value and name not in given}

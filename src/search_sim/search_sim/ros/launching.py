@@ -1,29 +1,21 @@
-"""What the launches with real Nav2 share. Only launch files import this."""
+"""What the launches of all simulations share. Only launch files import this."""
 
+import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from launch.action import Action
-from launch.actions import OpaqueFunction, RegisterEventHandler
+from launch.actions import GroupAction, OpaqueFunction, RegisterEventHandler
 from launch.event_handlers import OnShutdown
+from launch.launch_context import LaunchContext
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from graph_builder.map_parameters import MAP_PARAMETERS
-from search_sim.staging.nav2 import write_map, write_parameters
+from robot_executor.launching.parameter_file import NodeName
+from robot_executor.ros.launching import LaunchParameters, include, literal
 from search_sim.staging.stage import Stage
-
-OWN_TF = [("/tf", "tf"), ("/tf_static", "tf_static")]
-# In the order in which they are activated.
-_SERVERS = {
-    "map_server": "nav2_map_server",
-    "amcl": "nav2_amcl",
-    "controller_server": "nav2_controller",
-    "planner_server": "nav2_planner",
-    "behavior_server": "nav2_behaviors",
-    "bt_navigator": "nav2_bt_navigator",
-}
 
 
 def scratch_folder() -> tuple[Path, Action]:
@@ -33,51 +25,44 @@ def scratch_folder() -> tuple[Path, Action]:
     return Path(folder.name), RegisterEventHandler(OnShutdown(on_shutdown=[removal]))
 
 
-def navigation(stage: Stage, folder: Path, *, amcl: bool, sim_time: bool) -> list[Action]:
-    """Return a Nav2 for each robot."""
-    map_file, actions = write_map(stage.map, folder), []
-    servers = [name for name in _SERVERS if amcl or name != "amcl"]
-    for robot in stage.robots:
-        file = write_parameters(robot, stage.margin, map_file, sim_time=sim_time)
-        actions += [quiet_node(_SERVERS[name], name, robot.name, [file]) for name in servers]
-        # A busy computer misses heartbeats, upon which the manager would shut everything down.
-        managed = {"autostart": True, "node_names": servers, "bond_timeout": 0.0}
-        actions.append(
-            quiet_node("nav2_lifecycle_manager", "lifecycle_manager", robot.name, [managed])
-        )
-    return actions
+def team_nodes(robots: Iterable[str]) -> list[NodeName]:
+    """Return the nodes whose sections every simulation reads."""
+    shared = map(NodeName, ("graph_builder", "planner", "recorder", "simulator"))
+    return [*shared, *(NodeName("executor", robot) for robot in robots)]
 
 
-def quiet_node(
-    package: str,
-    executable: str,
-    namespace: str,
-    parameters: Sequence[object] = (),
-    remappings: Sequence[tuple[str, str]] = (),
-) -> Action:
-    """Return a robot's node that logs only its warnings, and uses the TF of its namespace."""
+def executor(context: LaunchContext, launch_folder: Path, robot: str, **arguments: str) -> Action:
+    """Return a robot's executor. It keeps the launch's present arguments, whenever it starts."""
+    given = {name: it for name, it in context.launch_configurations.items() if isinstance(it, str)}
+    own = given | arguments | {"namespace": robot}
+    return GroupAction([include(launch_folder / "robot.launch.py", **own)])
+
+
+def module_node(module: str, arguments: Sequence[str] = (), **options: Any) -> Action:
+    """Return the node that one of this package's modules runs."""
     return Node(
-        package=package,
-        executable=executable,
-        namespace=namespace,
-        parameters=list(parameters),
-        remappings=[*OWN_TF, *remappings],
-        ros_arguments=["--log-level", "warn"],
+        executable=sys.executable,
+        arguments=["-m", f"search_sim.ros.{module}", *arguments],
+        exec_name=module,
+        **options,
     )
 
 
-def detector(stage: Stage, given: Mapping[str, str], *, ground_truth: bool) -> list[Action]:
+def detector(
+    context: LaunchContext, parameters: LaunchParameters, stage: Stage, *, ground_truth: bool
+) -> list[Action]:
     """Return the detector, if there is an object."""
     if stage.object_at is None:
         return []
-    parameters = {
-        "map_file": ParameterValue(given["map"], value_type=str),
-        **{name: ParameterValue(given[name], value_type=str) for name in MAP_PARAMETERS},
-        "object": ParameterValue(given["object"], value_type=str),
+    given = context.launch_configurations
+    world = {
+        "map_file": given["map"],
+        **{name: given[name] for name in (*MAP_PARAMETERS, "object")},
         "robots": [robot.name for robot in stage.robots],
         "sensor_range": [float(robot.sensor_range) for robot in stage.robots],
         "field_of_view": [robot.field_of_view for robot in stage.robots],
         "ground_truth": ground_truth,
         "use_sim_time": ground_truth,
     }
-    return [Node(package="search_sim", executable="detector", parameters=[parameters])]
+    values = parameters.for_node(context, NodeName("detector")) | literal(world)
+    return [Node(package="search_sim", executable="detector", parameters=[values])]

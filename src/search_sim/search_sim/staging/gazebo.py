@@ -10,13 +10,14 @@ import yaml
 
 from graph_builder.errors import InputError
 from graph_builder.map import Map
-from search_sim.staging.robot_model import bridged_topics, lidar_height, robot_model
+from search_sim.staging.frames import lidar_height
+from search_sim.staging.robot_model import bridged_topics, robot_model
 from search_sim.staging.sdf import collision, fields, system, tag, visual
 from search_sim.staging.stage import Stage
 
 RENDER_ENGINES = ("ogre2", "ogre")
 # Seconds. Each step is also a message on /clock, which every node must take.
-_STEP = 0.01
+_STEP = 0.02
 _GREY, _PALE, _RED = (0.35, 0.36, 0.4), (0.9, 0.9, 0.86), (0.85, 0.1, 0.1)
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 

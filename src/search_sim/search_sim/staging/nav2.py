@@ -1,202 +1,132 @@
-"""The map and the parameters with which Nav2 (Jazzy) drives a staged robot as it was planned."""
+"""Each robot's Nav2: which servers run, and how their parameters are tied to the simulation."""
 
+from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
-import yaml
-from PIL import Image
-
-from graph_builder.map import Map
 from mgsp_planner.team import Robot
+from robot_executor.launching.parameter_file import NodeName, Values
+from robot_executor.launching.parameters import Parameters
+from search_sim.staging import fitting
 
-BASE_FRAME = "base_link"
-# Metres. The executor hands over the next goal a little before Nav2 would stop.
-GOAL_TOLERANCE, ARRIVAL_DISTANCE = 0.08, 0.2
-_YAW_TOLERANCE = 0.15
-_RESOLUTION = 0.05
-_LIDAR_REACH = 3.0
-# The stock tree takes up a new goal only once a second, which stops the robot at many corners. Its
-# recoveries also move the robot further than the gap to the next one.
-_TREE = """<root BTCPP_format="4" main_tree_to_execute="Drive">
-  <BehaviorTree ID="Drive">
-    <RecoveryNode number_of_retries="2">
-      <PipelineSequence>
-        <GoalUpdatedController>
-          <ComputePathToPose goal="{goal}" path="{path}" planner_id="GridBased"
-                             error_code_id="{compute_path_error_code}"/>
-        </GoalUpdatedController>
-        <FollowPath path="{path}" controller_id="FollowPath" goal_checker_id="goal_checker"
-                    progress_checker_id="progress_checker"
-                    error_code_id="{follow_path_error_code}"/>
-      </PipelineSequence>
-      <RoundRobin>
-        <Sequence>
-          <ClearEntireCostmap service_name="local_costmap/clear_entirely_local_costmap"/>
-          <ClearEntireCostmap service_name="global_costmap/clear_entirely_global_costmap"/>
-        </Sequence>
-        <BackUp backup_dist="0.1" backup_speed="0.15"/>
-      </RoundRobin>
-    </RecoveryNode>
-  </BehaviorTree>
-</root>
-"""
+LOCALIZATION, NAVIGATION = "lifecycle_manager_localization", "lifecycle_manager_navigation"
+SIMULATOR = "loopback_simulator"
+COSTMAPS = ("local_costmap/local_costmap", "global_costmap/global_costmap")
+_SMOOTHER, _MONITOR = "velocity_smoother", "collision_monitor"
+# nav2_bringup fills these in. Keep-out zones are walls on our map, and there are no speed zones.
+_ZONE_SWITCHES = ("KEEPOUT_ZONE_ENABLED", "SPEED_ZONE_ENABLED")
 
 
-def write_map(map: Map, folder: Path) -> Path:
-    """Write `map` for Nav2's map server, with keep-out zones as walls, and return its YAML file."""
-    low, high = np.reshape(map.floor.bounds, (2, 2)) + np.array([[-4], [4]]) * _RESOLUTION
-    x, y = np.meshgrid(
-        *(np.arange(a + _RESOLUTION / 2, b, _RESOLUTION) for a, b in zip(low, high, strict=True))
-    )
-    free = shapely.contains_xy(map.floor, x, y)
-    Image.fromarray(np.where(free, 254, 0).astype(np.uint8)[::-1]).save(folder / "map.pgm")
-    description = {
-        "image": "map.pgm",
-        "resolution": _RESOLUTION,
-        "origin": [*low.round(9).tolist(), 0.0],
-        "negate": 0,
-        "occupied_thresh": 0.65,
-        "free_thresh": 0.196,
-    }
-    (folder / "map.yaml").write_text(yaml.safe_dump(description))
-    return folder / "map.yaml"
+@dataclass(frozen=True, kw_only=True)
+class Nav2Setup:
+    """What the Nav2s of a simulation have in common.
 
+    `chosen` names the traits that the user gave, which alone change a section of the user's.
+    """
 
-def write_parameters(robot: Robot, margin: float, map_file: Path, *, sim_time: bool) -> Path:
-    """Write the parameters of all of a robot's Nav2 nodes beside the map, and return their file."""
-    costmap, tree = _costmap(robot, margin), map_file.with_name("drive.xml")
-    tree.write_text(_TREE)
-    nodes = {
-        "map_server": {"yaml_filename": str(map_file)},
-        "amcl": _amcl(robot),
-        "planner_server": {
-            "planner_plugins": ["GridBased"],
-            "expected_planner_frequency": 1.0,
-            "GridBased": {
-                "plugin": "nav2_navfn_planner::NavfnPlanner",
-                "tolerance": 0.5,
-                "use_astar": True,
+    parameters: Parameters
+    map_file: Path
+    margin: float
+    chosen: Collection[str] = ()
+    amcl: bool = False
+    loopback: bool = False
+    version: tuple[int, ...] = (1, 3)
+
+    def servers(self, robot: Robot) -> dict[str, list[str]]:
+        """Return each lifecycle manager's servers, in the order in which it activates them."""
+        drivers = ["controller_server", "planner_server", "behavior_server"]
+        return {
+            LOCALIZATION: ["map_server", "amcl"] if self.amcl else ["map_server"],
+            NAVIGATION: [*drivers, *self._velocity_filters(robot), "bt_navigator"],
+        }
+
+    def remappings(self, robot: Robot, server: str) -> list[tuple[str, str]]:
+        """Return those that lead commands through the smoother and the monitor, if they run."""
+        filters = self._velocity_filters(robot)
+        if not filters or server not in ("controller_server", "behavior_server", _SMOOTHER):
+            return []
+        is_last = server == filters[-1]
+        return [("cmd_vel", "cmd_vel_nav"), *([("cmd_vel_smoothed", "cmd_vel")] if is_last else [])]
+
+    def nodes(self, robot: Robot) -> dict[NodeName, Values]:
+        """Return the parameters of all of a robot's Nav2 nodes."""
+        managers = self.servers(robot)
+        servers = [server for managed in managers.values() for server in managed]
+        names = [*managers, *servers, *COSTMAPS, *([SIMULATOR] if self.loopback else [])]
+        nodes = {
+            name: _in_namespace(self._fitted(robot, name), robot.name, name in COSTMAPS)
+            # From Kilted on, the default is a stamped command, which the bridge does not take.
+            | {"use_sim_time": not self.loopback, "enable_stamped_cmd_vel": False}
+            for name in names
+        }
+        for name, values in self._plumbing(robot).items():
+            if name in nodes:
+                nodes[name] |= values
+        for manager, managed in managers.items():
+            nodes[manager] |= {"autostart": True, "node_names": managed, "use_sim_time": False}
+            if nodes[manager].get("bond_timeout") == 0:
+                for server in managed:
+                    nodes[server].setdefault("bond_heartbeat_period", 0.0)
+        # From Kilted on, the navigator refuses to start with this parameter.
+        if self.version >= (1, 4):
+            nodes["bt_navigator"].pop("error_code_names", None)
+        return {NodeName(name, robot.name): values for name, values in nodes.items()}
+
+    def warnings(self, robot: Robot) -> list[str]:
+        """Return what the user has asked for and does not get."""
+        controllers = self.parameters.values_for(NodeName("controller_server", robot.name))
+        if "speed" not in self.chosen or any(fitting.top_speed_names(controllers)):
+            return []
+        return [f"{robot.name}'s controller is not one of Nav2's; set its top speed in params_file"]
+
+    def _velocity_filters(self, robot: Robot) -> list[str]:
+        has = self.parameters.is_replaced
+        return [name for name in (_SMOOTHER, _MONITOR) if has(NodeName(name, robot.name))]
+
+    def _fitted(self, robot: Robot, name: str) -> Values:
+        node = NodeName(name, robot.name)
+        values, is_shipped = self.parameters.values_for(node), not self.parameters.is_replaced(node)
+        if name in COSTMAPS and is_shipped:
+            usual = self.parameters.shipped_for(NodeName("planner"))["margin"]
+            return fitting.fitted_costmap(values, robot, self.margin - usual)
+        if name == "controller_server" and is_shipped:
+            return fitting.fitted_controller(values, robot)
+        if name in COSTMAPS and "radius" in self.chosen:
+            return fitting.with_radius(values, robot.radius)
+        if name == "controller_server" and "speed" in self.chosen:
+            return fitting.with_top_speed(values, robot.speed)
+        if name == _SMOOTHER and "speed" in self.chosen:
+            return fitting.smoother_with_top_speed(values, robot.speed)
+        return values
+
+    def _plumbing(self, robot: Robot) -> dict[str, Values]:
+        start = {f"initial_pose.{axis}": float(it) for axis, it in robot.start._asdict().items()}
+        smoothed = _SMOOTHER in self._velocity_filters(robot)
+        return {
+            # The map server has no use for the simulated clock, whose ticks would keep it busy.
+            "map_server": {"yaml_filename": str(self.map_file), "use_sim_time": False},
+            "amcl": {"set_initial_pose": True, **start},
+            _MONITOR: {
+                "cmd_vel_in_topic": "cmd_vel_smoothed" if smoothed else "cmd_vel_nav",
+                "cmd_vel_out_topic": "cmd_vel",
             },
-        },
-        "global_costmap/global_costmap": costmap | {"global_frame": "map", "update_frequency": 1.0},
-        "controller_server": _controller(robot),
-        "local_costmap/local_costmap": costmap
-        | {"global_frame": "odom", "update_frequency": 5.0, "plugins": ["obstacles", "inflation"]}
-        | {"rolling_window": True, "width": 3, "height": 3},
-        "behavior_server": {
-            "behavior_plugins": ["backup"],
-            "backup": {"plugin": "nav2_behaviors::BackUp"},
-            "robot_base_frame": BASE_FRAME,
-            "transform_tolerance": 0.5,
-        },
-        "bt_navigator": {
-            "robot_base_frame": BASE_FRAME,
-            "default_nav_to_pose_bt_xml": str(tree),
-            "navigators": ["navigate_to_pose"],
-            "navigate_to_pose": {"plugin": "nav2_bt_navigator::NavigateToPoseNavigator"},
-            "error_code_names": ["compute_path_error_code", "follow_path_error_code"],
-            # With the stock 20 ms, a busy computer aborts most goals.
-            "default_server_timeout": 1000,
-            "wait_for_service_timeout": 10_000,
-            "bt_loop_duration": 25,
-            "transform_tolerance": 0.5,
-        },
-    }
-    common = {"use_sim_time": sim_time, "bond_heartbeat_period": 0.0}
-    document = {
-        f"/{robot.name}/{node}": {"ros__parameters": values | common}
-        for node, values in nodes.items()
-    }
-    file = map_file.with_name(f"{robot.name}.nav2.yaml")
-    file.write_text(yaml.dump(document, Dumper=_WithoutAliases))
-    return file
+            # Each robot has a simulator of its own, and their clocks would disagree.
+            SIMULATOR: {"publish_clock": False},
+        }
 
 
-def _costmap(robot: Robot, margin: float) -> dict[str, Any]:
-    return {
-        "robot_base_frame": BASE_FRAME,
-        "robot_radius": float(robot.radius),
-        "footprint_padding": 0.0,
-        "resolution": _RESOLUTION,
-        "transform_tolerance": 0.5,
-        "publish_frequency": 1.0,
-        "plugins": ["walls", "obstacles", "inflation"],
-        "walls": {"plugin": "nav2_costmap_2d::StaticLayer", "map_topic": f"/{robot.name}/map"},
-        "obstacles": {
-            "plugin": "nav2_costmap_2d::ObstacleLayer",
-            "observation_sources": "scan",
-            "scan": {
-                "topic": f"/{robot.name}/scan",
-                "data_type": "LaserScan",
-                "marking": True,
-                "clearing": True,
-                "inf_is_valid": True,
-                "min_obstacle_height": -1.0,
-                "max_obstacle_height": 2.0,
-                "obstacle_max_range": _LIDAR_REACH - 0.5,
-                "raytrace_max_range": _LIDAR_REACH,
-            },
-        },
-        # A wider inflation would push the robot off its planned path, toward the others.
-        "inflation": {
-            "plugin": "nav2_costmap_2d::InflationLayer",
-            "inflation_radius": robot.radius + max(margin, _RESOLUTION) + _RESOLUTION,
-            "cost_scaling_factor": 10.0,
-        },
-    }
+def _in_namespace(values: Values, namespace: str, is_costmap: bool) -> Values:
+    def moved(name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if value in _ZONE_SWITCHES:
+            return False
+        value = value.replace("<robot_namespace>", f"/{namespace}")
+        # In Jazzy, a costmap would look for a relative topic in a namespace of its own.
+        is_misplaced = value.startswith("/") or (is_costmap and value)
+        if name.endswith("topic") and is_misplaced and not value.startswith(f"/{namespace}/"):
+            return f"/{namespace}/{value.lstrip('/')}"
+        return value
 
-
-def _controller(robot: Robot) -> dict[str, Any]:
-    return {
-        "controller_frequency": 20.0,
-        "failure_tolerance": 1.0,
-        "controller_plugins": ["FollowPath"],
-        "progress_checker_plugins": ["progress_checker"],
-        "goal_checker_plugins": ["goal_checker"],
-        "progress_checker": {
-            "plugin": "nav2_controller::PoseProgressChecker",
-            "required_movement_radius": 0.2,
-            "movement_time_allowance": 10.0,
-        },
-        "goal_checker": {
-            "plugin": "nav2_controller::SimpleGoalChecker",
-            "xy_goal_tolerance": GOAL_TOLERANCE,
-            # An all-round sensor has no use for a final turn.
-            "yaw_goal_tolerance": 3.2 if robot.sensor.is_all_round else _YAW_TOLERANCE,
-        },
-        "FollowPath": {
-            "plugin": "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController",
-            "desired_linear_vel": float(robot.speed),
-            "lookahead_dist": max(0.7 * robot.speed, 0.25),
-            "rotate_to_heading_angular_vel": float(robot.turn_rate),
-            "rotate_to_heading_min_angle": 0.6,
-            "max_angular_accel": 10.0,
-            "approach_velocity_scaling_dist": ARRIVAL_DISTANCE,
-            "min_approach_linear_velocity": robot.speed / 4,
-            "regulated_linear_scaling_min_radius": robot.speed / robot.turn_rate,
-            "regulated_linear_scaling_min_speed": robot.speed / 2,
-            "use_cost_regulated_linear_velocity_scaling": False,
-            "max_allowed_time_to_collision_up_to_carrot": 0.3,
-            "transform_tolerance": 0.5,
-        },
-    }
-
-
-def _amcl(robot: Robot) -> dict[str, Any]:
-    return {
-        "base_frame_id": BASE_FRAME,
-        "set_initial_pose": True,
-        "initial_pose": robot.start._asdict(),
-        "update_min_d": 0.1,
-        "update_min_a": 0.1,
-        **{f"alpha{number}": 0.05 for number in range(1, 6)},
-    }
-
-
-class _WithoutAliases(yaml.SafeDumper):
-    """ROS refuses the aliases that YAML writes for a value that occurs twice."""
-
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
+    return {name: moved(name, value) for name, value in values.items()}

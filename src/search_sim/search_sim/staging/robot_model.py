@@ -4,19 +4,23 @@ import math
 from xml.etree.ElementTree import Element
 
 from mgsp_planner.team import Robot
-from search_sim.staging.nav2 import BASE_FRAME
+from search_sim.staging.frames import BASE_FRAME, FOOTPRINT_FRAME, lidar_height
 from search_sim.staging.sdf import collision, fields, system, tag, visual
 
 # As shares of the robot's radius.
 _WHEEL, _TRACK, _CASTER_OFFSET = 0.3, 1.3, 0.7
 _MASS, _WHEEL_MASS = 5.0, 0.5
-_RAYS, _LIDAR_RANGE, _SCAN_RATE, _POSE_RATE = 360, 12.0, 5, 20
+_RAYS, _LIDAR_RANGE, _SCAN_RATE, _POSE_RATE = 360, 12.0, 5, 25
+_LIDAR = "lidar"
 _BLUE, _BLACK, _WHITE = (0.0, 0.45, 0.7), (0.1, 0.1, 0.1), (1.0, 1.0, 1.0)
 
 
-def lidar_height(robot: Robot) -> float:
-    """Return how far above the floor the robot scans."""
-    return 2 * _WHEEL * robot.radius + 0.1
+def scan_frame(robot: Robot) -> str:
+    """Return the frame of the robot's scans: Gazebo's name for its lidar, as the bridge spells it.
+
+    Harmonic warns of the only element that would choose another.
+    """
+    return f"{robot.name}/{BASE_FRAME}/{_LIDAR}"
 
 
 def robot_model(robot: Robot, highest_scan: float) -> Element:
@@ -41,7 +45,7 @@ def robot_model(robot: Robot, highest_scan: float) -> Element:
             min_linear_acceleration=-3.0,
             topic=f"/{robot.name}/cmd_vel",
             frame_id="odom",
-            child_frame_id=BASE_FRAME,
+            child_frame_id=FOOTPRINT_FRAME,
             odom_publish_frequency=_POSE_RATE,
             **frames,
         ),
@@ -49,7 +53,7 @@ def robot_model(robot: Robot, highest_scan: float) -> Element:
             "odometry-publisher",
             "OdometryPublisher",
             odom_frame="odom",
-            robot_base_frame=BASE_FRAME,
+            robot_base_frame=FOOTPRINT_FRAME,
             odom_publish_frequency=_POSE_RATE,
             **truth,
         ),
@@ -110,7 +114,6 @@ def _lidar(robot: Robot) -> Element:
     settings = fields(
         pose=(0, 0, lidar_height(robot), 0, 0, 0),
         topic=f"/{robot.name}/scan",
-        gz_frame_id=BASE_FRAME,
         update_rate=_SCAN_RATE,
         always_on=True,
         # The least range hides the robot's own hull.
@@ -119,7 +122,7 @@ def _lidar(robot: Robot) -> Element:
             "range": {"min": robot.radius + 0.01, "max": _LIDAR_RANGE},
         },
     )
-    return tag("sensor", *settings, name="lidar", type="gpu_lidar")
+    return tag("sensor", *settings, name=_LIDAR, type="gpu_lidar")
 
 
 def _wheel(side: str, offset: float, radius: float) -> list[Element]:

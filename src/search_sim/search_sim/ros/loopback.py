@@ -1,0 +1,81 @@
+"""Runs Nav2's loopback simulator, so that it starts in any order and ends without a traceback."""
+
+import signal
+import threading
+from functools import cached_property
+
+import numpy as np
+import rclpy
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from nav2_loopback_sim.loopback_simulator import LoopbackSimulator
+from nav_msgs.msg import OccupancyGrid
+from numpy.typing import NDArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from rclpy.time import Time
+
+from search_sim.staging.rays import cast_rays
+
+# The occupancy from which Nav2's simulator takes a cell for a wall.
+_SOLID = 60
+
+
+class PatientSimulator(LoopbackSimulator):
+    """It waits for its map and its lidar's frame before it takes an initial pose."""
+
+    map: OccupancyGrid | None
+
+    def getMap(self) -> None:  # noqa: N802
+        """Take the map when it is published. Nav2 asks just once, perhaps too early."""
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self.create_subscription(OccupancyGrid, "map", self._on_map, latched)
+
+    def getBaseToLaserTf(self) -> None:  # noqa: N802
+        """Look the lidar up once it is there, and then spare the work of listening to TF."""
+        if self.tf_buffer.can_transform(self.base_frame_id, self.scan_frame_id, Time()):
+            super().getBaseToLaserTf()
+            self.tf_listener.unregister()
+
+    def initialPoseCallback(self, message: PoseWithCovarianceStamped) -> None:  # noqa: N802
+        """Leave a pose that comes too early, since the placer repeats it."""
+        if self.map is not None and self.mat_base_to_laser is not None:
+            super().initialPoseCallback(message)
+
+    def getLaserScan(self, num_samples: int) -> None:  # noqa: N802
+        """Cast all rays at once. Cell by cell, the stock scans hold up the robot's motion."""
+        assert self.map is not None
+        (x, y, yaw), scan, grid = self.getLaserPose(), self.scan_msg, self.map.info
+        corner, cell = grid.origin.position, grid.resolution
+        angles = yaw + scan.angle_min + scan.angle_increment * np.arange(num_samples)
+        eye = ((x - corner.x) / cell, (y - corner.y) / cell)
+        ranges = cell * cast_rays(self._solid, eye, angles, scan.range_max / cell)
+        nothing = np.inf if self.use_inf else scan.range_max - 0.1
+        scan.ranges = np.where(np.isfinite(ranges), ranges, nothing).tolist()
+
+    @cached_property
+    def _solid(self) -> NDArray[np.bool_]:
+        assert self.map is not None
+        return np.reshape(self.map.data, (self.map.info.height, -1)) >= _SOLID
+
+    def _on_map(self, grid: OccupancyGrid) -> None:
+        self.map = grid
+        vars(self).pop("_solid", None)
+
+
+def main() -> None:
+    """Run the simulator until it is interrupted."""
+    interrupted = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: interrupted.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node, spinner = PatientSimulator(), SingleThreadedExecutor()
+    spinner.add_node(node)
+    while not interrupted.is_set():
+        spinner.spin_once(timeout_sec=0.1)
+    node.destroy_node()
+    rclpy.shutdown()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,155 @@
+"""Starts a Nav2 for each robot, in one process each. Only launch files import this."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+from ament_index_python import get_package_share_directory
+from launch.action import Action
+from launch.actions import LogInfo, Shutdown
+from launch.events.process import ProcessExited
+from launch.launch_context import LaunchContext
+from launch.logging import get_logger
+from launch_ros.actions import LoadComposableNodes, Node
+from launch_ros.descriptions import ComposableNode
+
+from mgsp_planner.team import Robot
+from robot_executor.launching.parameter_file import NodeName, Values, write_parameter_file
+from robot_executor.ros.launching import LaunchParameters, is_chosen
+from search_sim.ros.launching import executor, module_node, team_nodes
+from search_sim.staging.frames import Link
+from search_sim.staging.nav2 import LOCALIZATION, NAVIGATION, Nav2Setup
+from search_sim.staging.nav2_map import write_map
+from search_sim.staging.stage import Stage
+
+QUIET = ["--log-level", "warn"]
+_CONTAINER = "nav2_container"
+_MANAGER = ("nav2_lifecycle_manager", "nav2_lifecycle_manager::LifecycleManager")
+_COMPONENTS = {
+    "map_server": ("nav2_map_server", "nav2_map_server::MapServer"),
+    "amcl": ("nav2_amcl", "nav2_amcl::AmclNode"),
+    "controller_server": ("nav2_controller", "nav2_controller::ControllerServer"),
+    "planner_server": ("nav2_planner", "nav2_planner::PlannerServer"),
+    "behavior_server": ("nav2_behaviors", "behavior_server::BehaviorServer"),
+    "velocity_smoother": ("nav2_velocity_smoother", "nav2_velocity_smoother::VelocitySmoother"),
+    "collision_monitor": ("nav2_collision_monitor", "nav2_collision_monitor::CollisionMonitor"),
+    "bt_navigator": ("nav2_bt_navigator", "nav2_bt_navigator::BtNavigator"),
+    LOCALIZATION: _MANAGER,
+    NAVIGATION: _MANAGER,
+}
+
+
+class Nav2Team:
+    """The Nav2s of the robots on a `stage`, with their generated files in `folder`."""
+
+    def __init__(
+        self,
+        context: LaunchContext,
+        parameters: LaunchParameters,
+        stage: Stage,
+        folder: Path,
+        *,
+        amcl: bool = False,
+        loopback: bool = False,
+    ) -> None:
+        self._context, self._robots, self._folder = context, stage.robots, folder
+        self._setup = Nav2Setup(
+            parameters=parameters.read(context),
+            map_file=write_map(stage.map, folder),
+            margin=stage.margin,
+            chosen=[trait for trait in ("radius", "speed") if is_chosen(context, trait)],
+            amcl=amcl,
+            loopback=loopback,
+            version=_nav2_version(),
+        )
+        self.nodes: dict[NodeName, Values] = {}
+        for robot in self._robots:
+            own = self._setup.nodes(robot)
+            write_parameter_file(self.file_of(robot), own)
+            self.nodes |= own
+            for warning in self._setup.warnings(robot):
+                get_logger("mgsp").warning(warning)
+        others = [*team_nodes(robot.name for robot in self._robots), NodeName("detector")]
+        parameters.report_unused(context, [*self.nodes, *others])
+
+    def file_of(self, robot: Robot) -> Path:
+        """Return the file with all of a robot's Nav2 parameters."""
+        return self._folder / f"{robot.name}.nav2.yaml"
+
+    def start(self, launch_folder: Path, links: Callable[[Robot], list[Link]]) -> list[Action]:
+        """Return the start of localisation, then of navigation, and last of the executors.
+
+        Each step waits for the one before, so no timeout of Nav2's runs out on a busy computer.
+        The planner has no pose before the executors run, and so the search waits for every Nav2.
+        """
+        robots = self._robots
+        executors = [executor(self._context, launch_folder, robot.name) for robot in robots]
+        navigation = [self._load(robot, NAVIGATION) for robot in robots]
+        navigation.append(self._once("active", [LogInfo(msg="Every Nav2 is active"), *executors]))
+        return [
+            *(self._container(robot) for robot in robots),
+            *(self._load(robot, LOCALIZATION, links(robot)) for robot in robots),
+            self._once("located", navigation),
+        ]
+
+    def _container(self, robot: Robot) -> Action:
+        # The costmaps and TF listeners, which the servers create, get the process's arguments.
+        return Node(
+            package="rclcpp_components",
+            executable="component_container_isolated",
+            name=_CONTAINER,
+            exec_name=f"{robot.name}_nav2",
+            namespace=robot.name,
+            parameters=[self.file_of(robot)],
+            remappings=own_tf(robot),
+            ros_arguments=QUIET,
+        )
+
+    def _load(self, robot: Robot, manager: str, links: Sequence[Link] = ()) -> Action:
+        servers = [
+            ComposableNode(
+                package=_COMPONENTS[name][0],
+                plugin=_COMPONENTS[name][1],
+                name=name,
+                namespace=robot.name,
+                parameters=[self.file_of(robot)],
+                remappings=[*own_tf(robot), *self._setup.remappings(robot, name)],
+            )
+            for name in (*self._setup.servers(robot)[manager], manager)
+        ]
+        frames = [_fixed_frame(robot, number, link) for number, link in enumerate(links, 1)]
+        return LoadComposableNodes(
+            target_container=f"/{robot.name}/{_CONTAINER}",
+            composable_node_descriptions=[*frames, *servers],
+        )
+
+    def _once(self, step: str, actions: list[Action]) -> Action:
+        def go_on(event: ProcessExited, context: LaunchContext) -> list[Action]:
+            if context.is_shutdown:
+                return []
+            return [Shutdown(reason="Nav2 did not start")] if event.returncode else actions
+
+        names = [robot.name for robot in self._robots]
+        return module_node("readiness", [step, *names], on_exit=go_on)
+
+
+def own_tf(robot: Robot) -> list[tuple[str, str]]:
+    """Return the remappings that keep a robot's transforms in its namespace."""
+    return [(topic, f"/{robot.name}{topic}") for topic in ("/tf", "/tf_static")]
+
+
+def _fixed_frame(robot: Robot, number: int, link: Link) -> ComposableNode:
+    place = {"frame_id": link.parent, "child_frame_id": link.child, "translation.z": link.height}
+    return ComposableNode(
+        package="tf2_ros",
+        plugin="tf2_ros::StaticTransformBroadcasterNode",
+        name=f"fixed_frame_{number}",
+        namespace=robot.name,
+        parameters=[place],
+        remappings=own_tf(robot),
+    )
+
+
+def _nav2_version() -> tuple[int, ...]:
+    manifest = Path(get_package_share_directory("nav2_bt_navigator"), "package.xml")
+    return tuple(map(int, ElementTree.parse(manifest).findtext("version", "").split(".")))
