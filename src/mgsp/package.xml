@@ -6,8 +6,12 @@
   <maintainer email="maintainers@users.noreply.mgsp.example">Mgsp maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>graph_builder</exec_depend>
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
@@ -17,7 +21,10 @@
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>robot_executor</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>search_sim</exec_depend>
 
   <export>

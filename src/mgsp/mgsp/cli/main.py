@@ -12,7 +12,7 @@ import click
 from graph_builder.errors import InputError
 
 _COMMANDS = ["inspect", "plan", "simulate", "report", "export", "evaluate", "team-size"]
-_COMMANDS += ["solve", "line", "roads", "convoy"]
+_COMMANDS += ["solve", "line", "roads", "convoy", "doctor"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 

@@ -1,0 +1,180 @@
+"""Checks this computer's Python, libraries, kernels and ROS."""
+
+import os
+import platform
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import NamedTuple
+
+from mgsp.doctor.findings import Finding, Level
+from mgsp.doctor.imports import KERNELS, Attempt, try_imports
+
+
+class Library(NamedTuple):
+    """A dependency, by its name for pip. `only_for` says what needs one that is optional."""
+
+    name: str
+    module: str
+    floor: str
+    only_for: str = ""
+
+
+LIBRARIES = (
+    Library("numpy", "numpy", "1.26"),
+    Library("numba", "numba", "0.59"),
+    Library("scipy", "scipy.spatial", "1.11"),
+    Library("shapely", "shapely", "2.0"),
+    Library("pillow", "PIL.Image", "10.0"),
+    Library("pyyaml", "yaml", "6.0"),
+    Library("matplotlib", "matplotlib", "3.6"),
+    Library("jinja2", "jinja2", "3.1"),
+    Library("click", "click", "8.1"),
+    Library("tqdm", "tqdm", "4.64"),
+    Library("rosbags", "rosbags.highlevel", "0.11", "reading and recording bags"),
+    Library("triangle", "triangle", "20230923", "the paper's mesh"),
+)
+_RCLPY, _LISTENER = "rclpy.node", "mgsp.ros.survey"
+_INTERFACES = {
+    "nav2_msgs.action": "Install it with `apt install ros-$ROS_DISTRO-nav2-msgs`.",
+    "mgsp_interfaces.msg": "Run `colcon build`, then source the workspace's install/setup.bash.",
+}
+_APT_ROS = Path("/opt/ros")
+_BUILT_ON_NUMPY_1 = ("humble", "iron", "jazzy", "kilted")
+
+
+class Computer(NamedTuple):
+    """How each module imports, and the environment in which it does."""
+
+    attempts: Mapping[str, Attempt]
+    environment: Mapping[str, str]
+
+    @property
+    def can_read_maps(self) -> bool:
+        """Whether the libraries that every plan needs will import."""
+        needed = [KERNELS, *(it.module for it in LIBRARIES if not it.only_for)]
+        return not any(self.attempts[name].error for name in needed)
+
+    @property
+    def can_listen(self) -> bool:
+        """Whether ROS works well enough to look at the robots."""
+        return not self.attempts[_LISTENER].error
+
+
+def examine_computer() -> Computer:
+    """Try everything that mgsp imports."""
+    names = [*(it.module for it in LIBRARIES), KERNELS, _RCLPY, *_INTERFACES, _LISTENER]
+    return Computer(try_imports(names), os.environ)
+
+
+def check_computer(computer: Computer) -> Iterator[Finding]:
+    """Yield what is right and wrong with what is installed."""
+    yield Finding(Level.OK, "Python", f"{platform.python_version()}, at {sys.executable}")
+    yield from _check_libraries(computer)
+    yield _check_kernels(computer)
+    yield from _check_ros(computer)
+
+
+def _check_libraries(computer: Computer) -> Iterator[Finding]:
+    sound, problems = [], []
+    for library in LIBRARIES:
+        attempt, name = computer.attempts[library.module], library.name
+        version = attempt.version or _installed_version(name)
+        wanted = f"{name}>={library.floor}"
+        # pip would otherwise bring NumPy 2 along.
+        pin = ' "numpy<2"' * _needs_numpy_1(computer)
+        advice = f'Run `pip install "{wanted}"{pin}` with this Python.'
+        if attempt.is_absent:
+            message = f"{name} is not installed."
+        elif attempt.error:
+            message = f"{name} {version} does not import. {attempt.error:.300}"
+            advice = _known_cure(attempt.error) or advice.replace(
+                "install", "install --force-reinstall"
+            )
+        elif version and _numbers(version) < _numbers(library.floor):
+            message = f"{name} is {version}, and mgsp needs {library.floor} or later."
+        else:
+            sound.append(f"{name} {version}".strip())
+            continue
+        if library.only_for:
+            advice += f" It is needed only for {library.only_for}."
+        level = Level.WARNING if library.only_for else Level.FAULT
+        problems.append(Finding(level, "Libraries", message, advice))
+    if sound:
+        yield Finding(Level.OK, "Libraries", ", ".join(sound))
+    yield from problems
+
+
+def _known_cure(error: str) -> str:
+    if "coverage" in error:
+        return 'numba needs a newer coverage. Run `pip install "coverage>=7.6.1"`.'
+    if "Numba needs NumPy" in error:
+        return "Install a NumPy that this message allows, or a numba that suits your NumPy."
+    if re.search(r"_ARRAY_API|multiarray failed|dtype size changed|NumPy 1\.x", error):
+        return 'It was built for NumPy 1. Run `pip install "numpy<2"`.'
+    return ""
+
+
+def _check_kernels(computer: Computer) -> Finding:
+    attempt = computer.attempts[KERNELS]
+    if computer.attempts["numba"].error:
+        return Finding(Level.SKIPPED, "Kernels", "They need numba.")
+    if attempt.error:
+        message = f"A kernel does not compile. {attempt.error:.300}"
+        advice = "Reinstall numba and llvmlite together, and unset any NUMBA_ variables."
+        return Finding(Level.FAULT, "Kernels", message, advice)
+    if attempt.place is None:
+        message = "They are not compiled, so planning is far too slow."
+        return Finding(Level.FAULT, "Kernels", message, "Unset NUMBA_DISABLE_JIT.")
+    if not attempt.place:
+        message = "No folder can keep them, so every start compiles for a minute or more."
+        advice = "Set NUMBA_CACHE_DIR to a folder that you can write to."
+        return Finding(Level.WARNING, "Kernels", message, advice)
+    return Finding(Level.OK, "Kernels", "They compile, and can be cached.")
+
+
+def _check_ros(computer: Computer) -> Iterator[Finding]:
+    attempts, environment = computer
+    rclpy, release = attempts[_RCLPY], environment.get("ROS_DISTRO", "")
+    if rclpy.is_absent and not release:
+        setups = sorted(_APT_ROS.glob("*/setup.bash"))
+        advice = f"Run `source {setups[-1]}`, and source your workspace." if setups else ""
+        yield Finding(Level.SKIPPED, "ROS", "None is sourced. Planning works without it.", advice)
+        return
+    if rclpy.error:
+        advice = _known_cure(rclpy.error) or (
+            "Source ROS's setup.bash, use the Python that ROS was built for rather than conda's or "
+            "pyenv's, and check that any RMW_IMPLEMENTATION is installed."
+        )
+        yield Finding(Level.FAULT, "ROS", f"rclpy does not import. {rclpy.error:.300}", advice)
+        return
+    domain = environment.get("ROS_DOMAIN_ID") or "0"
+    words = [release.capitalize(), f"rclpy {_installed_version('rclpy')}", f"domain {domain}"]
+    yield Finding(Level.OK, "ROS", ", ".join(word.strip() for word in words if word))
+    numpy = attempts["numpy"].version
+    if _needs_numpy_1(computer) and _numbers(numpy) >= (2,):
+        message = f"NumPy is {numpy}, which breaks the ROS extensions that apt built for NumPy 1."
+        yield Finding(Level.FAULT, "ROS", message, 'Run `pip install "numpy<2"`.')
+    cures = _INTERFACES | {_LISTENER: "Run `rosdep install --from-paths src --ignore-src`."}
+    for name, advice in cures.items():
+        if error := attempts[name].error:
+            message = f"{name} does not import. {error:.300}"
+            yield Finding(Level.FAULT, "ROS", message, _known_cure(error) or advice)
+
+
+def _needs_numpy_1(computer: Computer) -> bool:
+    place = Path(computer.attempts[_RCLPY].place or "")
+    return any(place.is_relative_to(_APT_ROS / release) for release in _BUILT_ON_NUMPY_1)
+
+
+def _installed_version(name: str) -> str:
+    try:
+        return metadata.version(name) or ""
+    except metadata.PackageNotFoundError:
+        return ""
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)))

@@ -1,0 +1,88 @@
+"""Checks the map, from a file or from its topic."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from graph_builder.errors import InputError
+from mgsp.doctor.findings import Finding, Level
+from mgsp.doctor.observations import GRID, Observation
+
+if TYPE_CHECKING:
+    from graph_builder.map import Map
+
+UNREAD = Finding(Level.SKIPPED, "Map", "It cannot be read until the faults above are mended.")
+
+
+class MapCheck(NamedTuple):
+    """A finding, the map if it could be read, and the robots that a scenario names."""
+
+    finding: Finding
+    map: "Map | None" = None
+    robots: tuple[str, ...] = ()
+
+
+def check_map_file(file: Path, **reading: Any) -> MapCheck:
+    """Read a map or a scenario as a plan would, with these arguments for `read_map`."""
+    from graph_builder.reading import read_map
+    from mgsp_planner.scenario_file import is_scenario, read_outline
+
+    given = {name: value for name, value in reading.items() if value is not None}
+    try:
+        if not is_scenario(file):
+            return _usable(read_map(file, **given), str(file))
+        outline = read_outline(file)
+        check = _usable(read_map(outline.map, **outline.layers | given), str(outline.map))
+    except InputError as error:
+        return MapCheck(Finding(Level.FAULT, "Map", str(error)))
+    return check._replace(robots=tuple(robot["name"] for robot in outline.robots))
+
+
+def check_map_topic(seen: Observation, can_read: bool) -> MapCheck:
+    """Judge the map that was heard as the graph builder would, or say why none was."""
+    if not seen.map_topic:
+        file = seen.parameters[seen.graph_builder]["map_file"]
+        message = f"The base station reads {file}."
+        return MapCheck(Finding(Level.SKIPPED, "Map", message, "Give that file to check it."))
+    if seen.grid is None:
+        return MapCheck(Finding(Level.FAULT, "Map", *_why_unheard(seen)))
+    if not can_read:
+        return MapCheck(UNREAD)
+    from graph_builder.bags import grid_of
+    from graph_builder.map import Map
+    from graph_builder.occupancy import free_area
+
+    try:
+        return _usable(Map(free_area(grid_of(seen.grid))), seen.map_topic)
+    except InputError as error:
+        return MapCheck(Finding(Level.FAULT, "Map", f"{seen.map_topic}: {error}"))
+
+
+def _usable(map: "Map", source: str) -> MapCheck:
+    left, bottom, right, top = map.free.bounds
+    message = (
+        f"{source} has {map.free.area:.1f} m² free, in x {left:.1f} to {right:.1f} and y "
+        f"{bottom:.1f} to {top:.1f}."
+    )
+    return MapCheck(Finding(Level.OK, "Map", message), map)
+
+
+def _why_unheard(seen: Observation) -> tuple[str, str]:
+    topic = seen.map_topic
+    publishers = seen.publishers_of(topic)
+    grids = [it for it in publishers if it.type == GRID]
+    if not publishers:
+        advice = "Start a map server, or give the base station map:=FILE and the doctor that file."
+        if others := [it for it in seen.topics_of(GRID) if it.endswith("/map")]:
+            advice = f"There is one on {others[0]}. Give the base station map_topic:={others[0]}."
+        return f"Nobody publishes a map on {topic}.", advice
+    if not grids:
+        return f"{topic} carries {publishers[0].type}.", f"Name a topic of {GRID}."
+    if not any(it.is_latched and it.is_reliable for it in grids):
+        return (
+            f"{grids[0].node} does not latch {topic}, so the graph builder never gets it.",
+            "Publish it as reliable and transient local.",
+        )
+    return (
+        f"No map has come from {grids[0].node} on {topic}.",
+        "Check that this node is active and has a map. On a slow network, give a longer --wait.",
+    )

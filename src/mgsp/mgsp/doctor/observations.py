@@ -1,0 +1,118 @@
+"""What the doctor is asked to look at, and what it sees of a running system, free of ROS."""
+
+import posixpath
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from robot_executor.frames import Transform
+
+POINT, GRID = "geometry_msgs/msg/PointStamped", "nav_msgs/msg/OccupancyGrid"
+TRANSFORMS, PROGRESS = "tf2_msgs/msg/TFMessage", "mgsp_interfaces/msg/RouteProgress"
+# Every server of the action publishes this.
+ACTION_STATUS = "navigate_to_pose/_action/status"
+
+
+@dataclass(frozen=True)
+class Request:
+    """The user's options. What is left empty is taken from the running nodes."""
+
+    robots: tuple[str, ...] = ()
+    map_frame: str = ""
+    base_frame: str = ""
+    tf_topic: str = ""
+    map_topic: str = ""
+    has_map_file: bool = False
+    wait: float = 3.0
+
+
+class Endpoint(NamedTuple):
+    """A publisher or a subscription, with its node's full name."""
+
+    topic: str
+    type: str
+    node: str
+    is_reliable: bool
+    is_latched: bool
+
+
+@dataclass
+class RobotObservation:
+    """One robot, with the names under which it was looked for.
+
+    `skew` is the seconds by which its transforms lead this computer's clock, and `simulated_skew`
+    those by which they lead /clock.
+    """
+
+    namespace: str
+    map_frame: str
+    base_frame: str
+    tf_topic: str
+    frames: list[str] = field(default_factory=list)
+    pose: Transform | None = None
+    pose_error: str = ""
+    skew: float | None = None
+    simulated_skew: float | None = None
+    # The lifecycle state of each of its Nav2 nodes, or "" for one that does not answer.
+    states: dict[str, str] = field(default_factory=dict)
+
+    def name_of(self, name: str) -> str:
+        """Return the full name of a topic or node in the robot's namespace."""
+        return posixpath.join(self.namespace, name)
+
+
+@dataclass
+class Observation:
+    """The whole system, as it was heard for a few seconds."""
+
+    publishers: list[Endpoint] = field(default_factory=list)
+    subscriptions: list[Endpoint] = field(default_factory=list)
+    # By node: the parameters of those that answered, and the errors on /diagnostics.
+    parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
+    robots: list[RobotObservation] = field(default_factory=list)
+    is_clock_running: bool = False
+    # This is empty if the map comes from a file.
+    map_topic: str = ""
+    grid: Any = None
+    detector_topic: str = "/object_found"
+    is_object_reported: bool = False
+
+    def publishers_of(self, topic: str) -> list[Endpoint]:
+        """Return the publishers of the topic with this full name."""
+        return [it for it in self.publishers if it.topic == topic]
+
+    def topics_of(self, kind: str) -> list[str]:
+        """Return the topics on which this type is published."""
+        return sorted({it.topic for it in self.publishers if it.type == kind})
+
+    def heard_by(self, node: str, kind: str) -> list[str]:
+        """Return the topics of this type to which `node` subscribes."""
+        return sorted(it.topic for it in self.subscriptions if (it.node, it.type) == (node, kind))
+
+    def executors_in(self, namespace: str) -> list[str]:
+        """Return the executor nodes of a robot."""
+        return [it.node for it in self.publishers_of(posixpath.join(namespace, "route_progress"))]
+
+    @property
+    def planner(self) -> str:
+        """The planner node, if one runs."""
+        return self._publisher_ending("/search_status")
+
+    @property
+    def graph_builder(self) -> str:
+        """The graph builder node, if one runs."""
+        return self._publisher_ending("/map_edition")
+
+    @property
+    def planned_robots(self) -> list[str]:
+        """The namespaces that the planner expects."""
+        names = self.parameters.get(self.planner, {}).get("robots")
+        return [absolute(str(name)) for name in names] if isinstance(names, list) else []
+
+    def _publisher_ending(self, ending: str) -> str:
+        return next((it.node for it in self.publishers if it.topic.endswith(ending)), "")
+
+
+def absolute(name: str) -> str:
+    """Return a namespace or topic with one slash before it, and none after."""
+    return "/" + name.strip("/")

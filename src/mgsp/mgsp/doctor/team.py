@@ -1,0 +1,71 @@
+"""Checks what the robots share: the base station, the simulated clock and the detector."""
+
+from collections.abc import Iterator
+
+from mgsp.doctor.findings import Finding, Level
+from mgsp.doctor.observations import POINT, Observation
+
+
+def check_team(seen: Observation) -> Iterator[Finding]:
+    """Yield the findings that concern no one robot."""
+    if not seen.robots:
+        advice = (
+            "Start each robot's Nav2 and executor. Check that all computers share ROS_DOMAIN_ID, "
+            "the middleware and a network, and that discovery is not limited to localhost."
+        )
+        yield Finding(Level.FAULT, "Robots", "None was found.", advice)
+    if len(clocks := seen.publishers_of("/clock")) > 1:
+        message = f"Time may jump back, since {', '.join(it.node for it in clocks)} publish /clock."
+        yield Finding(Level.WARNING, "Clocks", message, "Publish or bridge it only once.")
+    yield _check_base_station(seen)
+    yield from _check_detector(seen)
+
+
+def _check_base_station(seen: Observation) -> Finding:
+    launch = "Run `ros2 launch mgsp_bringup base_station.launch.py`"
+    if not (seen.planner or seen.graph_builder):
+        return Finding(Level.WARNING, "Planner", "No base station runs yet.", f"{launch}.")
+    if not (seen.planner and seen.graph_builder):
+        message = f"The base station has no {'graph builder' if seen.planner else 'planner'}."
+        return Finding(Level.FAULT, "Planner", message, f"{launch} again, and read its log.")
+    if seen.planner not in seen.parameters:
+        advice = "It may be compiling its kernels. Try again, or give a longer --wait."
+        return Finding(Level.WARNING, "Planner", f"{seen.planner} does not answer.", advice)
+    for node in (seen.planner, seen.graph_builder):
+        if node in seen.errors:
+            return Finding(Level.FAULT, "Planner", f"{node} says: {seen.errors[node]}.")
+    names = [robot.namespace for robot in seen.robots]
+    if left_out := [name for name in names if name not in seen.planned_robots]:
+        message = f"Its robots do not include {', '.join(left_out)}."
+        advice = f'Give the base station robots:="[{", ".join(it[1:] or it for it in names)}]".'
+        return Finding(Level.WARNING, "Planner", message, advice)
+    return Finding(Level.OK, "Planner", f"{seen.planner} leads {', '.join(seen.planned_robots)}.")
+
+
+def _check_detector(seen: Observation) -> list[Finding]:
+    topic, problems = seen.detector_topic, []
+    for it in seen.publishers:
+        if it.topic != topic:
+            if not it.topic.endswith("/object_found"):
+                continue
+            message = f"{it.node} publishes {it.topic}, but the planner listens on {topic}."
+            advice = f"Publish on {topic}, with the leading slash, or remap it."
+        elif it.type != POINT:
+            message, advice = f"{it.node} publishes {it.type} on {topic}.", f"Publish {POINT}."
+        elif not it.is_reliable:
+            message = f"{it.node} publishes {topic} as best effort, so the planner never gets it."
+            advice = "Publish it as reliable, which is the default."
+        else:
+            continue
+        problems.append(Finding(Level.FAULT, "Detector", message, advice))
+    if problems:
+        return problems
+    if not (publishers := seen.publishers_of(topic)):
+        message = f"Nobody publishes {topic}, so a search would cover the map and find nothing."
+        advice = f"Start your detector, and have it publish {POINT} there."
+        return [Finding(Level.WARNING, "Detector", message, advice)]
+    if seen.is_object_reported:
+        message = f"{topic} reports the object now, so a search would end at once."
+        return [Finding(Level.WARNING, "Detector", message, "Publish only while it is in view.")]
+    nodes = ", ".join(it.node for it in publishers)
+    return [Finding(Level.OK, "Detector", f"{topic} is published by {nodes}.")]
