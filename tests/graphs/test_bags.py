@@ -1,5 +1,10 @@
+import sqlite3
+from contextlib import closing
+
+import numpy as np
 import pytest
 import shapely
+from scipy.spatial.transform import Rotation
 
 from graph_builder.errors import InputError
 from graph_builder.reading import read_map
@@ -23,6 +28,56 @@ from tests.bags import growing_corridor, write_bag
 def test_last_map_of_any_kind_of_bag_is_read(tmp_path, name, storage, within):
     bag = write_bag(tmp_path / name, {"/map": growing_corridor()}, storage=storage)
     assert read_map(bag / within).free.equals(shapely.box(0, 0, 30, 2))
+
+
+SERVICE_EVENT = ("std_srvs/srv/SetBool_Event", "bool data\n---\nbool success\nstring message\n")
+INCOMPLETE = ("maker/msg/Incomplete", "maker/Missing part\n")
+CONFLICTING = ("std_msgs/msg/Header", "int8 unlike_the_standard_one\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "storage", "other"),
+    [
+        ("run", "SQLITE3", SERVICE_EVENT),
+        ("run", "MCAP", SERVICE_EVENT),
+        ("run", "MCAP", INCOMPLETE),
+        ("run", "SQLITE3", CONFLICTING),
+        ("run.bag", "MCAP", INCOMPLETE),
+    ],
+)
+def test_the_type_of_another_topic_does_not_matter(tmp_path, name, storage, other):
+    bag = write_bag(tmp_path / name, {"/map": growing_corridor()}, storage=storage, others=[other])
+    assert read_map(bag).free.equals(shapely.box(0, 0, 30, 2))
+
+
+@pytest.mark.parametrize("storage", ["SQLITE3", "MCAP"])
+def test_a_type_whose_definition_the_recorder_lacked_does_not_matter(tmp_path, storage):
+    other = ("maker/action/Dock_FeedbackMessage", "=" * 80 + "\nIDL: ")
+    bag = write_bag(tmp_path / "run", {"/map": growing_corridor()}, storage=storage, others=[other])
+    (file,) = bag.glob("run.*")
+    if storage == "MCAP":
+        assert b"ros2idl" in file.read_bytes()
+        file.write_bytes(file.read_bytes().replace(b"ros2idl", b"unknown"))
+    else:
+        with closing(sqlite3.connect(file)) as database, database:
+            change = "UPDATE message_definitions SET encoding = 'unknown' WHERE topic_type = ?"
+            assert database.execute(change, other[:1]).rowcount == 1
+    assert read_map(bag).free.area == read_map(file).free.area == 60
+
+
+@pytest.mark.parametrize(
+    "angles", [(40, 0, 0), (40, 20, 25), (-130, -15, 30), (40, 0, 180), (0, 180, 0)], ids=str
+)
+def test_tilted_grid_is_laid_flat_along_its_x_axis(tmp_path, angles):
+    turn = Rotation.from_euler("ZYX", angles, degrees=True)
+    cells = np.full((4, 9), 100, dtype=np.int8)
+    cells[0, 5:] = 0
+    bag = write_bag(tmp_path / "run", {"/map": [cells]}, turn=turn.as_quat())
+    along, across, _ = turn.apply(np.eye(3))[:, :2]
+    along /= np.linalg.norm(along)
+    left = np.array([-along[1], along[0]])
+    middle = 7 * along + 0.5 * left * np.sign(left @ across)
+    assert read_map(bag).free.centroid.coords[0] == pytest.approx(tuple(middle), abs=1e-3)
 
 
 def test_with_several_grids_one_must_be_named(tmp_path):

@@ -30,11 +30,17 @@ def is_bag(path: Path) -> bool:
 
 
 def entries(path: Path, wanted: Callable[[str, str], bool]) -> Iterator[Entry]:
-    """Yield in order the messages whose topic and type are `wanted`."""
+    """Yield in order the messages whose topic and type, a standard one, are `wanted`."""
+    from rosbags.typesys import Stores, get_typestore
+
+    # The bag's own definitions stay unread, since one that cannot be parsed would spoil them all.
+    is_ros1 = _is_ros1(path)
+    types = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST)
+    deserialize = types.deserialize_ros1 if is_ros1 else types.deserialize_cdr
     with _opened(path) as reader:
         connections = [it for it in reader.connections if wanted(it.topic, it.msgtype)]
         for connection, stamp, raw in reader.messages(connections) if connections else ():
-            yield Entry(connection.topic, stamp / 1e9, reader.deserialize(raw, connection.msgtype))
+            yield Entry(connection.topic, stamp / 1e9, deserialize(raw, connection.msgtype))
 
 
 def map_entries(path: Path, topic: str | None = None) -> Iterator[Entry]:
@@ -72,18 +78,28 @@ def grid_of(message: Any) -> Grid:
             f"the grid of {info.width} by {info.height} cells has {len(message.data)} values; "
             "give one for each cell"
         )
-    corner, turn = info.origin.position, info.origin.orientation
     cells = np.asarray(message.data).reshape(info.height, info.width)
     # The field has single precision, in which 0.05 is 0.0500000007.
     resolution = float(f"{info.resolution:.7g}")
-    return Grid(cells, resolution, (corner.x, corner.y, 2 * math.atan2(turn.z, turn.w)))
+    left, bottom, turn = info.origin.position.x, info.origin.position.y, info.origin.orientation
+    x, y, z, w = turn.x, turn.y, turn.z, turn.w
+    # This is the heading of the grid's x axis, however the grid is tilted.
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    if x * x + y * y > w * w + z * z:
+        # The grid is upside down, so its rows lie to the right of that axis.
+        cells, height = cells[::-1], info.height * resolution
+        left, bottom = left + height * math.sin(yaw), bottom - height * math.cos(yaw)
+    return Grid(cells, resolution, (left, bottom, yaw))
+
+
+def _is_ros1(path: Path) -> bool:
+    return path.suffix.lower() == ".bag" and not path.is_dir()
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    # These take long to import, and most maps are not in bags.
-    from rosbags.highlevel import AnyReader
-    from rosbags.typesys import Stores, get_typestore
+    # This takes long to import, and most maps are not in bags.
+    from graph_builder.bag_storage import open_storage
 
     with blaming(path):
         if not path.exists():
@@ -92,8 +108,7 @@ def _opened(path: Path) -> Iterator[Any]:
             raise InputError(f"a folder without {_METADATA}; give a file in it, or a bag's folder")
         source = path.parent if path.name == _METADATA else path
         try:
-            # Bags from before Iron do not define their types.
-            with AnyReader([source], default_typestore=get_typestore(Stores.LATEST)) as reader:
+            with open_storage(source, is_ros1=_is_ros1(path)) as reader:
                 yield reader
         except InputError:
             raise

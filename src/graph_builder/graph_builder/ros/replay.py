@@ -52,8 +52,8 @@ class MapReplayNode(AsyncNode):
         grid.info.width, grid.info.height = info.width, info.height
         grid.info.resolution = info.resolution
         origin.position.x, origin.position.y = info.origin.position.x, info.origin.position.y
-        origin.orientation.z = info.origin.orientation.z
-        origin.orientation.w = info.origin.orientation.w
+        for part in "xyzw":
+            setattr(origin.orientation, part, getattr(info.origin.orientation, part))
         self._maps.publish(grid)
 
 
