@@ -23,7 +23,6 @@ from graph_builder.occupancy import free_area
 from graph_builder.prior import Prior
 from graph_builder.reading import read_map, with_layers
 from graph_builder.roadmap import build_roadmap
-from graph_builder.ros.discovery import wait_longer_for_clients
 from graph_builder.ros.messages import from_scout_messages, to_graph_message
 from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
 from graph_builder.search_graph import build_search_graph
@@ -158,5 +157,4 @@ def _rehearse() -> None:
 
 def main() -> None:
     """Run the node until it is interrupted."""
-    wait_longer_for_clients()
     run_node(GraphBuilderNode)

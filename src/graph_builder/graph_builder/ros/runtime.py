@@ -20,6 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from graph_builder.errors import InputError
+from graph_builder.ros.discovery import wait_longer_for_clients
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -74,7 +75,7 @@ class AsyncNode(Node):
         return {"": Finding(DiagnosticStatus.OK, "Ready")}
 
     def retire(self, deliberately: bool) -> None:
-        """Do what must be done before exiting: `deliberately` on Ctrl-C, or else on SIGTERM."""
+        """Do what must be done before exiting: `deliberately` on Ctrl-C, or on another signal."""
 
     def spawn(self, work: Callable[[], Awaitable[None]]) -> None:
         """Do `work` between the callbacks. If it fails, log why."""
@@ -148,10 +149,15 @@ class AsyncNode(Node):
 def run_node(create: Callable[[], AsyncNode]) -> None:
     """Spin a node until it is interrupted. It can still publish while it retires."""
     signals: list[int] = []
+    endings = [signal.SIGINT, signal.SIGTERM]
+    # A terminal that closes sends SIGHUP, which `nohup` asks us to ignore.
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        endings.append(signal.SIGHUP)
+    wait_longer_for_clients()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with suppress(KeyboardInterrupt):
         node = create()
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in endings:
             signal.signal(number, lambda number, _: signals.append(number))
         spinner = SingleThreadedExecutor()
         spinner.add_node(node)

@@ -4,13 +4,23 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PointStamped, PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from nav_msgs.msg import Path as PathMessage
+from rclpy.qos import QoSProfile
+from rosbags.interfaces import (
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
 from rosbags.rosbag2 import Writer, WriterError
+from rosbags.rosbag2.storage_sqlite3 import Sqlite3Writer
 from rosbags.typesys import Stores, get_typestore
 from std_msgs.msg import String
 
@@ -21,6 +31,7 @@ from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, topic_of
 
 # The older of the two versions of the format that the library writes.
 _BAG_VERSION: Final = 8
+_COMMIT_PERIOD = 2.0
 
 
 class RecorderNode(AsyncNode):
@@ -45,13 +56,13 @@ class RecorderNode(AsyncNode):
         self._open.close()
 
     def _record(self) -> None:
-        topics: list[tuple[str, Any, Any]] = [
+        topics: list[tuple[str, Any, QoSProfile]] = [
             (BRIEFING_TOPIC, String, LATCHED),
             ("seen", OccupancyGrid, LATCHED),
-            ("object_found", PointStamped, 10),
+            ("object_found", PointStamped, QoSProfile(depth=10)),
         ]
         for robot in robot_names(self):
-            topics.append((topic_of(robot, POSE_TOPIC), PoseStamped, 100))
+            topics.append((topic_of(robot, POSE_TOPIC), PoseStamped, QoSProfile(depth=100)))
             topics.append((topic_of(robot, "route_path"), PathMessage, LATCHED))
         folder = Path(str(self.parameter("bag"))).expanduser()
         if folder.exists():
@@ -61,13 +72,34 @@ class RecorderNode(AsyncNode):
         for topic, kind, quality in topics:
             name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
             connection = writer.add_connection(
-                self.resolve_topic_name(topic), name, typestore=types
+                self.resolve_topic_name(topic),
+                name,
+                typestore=types,
+                offered_qos_profiles=[_stored(quality)],
             )
             write = partial(self._write, partial(writer.write, connection))
             self.create_subscription(kind, topic, write, quality, raw=True)
+        # The library commits only as it closes, so a recorder that is killed would leave nothing.
+        self.create_wall_timer(_COMMIT_PERIOD, cast(Sqlite3Writer, writer.storage).conn.commit)
 
     def _write(self, write: Callable[[int, bytes], None], raw: bytes) -> None:
         write(self.get_clock().now().nanoseconds, raw)
+
+
+def _stored(quality: QoSProfile) -> Qos:
+    """Return `quality` as a bag holds it, so that `ros2 bag play` latches what was latched."""
+    unlimited = QosTime(0, 0)
+    return Qos(
+        history=QosHistory[quality.history.name],
+        depth=quality.depth,
+        reliability=QosReliability[quality.reliability.name],
+        durability=QosDurability[quality.durability.name],
+        deadline=unlimited,
+        lifespan=unlimited,
+        liveliness=QosLiveliness.AUTOMATIC,
+        liveliness_lease_duration=unlimited,
+        avoid_ros_namespace_conventions=False,
+    )
 
 
 def main() -> None:
