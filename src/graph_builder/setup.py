@@ -15,6 +15,7 @@ setup(
         "console_scripts": [
             "graph_builder = graph_builder.ros.node:main",
             "map_replay = graph_builder.ros.replay:main",
+            "viewer = graph_builder.ros.viewer:main",
         ]
     },
 )
