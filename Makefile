@@ -6,6 +6,9 @@ ROBOTS = 3
 START = 1,1
 OBJECT = 20,12
 
+# A folder with Gazebo from conda-forge, which `make test` installs if it can.
+MGSP_GAZEBO ?= .venv-gazebo
+
 PYTHON = python3
 BIN = .venv/bin
 IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
@@ -15,15 +18,21 @@ PEERS = .venv/.peers
 TEST_TOOLS = .venv/.test-tools
 ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
 WORKSPACE = ros2_ws/install/.built
+GAZEBO = $(MGSP_GAZEBO)/bin/gz
 
+QUICK_TESTS = tests/executor tests/graphs tests/planning/test_planning.py \
+	tests/front_door/test_stored_files.py tests/routing/test_moves.py \
+	tests/simulator/test_simulation.py --ignore tests/graphs/test_kernel_cache.py
+ROS_VENV_SOURCES := $(shell find ros2_ws/environment/stand_ins -type f) \
+	$(addprefix ros2_ws/environment/,complete_wheels.sh install.sh run.sh wheels.txt)
 # Python modules are linked into the workspace, so only these call for another build.
 WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.pyc') \
-	$(wildcard src/*/package.xml src/*/setup.*)
+	$(wildcard src/*/colcon.pkg src/*/package.xml src/*/resource/* src/*/setup.*)
 
 # The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo ros-demo test stack-test lint bench
+.PHONY: demo ros-demo test quick ubuntu-test kilted-test stack-test gazebo lint bench
 
 demo: $(VENV)
 	mkdir -p out
@@ -37,9 +46,18 @@ ros-demo: $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
-test: $(VENV) $(WORKSPACE) $(TEST_TOOLS)
-	$(BIN)/pytest --ignore tests/ros --ignore tests/stack
+test: $(VENV) $(WORKSPACE) $(TEST_TOOLS) gazebo
+	if [ -x $(GAZEBO) ]; then export MGSP_GAZEBO=$(abspath $(MGSP_GAZEBO)); fi; \
+		$(BIN)/pytest --ignore tests/ros --ignore tests/stack --ignore tests/installed
 	$(IN_ROS) --workspace python -m pytest tests/ros tests/stack
+	$(MAKE) ubuntu-test kilted-test
+
+quick: $(VENV)
+	$(BIN)/pytest --quiet --exitfirst $(QUICK_TESTS)
+
+# The manual's install steps and a search, with Ubuntu 24.04's libraries or with Kilted.
+ubuntu-test kilted-test: $(VENV)
+	PYTHON=$(PYTHON) ros2_ws/environment/test_install.sh $(@:-test=)
 
 # Only the tests that need `ros2 launch`, Nav2 or Gazebo, with their figures. ONLY=gazebo chooses.
 stack-test: $(WORKSPACE)
@@ -75,7 +93,23 @@ $(TEST_TOOLS): | $(VENV)
 	fi
 	touch $@
 
-$(ROS_VENV): pyproject.toml $(shell find ros2_ws/environment -type f)
+# Ogre 2 renders without a screen through these libraries from apt.
+gazebo:
+ifneq ($(wildcard $(GAZEBO))$(shell command -v gz),)
+	@echo "Gazebo is installed."
+else ifeq ($(shell command -v micromamba),)
+	@echo "Skipped installing Gazebo: there is no micromamba."
+else
+	if [ "$$(id -u)" = 0 ] && command -v apt-get; then \
+		apt-get update -qq && apt-get install -qq -y --no-install-recommends \
+			libegl-mesa0 libegl1 libgl1 libgl1-mesa-dri libglx-mesa0; \
+	fi
+	micromamba create --quiet --yes --prefix $(abspath $(MGSP_GAZEBO)) \
+		--override-channels --channel conda-forge gz-sim8 python=3.11 \
+		|| echo "Skipped installing Gazebo: micromamba could not get it."
+endif
+
+$(ROS_VENV): pyproject.toml $(ROS_VENV_SOURCES)
 	PYTHON=$(PYTHON) ros2_ws/environment/install.sh
 	touch $@
 

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Run a command with ROS and .venv-ros. With --workspace first, add what ros2_ws has built.
+# MGSP_ROS_VENV names another virtual environment.
 set -e
 root=$(cd "$(dirname "$0")/../.." && pwd)
-venv=$root/.venv-ros
+venv=${MGSP_ROS_VENV:-$root/.venv-ros}
 
 export PATH=$venv/bin:$PATH VIRTUAL_ENV=$venv
 if [[ -z ${ROS_DISTRO:-} ]]; then

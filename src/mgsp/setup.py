@@ -10,6 +10,8 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/mgsp"]),
         ("share/mgsp", ["package.xml"]),
+        # `ros2 run` needs the command in lib/mgsp. colcon.pkg has this put that folder on the PATH.
+        ("share/mgsp/hook", ["resource/command_path.dsv"]),
     ],
     entry_points={"console_scripts": ["mgsp = mgsp.cli.main:main"]},
 )

@@ -1,4 +1,4 @@
-"""The executor against NavigateToPose as other releases define it. All other tests use Jazzy's."""
+"""The executor and the packages against what other releases of ROS have."""
 
 import shutil
 import subprocess
@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from catkin_pkg.package import parse_package
 from mgsp_interfaces.msg import RouteProgress
 
 from search_sim.ros.processes import node_command, running
@@ -42,3 +43,13 @@ def test_executor_drives_and_gives_up_with_a_releases_messages(
         probe.until(lambda: reports and reports[-1].activity == RouteProgress.BLOCKED)
     assert reports[-1].pose.position.x == pytest.approx(5, abs=0.35)
     assert process.returncode == 0
+
+
+@pytest.mark.parametrize("release", ["humble", "jazzy", "kilted"])
+def test_rosdep_is_asked_for_the_simulators_only_where_they_exist(release):
+    package = parse_package(ROOT / "ros2_ws/src/mgsp_bringup")
+    package.evaluate_conditions({"ROS_DISTRO": release})
+    needed = {it.name for it in package.exec_depends if it.evaluated_condition}
+    simulators = {"nav2_loopback_sim", "ros_gz_sim"}
+    assert needed & simulators == (set() if release == "humble" else simulators)
+    assert {"mgsp_planner", "rviz2"} <= needed
