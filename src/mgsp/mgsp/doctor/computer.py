@@ -33,7 +33,7 @@ LIBRARIES = (
     Library("jinja2", "jinja2", "3.1"),
     Library("click", "click", "8.1"),
     Library("tqdm", "tqdm", "4.64"),
-    Library("rosbags", "rosbags.highlevel", "0.11", "reading and recording bags"),
+    Library("rosbags", "rosbags.highlevel", "0.11.9", "reading and recording bags"),
     Library("triangle", "triangle", "20230923", "the paper's mesh"),
 )
 _RCLPY, _LISTENER = "rclpy.node", "mgsp.ros.survey"
