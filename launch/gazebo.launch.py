@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from launch import Action, LaunchContext, LaunchDescription
+from launch import Action, Event, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
@@ -25,6 +25,11 @@ CHOICES = [
 ]
 
 
+def end_launch(_: Event, context: LaunchContext) -> list[Action]:
+    # A second shutdown would end the launch with an error.
+    return [] if context.is_shutdown else [Shutdown(reason="Gazebo has ended")]
+
+
 def simulation(context: LaunchContext) -> list[Action]:
     def links(robot: Robot) -> list[Link]:
         # True poses are published as odometry that never drifts.
@@ -41,7 +46,7 @@ def simulation(context: LaunchContext) -> list[Action]:
     bridged = {"config_file": str(write_bridge(stage, folder, ground_truth=exact))}
     return [
         removal,
-        ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=Shutdown()),
+        ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=end_launch),
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",

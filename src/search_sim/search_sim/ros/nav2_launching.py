@@ -1,5 +1,7 @@
 """Starts a Nav2 for each robot, in one process each. Only launch files import this."""
 
+import shlex
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
@@ -97,6 +99,7 @@ class Nav2Team:
         return Node(
             package="rclcpp_components",
             executable="component_container_isolated",
+            prefix=shlex.join([sys.executable, "-m", "search_sim.ros.disposable"]),
             name=_CONTAINER,
             exec_name=f"{robot.name}_nav2",
             namespace=robot.name,
