@@ -104,7 +104,7 @@ def store_plan(plan: Plan) -> dict[str, Any]:
 def restore_plan(body: dict[str, Any]) -> Plan:
     """Return the plan that `store_plan` was given."""
     with restoring("the plan", "plan again"):
-        routes = tuple(map(_restore_route, body["robots"]))
+        routes = tuple(_restore_route(robot) for robot in body["robots"])
         require_team([route.robot for route in routes])
         settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
         map = Map.from_json(body["map"])
