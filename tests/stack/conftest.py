@@ -53,15 +53,29 @@ class Launched:
     def assert_alive(self):
         """Fail at once, not at a deadline, if the launch or one of its processes has died."""
         assert self._process.poll() is None
-        for log in self._logs.glob("*/launch.log"):
-            assert "process has died" not in log.read_text()
+        assert "process has died" not in self.log()
+
+    def log(self):
+        """Return what the test's launches and their processes have said."""
+        return "".join(log.read_text() for log in self._logs.glob("*/launch.log"))
+
+    def has_left_a_process(self):
+        try:
+            os.killpg(self._process.pid, 0)
+        except ProcessLookupError:
+            return False
+        return True
 
     def interrupt(self):
         """End it as Ctrl-C would, and return its status."""
         self.is_ended = True
         self._process.send_signal(signal.SIGINT)
+        return self._process.wait(60)
+
+    def end(self):
+        """Interrupt it, and kill whatever outlasts that."""
         try:
-            return self._process.wait(40)
+            self.interrupt()
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -72,7 +86,7 @@ def launch(probe):  # noqa: F811
     def launch(file, **arguments):
         launched = Launched(file, **arguments)
         probe.node.create_timer(2.0, lambda: launched.is_ended or launched.assert_alive())
-        stack.callback(launched.interrupt)
+        stack.callback(launched.end)
         return launched
 
     with ExitStack() as stack:

@@ -16,7 +16,7 @@ from search_sim.staging.sdf import collision, fields, system, tag, visual
 from search_sim.staging.stage import Stage
 
 RENDER_ENGINES = ("ogre2", "ogre")
-# Seconds. Each step is also a message on /clock, which every node must take.
+# Seconds. Each step is a message on /clock, which every node must take. At 0.05, wheels slip.
 _STEP = 0.02
 _GREY, _PALE, _RED = (0.35, 0.36, 0.4), (0.9, 0.9, 0.86), (0.85, 0.1, 0.1)
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
