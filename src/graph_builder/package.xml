@@ -6,6 +6,7 @@
   <maintainer email="maintainers@users.noreply.mgsp.example">Mgsp maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>

@@ -60,8 +60,9 @@ def test_the_command_plans_draws_and_reports():
 
 
 # This comes after a plan, so that several nodes do not compile the same kernels at once.
-def test_the_nodes_find_the_object():
+def test_the_nodes_find_the_object(capfd):
     demo = INSTALL / "search_sim/lib/search_sim/demo"
     office = INSTALL / "mgsp_bringup/share/mgsp_bringup/maps/office.yaml"
     said = output_of(demo, office, "--robots", "2", "--starts", "1,1", "--object", "20,12")
     assert "Outcome: found" in said
+    assert "PROFILES_FILE" not in capfd.readouterr().err

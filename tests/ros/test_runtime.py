@@ -21,7 +21,7 @@ class Node(AsyncNode):
             signal.raise_signal(int(number))
 
     def retire(self, deliberately):
-        print(deliberately, os.environ.get("FASTRTPS_DEFAULT_PROFILES_FILE"))
+        print(deliberately, *{it for name, it in os.environ.items() if "_PROFILES_FILE" in name})
 
 run_node(Node)
 """
