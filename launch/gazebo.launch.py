@@ -10,7 +10,7 @@ from launch_ros.actions import Node
 from mgsp_planner.team import Robot
 from robot_executor.ros.launching import LaunchParameters, include
 from search_sim.ros.launching import detector, scratch_folder
-from search_sim.ros.nav2_launching import QUIET, Nav2Team
+from search_sim.ros.nav2_launching import DISPOSABLE, QUIET, Nav2Team
 from search_sim.staging.frames import FOOTPRINT_FRAME, Link, fixed_links
 from search_sim.staging.gazebo import RENDER_ENGINES, write_bridge, write_world
 from search_sim.staging.robot_model import scan_frame
@@ -50,6 +50,8 @@ def simulation(context: LaunchContext) -> list[Action]:
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
+            # It may crash if it is interrupted while messages come in.
+            prefix=DISPOSABLE,
             parameters=[bridged],
             ros_arguments=QUIET,
         ),

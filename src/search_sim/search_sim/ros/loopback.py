@@ -60,7 +60,7 @@ class PatientSimulator(LoopbackSimulator):
 
     def _on_map(self, grid: OccupancyGrid) -> None:
         self.map = grid
-        vars(self).pop("_solid", None)
+        self.__dict__.pop("_solid", None)
 
 
 def main() -> None:

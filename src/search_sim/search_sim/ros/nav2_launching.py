@@ -25,6 +25,7 @@ from search_sim.staging.nav2_map import write_map
 from search_sim.staging.stage import Stage
 
 QUIET = ["--log-level", "warn"]
+DISPOSABLE = shlex.join([sys.executable, "-m", "search_sim.ros.disposable"])
 _CONTAINER = "nav2_container"
 _MANAGER = ("nav2_lifecycle_manager", "nav2_lifecycle_manager::LifecycleManager")
 _COMPONENTS = {
@@ -99,7 +100,7 @@ class Nav2Team:
         return Node(
             package="rclcpp_components",
             executable="component_container_isolated",
-            prefix=shlex.join([sys.executable, "-m", "search_sim.ros.disposable"]),
+            prefix=DISPOSABLE,
             name=_CONTAINER,
             exec_name=f"{robot.name}_nav2",
             namespace=robot.name,
