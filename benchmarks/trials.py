@@ -26,6 +26,7 @@ _OVERRUN, _GRACE = 40, 2000
 COVERAGE_TOLERANCE = 0.003
 # Metres that a robot must be able to keep from walls, and from what has come into its way.
 _WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
+_MIN_PASSAGE = mgsp.Robot(name="any", start=(0, 0)).scout(mgsp.Settings.margin).min_passage
 
 
 class Site(NamedTuple):
@@ -70,7 +71,8 @@ def carry_out(site: Site, seed: int) -> Trial:
     team = _team(site, space, dice)
     object_at = None
     if dice.random() < 0.5:
-        places = Space(map, RADIUS, [site.start]).sample_searchable(site.sensor_range, 500, seed)
+        passable = Space(map, RADIUS, [site.start], min_passage=_MIN_PASSAGE)
+        places = passable.sample_searchable(site.sensor_range, 500, seed)
         object_at = tuple(dice.choice(places.tolist()))
     coverage = 1.0 if object_at else mgsp.Settings.coverage
     plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=2, seed=seed, coverage=coverage))
@@ -244,4 +246,6 @@ def _grid(data: Path, file: Path) -> Any:
 @cache
 def _targets(data: Path, site: Site) -> np.ndarray:
     grid = _grid(data, site.file)
-    return _referee(data).searchable_points(grid, RADIUS, site.sensor_range, [site.start], 20_000)
+    return _referee(data).searchable_points(
+        grid, _MIN_PASSAGE / 2, site.sensor_range, [site.start], 20_000
+    )

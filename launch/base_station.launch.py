@@ -87,10 +87,14 @@ def nodes(context: LaunchContext) -> list[Action]:
             condition=IfCondition(str(bool(context.launch_configurations["record"]))),
         ),
         Node(
-            package="rviz2",
-            executable="rviz2",
-            arguments=["--display-config", str(LAUNCH / "search.rviz")],
-            parameters=[{"use_sim_time": LaunchConfiguration("use_sim_time")}],
+            package="graph_builder",
+            executable="viewer",
+            parameters=[
+                PARAMETERS.for_node(context, builder, MAP_ARGUMENTS),
+                {"config": str(LAUNCH / "search.rviz")},
+                {"use_sim_time": LaunchConfiguration("use_sim_time")},
+            ],
+            remappings=[("map", LaunchConfiguration("map_topic"))],
             condition=IfCondition(LaunchConfiguration("rviz")),
         ),
     ]

@@ -9,6 +9,7 @@ from robot_executor.navigator import GoalState
 from robot_executor.protocol import Activity, Clearance, Order, Turn
 from robot_executor.settings import ExecutorSettings
 from robot_executor.stopwatch import Stopwatch
+from robot_executor.uncertainty import pose_error_of
 
 ROUTE = [(0.0, 0.0), (5.0, 0.0), (5.0, 5.0)]
 
@@ -38,12 +39,14 @@ class ScriptedNavigator:
 class Bench:
     """An executor on `ROUTE`. Unless the planner is `lost`, it clears each report up to `mark`."""
 
-    def __init__(self, reply=GoalState.RUNNING, mark=math.inf, turns=(), **settings):
-        self.navigator = ScriptedNavigator(reply)
+    def __init__(
+        self, reply=GoalState.RUNNING, mark=math.inf, turns=(), bends=(), navigator=None, **settings
+    ):
+        self.navigator = navigator or ScriptedNavigator(reply)
         self.goals = self.navigator.goals
         self.executor = Executor(self.navigator, ExecutorSettings(**settings))
         self.mark, self.lost, self.revision, self.now = mark, False, 1, -2
-        self.executor.follow(Order(1, ROUTE, turns))
+        self.executor.follow(Order(1, ROUTE, turns, bends))
         self.be_at(0, 0, seconds=2)
 
     def be_at(self, x, y, seconds=1, yaw=0.0):
@@ -240,3 +243,58 @@ def test_executor_needs_nothing_compiled():
     script = "import sys, robot_executor.executor, robot_executor.frames; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "shapely", "triangle", "graph_builder"} & set(loaded)
+
+
+class SlowToStop(ScriptedNavigator):
+    """Like Nav2, it ends a cancelled goal only a while later, and not at all if another comes."""
+
+    def stop(self):
+        self.stops += 1
+
+
+@pytest.mark.parametrize(("confirms", "wait"), [(True, 1), (False, 3)])
+def test_goal_after_a_cancel_waits_until_that_is_confirmed_or_overdue(confirms, wait):
+    bench = Bench(navigator=SlowToStop())
+    bench.executor.follow(Order(2, [(0.0, 0.0), (0.0, 9.0)]))
+    bench.revision = 2
+    bench.be_at(0, 0, seconds=2)
+    assert (bench.goals, bench.navigator.stops) == ([ROUTE[1]], 1)
+    bench.navigator.state = GoalState.ENDED if confirms else GoalState.RUNNING
+    bench.be_at(0, 0, seconds=wait - 1)
+    assert bench.goals == [ROUTE[1]]
+    bench.be_at(0, 0)
+    assert bench.goals == [ROUTE[1], (0, 9)]
+
+
+def test_goal_lies_beyond_a_corner_that_only_leads_round_a_wall():
+    bench = Bench(bends=(1,))
+    bench.be_at(2, 0)
+    assert bench.goals == [ROUTE[1]]
+    bench.be_at(3, 0)
+    assert (bench.goals, bench.navigator.yaws[-1]) == (ROUTE[1:], pytest.approx(math.pi / 2))
+    # It swings wide, and never comes near the corner.
+    bench.be_at(5.5, 0.2)
+    bench.be_at(5.4, 1)
+    assert (bench.goals, bench.report.mark, bench.navigator.stops) == (ROUTE[1:], 6, 0)
+
+
+@pytest.mark.parametrize("options", [{"lookahead": 0}, {"turns": (Turn(1, 2.0),)}, {"mark": 5.0}])
+def test_goal_stays_at_a_bend_without_lookahead_for_a_turn_and_within_the_clearance(options):
+    bench = Bench(bends=(1,), **options)
+    bench.be_at(4, 0, seconds=2)
+    assert bench.goals == [ROUTE[1]]
+
+
+def test_robot_that_does_not_get_round_a_bend_is_sent_to_the_bend_itself():
+    bench = Bench(bends=(1,))
+    bench.be_at(3, 0, seconds=6)
+    assert bench.goals == [*ROUTE[1:], ROUTE[1]]
+
+
+def test_pose_error_is_the_deviation_along_the_worst_axis():
+    cos, sin = math.cos(0.7), math.sin(0.7)
+    covariance = [0.0] * 36
+    covariance[0], covariance[7] = 0.09 * cos**2 + 0.01 * sin**2, 0.09 * sin**2 + 0.01 * cos**2
+    covariance[1] = covariance[6] = 0.08 * sin * cos
+    assert pose_error_of(covariance) == pytest.approx(0.3)
+    assert pose_error_of([math.nan] * 36) == pose_error_of([-1.0] + [0.0] * 35) == 0

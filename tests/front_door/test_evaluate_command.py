@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -74,3 +75,17 @@ def test_bad_paths_get_one_message(tmp_path, capsys, name, text, cause):
     (message,) = capsys.readouterr().err.splitlines()
     assert name in message
     assert cause in message
+
+
+def test_a_search_that_a_find_cut_short_is_compared_with_that_part_of_its_plan(capsys):
+    flags = "--start", "0.3,0.3", "--iterations", 1, "--output", "plan.json"
+    assert mgsp("plan", "hall.geojson", *flags) == 0
+    assert mgsp("simulate", "plan.json", "--object", "20,0.3", "--output", "run.json") == 0
+    capsys.readouterr()
+    assert mgsp("evaluate", "run.json") == 0
+    line = capsys.readouterr().out.splitlines()[-1]
+    planned, share, change = map(float, re.findall(r"[-+]?\d+\.\d", line))
+    # The first 3.3 m are seen at once, and the next 16.7 m at 2 s a metre.
+    assert planned == pytest.approx(16.7**2 / 20, rel=0.02)
+    assert share == pytest.approx(50, abs=0.5)
+    assert abs(change) < 2

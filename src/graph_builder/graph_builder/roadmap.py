@@ -76,13 +76,14 @@ def build_roadmap(
 ) -> Roadmap:
     """Return a roadmap of `space` that keeps `margin` beyond the radius where there is room.
 
-    It keeps more if that is what sets a tight gap apart. Unless it is given `samples`, it draws its own.
+    It keeps more if that is what sets a tight gap apart. Unless it is given `samples`, it draws
+    its own.
     """
     require_not_negative("the margin", margin)
     on_progress(Progress("Building the roadmap", 0.0))
     walls, barriers, least = space.map.walls, space.map.barriers, space.passing_clearance
     if space.avoids_narrow_gaps:
-        margin = max(margin, least - space.clearance + _TIGHT_SHARE * margin)
+        margin = max(margin, space.min_passage / 2 - space.clearance + _TIGHT_SHARE * margin)
     clearance, spacing = space.clearance + margin, _spacing(space, sensor_range)
     ways_in, links = _ways_in(space)
     rim, chain = rim_nodes(barriers, space.passable, least, clearance, spacing)
@@ -156,7 +157,7 @@ def _lookouts(space: Space, missed: Floats, sensor_range: float) -> Floats:
 def _edges(
     space: Space, clearance: float, spacing: float, places: Floats, chain: Indices, strays: Indices
 ) -> tuple[LongIndices, Floats]:
-    """Return pairs of near nodes and their costs. The `strays` lack the margin, and look further."""
+    """Return pairs of near nodes and their costs. `strays` lack the margin, and look further."""
     tree = KDTree(places)
     near = tree.query_pairs(_LONGEST_EDGE * spacing, output_type="ndarray")
     reach = _LONGEST_EDGE * spacing + 2 * (clearance - space.clearance)
@@ -198,7 +199,7 @@ def _edges_shunning_gaps(
         lengths,
         rooms_at(barriers, places, clearance)[pairs].min(axis=1),
         free=_is_roomy(costs, lengths) | (pairs[:, 0] < starts),
-        inner=np.isin(pairs, tight).all(axis=1),
+        inner=np.isin(pairs[:, 0], tight) & np.isin(pairs[:, 1], tight),
         axial=axial,
     )
     kept = np.arange(len(places)) < count

@@ -25,7 +25,7 @@ _OVERSIZE = 1.0001 / math.cos(1.5 * math.pi / (4 * _CHORDS))
 # Even a point robot keeps off the walls, so that it is always on one side of them.
 _LEAST_CLEARANCE = 1e-3
 _AREA_SAMPLES = 20_000
-_NEAREST_PARTS = 5
+_NEAREST_PARTS, _HAIR = 5, 1e-3
 
 
 class Space:
@@ -72,12 +72,17 @@ class Space:
         shapely.prepare(self.drivable)
         self.passable, self.passing_clearance = self.drivable, self.clearance
         self.ways_in = [start[None] for start in self.starts]
-        if min_passage > 2 * self.clearance:
+        if self.needs_wider_gaps:
             self._leave_out_narrow_gaps(parts[reached])
 
     @property
+    def needs_wider_gaps(self) -> bool:
+        """Whether `min_passage` asks for more than the disc does."""
+        return self.min_passage > 2 * self.clearance * _OVERSIZE * (1 + _HAIR)
+
+    @property
     def avoids_narrow_gaps(self) -> bool:
-        """Whether a gap must be wider than the disc."""
+        """Whether it does so, and the robots have a place that wide to go to."""
         return self.passing_clearance > self.clearance
 
     def nearest_drivable(self, point: ArrayLike) -> Floats:
@@ -148,7 +153,9 @@ class Space:
         return CornerGraph(self.map.barriers, self.drivable, self.clearance)
 
     def _leave_out_narrow_gaps(self, reached: np.ndarray) -> None:
-        wide = shapely.get_parts(inflate_walls(self.map, self.min_passage / 2))
+        # A gap of exactly that width stays open.
+        clearance = self.min_passage / 2 / _OVERSIZE / (1 + _HAIR)
+        wide = shapely.get_parts(inflate_walls(self.map, clearance))
         entered, ways_in = set(), []
         for start in self.starts:
             own = reached[shapely.distance(reached, shapely.Point(start)).argmin()]
@@ -168,7 +175,7 @@ class Space:
             entered.add(part)
             ways_in.append(ways[part])
         self.passable = shapely.MultiPolygon(list(wide[sorted(entered)]))
-        self.passing_clearance, self.ways_in = self.min_passage / 2, ways_in
+        self.passing_clearance, self.ways_in = clearance, ways_in
         shapely.prepare(self.passable)
 
     def _part_holding(self, start: Floats, parts: np.ndarray, forgiving: bool) -> int:

@@ -28,10 +28,7 @@ def approaches(barriers: Walls, tight: Floats, clearance: float) -> tuple[Floats
     """
     circles = tight[:, None] + _APPROACH * clearance * _DIRECTIONS
     nearer = (tight[:, None] + circles) / 2
-    rooms, nearer_rooms = (
-        rooms_at(barriers, it.reshape(-1, 2), 3 * clearance).reshape(-1, len(_ANGLES))
-        for it in (circles, nearer)
-    )
+    rooms, nearer_rooms = (rooms_at(barriers, it, 3 * clearance) for it in (circles, nearer))
     # Beyond a thin wall there is room too, but not halfway there.
     worth = rooms + 4 * nearer_rooms
     ahead = worth.argmax(axis=1)
@@ -46,8 +43,8 @@ def only_ways(
 ) -> Flags:
     """Tell which edges are `free` to use, or needed to join a place to the others.
 
-    Of several ways, it takes one that enters by an `axial` edge and goes on by `inner` ones. `rooms`
-    is the room at each edge's tighter end, so that a gap is lined up for at its narrowest.
+    Of several ways, it takes one that enters by an `axial` edge and goes on by `inner` ones.
+    `rooms` is the room at each edge's tighter end, so that a gap is lined up for at its narrowest.
     """
     ranks = np.select([free, inner, axial], [1.0, 1e3 + lengths, 1e6 + rooms], 1e9 + lengths)
     count = int(pairs.max(initial=0)) + 1

@@ -136,9 +136,10 @@ def room_at(walls: Walls, point: Point, limit: float) -> float:
 
 
 def rooms_at(walls: Walls, points: Floats, limit: float) -> Floats:
-    """Return `room_at` for each of the `points`."""
-    rooms = np.empty(len(points))
-    _measure(walls, np.ascontiguousarray(points, dtype=np.float64).reshape(-1, 2), limit, rooms)
+    """Return `room_at` for each of the `points`, whose last axis is x, y."""
+    places = np.ascontiguousarray(points, dtype=np.float64)
+    rooms = np.empty(places.shape[:-1])
+    _measure(walls, places.reshape(-1, 2), limit, rooms.reshape(-1))
     return rooms
 
 

@@ -67,7 +67,5 @@ def _why_out_of_reach(space: Space, start: Point, place: Point) -> str:
     if not space.is_clear(end, np.array(place)) or space.shortest_path(start, place) is None:
         return f"has no way to it that is wide enough for a radius of {space.radius:g} m"
     if space.passable.distance(shapely.Point(place)) > space.passing_clearance:
-        return (
-            f"lies in or behind a gap narrower than min_passage, {2 * space.passing_clearance:g} m"
-        )
+        return f"lies in or behind a gap narrower than min_passage, {space.min_passage:g} m"
     return ""

@@ -14,7 +14,7 @@ def narrow_gap_notice(territory: Territory) -> str:
     """Return what narrow gaps leave out of reach, or that they could not be avoided, or nothing."""
     spaces = [space for space, _ in territory.outlooks]
     for space in spaces:
-        if space.min_passage > 2 * space.clearance and not space.avoids_narrow_gaps:
+        if space.needs_wider_gaps and not space.avoids_narrow_gaps:
             return (
                 f"A robot has no place {space.min_passage:.2f} m wide to go to, so it is sent "
                 "through any gap that it fits, and may stall there"

@@ -79,7 +79,9 @@ class Executor:
         if self._activity is Activity.DRIVING:
             self._rest(Activity.WAITING)
 
-    def update(self, clock: float, position: Point, yaw: float = 0.0) -> Report:
+    def update(
+        self, clock: float, position: Point, yaw: float = 0.0, pose_error: float = 0.0
+    ) -> Report:
         """Act on where the robot is, and report it. Call this several times a second."""
         now = self._stopwatch.read(clock)
         self._heed_clearance(now)
@@ -89,7 +91,16 @@ class Executor:
         serial, trail = self._contact.next_report(now, (*position, yaw))
         goal = self._course.at(self._goal.mark) if self._goal else position
         return Report(
-            serial, position, yaw, self._revision, self._activity, self._mark, goal, trail
+            serial,
+            position,
+            yaw,
+            self._revision,
+            self._activity,
+            self._mark,
+            goal,
+            trail,
+            pose_error,
+            self._settings.arrival_distance,
         )
 
     def _take_up(self, order: Order) -> None:
@@ -100,7 +111,7 @@ class Executor:
         self._goal: _Goal | None = None
         self._turning = Turning(order, self._navigator, self._settings)
         self._lookahead = Lookahead(
-            order, self._course, self._settings.lookahead, self._settings.arrival_distance / 2
+            order, self._course, self._settings.lookahead, self._settings.arrival_distance
         )
         self._note_headway()
 

@@ -9,9 +9,9 @@ import math
 from robot_executor.course import Course, Point
 from robot_executor.protocol import Order
 
-# Radians that the route may turn before the goal. MPPI heads straight for a goal that is near, even
-# if that is on the other side of a wall.
-_MOST_TURN = 1.7
+# MPPI heads straight for a goal within so many metres, even if a wall is in between. So the route
+# may turn by only so many radians before such a goal.
+_NEAR, _MOST_TURN = 1.5, 1.7
 
 
 class Lookahead:
@@ -33,9 +33,9 @@ class Lookahead:
         while course.marks[corner] < min(mark + self._distance, cleared, course.length):
             place, goal = course.points[corner], course.at(min(course.marks[corner + 1], cleared))
             turn = sum(self._turn_at(number) for number in range(following, corner + 1))
-            if place in self._stops or turn > _MOST_TURN:
+            if place in self._stops or (turn > _MOST_TURN and math.dist(position, goal) < _NEAR):
                 break
-            if place not in self._bends and _gap(place, position, goal) > self._tolerance:
+            if place not in self._bends and _gap(place, course.at(mark), goal) > self._tolerance:
                 break
             corner = self._furthest = corner + 1
         return corner

@@ -33,8 +33,8 @@ def require_turns(turns: Sequence[Turn], waypoints: int) -> None:
 class Order(NamedTuple):
     """A line to drive, from where the robot is. One without `waypoints` stops it at once.
 
-    It replaces any order of a lower `revision`. `bends` holds the numbers of the waypoints that only
-    lead round a wall, as navigation would by itself.
+    It replaces any order of a lower `revision`. `bends` holds the numbers of the waypoints that
+    only lead round a wall, as navigation would by itself.
     """
 
     revision: int
@@ -70,6 +70,7 @@ class Report(NamedTuple):
 
     `goal` is where it was last sent. `trail` is where it has been while nobody was listening.
     `pose_error` is how many metres its localisation says that it may be off, if it says.
+    `arrival_distance` is how near to a waypoint counts as being there.
     """
 
     serial: int
@@ -81,6 +82,7 @@ class Report(NamedTuple):
     goal: Point
     trail: tuple[Pose, ...] = ()
     pose_error: float = 0.0
+    arrival_distance: float = 0.0
 
     @property
     def pose(self) -> Pose:

@@ -14,7 +14,7 @@ class ExecutorSettings:
     arrival_distance: float = 0.3
     # Metres ahead of the robot to which its goal is moved on, where the route allows; 0 for a goal
     # at every waypoint.
-    lookahead: float = 2.0
+    lookahead: float = 2.5
     # Seconds without headway after which a route is given up.
     patience: float = 15.0
     # Seconds from sending a goal to sending it again. The first that ends short goes at once.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -9,7 +10,8 @@ import shapely
 from graph_builder.errors import InputError
 from graph_builder.map import Map
 from graph_builder.space import Space
-from graph_builder.walls import Point, leg_is_clear, room_at
+from graph_builder.walls import Point, leg_is_clear, room_at, rooms_at
+from robot_executor.course import Course
 
 Obstacle = Sequence[float]
 
@@ -17,6 +19,15 @@ Obstacle = Sequence[float]
 GOAL_TOLERANCE = 0.5
 # Metres round the start and the goal within which a way is sought: first nearby, then further.
 _WINDOWS = (1.0, 6.0)
+# A path is bent at points so many metres apart. Each tries these shifts, the smallest first.
+_SHY_STEP = 0.6
+_SHIFTS = np.array(
+    [
+        (share * math.cos(turn * math.tau / 16), share * math.sin(turn * math.tau / 16))
+        for share in (0, 0.25, 0.5, 0.75, 1)
+        for turn in range(16)
+    ]
+)
 
 
 class Costmap:
@@ -72,6 +83,29 @@ class Costmap:
                 if path is not None:
                     return [(x, y) for x, y in path[1:].tolist()]
         return None
+
+    def is_narrow(self, place: Point, heading: float, width: float) -> bool:
+        """Tell whether a robot at `place` has walls to both sides that are not `width` apart."""
+        if room_at(self._map.barriers, place, width) >= width / 2:
+            return False
+        sideways = np.linspace(-1, 1, 21)[:, None] * (-math.sin(heading), math.cos(heading))
+        places = np.array(place) + self._radius * sideways
+        return bool(rooms_at(self._map.barriers, places, width).max() < width / 2)
+
+    def shy_of_walls(self, path: list[Point], room: float) -> list[Point]:
+        """Return `path` bent away from walls, toward so much `room`, as far as its ends allow."""
+        course = Course(path)
+        marks = np.arange(_SHY_STEP, course.length - _SHY_STEP / 2, _SHY_STEP)
+        if not len(marks):
+            return path
+        points = np.array([course.at(mark) for mark in marks.tolist()])
+        leeway = np.minimum(marks, course.length - marks)[:, None] / 2
+        tried = points[:, None] + leeway.clip(max=room / 2)[:, None] * _SHIFTS
+        rooms = rooms_at(self._map.barriers, tried, room)
+        bent = [path[0], *map(tuple, tried[np.arange(len(points)), rooms.argmax(axis=1)].tolist())]
+        bent.append(path[-1])
+        is_bent = (rooms[:, 0] < room).any()
+        return bent if is_bent and all(self.is_clear(*leg) for leg in pairwise(bent)) else path
 
     def _in_the_way_from(self, start: Point, obstacles: list[Obstacle]) -> list[Obstacle]:
         """Return the obstacles, but for any that the robot has shared its start with."""

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 
 from graph_builder.errors import InputError, require_not_negative, require_positive
 
-HABITS = ("inactive", "short", "aborts", "late", "stall", "clock")
+HABITS = (
+    "inactive", "short", "aborts", "late", "stall", "clock",
+    "tolerance", "inflation", "coast", "wedge",
+)  # fmt: skip
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
 
 

@@ -21,6 +21,12 @@ _SHORT_BY = 0.6
 _SHORT_SHARE, _ABORT_SHARE, _STALL_SHARE = 0.15, 0.1, 0.01
 # Metres within which a robot finishes its last goal, if it cannot cut across to the next.
 _FINISH_WITHIN = 0.4
+# Metres, as in Nav2's stock parameters: the goal tolerance, and the room that its paths seek.
+_TOLERANCE, _INFLATION = 0.25, 0.7
+# Seconds from a cancel to a standing robot.
+_COAST = 0.3
+# Metres beyond its diameter that a gap must have, if a robot is not to be wedged in it.
+_WEDGED_UNDER = 0.14
 
 
 class Navigation:
@@ -40,7 +46,7 @@ class Navigation:
         self._habits = habits
         self._dice = dice
         self._active_at = dice.uniform(0, _LATEST_ACTIVE) if "inactive" in habits else 0.0
-        self._rejected = self._is_cancelled = False
+        self._rejected, self._stops_at = False, math.inf
         self._busy_until = self._planned_at = 0.0
         self._waiting: Pose | None = None
         self._goal: Point = disc.position
@@ -63,22 +69,29 @@ class Navigation:
         """Whether every goal has ended."""
         return self.state is not GoalState.RUNNING
 
+    @property
+    def is_wedged(self) -> bool:
+        """Whether the robot is in a gap that Nav2 gets neither through nor out of."""
+        disc, width = self.disc, 2 * self.disc.robot.radius + _WEDGED_UNDER
+        return "wedge" in self._habits and self._costmap.is_narrow(disc.position, disc.yaw, width)
+
     def go_to(self, x: float, y: float, yaw: float) -> None:
         """Head for a new goal, or stop if no path leads there. Only a camera heeds the yaw."""
         # Nav2 asks only its newest goal whether it is cancelled.
-        self._is_cancelled = False
+        self._stops_at = math.inf
         if "late" in self._habits and self.disc.is_busy:
             self._waiting = x, y, yaw
         else:
             self._take_up(x, y, yaw)
 
     def stop(self) -> None:
-        """Stand still from the next step on, unless another goal comes before that."""
-        self._is_cancelled, self.succeeds = True, False
+        """Come to a stand, unless another goal comes before that."""
+        self._stops_at = min(self._stops_at, self.disc.time + _COAST * ("coast" in self._habits))
+        self.succeeds = False
 
     def heed_cancel(self) -> None:
         """Stop, if the latest goal has been cancelled."""
-        if self._is_cancelled:
+        if self.disc.time >= self._stops_at:
             self._halt()
 
     def tick(self) -> None:
@@ -87,17 +100,17 @@ class Navigation:
             self._waiting = None
         elif self.disc.time >= self._planned_at + _PLANNING_PERIOD:
             self._planned_at = self.disc.time
-            if self._waiting:
+            if self._waiting and math.isinf(self._stops_at):
                 self._take_up(*self._waiting)
 
     def look_again(self) -> None:
         """Plan the present goal anew, since the obstacles have changed."""
-        if self.disc.corners and not self._is_cancelled:
+        if self.disc.corners and math.isinf(self._stops_at):
             self._take_up(*self._waiting or (*self._goal, self._yaw))
 
     def _halt(self) -> None:
         self._busy_until, self.succeeds, self._waiting = 0.0, False, None
-        self._is_cancelled = False
+        self._stops_at = math.inf
         self.disc.follow([])
 
     def _take_up(self, x: float, y: float, yaw: float) -> None:
@@ -110,9 +123,12 @@ class Navigation:
         if path is None:
             self._busy_until = self.disc.time + _STALL * ("stall" in self._habits)
             return
-        if self._strikes("short", _SHORT_SHARE):
+        if "inflation" in self._habits:
+            path = self._costmap.shy_of_walls([self.disc.position, *path], _INFLATION)[1:]
+        short_by = _TOLERANCE * ("tolerance" in self._habits)
+        if short_by := _SHORT_BY if self._strikes("short", _SHORT_SHARE) else short_by:
             course = Course([self.disc.position, *path])
-            path = course.between(0, course.length - _SHORT_BY)[1:]
+            path = course.between(0, course.length - short_by)[1:]
         self.succeeds = True
         self.disc.follow(path, None if self.disc.robot.sensor.is_all_round else yaw)
 

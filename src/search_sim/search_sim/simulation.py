@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from graph_builder.atlas import build_atlas
 from graph_builder.errors import InputError
@@ -72,7 +73,7 @@ class Simulation:
             raise InputError(f"the pose noise is {error:g} m; give less than half the sensor range")
         rules = Rules(
             coverage=plan.asked_coverage,
-            gap=Rules.gap + 2 * error,
+            pose_error=error,
             silence=max(Rules.silence, 5 * world.step_duration),
             seed=seed,
         )
@@ -86,7 +87,8 @@ class Simulation:
         for sweep in earlier_sweeps([ground.sensor_of(robot) for robot in robots], plan.seen):
             self.mission.seen.look_from(looks_along(sweep)[:, 1:].tolist(), sweep.sensor)
         for robot in robots:
-            self.mission.enlist(robot)
+            start = robot.start
+            self.mission.enlist(robot, self.executors[robot.name].update(0, start[:2], start.yaw))
         self.mission.adopt({route.robot.name: Share.planned(route) for route in plan.routes})
         self.steps = 0
         self._planning: tuple[float, Shares, Replan] | None = None
@@ -142,12 +144,19 @@ class Simulation:
 def _settings_for(robot: Robot, world: World) -> ExecutorSettings:
     """Return settings that suit a simulated robot, however slow it is.
 
-    It drives right up to its goal, so unlike one on Nav2 it needs its next only a step before.
+    It drives right up to its goal and never slows down. So unless it has Nav2's goal tolerance, it
+    needs its next goal only a step before.
     """
     slowest_headway = math.tau / robot.turn_rate + 4 * HEADWAY / robot.speed
-    return ExecutorSettings(
-        arrival_distance=1.01 * robot.speed * world.step_duration + world.faults.pose_noise,
-        lookahead=0.0,
+    settings = ExecutorSettings(
         patience=max(ExecutorSettings.patience, slowest_headway),
         planner_timeout=max(ExecutorSettings.planner_timeout, 3 * world.step_duration),
+    )
+    if "tolerance" in world.faults.habits:
+        return replace(
+            settings, arrival_distance=settings.arrival_distance + world.faults.pose_noise
+        )
+    stride = robot.speed * world.step_duration
+    return replace(
+        settings, arrival_distance=1.01 * stride + world.faults.pose_noise, lookahead=0.0
     )

@@ -109,7 +109,8 @@ class World:
         self._note_stranded()
         self._steps += 1
         for name, disc in self.discs.items():
-            throttle = 0.0 if faults.is_stuck(name, began) else faults.slow.get(name, 1.0)
+            is_stuck = faults.is_stuck(name, began) or self.navigators[name].is_wedged
+            throttle = 0.0 if is_stuck else faults.slow.get(name, 1.0)
             self.navigators[name].heed_cancel()
             disc.drive_until(self.time, throttle)
             self.navigators[name].tick()

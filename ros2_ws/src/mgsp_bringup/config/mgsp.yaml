@@ -45,6 +45,7 @@ executor:
     base_frame: base_link
     behavior_tree: none
     arrival_distance: 0.3
+    lookahead: 2.5
     patience: 15.0
     planner_timeout: 2.0
     on_planner_loss: stop

@@ -15,3 +15,4 @@ float64 mark     # Metres from the route's first waypoint.
 geometry_msgs/Point goal     # Where navigation was last sent.
 geometry_msgs/Pose[] trail   # Where the robot has been while the planner did not hear it.
 float64 pose_error           # Metres by which localisation says that `pose` may be off; or 0.
+float64 arrival_distance     # This near to a waypoint, the robot counts as being there.

@@ -1,10 +1,12 @@
 """One robot of a mission, and whether it is fit for work."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from enum import Enum
 
 from graph_builder.walls import Point
+from mgsp_planner.mission.corners import drawn_out
 from mgsp_planner.mission.logbook import Logbook
 from mgsp_planner.mission.router import Router
 from mgsp_planner.mission.share import Share
@@ -12,7 +14,7 @@ from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.team import Robot
 from robot_executor.course import Course
-from robot_executor.protocol import Activity, Report
+from robot_executor.protocol import Activity, Order, Report
 
 # Seconds for which a robot that is back must keep well before it gets work. It grows with each
 # fault, so that a bad link does not make the plan flap.
@@ -31,6 +33,10 @@ _JOIN = 1.0
 _EMPTY, _NEARLY_EMPTY = 0.06, 0.55
 # Metres by which a share may exceed the range before it is planned again.
 _OVERRUN = 0.1
+# Metres from a waypoint within which a robot has arrived exactly.
+_EXACT = 0.06
+# The way that a robot came is kept in steps of so many metres, and for so many steps.
+_TRAIL_STEP, _LONGEST_TRAIL = 0.1, 200
 
 
 class Condition(str, Enum):
@@ -46,9 +52,11 @@ class Condition(str, Enum):
 class Member:
     """The robot takes `pace` times as long as it should."""
 
-    def __init__(self, robot: Robot, report: Report, gap: float, revision: int, now: float) -> None:
+    def __init__(
+        self, robot: Robot, report: Report, berth: float, revision: int, now: float
+    ) -> None:
         self.robot = robot
-        self.vehicle = Vehicle(robot, report, robot.radius + gap / 2, revision)
+        self.vehicle = Vehicle(robot, report, berth, revision)
         self.condition = Condition.WORKING
         self.heard_at = self.since = self.in_step_at = now
         self.pace = 1.0
@@ -61,6 +69,8 @@ class Member:
         self.failed_at: Point | None = None
         self.blamed: list[Zone] = []
         self.trials: list[Point] = []
+        self._trail = deque([report.position], _LONGEST_TRAIL)
+        self._backing_out: Order | None = None
         self._faults = 0
         self._spell = 0.0, 0.0
         self._driving = self._earned = 0.0
@@ -76,20 +86,39 @@ class Member:
             )
         self.heard_at = now
         self.logbook.enter(before, report)
+        if math.dist(report.position, self._trail[-1]) >= _TRAIL_STEP:
+            self._trail.append(report.position)
         if self.failed_at and math.dist(report.position, self.failed_at) > PROOF_OF_MOTION:
             self.failed_at, self.blamed, self.trials = None, [], []
         return self.vehicle.hear(report)
 
     def take_up(self, share: Share, router: Router, zones: Sequence[Zone]) -> None:
         """Send the robot on a `share` that begins near it, by a way that keeps off the `zones`."""
-        course, way, join = Course(share.path), [self.vehicle.position], 0.0
+        *out, origin = self.way_out() or [self.vehicle.position]
+        early = self.vehicle.report.arrival_distance - _EXACT
+        # A range limit is planned to the metre.
+        path = drawn_out(router.roadmap, share.path, early * math.isinf(self.robot.range_limit))
+        course, way, join = Course(path), [origin], 0.0
         if math.dist(way[0], share.path[0]) > 1e-6:
             turns_first = any(turn.waypoint == 0 for turn in share.turns)
             join = 0.0 if turns_first else min(*course.marks[1:2], course.length, _JOIN)
             way = router.way(way[0], course.at(join), zones, 10 * _JOIN) or way
-        turns = [(share.path[waypoint], yaw) for waypoint, yaw in share.turns]
-        self.vehicle.assign(way + course.between(join if len(way) > 1 else 0, math.inf), turns)
+        turns = [(path[waypoint], yaw) for waypoint, yaw in share.turns]
+        self.vehicle.assign(
+            out + way + course.between(join if len(way) > 1 else 0, math.inf), turns
+        )
         self.share, self.shelved = share, []
+
+    def back_out(self, router: Router) -> None:
+        """Send a robot that has stalled in a tight place out of it, by the way that it came."""
+        if way := router.way_out([*self._trail, self.vehicle.position]):
+            self.vehicle.assign(way)
+            self._backing_out = self.vehicle.order
+
+    def way_out(self) -> list[Point]:
+        """Return what is left of that way."""
+        vehicle = self.vehicle
+        return vehicle.ahead() if vehicle.order is self._backing_out and not vehicle.is_idle else []
 
     def share_left(self) -> list[Point]:
         """Return the waypoints of the robot's share that it has yet to visit."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgsp_planner.mission.corners import bends
 from mgsp_planner.mission.ground import Ground
 from mgsp_planner.mission.homing import Homing
 from mgsp_planner.mission.member import Condition, Member
@@ -21,12 +22,13 @@ from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.team import Pose, Robot
 from mgsp_planner.tracks import Sweep, drive
+from robot_executor.course import Course
 from robot_executor.protocol import Activity, Report
 from robot_executor.stopwatch import Stopwatch
 
 # A robot is cleared for this many seconds of driving, but no less than so many metres; near a
 # suspect blockage, for less.
-_HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 4.0, 1.5, 0.7
+_HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 5.5, 1.5, 0.7
 # Seconds that a plan stands before anything but a fault replaces it.
 _CALM = 5.0
 # Seconds of driving by which a new plan starts ahead of a robot.
@@ -87,7 +89,7 @@ class Mission:
         self._revision = revision
         self._stopwatch = Stopwatch(elapsed)
         self._ended_at = math.inf
-        self._traffic = Traffic(rules.gap)
+        self._traffic = Traffic(rules.gap + 2 * rules.pose_error)
         self._homing = Homing(self.roster, self._traffic)
         self._aim = rules.coverage + _GUARD * (1 - rules.coverage)
         self._need, self._planned_at = Need.NOW, -math.inf
@@ -112,8 +114,14 @@ class Mission:
         """Add a robot. Until it has reported, it is taken to stand at its start."""
         start = robot.start.x, robot.start.y
         report = report or Report(0, start, robot.start.yaw, 0, Activity.DONE, 0.0, start)
-        member = Member(robot, report, self.rules.gap, self._revision, self._stopwatch.elapsed)
-        member.vehicle.find_bends = lambda path: self.ground.router_of(robot).bends(path)
+        member = Member(
+            robot,
+            report,
+            self.rules.berth(robot.radius, report.pose_error),
+            self._revision,
+            self._stopwatch.elapsed,
+        )
+        member.vehicle.find_bends = lambda path: bends(self.ground.router_of(robot).roadmap, path)
         self.roster.members[robot.name] = member
         self._need = max(self._need, Need.SOON)
         return member
@@ -123,6 +131,7 @@ class Mission:
         member = self.roster.members[name]
         if self.outcome is None:
             self.seen.look_from([*report.trail, report.pose], self.ground.sensor_of(member.robot))
+        member.vehicle.berth = self.rules.berth(member.robot.radius, report.pose_error)
         passed = member.logbook.passed
         if member.hear(report, self._stopwatch.read(clock)):
             vehicle = member.vehicle
@@ -136,7 +145,7 @@ class Mission:
         now, roster, router_of = self._stopwatch.read(clock), self.roster, self.ground.router_of
         for member in roster:
             member.vehicle.range_left = member.logbook.range_left
-            self._need = max(self._need, roster.review(member, now))
+            self._need = max(self._need, roster.review(member, now, router_of(member.robot)))
             if self.phase is not Phase.STANDING:
                 roster.try_out(member, now, router_of(member.robot))
             if member.share and member.vehicle.is_idle:
@@ -276,7 +285,9 @@ class Mission:
 
     def _as_searcher(self, member: Member) -> Searcher:
         vehicle, position, lead = member.vehicle, member.vehicle.position, 0.0
-        if not vehicle.is_idle and vehicle.activity is Activity.DRIVING:
+        if way_out := member.way_out():
+            position, lead = way_out[-1], Course(way_out).length
+        elif not vehicle.is_idle and vehicle.activity is Activity.DRIVING:
             lead = _PLANNING_TIME * member.robot.speed / member.pace
             position = vehicle.ahead(lead)[-1] if member.share else position
         return Searcher(
@@ -318,7 +329,7 @@ class Mission:
     def _decide(self, now: float) -> None:
         """Once nobody has work, find more, or end the search."""
         self._stop_at_the_coverage(now)
-        are_back = self._bring_back()
+        are_back = self._bring_back() and not any(it.way_out() for it in self.roster.working())
         if self._fruitless > _MOST_FRUITLESS_PLANS:
             self.end(Outcome.INCOMPLETE, "plan after plan has shown the robots nothing new")
         elif self._replan is not None or any(member.share for member in self.roster):

@@ -72,7 +72,7 @@ class Roster:
             vehicle.lingering = []
         return bool(unsure) or self.blockages.doubt()
 
-    def review(self, member: Member, now: float) -> Need:
+    def review(self, member: Member, now: float, router: Router) -> Need:
         """Change a robot's condition if its reports call for it."""
         vehicle, condition, silence = member.vehicle, member.condition, self._rules.silence
         if vehicle.activity is not None:
@@ -85,7 +85,7 @@ class Roster:
         ):
             member.become(Condition.RECOVERING, now)
         elif vehicle.activity in (Activity.BLOCKED, Activity.REFUSED):
-            return self._on_failure(member, now)
+            return self._on_failure(member, now, router)
         elif vehicle.mobile and now - member.in_step_at > 2 * silence:
             member.failed_at = vehicle.position
             return self._lose(member, Condition.STUCK, now, "does not take its routes")
@@ -120,7 +120,7 @@ class Roster:
         member.since, member.trials = now, [*member.trials[-7:], (way or [vehicle.position])[-1]]
         vehicle.assign(way or [])
 
-    def _on_failure(self, member: Member, now: float) -> Need:
+    def _on_failure(self, member: Member, now: float, router: Router) -> Need:
         vehicle, name = member.vehicle, member.robot.name
         if member.condition is Condition.STUCK:
             for zone in member.blamed:
@@ -142,6 +142,7 @@ class Roster:
         share = member.share_left()
         member.stand_down()
         member.shelved = share
+        member.back_out(router)
         return Need.NOW
 
     def _lose(self, member: Member, condition: Condition, now: float, why: str) -> Need:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
@@ -13,6 +14,7 @@ from graph_builder.kernels import Floats, Indices, kernel
 from graph_builder.roadmap import Roadmap
 from graph_builder.walls import Point, Walls, leg_is_clear, point_at, room_at, rooms_at
 from mgsp_planner.mission.zones import Zone, as_rows, gaps_to, keeps_off
+from robot_executor.course import Course
 
 # Metres that ways keep beyond a zone, so that traffic control lets a robot drive them.
 SLACK = 0.05
@@ -21,8 +23,6 @@ SQUEEZE = 0.04
 # Metres. A robot on Nav2 stops short of its goal, so a refuge is this much deeper if that takes
 # no more than so long a drive.
 _DEEPER, _WORTH = 0.3, 2.0
-# Metres beyond the margin within which a corner hugs a wall.
-_HUGGING = 0.15
 
 
 class Router:
@@ -75,21 +75,16 @@ class Router:
         reached = reached[gaps_to(avoid, self.roadmap.places[reached]) >= depth]
         return int(reached[distances[reached].argmin()]) if len(reached) else None
 
-    def bends(self, path: Sequence[Point]) -> tuple[int, ...]:
-        """Return the numbers of the corners of `path` that hug a wall on their inside."""
-        if len(path) < 3:
-            return ()
-        space, points = self.roadmap.space, np.array(path)
-        legs = np.diff(points, axis=0)
-        inward = np.diff(legs / np.hypot(*legs.T)[:, None], axis=0)
-        inward /= np.hypot(*inward.T).clip(1e-9)[:, None]
-        hugging = space.clearance + self.roadmap.margin + _HUGGING
-        rooms, inner = (
-            rooms_at(space.map.barriers, points[1:-1] + metres * inward, 2 * hugging)
-            for metres in (0.0, space.clearance)
-        )
-        is_bend = (rooms < hugging) & (inner < rooms - space.clearance / 2)
-        return tuple((1 + np.flatnonzero(is_bend)).tolist())
+    def way_out(self, trail: Sequence[Point]) -> list[Point]:
+        """Return the way back along a robot's `trail` to where it has room, if it has none now."""
+        space, back = self.roadmap.space, list(trail)[::-1]
+        roomy = space.clearance + self.roadmap.margin
+        is_clear = rooms_at(space.map.barriers, np.array(back), 2 * roomy) >= roomy
+        if not space.avoids_narrow_gaps or is_clear[0] or not is_clear.any():
+            return []
+        course = Course(back)
+        line = course.between(0, Course(back[: is_clear.argmax() + 1]).length + 2 * _DEEPER)
+        return list(shapely.LineString(line).simplify(SLACK / 2).coords)
 
     def edges_outside(self, zones: Sequence[Zone]) -> csr_array:
         """Return the roadmap's edges that touch none of the `zones`."""

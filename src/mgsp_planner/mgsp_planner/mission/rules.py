@@ -8,6 +8,8 @@ from mgsp_planner.settings import Settings
 
 # Metres. Half of the gap must be more than a manoeuvre squeezes by.
 _LEAST_GAP = 0.12
+# Metres. A robot that is quite lost would otherwise bring the whole team to a stand.
+_LARGEST_REPORTED_ERROR = 0.25
 
 
 class Outcome(str, Enum):
@@ -34,6 +36,8 @@ class Rules:
     coverage: float = Settings.coverage
     # The room between two robots' discs.
     gap: float = 0.2
+    # How far a pose may be off, unless its robot's localisation says that it is more.
+    pose_error: float = 0.0
     # Without a report for this long, a robot's share goes to the others.
     silence: float = 3.0
     # How long the search waits for a missing robot when nobody else can see the rest.
@@ -45,5 +49,11 @@ class Rules:
         require_positive("the gap", self.gap)
         if self.gap < _LEAST_GAP:
             raise InputError(f"the gap is {self.gap:g}; give {_LEAST_GAP:g} m or more")
+        require_not_negative("the pose error", self.pose_error)
         require_positive("the silence", self.silence)
         require_not_negative("the wait for robots", self.wait_for_robots)
+
+    def berth(self, radius: float, reported_error: float) -> float:
+        """Return a robot's part of the distance between its centre and another's."""
+        error = max(self.pose_error, min(reported_error, _LARGEST_REPORTED_ERROR))
+        return radius + self.gap / 2 + error

@@ -73,10 +73,8 @@ class Job:
         return Settings(**{name: self.node.parameter(name) for name in _SETTINGS})
 
     def rules(self) -> Rules:
-        """Return the rules of a mission. Each of two robots may be off by the pose error."""
-        given = {name: self.node.parameter(name) for name in vars(Rules())}
-        gap = Rules(**given).gap + 2 * self.node.parameter("pose_error")
-        return Rules(**given | {"gap": gap})
+        """Return the rules of a mission."""
+        return Rules(**{name: self.node.parameter(name) for name in vars(Rules())})
 
     async def locate(self, executors: Executors, *, everybody: bool) -> list[Robot]:
         """Return the robots where they are: `everybody`, or those that report soon enough."""

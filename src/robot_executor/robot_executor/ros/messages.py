@@ -49,6 +49,7 @@ def to_progress_message(report: Report) -> msg.RouteProgress:
         goal=geometry.Point(x=report.goal[0], y=report.goal[1]),
         trail=[to_pose_message(pose) for pose in report.trail],
         pose_error=float(report.pose_error),
+        arrival_distance=float(report.arrival_distance),
     )
 
 
@@ -58,7 +59,9 @@ def from_progress_message(message: msg.RouteProgress) -> Report:
     goal = message.goal.x, message.goal.y
     if not all(
         abs(number) < 1e9
-        for number in chain((x, y, yaw, message.mark, message.pose_error), goal, *trail)
+        for number in chain(
+            (x, y, yaw, message.mark, message.pose_error, message.arrival_distance), goal, *trail
+        )
     ):
         raise ValueError("its pose is not finite")
     activity = Activity(message.activity)
@@ -72,6 +75,7 @@ def from_progress_message(message: msg.RouteProgress) -> Report:
         goal,
         tuple(trail),
         message.pose_error,
+        message.arrival_distance,
     )
 
 

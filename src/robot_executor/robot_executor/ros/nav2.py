@@ -14,7 +14,9 @@ from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
 
 from robot_executor.navigator import GoalState
+from robot_executor.ros.messages import FLEETING
 
+_ACTION = "navigate_to_pose"
 # Seconds of wall time after which a goal that has had no answer counts as rejected.
 _ANSWER_TIMEOUT = 3.0
 
@@ -34,16 +36,19 @@ class Nav2Navigator:
     They name the file of a `behavior_tree`; without one, Nav2 runs its default tree.
     """
 
-    def __init__(self, node: Node, frame: str, behavior_tree: str = "") -> None:
+    def __init__(
+        self, node: Node, frame: str, behavior_tree: str = "", action: str = _ACTION
+    ) -> None:
         self._behavior_tree = behavior_tree
         self._node = node
-        self._frame = frame
-        self._client = ActionClient(node, NavigateToPose, "navigate_to_pose")
+        self._frame, self._action = frame, action
+        self._client = ActionClient(node, NavigateToPose, action, feedback_sub_qos_profile=FLEETING)
         self._goal = _Goal(GoalState.ENDED)
         self._unfinished: list[ClientGoalHandle] = []
         # An answer can be lost although Nav2 drives to the goal, so these are cancelled too.
         self._unanswered: deque[UUID] = deque(maxlen=8)
         self._stopped = True
+        self.gets_feedback = False
 
     @property
     def state(self) -> GoalState:
@@ -56,7 +61,7 @@ class Nav2Navigator:
 
     def trouble(self) -> str:
         """Return why Nav2 takes no goals, if it does not."""
-        action = self._node.resolve_topic_name("navigate_to_pose")
+        action = self._node.resolve_topic_name(self._action)
         if not self._client.server_is_ready():
             return f"nobody serves {action}; start Nav2 in this namespace"
         if self.state is GoalState.REJECTED:
@@ -77,7 +82,7 @@ class Nav2Navigator:
         pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
         goal = self._goal = _Goal(GoalState.RUNNING, time.monotonic())
         self._unanswered.append(UUID(uuid=list(uuid.uuid4().bytes)))
-        answer = self._client.send_goal_async(request, goal_uuid=self._unanswered[-1])
+        answer = self._client.send_goal_async(request, self._on_feedback, self._unanswered[-1])
         answer.add_done_callback(lambda answer: self._on_answer(goal, answer))
 
     def stop(self) -> None:
@@ -105,6 +110,9 @@ class Nav2Navigator:
         handle.get_result_async().add_done_callback(lambda _: self._on_end(goal))
         if self._stopped:
             handle.cancel_goal_async()
+
+    def _on_feedback(self, _: object) -> None:
+        self.gets_feedback = True
 
     def _on_end(self, goal: _Goal) -> None:
         goal.state = GoalState.ENDED

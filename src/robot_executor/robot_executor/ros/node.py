@@ -4,16 +4,19 @@ import posixpath
 import signal
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from mgsp_interfaces import msg
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 
 from robot_executor.executor import Executor
@@ -30,8 +33,9 @@ from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
 from robot_executor.settings import ExecutorSettings
 from robot_executor.troubles import Need, Trouble, TroubleFilter
+from robot_executor.uncertainty import pose_error_of
 
-_UPDATE_PERIOD, _DIAGNOSIS_PERIOD = 0.1, 1.0
+_UPDATE_PERIOD, _DIAGNOSIS_PERIOD, _BURST_PERIOD = 0.1, 1.0, 0.04
 # Seconds of wall time that Nav2 gets to cancel when the node exits.
 _CANCEL_TIMEOUT = 2.0
 
@@ -48,12 +52,15 @@ class ExecutorNode(Node):
         self._follower = Executor(self.navigator, self._settings())
         self._transforms = TransformListener(self)
         self._activity, self._has_route = Activity.DONE, False
-        self._troubles = TroubleFilter()
+        self._troubles, self._pose_error = TroubleFilter(), 0.0
 
         self._progress = self.create_publisher(msg.RouteProgress, "route_progress", REPORTS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(msg.Route, "route", self._on_route, LATCHED)
         self.create_subscription(msg.Clearance, "clearance", self._on_clearance, FLEETING)
+        self.create_subscription(
+            PoseWithCovarianceStamped, "amcl_pose", self._on_estimate, qos_profile_sensor_data
+        )
         self._timer = self.create_timer(_UPDATE_PERIOD, self._update)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSIS_PERIOD, self._diagnose, clock=wall)
@@ -96,13 +103,18 @@ class ExecutorNode(Node):
     def _on_clearance(self, clearance: msg.Clearance) -> None:
         self._follower.clear(Clearance(clearance.revision, clearance.mark, clearance.serial))
 
+    def _on_estimate(self, estimate: PoseWithCovarianceStamped) -> None:
+        self._pose_error = pose_error_of(estimate.pose.covariance)
+
     def _update(self) -> None:
         try:
             pose = self._transforms.freshest(self._map_frame, self._base_frame)
         except TransformError:
             self._follower.halt()
             return
-        report = self._follower.update(self._clock_seconds(), pose.position, pose.yaw)
+        report = self._follower.update(
+            self._clock_seconds(), pose.position, pose.yaw, self._pose_error
+        )
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
             self.get_logger().warning("Cannot get to {:.1f},{:.1f}".format(*report.goal))
         self._activity = report.activity
@@ -149,6 +161,24 @@ class ExecutorNode(Node):
         self._diagnostics.publish(array)
 
 
+class _Spinner(SingleThreadedExecutor):
+    """Works in bursts once Nav2 sends feedback. Waking for each of its 100 a second is costly."""
+
+    def __init__(self, navigator: Nav2Navigator) -> None:
+        super().__init__()
+        self._navigator = navigator
+
+    def wait_for_ready_callbacks(self, *arguments: Any, **options: Any) -> Any:
+        if not self._navigator.gets_feedback:
+            return super().wait_for_ready_callbacks(*arguments, **options)
+        # Each round of the ready callbacks ends in a timeout, and an empty round is only that.
+        for _ in range(2):
+            with suppress(TimeoutException):
+                return super().wait_for_ready_callbacks(timeout_sec=0)
+        time.sleep(_BURST_PERIOD)
+        raise TimeoutException
+
+
 def main() -> None:
     """Run the node until it is interrupted, then cancel its goal."""
     # rclpy's own handlers would close the connection before the cancellation is out.
@@ -160,7 +190,7 @@ def main() -> None:
         signal.signal(signal.SIGHUP, lambda *_: interrupted.set())
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = ExecutorNode()
-    spinner = SingleThreadedExecutor()
+    spinner = _Spinner(node.navigator)
     spinner.add_node(node)
     while not interrupted.is_set():
         spinner.spin_once(timeout_sec=0.1)

@@ -53,6 +53,9 @@ class PatientSimulator(LoopbackSimulator):
         nothing = np.inf if self.use_inf else scan.range_max - 0.1
         scan.ranges = np.where(np.isfinite(ranges), ranges, nothing).tolist()
 
+    def debug(self, message: str) -> None:
+        """Say nothing. Even a line that is not shown is slow, and there is one for each command."""
+
     @cached_property
     def _solid(self) -> NDArray[np.bool_]:
         assert self.map is not None

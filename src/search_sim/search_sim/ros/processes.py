@@ -32,6 +32,9 @@ def private_domain() -> Iterator[None]:
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         os.environ.pop(name, None)
     os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    if os.environ.get("ROS_DISTRO") == "humble":
+        # It does not know the discovery range. Later releases warn of this variable.
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     wait_longer_for_clients()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
