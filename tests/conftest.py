@@ -38,3 +38,11 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public data is absent; point MGSP_DATA at its folder")
     return folder
+
+
+@pytest.fixture(scope="module")
+def whole_routes():
+    """Have robots drive their given routes to the end, although the coverage is long reached."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mgsp_planner.mission.mission.Mission._stop_at_the_coverage", lambda *_: None)
+        yield

@@ -252,7 +252,7 @@ class SlowToStop(ScriptedNavigator):
         self.stops += 1
 
 
-@pytest.mark.parametrize(("confirms", "wait"), [(True, 1), (False, 3)])
+@pytest.mark.parametrize(("confirms", "wait"), [(True, 1), (False, 2)])
 def test_goal_after_a_cancel_waits_until_that_is_confirmed_or_overdue(confirms, wait):
     bench = Bench(navigator=SlowToStop())
     bench.executor.follow(Order(2, [(0.0, 0.0), (0.0, 9.0)]))
@@ -283,6 +283,16 @@ def test_goal_stays_at_a_bend_without_lookahead_for_a_turn_and_within_the_cleara
     bench = Bench(bends=(1,), **options)
     bench.be_at(4, 0, seconds=2)
     assert bench.goals == [ROUTE[1]]
+
+
+def test_a_clearance_that_creeps_round_a_hairpin_does_not_cut_off_its_tip():
+    bench = Bench(mark=0.0)
+    bench.executor.follow(Order(2, [(0.0, 0.0), (3.0, 0.0), (0.0, 0.1)]))
+    bench.revision = 2
+    for step in range(12):
+        bench.mark = 2.8 + step / 5
+        bench.be_at(step / 5, 0)
+    assert bench.goals[-1] == (3, 0)
 
 
 def test_robot_that_does_not_get_round_a_bend_is_sent_to_the_bend_itself():

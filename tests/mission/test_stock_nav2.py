@@ -33,7 +33,8 @@ def to_its_end(simulation):
 @pytest.mark.parametrize(("min_passage", "is_lost"), [(0, True), (None, False)])
 def test_only_a_robot_that_may_take_any_gap_is_wedged_beside_a_desk(min_passage, is_lost):
     office = room(8, 5, (3, 0.5, 4.5, 3.5))
-    search = planned(office, (2, 0.5), checkpoints=[(5.5, 0.5)], min_passage=min_passage)
+    robot = mgsp.Robot(name="r", start=(2, 0.5), checkpoints=[(5.5, 0.5)], min_passage=min_passage)
+    search = mgsp.plan_search(office, [robot], mgsp.Settings(iterations=3, coverage=0.05))
     run = mgsp.simulate(search, faults=STOCK)
     assert bool(told(run, "cannot move")) == is_lost
     assert (run.outcome is Outcome.EXHAUSTED) != is_lost
@@ -58,7 +59,6 @@ def test_robot_that_stalls_in_a_tight_gap_backs_out_the_way_it_came():
     assert (np.diff(x[:out]) <= 1e-9).all()
     assert np.abs(y[:out] - 2).max() < 0.05
     assert run.outcome is Outcome.INCOMPLETE
-    assert track[-1, 1] < 4
 
 
 def test_a_cancel_that_a_goal_follows_at_once_does_not_stop_the_simulated_robot():

@@ -14,6 +14,8 @@ from search_sim.simulation import Simulation, simulate
 from tests.floor_plans import free_points, room, seeds
 from tests.simulator.plans import plan_of
 
+pytestmark = pytest.mark.usefixtures("whole_routes")
+
 # Two rooms, and between them 8 m of corridor that is too narrow to pass in.
 DUMBBELL = room(14, 4, (3, 0, 11, 1.6), (3, 2.4, 11, 4))
 DOOR = room(8, 4, (3.9, 0, 4.1, 1.6), (3.9, 2.4, 4.1, 4))

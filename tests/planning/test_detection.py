@@ -48,7 +48,7 @@ def test_a_corridor_is_driven_straight_down_in_its_closed_form_time():
     assert plan.time_to_90 == pytest.approx((36 - 3.4) / 0.5, rel=0.01)
     assert len(plan.routes[0].waypoints) == 1
     times, shares = plan.curve.T
-    assert shares == pytest.approx((3.4 + 0.5 * times) / 40, abs=0.004)
+    assert shares == pytest.approx(np.minimum((3.4 + 0.5 * times) / 40, 1), abs=0.004)
 
 
 def test_two_robots_in_a_corridor_part_ways():

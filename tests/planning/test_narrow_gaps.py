@@ -1,5 +1,7 @@
 """Gaps that are too narrow for navigation, and those that are only tight."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -74,8 +76,10 @@ def test_a_tight_gap_that_is_the_only_way_is_entered_late_straight_and_centred(m
     assert seen_before_entering(tight) > 0.8
     assert seen_before_entering(tight) > seen_before_entering(wide)
     assert tight.coverage >= 0.995
-    doorway = shapely.LineString(tight.routes[0].path) & shapely.box(2.95, 0, 3.45, 3)
-    assert np.abs(shapely.get_coordinates(doorway)[:, 1] - 1.5).max() < 0.04
+    legs = [it for it in pairwise(tight.routes[0].path) if (it[0][0] < 3.05) != (it[1][0] < 3.05)]
+    through = shapely.MultiLineString(legs) & shapely.box(2.5, 0, 3.6, 3)
+    assert through.length > 0.9
+    assert np.abs(shapely.get_coordinates(through)[:, 1] - 1.5).max() < 0.04
 
 
 def test_a_robot_that_starts_in_a_narrow_corridor_drives_out_of_it():

@@ -17,6 +17,8 @@ from search_sim.world import World
 from tests.conftest import ROOT
 from tests.simulator.plans import CORRIDOR, DIVIDED_ROOM, plan_of
 
+pytestmark = pytest.mark.usefixtures("whole_routes")
+
 EASTWARD = {"robot": [(1, 1), (10, 1), (19, 1)]}
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import shapely
 import yaml
+from PIL import Image
 
 from graph_builder.errors import InputError
 from graph_builder.reading import read_map
@@ -17,6 +18,7 @@ from search_sim.staging.gazebo import write_bridge, write_world
 from search_sim.staging.nav2_map import write_map
 from search_sim.staging.stage import Stage
 from tests.conftest import ROOT
+from tests.floor_plans import room
 
 MAPS = ["arena.yaml", "office.yaml", "warehouse.yaml", "gallery.geojson"]
 DEFAULTS = dict.fromkeys(["keep_out", "bag_topic", "starts", "object"], "") | {
@@ -90,6 +92,13 @@ def test_nav2_gets_the_same_map(tmp_path, map):
     ours = stage(map).map
     theirs = read_map(write_map(ours, tmp_path))
     assert (ours.free ^ theirs.free).area <= (0.02 * ours.free.length if "geojson" in map else 1e-6)
+
+
+def test_only_the_surfaces_of_obstacles_are_occupied_on_the_map_for_amcl(tmp_path):
+    write_map(room(4, 4, (1, 1, 3, 3)), tmp_path)
+    greys = np.array(Image.open(tmp_path / "map.pgm"))
+    assert np.count_nonzero(greys == 0) == (82**2 - 80**2) + (40**2 - 38**2)
+    assert greys[44, 44] == 205
 
 
 def test_the_clock_is_bridged_once(tmp_path):

@@ -5,6 +5,7 @@ robot would take on its way there anyway.
 """
 
 import math
+from itertools import pairwise
 
 from robot_executor.course import Course, Point
 from robot_executor.protocol import Order
@@ -35,7 +36,7 @@ class Lookahead:
             turn = sum(self._turn_at(number) for number in range(following, corner + 1))
             if place in self._stops or (turn > _MOST_TURN and math.dist(position, goal) < _NEAR):
                 break
-            if place not in self._bends and _gap(place, course.at(mark), goal) > self._tolerance:
+            if self._cuts_too_much(following, corner, mark):
                 break
             corner = self._furthest = corner + 1
         return corner
@@ -54,6 +55,15 @@ class Lookahead:
     def hold_back(self) -> None:
         """Go from waypoint to waypoint for a while, since a goal further on was not reached."""
         self._careful_until, self._furthest = max(self._furthest, self._careful_until), 0
+
+    def _cuts_too_much(self, following: int, corner: int, mark: float) -> bool:
+        """Tell whether a goal beyond `corner` may lead the robot past a waypoint, not to it."""
+        course = self._course
+        # The goal moves on with the clearance, so its present place says too little.
+        end = course.at(min(course.marks[corner + 1], course.marks[corner] + self._distance))
+        places = course.points[following : corner + 1]
+        legs = list(pairwise([course.at(mark), *(it for it in places if it in self._bends), end]))
+        return any(min(_gap(place, *leg) for leg in legs) > self._tolerance for place in places)
 
     def _turn_at(self, corner: int) -> float:
         turn = self._course.heading(corner + 1) - self._course.heading(corner)

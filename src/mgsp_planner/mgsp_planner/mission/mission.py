@@ -43,6 +43,8 @@ _BOXED_IN_PLANS = 10
 _BREAKTHROUGH = 0.02
 # The coverage is measured on samples, so this share of what may stay unseen is seen as well.
 _GUARD = 0.05
+# Coverage. If the others' routes miss the aim by this, a robot that is done helps out at once.
+_SHORTFALL = 0.003
 # Seconds between two measurements of the coverage.
 _COVERAGE_PERIOD = 0.5
 _MOST_EVENTS = 2000
@@ -151,6 +153,8 @@ class Mission:
             if member.share and member.vehicle.is_idle:
                 self.seen.note_misses(self._sweep_of(member.robot, member.share))
                 member.share = None
+                if self._has_left_much_unseen():
+                    self._need = max(self._need, Need.SOON)
         team, barred = roster.vehicles(), roster.blockages.zones
         for vehicle in self._traffic.update(now, team, self._horizon, router_of, barred):
             self._on_jam(roster.members[vehicle.robot.name])
@@ -272,6 +276,11 @@ class Mission:
         start = Pose(x, y, early[0] if early else math.atan2(next_y - y, next_x - x))
         track = drive(replace(robot, start=start), np.array(share.path), share.turns)
         return Sweep(self.ground.sensor_of(robot), track)
+
+    def _has_left_much_unseen(self) -> bool:
+        """Tell whether robots have strayed so far that their routes will fall well short."""
+        sweeps = [self._sweep_of(it.robot, it.share) for it in self.roster if it.share]
+        return bool(sweeps) and self.seen.coverage_after(sweeps) < self._aim - _SHORTFALL
 
     def _on_jam(self, member: Member) -> None:
         if member.share:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +79,12 @@ class SeenArea:
         """Note what is still unseen although a robot has done its best to make this `sweep`."""
         scene, unseen = self._scene, np.flatnonzero(np.concatenate(self._unseen()[:2]))
         self._misses[unseen[already_seen(scene.walls, scene.targets[unseen], [sweep])]] += 1
+
+    def coverage_after(self, sweeps: Sequence[Sweep]) -> float:
+        """Return the coverage that there will be once these `sweeps` are made."""
+        unseen = self.samples[self._unseen()[0]]
+        seen = already_seen(self._scene.walls, unseen, sweeps)
+        return 1 - np.count_nonzero(~seen) / len(self.samples)
 
     @property
     def coverage(self) -> float:

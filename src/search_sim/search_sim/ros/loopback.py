@@ -17,9 +17,6 @@ from rclpy.time import Time
 
 from search_sim.staging.rays import cast_rays
 
-# The occupancy from which Nav2's simulator takes a cell for a wall.
-_SOLID = 60
-
 
 class PatientSimulator(LoopbackSimulator):
     """It waits for its map and its lidar's frame before it takes an initial pose."""
@@ -59,7 +56,7 @@ class PatientSimulator(LoopbackSimulator):
     @cached_property
     def _solid(self) -> NDArray[np.bool_]:
         assert self.map is not None
-        return np.reshape(self.map.data, (self.map.info.height, -1)) >= _SOLID
+        return np.reshape(self.map.data, (self.map.info.height, -1)) != 0
 
     def _on_map(self, grid: OccupancyGrid) -> None:
         self.map = grid

@@ -6,10 +6,12 @@ import numpy as np
 import shapely
 import yaml
 from PIL import Image
+from scipy import ndimage
 
 from graph_builder.map import Map
 
 _RESOLUTION = 0.05
+_FREE, _OCCUPIED, _UNKNOWN = 254, 0, 205
 
 
 def write_map(map: Map, folder: Path) -> Path:
@@ -19,7 +21,11 @@ def write_map(map: Map, folder: Path) -> Path:
         *(np.arange(a + _RESOLUTION / 2, b, _RESOLUTION) for a, b in zip(low, high, strict=True))
     )
     free = shapely.contains_xy(map.floor, x, y)
-    Image.fromarray(np.where(free, 254, 0).astype(np.uint8)[::-1]).save(folder / "map.pgm")
+    # As on a map from SLAM, only surfaces are occupied. AMCL takes a ray that ends anywhere in a
+    # filled obstacle for a perfect match, and with its stock parameters then loses its way.
+    surfaces = ndimage.binary_dilation(free, np.ones((3, 3)))
+    greys = np.select([free, surfaces], [_FREE, _OCCUPIED], _UNKNOWN)
+    Image.fromarray(greys.astype(np.uint8)[::-1]).save(folder / "map.pgm")
     description = {
         "image": "map.pgm",
         "resolution": _RESOLUTION,

@@ -19,7 +19,7 @@ from graph_builder.occupancy import free_area
 from graph_builder.reading import read_map
 from graph_builder.space import Space
 from graph_builder.territory import Territory
-from graph_builder.walls import Point
+from graph_builder.walls import Point, rooms_at
 from mgsp_planner.scenario import Outline
 from mgsp_planner.team import Pose, Robot, as_pose, parse_numbers
 from mgsp_planner.traits import traits_by_name
@@ -27,6 +27,8 @@ from search_sim.world import place_object
 
 # Metres between the discs of robots that were given one start.
 _PARKING_GAP = 0.45
+# Metres from a wall within which stock Nav2 is slow to set off.
+_ROOMY = 0.7
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,6 @@ def _parked(map: Map, robots: Sequence[Robot], margin: float) -> list[Robot]:
         ways = space.distances(np.vstack([robot.start[:2], places]))[0, 1:]
         if not np.isfinite(ways).any():
             raise InputError(f"there is no room for {robot.name} near its start; give it its own")
-        x, y = places[ways.argmin()].round(3).tolist()
+        x, y = places[(ways - rooms_at(map.barriers, places, _ROOMY)).argmin()].round(3).tolist()
         parked.append(replace(robot, start=Pose(x, y, robot.start.yaw)))
     return parked
