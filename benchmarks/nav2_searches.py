@@ -46,12 +46,12 @@ def setups(data: Path) -> dict[str, Setup]:
     mixed = {"scenario": _ROOT / "examples" / "mixed_team.yaml"}
     return {
         "office": Setup("loopback", three, office),
-        "warehouse": Setup("loopback", two, warehouse),
+        "warehouse": Setup("loopback", two, warehouse, "MPPI"),
         "bookstore": Setup("loopback", two, bookstore),
         "warehouse-cameras": Setup("loopback", three, warehouse | _CAMERAS),
         "mixed": Setup("loopback", ["ant", "bee", "ox"], mixed),
         "gazebo-office-amcl": Setup("gazebo", two, office | _AMCL),
-        "gazebo-warehouse": Setup("gazebo", two, warehouse),
+        "gazebo-warehouse": Setup("gazebo", two, warehouse, "MPPI"),
         "gazebo-warehouse-amcl": Setup("gazebo", three, warehouse | _AMCL),
         "gazebo-bookstore": Setup("gazebo", two, bookstore),
         "gazebo-bookstore-amcl": Setup("gazebo", two, bookstore | _AMCL),
@@ -117,9 +117,9 @@ def main(data: Path, names: tuple[str, ...], logs: Path) -> None:
     """Run the named searches, or all of them, one after another in real time."""
     logs.mkdir(parents=True, exist_ok=True)
     print_header(
-        "Run", "Robots", "Outcome", "After (s)", "Planned (s)", "Driven (s)", "Difference",
-        "True coverage", "Room between robots (m)", "Room to walls (m)", "Robots lost",
-        "Real-time factor",
+        "Run", "Robots", "Controller", "Outcome", "After (s)", "Planned (s)", "Driven (s)",
+        "Difference", "True coverage", "Room between robots (m)", "Room to walls (m)",
+        "Robots lost", "Real-time factor",
     )  # fmt: skip
     differences, least, flawed = [], math.inf, 0
     for name in names or setups(data):
@@ -137,6 +137,7 @@ def main(data: Path, names: tuple[str, ...], logs: Path) -> None:
         print_row(
             name,
             len(setup.robots),
+            setup.controller,
             status.outcome or "none",
             f"{status.time:.0f}",
             f"{result.planned:.1f}",

@@ -40,7 +40,8 @@ def data():
     return folder
 
 
-@pytest.fixture(scope="module")
+# Outside a class, this scope is one test. Hypothesis refuses the scope that says so.
+@pytest.fixture(scope="class")
 def whole_routes():
     """Have robots drive their given routes to the end, although the coverage is long reached."""
     with pytest.MonkeyPatch.context() as patch:

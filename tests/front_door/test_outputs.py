@@ -82,7 +82,7 @@ def test_inspection_measures_and_shows_a_closed_room(command):
     status, said = command("inspect", "rooms.wkt", "--radius", "0.5", "--start", "2,2")
     figures = {line.split()[0]: line.split()[1] for line in said.splitlines()}
     assert (status, figures["Free"], figures["Searchable"]) == (0, "60.0", "40.0")
-    assert float(figures["Reachable"]) == pytest.approx(9 * 3, abs=0.3)
+    assert float(figures["Reachable"]) == pytest.approx(8.8 * 2.8, abs=0.3)
     assert int(figures["Mesh"]) > 3
     with Image.open("inspection.png") as picture:
         assert share_of(picture, CUT_OFF) / share_of(picture, SEEN) == pytest.approx(

@@ -21,16 +21,26 @@ def test_a_file_of_version_1_opens_whole(kind, load, tmp_path):
         json.loads(file.read_text(), parse_float=lambda text: round(float(text), 6))
         for file in (STORED / f"{kind}-1.json", tmp_path / "again.json")
     )
-    assert without_maps(after) == without_maps(before)
+    assert stored_keys_of(after, before) == stored_keys_of(before, before)
 
 
-def without_maps(document):
-    """A ring may come back from another corner, and packed arrays from another zlib."""
-    return {
-        key: without_maps(value) if isinstance(value, dict) else value
-        for key, value in document.items()
-        if key not in ("map", "looks", "cells")
-    }
+def test_a_plan_of_version_1_still_takes_any_gap_that_its_robots_fit():
+    plan = mgsp.Plan.load(STORED / "plan-1.json")
+    assert [route.robot.min_passage for route in plan.routes] == [0, 0]
+    assert (plan.out_of_reach_area, plan.narrow_area) == (0, 0)
+
+
+def stored_keys_of(document, stored):
+    """Leave out the keys that have been added since, and the maps.
+
+    A ring may come back from another corner, and packed arrays from another zlib.
+    """
+    if isinstance(stored, list):
+        return [stored_keys_of(*pair) for pair in zip(document, stored, strict=True)]
+    if not isinstance(stored, dict):
+        return document
+    keys = stored.keys() - {"map", "looks", "cells"}
+    return {key: stored_keys_of(document[key], stored[key]) for key in keys}
 
 
 def test_the_stored_map_and_memory_mean_what_they_did():

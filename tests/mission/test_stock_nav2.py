@@ -15,6 +15,7 @@ from search_sim.simulation import Simulation
 from tests.conftest import ROOT
 from tests.floor_plans import room
 from tests.mission.test_faults import plan, told
+from tests.simulator.plans import plan_of
 
 STOCK = Faults(habits=("late", "tolerance", "inflation", "coast", "wedge"))
 
@@ -37,7 +38,7 @@ def test_only_a_robot_that_may_take_any_gap_is_wedged_beside_a_desk(min_passage,
     search = mgsp.plan_search(office, [robot], mgsp.Settings(iterations=3, coverage=0.05))
     run = mgsp.simulate(search, faults=STOCK)
     assert bool(told(run, "cannot move")) == is_lost
-    assert (run.outcome is Outcome.EXHAUSTED) != is_lost
+    assert (run.tracks["r"][-1, 1] < 5) == is_lost
 
 
 def test_three_robots_search_the_office_and_keep_well_apart():
@@ -45,6 +46,16 @@ def test_three_robots_search_the_office_and_keep_well_apart():
     run = mgsp.simulate(search, faults=replace(STOCK, pose_noise=0.05))
     assert run.outcome is Outcome.EXHAUSTED
     assert not told(run, "cannot move")
+    assert trials.least_separation(run) > 0.44 + 0.1
+
+
+@pytest.mark.usefixtures("whole_routes")
+@pytest.mark.parametrize("seed", range(4))
+def test_robot_that_swerves_toward_its_neighbour_as_they_set_off_is_stopped(seed, monkeypatch):
+    monkeypatch.setattr("search_sim.navigation._SWERVE_SHARE", 1.0)
+    routes = {"a": [(2, 2), (6, 6)], "b": [(1.42, 2.68), (3.4, 3.7), (3.4, 7)]}
+    faults = Faults(habits=["swerve", "coast"])
+    run = mgsp.simulate(plan_of(room(8, 8), routes), faults=faults, seed=seed)
     assert trials.least_separation(run) > 0.44 + 0.1
 
 

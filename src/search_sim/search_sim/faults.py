@@ -9,7 +9,7 @@ from graph_builder.errors import InputError, require_not_negative, require_posit
 
 HABITS = (
     "inactive", "short", "aborts", "late", "stall", "clock",
-    "tolerance", "inflation", "coast", "wedge",
+    "tolerance", "inflation", "coast", "wedge", "swerve",
 )  # fmt: skip
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
 

@@ -23,6 +23,8 @@ _SHORT_SHARE, _ABORT_SHARE, _STALL_SHARE = 0.15, 0.1, 0.01
 _FINISH_WITHIN = 0.4
 # Metres, as in Nav2's stock parameters: the goal tolerance, and the room that its paths seek.
 _TOLERANCE, _INFLATION = 0.25, 0.7
+# A false obstacle sends a robot that sets off so many metres, and so many radians beside its way.
+_SWERVE, _SWERVE_ANGLE, _SWERVE_SHARE = 0.7, 0.75, 0.2
 # Seconds from a cancel to a standing robot.
 _COAST = 0.3
 # Metres beyond its diameter that a gap must have, if a robot is not to be wedged in it.
@@ -125,6 +127,8 @@ class Navigation:
             return
         if "inflation" in self._habits:
             path = self._costmap.shy_of_walls([self.disc.position, *path], _INFLATION)[1:]
+        if path and not last and self._strikes("swerve", _SWERVE_SHARE):
+            path = [*self._swerve(path[0]), *path]
         short_by = _TOLERANCE * ("tolerance" in self._habits)
         if short_by := _SHORT_BY if self._strikes("short", _SHORT_SHARE) else short_by:
             course = Course([self.disc.position, *path])
@@ -143,6 +147,15 @@ class Navigation:
         ):
             return [*last, self._goal]
         return self._costmap.path(position, self._goal)
+
+    def _swerve(self, corner: Point) -> list[Point]:
+        """Return a place beside the way to `corner`, if there is room to go by it."""
+        x, y = start = self.disc.position
+        aside = _SWERVE_ANGLE * self._dice.choice((-1, 1))
+        heading = math.atan2(corner[1] - y, corner[0] - x) + aside
+        place = x + _SWERVE * math.cos(heading), y + _SWERVE * math.sin(heading)
+        fits = self._costmap.is_clear(start, place) and self._costmap.is_clear(place, corner)
+        return [place] if fits and math.dist(start, corner) > 2 * _SWERVE else []
 
     def _strikes(self, habit: str, share: float) -> bool:
         return habit in self._habits and self._dice.random() < share

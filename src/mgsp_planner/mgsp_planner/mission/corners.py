@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
+import shapely
 
 from graph_builder.kernels import Floats
 from graph_builder.roadmap import Roadmap
+from graph_builder.space import Space
 from graph_builder.walls import Point, leg_is_clear, rooms_at
 
 # Metres beyond the margin within which a corner hugs a wall.
 _HUGGING = 0.15
+# Metres round an obstacle. Sent past a smaller one, such as a chair's leg, Nav2 may choose its
+# other side, however narrow the gap there is.
+_POST = 5.5
 # Radians. A corner that turns by more is there for the view from it.
 _SHARP = 1.0
 
 
 def bends(roadmap: Roadmap, path: Sequence[Point]) -> tuple[int, ...]:
-    """Return the numbers of the corners of `path` that hug a wall on their inside."""
+    """Return the numbers of the corners of `path` that only lead round a wall."""
     if len(path) < 3:
         return ()
     space, points = roadmap.space, np.array(path)
@@ -27,6 +33,7 @@ def bends(roadmap: Roadmap, path: Sequence[Point]) -> tuple[int, ...]:
         for metres in (0.0, space.clearance)
     )
     is_bend = (rooms < hugging) & (inner < rooms - space.clearance / 2)
+    is_bend &= ~shapely.dwithin(_posts(space), shapely.points(points[1:-1]), hugging)
     return tuple((1 + np.flatnonzero(is_bend)).tolist())
 
 
@@ -50,6 +57,15 @@ def drawn_out(roadmap: Roadmap, path: Sequence[Point], metres: float) -> list[Po
                 points[number] = x, y
                 break
     return points
+
+
+@lru_cache(maxsize=8)
+def _posts(space: Space) -> shapely.Geometry:
+    """Return the outlines of the small obstacles that a robot fits all the way round."""
+    holes = [ring for part in shapely.get_parts(space.drivable) for ring in part.interiors]
+    posts = shapely.MultiLineString([ring.coords for ring in holes if ring.length < _POST])
+    shapely.prepare(posts)
+    return posts
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -12,8 +12,10 @@ from mgsp_planner.mission.router import SQUEEZE
 from mgsp_planner.mission.vehicle import Vehicle
 from mgsp_planner.mission.zones import free_length
 
-# Metres. A robot this far off its course is stopped this far before it is too near another.
-_ASTRAY, _FORESIGHT = 0.15, 0.2
+# A robot is astray if it is so many metres off its course, or moves so many radians across it.
+_ASTRAY, _ACROSS = 0.15, 0.4
+# Then it is stopped this many seconds of driving, or so many metres, before it is too near another.
+_STOPPING_TIME, _LEAST_FORESIGHT = 0.6, 0.2
 # Metres that a robot must get away from one that was heading into it.
 RELIEF = 0.4
 # Metres of the gap that a manoeuvre may use.
@@ -67,6 +69,19 @@ def _is_near(vehicle: Vehicle, other: Vehicle, horizon: float) -> bool:
     return bool(other.lingering) or math.dist(vehicle.position, other.position) <= reach
 
 
+def _foresight(vehicle: Vehicle) -> float:
+    """Return how far a moving robot must be expected to go on as it is going."""
+    (x, y), (from_x, from_y), course = vehicle.position, vehicle.came_from, vehicle.course
+    legs = {course.leg_to(vehicle.mark + metres) for metres in (-_ASTRAY, 0, _ASTRAY)}
+    heading = math.atan2(y - from_y, x - from_x)
+    in_line = not course.length or any(
+        abs(math.remainder(heading - course.heading(leg), math.tau)) <= _ACROSS for leg in legs
+    )
+    if in_line and vehicle.off_course <= _ASTRAY:
+        return 0.01
+    return max(_STOPPING_TIME * vehicle.robot.speed, _LEAST_FORESIGHT)
+
+
 def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | None:
     """Take back a clearance that is no longer safe, since a robot is not where it should be."""
     pressed = vehicle.pressing
@@ -83,7 +98,7 @@ def _withdraw(vehicle: Vehicle, others: list[Vehicle], pinch: float) -> Hold | N
         zones = [vehicle.off_body(other).widened(-pinch)]
         if stride > 0.01 and other.mobile:
             (x, y), (from_x, from_y) = vehicle.position, vehicle.came_from
-            share = (_FORESIGHT if astray > _ASTRAY else 0.01) / stride
+            share = _foresight(vehicle) / stride
             ahead = x + (x - from_x) * share, y + (y - from_y) * share
             if math.isfinite(free_length([vehicle.position, ahead], zones)):
                 vehicle.cleared, vehicle.pressing = vehicle.mark, other

@@ -110,7 +110,10 @@ def _body(robot: Robot, wheel: float, top: float) -> Element:
 
 
 def _lidar(robot: Robot) -> Element:
-    sweep = {"samples": _RAYS, "min_angle": -math.pi, "max_angle": math.pi - math.tau / _RAYS}
+    # Ogre 2 renders a scan in four parts. A ray right on a seam, at 45°, returns the range at the
+    # part's other edge, and Nav2 swerves round that false obstacle. So rays lie between degrees.
+    last = math.pi - math.pi / _RAYS
+    sweep = {"samples": _RAYS, "min_angle": -last, "max_angle": last}
     settings = fields(
         pose=(0, 0, lidar_height(robot), 0, 0, 0),
         topic=f"/{robot.name}/scan",
