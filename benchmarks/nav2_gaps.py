@@ -13,6 +13,7 @@ from pathlib import Path
 
 import click
 import shapely
+import yaml
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav2_msgs.srv import ClearEntireCostmap
 from std_msgs.msg import Header
@@ -29,7 +30,7 @@ from search_sim.ros.processes import private_domain
 from search_sim.staging.frames import BASE_FRAME, SCAN_FRAME, lidar_height
 
 # All in metres. Each gap has a pair of rooms to itself, and runs along the y axis.
-_CELL, _PITCH, _WIDTHS_TRIED = 0.05, 3.2, 4
+_PIXEL, _PITCH, _WIDTHS_TRIED = 0.05, 3.2, 4
 _DEPTHS = {"door": 0.1, "passage": 1.0}
 _SIDESTEPS = {"straight": 0.0, "oblique": 0.9}
 _POSE_ERRORS = (0.0, 0.05)
@@ -37,10 +38,18 @@ _POSE_ERRORS = (0.0, 0.05)
 _PATIENCE = 15.0
 
 
-def _widths(radius: float) -> list[float]:
-    """Return whole numbers of cells, from two more than the robot's diameter."""
-    first = math.ceil(2 * radius / _CELL - 1e-9) + 2
-    return [round(cells * _CELL, 2) for cells in range(first, first + _WIDTHS_TRIED)]
+def _widths(radius: float, cell: float) -> list[float]:
+    """Return widths a map's pixel apart, from two costmap cells more than the robot's diameter."""
+    first = math.ceil(2 * (radius + cell) / _PIXEL - 1e-9)
+    return [round(pixels * _PIXEL, 2) for pixels in range(first, first + _WIDTHS_TRIED)]
+
+
+def _parameters(controller: str, cell: float, folder: Path) -> Path:
+    """Return the stock parameters, with this `cell` in the costmap that the controller uses."""
+    nodes = yaml.safe_load(stock_parameters(controller, folder).read_text())
+    nodes["local_costmap"]["local_costmap"]["ros__parameters"]["resolution"] = cell
+    (file := folder.resolve() / "gaps.yaml").write_text(yaml.safe_dump(nodes))
+    return file
 
 
 def _course(gaps: list[tuple[float, float]]) -> shapely.Geometry:
@@ -109,14 +118,16 @@ def _pause(seconds: float) -> Iterator[None]:
 @click.command()
 @click.argument("radii", nargs=-1, type=float)
 @click.option("--controller", type=click.Choice(["MPPI", "RPP"]), default="MPPI")
+@click.option("--cell", default=0.05, help="The local costmap's resolution.")
 @click.option("--logs", type=click.Path(file_okay=False, path_type=Path), default="out")
-def main(radii: tuple[float, ...], controller: str, logs: Path) -> None:
+def main(radii: tuple[float, ...], controller: str, cell: float, logs: Path) -> None:
     """Try gaps of several widths with one robot for each of the RADII, all at once."""
     radii = radii or (0.12, 0.22, 0.3)
     robots = [
         mgsp.Robot(name=f"robot{n}", start=(0, -0.8), radius=it) for n, it in enumerate(radii)
     ]
-    gaps = sorted({(w, depth) for it in radii for w in _widths(it) for depth in _DEPTHS.values()})
+    widths = {width for radius in radii for width in _widths(radius, cell)}
+    gaps = sorted(itertools.product(widths, _DEPTHS.values()))
     logs.mkdir(parents=True, exist_ok=True)
     course, file = _course(gaps), logs.resolve() / "gaps.geojson"
     file.write_text(json.dumps(shapely.geometry.mapping(course)))
@@ -124,7 +135,7 @@ def main(radii: tuple[float, ...], controller: str, logs: Path) -> None:
 
     def trials(robot: mgsp.Robot, driver: _Driver) -> Iterator[None]:
         for width, depth, (approach, sidestep), error in itertools.product(
-            _widths(robot.radius), _DEPTHS.values(), _SIDESTEPS.items(), _POSE_ERRORS
+            _widths(robot.radius, cell), _DEPTHS.values(), _SIDESTEPS.items(), _POSE_ERRORS
         ):
             x, key = gaps.index((width, depth)) * _PITCH + width / 2, (robot.radius, width)
             success = yield from driver.passes(x, depth, sidestep, error)
@@ -135,7 +146,7 @@ def main(radii: tuple[float, ...], controller: str, logs: Path) -> None:
     arguments = {
         "map": file,
         "radius": list(radii),
-        "params_file": stock_parameters(controller, logs),
+        "params_file": _parameters(controller, cell, logs),
     }
     arguments |= {"starts": " ".join(f"{n * _PITCH},-0.8" for n in range(len(radii)))}
     names = [robot.name for robot in robots]

@@ -172,6 +172,12 @@ def test_simulated_time_on_a_real_robot_is_a_fault(seen):
     assert "follow the time of day" in complaints(check_robot(seen.robots[0], seen, None))
 
 
+def test_the_map_servers_clock_does_not_matter(seen):
+    seen.robots[0].states["/ant/map_server"] = "active"
+    seen.parameters["/ant/map_server"] = {"use_sim_time": True}
+    assert not complaints(check_robot(seen.robots[0], seen, None))
+
+
 def test_robot_that_the_planner_leaves_out_is_named(seen):
     seen.parameters["/planner"]["robots"] = ["/"]
     assert 'robots:="[ant]"' in complaints(check_team(seen))

@@ -94,10 +94,8 @@ class Robot:
         """
         passage = self.min_passage
         if passage is None:
-            room = min(margin, _ROOM_IN_A_GAP) + max(pose_error - USUAL_POSE_ERROR, 0) * (
-                margin > 0
-            )
-            passage = 2 * (self.radius + room) if room else 0.0
+            room = min(margin, _ROOM_IN_A_GAP) + max(pose_error - USUAL_POSE_ERROR, 0)
+            passage = 2 * (self.radius + room) if margin > 0 else 0.0
         return Scout(self.start[:2], self.radius, self.sensor_range, passage)
 
 

@@ -99,7 +99,9 @@ def _check_place(
 
 
 def _check_clocks(robot: RobotObservation, seen: Observation) -> Finding:
-    nodes = [*seen.executors_in(robot.namespace), *robot.states, seen.planner]
+    # Nothing depends on the time that a map is stamped with.
+    timed = [node for node in robot.states if node != robot.name_of("map_server")]
+    nodes = [*seen.executors_in(robot.namespace), *timed, seen.planner]
     settings = {node: seen.parameters.get(node, {}).get("use_sim_time") for node in nodes}
     simulated = ", ".join(node for node, setting in settings.items() if setting)
     real = ", ".join(node for node, setting in settings.items() if setting is False)
