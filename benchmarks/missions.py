@@ -13,6 +13,8 @@ from benchmarks.markdown import print_header, print_row, print_verdict
 from graph_builder.kernels import core_count
 
 _MISSIONS, _QUICK_MISSIONS = 200, 20
+# Tests and debugging use the seeds below this one.
+_FIRST_SEED = 1000
 _OUTCOMES = ("found", "exhausted", "incomplete")
 
 
@@ -28,7 +30,7 @@ class _Result(NamedTuple):
 
 def run(data: Path, *, quick: bool) -> None:
     """Print how the missions on each map ended, and any flaw with its seed."""
-    seeds = range(_QUICK_MISSIONS if quick else _MISSIONS)
+    seeds = range(_FIRST_SEED, _FIRST_SEED + (_QUICK_MISSIONS if quick else _MISSIONS))
     with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
         results = list(pool.map(partial(_judge, data), seeds))
     by_map = defaultdict(list)

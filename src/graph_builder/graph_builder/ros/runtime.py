@@ -164,5 +164,7 @@ def run_node(create: Callable[[], AsyncNode]) -> None:
         while not signals:
             spinner.spin_once(timeout_sec=0.1)
         node.retire(deliberately=signals[0] == signal.SIGINT)
+        # Left to the garbage collector, the spinner may print a traceback.
+        spinner.shutdown(timeout_sec=0)
         node.destroy_node()
     rclpy.shutdown()

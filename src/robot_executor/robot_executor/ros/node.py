@@ -198,5 +198,6 @@ def main() -> None:
     deadline = time.monotonic() + _CANCEL_TIMEOUT
     while not node.navigator.is_at_rest and time.monotonic() < deadline:
         spinner.spin_once(timeout_sec=0.1)
+    spinner.shutdown(timeout_sec=0)
     node.destroy_node()
     rclpy.shutdown()

@@ -73,6 +73,7 @@ def main() -> None:
     spinner.add_node(node)
     while not interrupted.is_set():
         spinner.spin_once(timeout_sec=0.1)
+    spinner.shutdown(timeout_sec=0)
     node.destroy_node()
     rclpy.shutdown()
 

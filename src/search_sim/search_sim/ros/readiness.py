@@ -76,6 +76,7 @@ def main() -> None:
             warn_at += _WARN_EVERY
             names = ", ".join(sorted(waiting))
             node.get_logger().warning(f"{complaint} {names}; look for an error above")
+    spinner.shutdown(timeout_sec=0)
     node.destroy_node()
     rclpy.shutdown()
 
