@@ -117,7 +117,7 @@ def _pause(seconds: float) -> Iterator[None]:
 
 @click.command()
 @click.argument("radii", nargs=-1, type=float)
-@click.option("--controller", type=click.Choice(["MPPI", "RPP"]), default="MPPI")
+@click.option("--controller", type=click.Choice(["MPPI", "RPP"]), default="RPP")
 @click.option("--cell", default=0.05, help="The local costmap's resolution.")
 @click.option("--logs", type=click.Path(file_okay=False, path_type=Path), default="out")
 def main(radii: tuple[float, ...], controller: str, cell: float, logs: Path) -> None:
