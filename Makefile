@@ -12,6 +12,7 @@ MGSP_GAZEBO ?= .venv-gazebo
 PYTHON = python3
 BIN = .venv/bin
 IN_ROS = $(CURDIR)/ros2_ws/environment/run.sh
+TEST_INSTALL = PYTHON=$(PYTHON) ros2_ws/environment/test_install.sh
 
 VENV = .venv/.installed
 PEERS = .venv/.peers
@@ -46,18 +47,21 @@ ros-demo: $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
+# The install tests use the core that the plain tests leave idle. Their output follows afterwards.
 test: $(VENV) $(WORKSPACE) $(TEST_TOOLS) gazebo
+	env --default-signal=INT sh -c '$(TEST_INSTALL) ubuntu && $(TEST_INSTALL) kilted' \
+		> .venv/install-tests.log 2>&1 & installs=$$!; \
 	if [ -x $(GAZEBO) ]; then export MGSP_GAZEBO=$(abspath $(MGSP_GAZEBO)); fi; \
-		$(BIN)/pytest --ignore tests/ros --ignore tests/stack --ignore tests/installed
+	$(BIN)/pytest --ignore tests/ros --ignore tests/stack --ignore tests/installed; status=$$?; \
+	wait $$installs || status=$$?; cat .venv/install-tests.log; exit $$status
 	$(IN_ROS) --workspace python -m pytest tests/ros tests/stack
-	$(MAKE) ubuntu-test kilted-test
 
 quick: $(VENV)
 	$(BIN)/pytest --quiet --exitfirst $(QUICK_TESTS)
 
 # The manual's install steps and a search, with Ubuntu 24.04's libraries or with Kilted.
 ubuntu-test kilted-test: $(VENV)
-	PYTHON=$(PYTHON) ros2_ws/environment/test_install.sh $(@:-test=)
+	$(TEST_INSTALL) $(@:-test=)
 
 # Only the tests that need `ros2 launch`, Nav2 or Gazebo, with their figures. ONLY=gazebo chooses.
 stack-test: $(WORKSPACE)

@@ -5,6 +5,7 @@ from action_msgs.msg import GoalStatus, GoalStatusArray
 from diagnostic_msgs.msg import DiagnosticArray
 from mgsp_interfaces.msg import RouteProgress
 
+from robot_executor.ros.messages import LATCHED
 from tests.ros.dispatcher import Dispatcher
 
 
@@ -31,7 +32,7 @@ def test_latched_route_is_driven_only_as_far_as_it_is_cleared(probe, start, disp
 
 
 def test_interrupted_executor_cancels_its_goal(probe, start, dispatcher, corridor):
-    updates = probe.listen(GoalStatusArray, "robot1/navigate_to_pose/_action/status")
+    updates = probe.listen(GoalStatusArray, "robot1/navigate_to_pose/_action/status", LATCHED)
     start("search_sim", "simulator", map_file=corridor, starts="1,1")
     executor = start("robot_executor", "executor", "robot1", use_sim_time=True, planner_timeout=60)
     dispatcher.send(1, 1, 29)
