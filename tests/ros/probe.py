@@ -3,6 +3,7 @@
 import time
 
 import rclpy
+from action_msgs.msg import GoalStatus
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -76,3 +77,13 @@ class Probe:
             and all(report.pose == reports[-1].pose for report in reports[-10:])
         )
         return reports[-1].pose.position
+
+    def last_goal_ending(self, updates):
+        """Return the status with which the newest goal in the action's status `updates` ends."""
+
+        def status():
+            goals = updates[-1].status_list if updates else []
+            return goals[-1].status if goals else GoalStatus.STATUS_UNKNOWN
+
+        self.until(lambda: status() >= GoalStatus.STATUS_SUCCEEDED)
+        return status()

@@ -39,10 +39,7 @@ def test_interrupted_executor_cancels_its_goal(probe, start, dispatcher, corrido
     dispatcher.mark = 99.0
     probe.until(lambda: dispatcher.reports and dispatcher.reports[-1].pose.position.x > 1.5)
     executor.send_signal(signal.SIGINT)
-    probe.until(
-        lambda: updates and updates[-1].status_list[-1].status >= GoalStatus.STATUS_SUCCEEDED
-    )
-    assert updates[-1].status_list[-1].status == GoalStatus.STATUS_CANCELED
+    assert probe.last_goal_ending(updates) == GoalStatus.STATUS_CANCELED
     probe.until(lambda: executor.poll() is not None)
 
 

@@ -43,7 +43,7 @@ def test_pose_comes_through_an_upside_down_lidar_and_a_frame_above_the_map(probe
 
 def test_closed_terminal_cancels_the_goal(probe, start, corridor):
     dispatcher = Dispatcher(probe)
-    updates = probe.listen(GoalStatusArray, "robot1/navigate_to_pose/_action/status")
+    updates = probe.listen(GoalStatusArray, "robot1/navigate_to_pose/_action/status", LATCHED)
     start("search_sim", "simulator", map_file=corridor, starts="1,1")
     # Under `nohup`, the executor would inherit that SIGHUP is ignored.
     inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)
@@ -55,5 +55,4 @@ def test_closed_terminal_cancels_the_goal(probe, start, corridor):
     executor.send_signal(signal.SIGHUP)
     probe.until(lambda: executor.poll() is not None)
     assert executor.returncode == 0
-    probe.until(lambda: updates[-1].status_list[-1].status >= GoalStatus.STATUS_SUCCEEDED)
-    assert updates[-1].status_list[-1].status == GoalStatus.STATUS_CANCELED
+    assert probe.last_goal_ending(updates) == GoalStatus.STATUS_CANCELED
