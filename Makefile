@@ -21,9 +21,13 @@ ROS_VENV = .venv-ros/.installed-$(or $(ROS_DISTRO),wheels)
 WORKSPACE = ros2_ws/install/.built
 GAZEBO = $(MGSP_GAZEBO)/bin/gz
 
-QUICK_TESTS = tests/executor tests/graphs tests/planning/test_planning.py \
-	tests/front_door/test_stored_files.py tests/routing/test_moves.py \
-	tests/simulator/test_simulation.py --ignore tests/graphs/test_kernel_cache.py
+QUICK_TESTS = tests/mgsp_base tests/robot_executor tests/graph_builder \
+	tests/mgsp_planner/search/test_planning.py tests/mgsp_planner/routing/test_moves.py \
+	tests/mgsp_planner/mission/test_states.py tests/releases/test_stored_files.py \
+	tests/search_sim/embedded/test_simulation.py --ignore tests/graph_builder/kernels
+# These need ROS, and run in its environment.
+ROS_TESTS := $(wildcard tests/*/ros) tests/mgsp_bringup
+WITHOUT_ROS = $(addprefix --ignore ,$(ROS_TESTS) tests/manual/installed)
 ROS_VENV_SOURCES := $(shell find ros2_ws/environment/stand_ins -type f) \
 	$(addprefix ros2_ws/environment/,complete_wheels.sh install.sh run.sh wheels.txt)
 # Python modules are linked into the workspace, so only these call for another build.
@@ -52,12 +56,12 @@ test: $(VENV) $(WORKSPACE) $(TEST_TOOLS) gazebo
 	env --default-signal=INT sh -c '$(TEST_INSTALL) ubuntu && $(TEST_INSTALL) kilted' \
 		> .venv/install-tests.log 2>&1 & installs=$$!; \
 	if [ -x $(GAZEBO) ]; then export MGSP_GAZEBO=$(abspath $(MGSP_GAZEBO)); fi; \
-	$(BIN)/pytest --ignore tests/ros --ignore tests/stack --ignore tests/installed; status=$$?; \
+	$(BIN)/pytest $(WITHOUT_ROS); status=$$?; \
 	wait $$installs || status=$$?; cat .venv/install-tests.log; exit $$status
-	$(IN_ROS) --workspace python -m pytest tests/ros tests/stack
+	$(IN_ROS) --workspace python -m pytest $(ROS_TESTS)
 
 quick: $(VENV)
-	$(BIN)/pytest --quiet --exitfirst $(QUICK_TESTS)
+	$(BIN)/pytest --quiet --exitfirst $(WITHOUT_ROS) $(QUICK_TESTS)
 
 # The manual's install steps and a search, with Ubuntu 24.04's libraries or with Kilted.
 ubuntu-test kilted-test: $(VENV)
@@ -65,12 +69,14 @@ ubuntu-test kilted-test: $(VENV)
 
 # Only the tests that need `ros2 launch`, Nav2 or Gazebo, with their figures. ONLY=gazebo chooses.
 stack-test: $(WORKSPACE)
-	$(IN_ROS) --workspace python -m pytest tests/stack --capture=tee-sys -m "$(ONLY)"
+	$(IN_ROS) --workspace python -m pytest tests/mgsp_bringup tests/robot_executor/ros/test_tf2.py \
+		--capture=tee-sys -m "$(ONLY)"
 
 lint: $(VENV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # ONLY="peers scale" names benchmarks, and QUICK=1 runs their short forms.
 bench: $(PEERS) $(WORKSPACE)

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.markdown import print_header, print_row, print_verdict
-from mgsp_planner.convoy.fleet import Fleet
-from mgsp_planner.convoy.solve import plan_convoy
+from mgsp_planner.related.convoy.fleet import Fleet
+from mgsp_planner.related.convoy.solve import plan_convoy
 
 # Each draws capacities for consumptions from 1 to 30.
 _KINDS = {

@@ -32,7 +32,9 @@ def _compare(data: Path, row: Row, robots: int) -> float:
     team = [mgsp.Robot(name=str(n), start=start_of(row), sensor_range=reach) for n in range(robots)]
     plan = mgsp.plan_search(map, team, mgsp.Settings(time_limit=3))
     run = mgsp.simulate(plan)
-    driven = mgsp.evaluate(map, team, [track[:, [1, 2, 0]] for track in run.tracks.values()])
+    driven = mgsp.evaluate(
+        map, team, [trajectory[:, [1, 2, 0]] for trajectory in run.tracks.values()]
+    )
     difference = driven.expected_time / plan.expected_time - 1
     print_row(
         map_name(row),

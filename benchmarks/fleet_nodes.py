@@ -17,13 +17,13 @@ from mgsp_interfaces.srv import BuildGraph
 from rclpy.time import Time
 
 from benchmarks.markdown import print_header, print_row, print_verdict
-from graph_builder.reading import read_map
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.team_space import RobotGeometry
+from graph_builder.maps.reading import read_map
 from graph_builder.ros.messages import to_scout_messages
-from graph_builder.ros.runtime import LATCHED
-from graph_builder.space import Space
-from graph_builder.territory import Scout
+from mgsp_base.ros.qos import LATCHED
 from search_sim.ros.processes import node_command, private_domain, running
-from tests.ros.probe import Probe
+from tests.support.ros.probe import Probe
 
 _ROBOTS = [f"robot{number}" for number in range(1, 21)]
 _MAP, _START = "maps/nav2_warehouse/warehouse.yaml", (-14.2, -24.1)
@@ -69,7 +69,7 @@ def main(data: Path, seconds: float) -> None:
 
 
 def _spread_starts(file: str) -> list[tuple[float, float]]:
-    space, starts = Space(read_map(file), 0.5, [_START], forgiving=True), []
+    space, starts = ConfigurationSpace(read_map(file), 0.5, [_START], forgiving=True), []
     for place in np.random.default_rng(0).permutation(space.sample_searchable(0.5, 400)):
         place = space.nearest_drivable(place).round(2)
         if all(np.hypot(*(place - start)) > 3 for start in starts):
@@ -145,7 +145,7 @@ def _time_a_stop(probe: Probe, statuses: list[SearchStatus], *, restart: bool) -
 
 
 def _time_a_delivery(probe: Probe, starts: list[tuple[float, float]], kind: int) -> None:
-    scouts = to_scout_messages(Scout(start, 0.22, _RANGE - 0.05) for start in starts)
+    scouts = to_scout_messages(RobotGeometry(start, 0.22, _RANGE - 0.05) for start in starts)
     request = BuildGraph.Request(scouts=scouts, kind=kind, margin=0.1)
     graph = probe.call(BuildGraph, "build_graph", request).graph
     # The stamp is set when the graph is built, just before it is sent.

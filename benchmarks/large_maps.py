@@ -9,7 +9,7 @@ import shapely
 import mgsp
 from benchmarks.markdown import print_header, print_row, print_verdict
 from benchmarks.processes import fresh_process, peak_megabytes
-from graph_builder.space import Space
+from graph_builder.graphs.configuration_space import ConfigurationSpace
 
 _SECONDS_TARGET, _MEGABYTES_TARGET, _GROWTH_TARGET = 60, 2000, 15
 _TIME_LIMIT = 40
@@ -70,7 +70,7 @@ def _plan(file: Path, tiles: int, robots: int, reach: float, settings: mgsp.Sett
     mgsp.plan_search(hall, [mgsp.Robot(name="robot", start=(1, 1))], mgsp.Settings(iterations=1))
     began = time.perf_counter()
     map = _tiled(mgsp.read_map(file), tiles)
-    start = Space(map, mgsp.Robot.radius).starts[0]
+    start = ConfigurationSpace(map, mgsp.Robot.radius).starts[0]
     team = [mgsp.Robot(name=str(k), start=start, sensor_range=reach) for k in range(robots)]
     plan = mgsp.plan_search(map, team, settings)
     seconds = time.perf_counter() - began

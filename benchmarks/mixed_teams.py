@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import mgsp
 from benchmarks.markdown import print_header, print_row, print_verdict
 from benchmarks.referee import map_name, reference_searches, start_of
-from mgsp_planner.tracks import length_of
+from mgsp_planner.model.trajectory import length_of
 
 _MAPS = ("nav2_depot", "aws_bookstore", "potholes")
 _SECONDS = 5
@@ -31,13 +31,15 @@ def run(data: Path, *, quick: bool) -> None:
         for kind, team in _teams(map, plain).items():
             greedy = mgsp.plan_search(map, team, mgsp.Settings(method="greedy"))
             plan = mgsp.plan_search(map, team, mgsp.Settings(time_limit=_SECONDS))
-            paths = [track[:, [1, 2, 0, 3]] for track in mgsp.simulate(plan).tracks.values()]
-            share = max(length_of(path) / team[0].range_limit for path in paths)
+            paths = [
+                trajectory[:, [1, 2, 0, 3]] for trajectory in mgsp.simulate(plan).tracks.values()
+            ]
+            fraction = max(length_of(path) / team[0].range_limit for path in paths)
             scores = greedy, plan, mgsp.evaluate(map, team, paths)
             figures = [(f"{it.expected_time:.1f}", f"{it.coverage:.3f}") for it in scores]
-            print_row(map_name(row), kind, *sum(figures, ()), f"{share:.3f}" if share else "")
-            used.append(share)
-            if not share:
+            print_row(map_name(row), kind, *sum(figures, ()), f"{fraction:.3f}" if fraction else "")
+            used.append(fraction)
+            if not fraction:
                 ratios.append(plan.expected_time / greedy.expected_time)
     print_verdict(
         max(used) <= 1,

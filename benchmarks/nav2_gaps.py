@@ -22,12 +22,12 @@ from tf2_msgs.msg import TFMessage
 import mgsp
 from benchmarks.markdown import print_header, print_row
 from benchmarks.nav2_team import Team, launched, stock_parameters
-from graph_builder.ros.runtime import LATCHED
+from mgsp_base.ros.messages import to_pose_message
+from mgsp_base.ros.qos import LATCHED
 from robot_executor.navigator import GoalState
-from robot_executor.ros.messages import to_pose_message
 from robot_executor.ros.nav2 import Nav2Navigator
+from search_sim.nav2.frames import BASE_FRAME, SCAN_FRAME, lidar_height
 from search_sim.ros.processes import private_domain
-from search_sim.staging.frames import BASE_FRAME, SCAN_FRAME, lidar_height
 
 # All in metres. Each gap has a pair of rooms to itself, and runs along the y axis.
 _PIXEL, _PITCH, _WIDTHS_TRIED = 0.05, 3.2, 4

@@ -19,8 +19,8 @@ from std_msgs.msg import String
 import mgsp
 from benchmarks.markdown import print_header, print_row, print_verdict
 from benchmarks.nav2_team import Team, launched, stock_parameters
-from graph_builder.ros.runtime import LATCHED
-from mgsp_planner.mission.briefing import BRIEFING_TOPIC, Briefing
+from mgsp_base.ros.qos import LATCHED
+from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, SearchDescription
 from search_sim.ros.processes import private_domain
 
 _ROOT = Path(__file__).parent.parent
@@ -75,26 +75,26 @@ def search(setup: Setup, log: Path) -> tuple[Result, Team]:
     arguments = {"params_file": stock_parameters(setup.controller, log.parent)} | setup.arguments
     if setup.simulator == "gazebo":
         arguments["headless"] = "true"
-    statuses, briefings = list[SearchStatus](), list[String]()
+    statuses, descriptions = list[SearchStatus](), list[String]()
     with launched(f"{setup.simulator}.launch.py", setup.robots, log, **arguments) as team:
         team.node.create_subscription(SearchStatus, "search_status", statuses.append, LATCHED)
-        team.node.create_subscription(String, BRIEFING_TOPIC, briefings.append, LATCHED)
-        if not team.wait(lambda: statuses and briefings, _LONGEST_RUN):
+        team.node.create_subscription(String, DESCRIPTION_TOPIC, descriptions.append, LATCHED)
+        if not team.wait(lambda: statuses and descriptions, _LONGEST_RUN):
             raise click.ClickException(f"the search did not begin; see {log}")
         began = time.monotonic()
         team.wait(lambda: statuses[-1].outcome, _LONGEST_RUN)
         factor = statuses[-1].time / (time.monotonic() - began)
         # The robots are still braking.
         team.wait(lambda: False, 2)
-    briefing = Briefing.from_text(briefings[-1].data, log)
-    paths = [team.true(robot.name) - (0, 0, briefing.began, 0) for robot in briefing.robots]
+    description = SearchDescription.from_text(descriptions[-1].data, log)
+    paths = [team.true(robot.name) - (0, 0, description.began, 0) for robot in description.robots]
     paths = [path[path[:, 2] >= 0] for path in paths]
-    bodies = list(zip(briefing.robots, paths, strict=True))
-    walls = briefing.map.free.boundary
+    bodies = list(zip(description.robots, paths, strict=True))
+    walls = description.map.free.boundary
     return Result(
         statuses[-1],
-        briefing.expected_time,
-        mgsp.evaluate(briefing.map, briefing.robots, paths),
+        description.expected_time,
+        mgsp.evaluate(description.map, description.robots, paths),
         min(
             _apart(a, b) - one.radius - other.radius
             for (one, a), (other, b) in combinations(bodies, 2)

@@ -20,7 +20,7 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
 
-from robot_executor.ros.messages import from_pose_message
+from mgsp_base.ros.messages import from_pose_message
 
 _EXIT_TIMEOUT = 40
 _PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"

@@ -19,7 +19,7 @@ from benchmarks.runs import Run, run_method
 _Peer = Callable[[Case, float], Run]
 
 _PLOTTED = ("gil262/6", "pcb442/4", "pr1002/4")
-_SHORT_SHARES = (0.03, 0.1, 0.3)  # Of the time limit. LKH-3 gives no trace, so it is run anew.
+_SHORT_FRACTIONS = (0.03, 0.1, 0.3)  # Of the time limit. LKH-3 gives no trace, so it is run anew.
 _SPEEDUP_TARGET = 10
 _SPEEDUP_FROM_VERTICES = 262
 
@@ -92,7 +92,7 @@ def _paper_runs(case: Case, weighted: Case, limit: float) -> tuple[Run, Run]:
 
 
 def _with_shorter_runs(lkh: Run, case: Case, limit: float) -> Run:
-    shorter = [_alone(case, run_lkh, share * limit) for share in _SHORT_SHARES]
+    shorter = [_alone(case, run_lkh, fraction * limit) for fraction in _SHORT_FRACTIONS]
     return replace(lkh, trace=sorted((each.seconds, each.cost) for each in (*shorter, lkh)))
 
 

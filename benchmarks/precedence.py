@@ -8,8 +8,8 @@ from statistics import mean
 import numpy as np
 
 from benchmarks.markdown import print_header, print_row
-from mgsp_planner.line.solve import Trip, order_stops
-from mgsp_planner.line.stops import Line
+from mgsp_planner.related.line.solve import Trip, order_stops
+from mgsp_planner.related.line.stops import Line
 
 _METHODS = ("greedy", "merge-nearest", "merge-listed", "auto")
 _MOST_CHAINS, _STOPS_A_CHAIN, _LENGTH = 10, 5, 100.0

@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks.cases import Case, gap
 from benchmarks.markdown import print_header, print_row, print_verdict
 from benchmarks.runs import run_method
-from graph_builder.errors import InputError
+from mgsp_base.errors import InputError
 
 # From Ha Bang Ban (2017): instance, robots, limit, and the least cost that the row gives for any
 # method. Table 9 has no limits, and its first four costs are optima.

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.markdown import print_header, print_row, print_verdict
-from tests.hostile_files import HOSTILE
+from tests.support.hostile_files import HOSTILE
 
 _SECONDS, _MEGABYTES = 2.0, 1000
 _SHOWN = 5

@@ -1,14 +1,15 @@
 """From a fault being detected to the new routes, on nav2_warehouse with 4 robots"""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import mgsp
 from benchmarks.markdown import print_header, print_row, print_verdict
 from benchmarks.referee import map_name, reference_searches, start_of
-from mgsp_planner.mission.rehearsal import rehearse
-from mgsp_planner.mission.replanning import REPLAN_TIME
-from search_sim.simulation import Simulation
+from mgsp_planner.mission.warm_up import warm_up
+from mgsp_planner.model.settings import MissionSettings
+from search_sim.embedded.simulation import Simulation
 
 _TARGET = 1.0
 
@@ -19,24 +20,25 @@ def run(data: Path, *, quick: bool) -> None:
     reach = float(row["sensor_range"])
     team = [mgsp.Robot(name=name, start=start_of(row), sensor_range=reach) for name in "abcd"]
     plan = mgsp.plan_search(mgsp.read_map(data / row["map"]), team, mgsp.Settings(time_limit=3))
-    rehearse()
+    warm_up()
     last = max(plan.routes, key=lambda route: route.duration).robot.name
     print_header("The robot dies at (s)", "Seen by then", "Robots rerouted", "Wall time (s)")
     slowest = 0.0
-    for share in (0.3,) if quick else (0.0, 0.05, 0.15, 0.3, 0.5, 0.7):
-        dies_at = share * plan.makespan
+    for fraction in (0.3,) if quick else (0.0, 0.05, 0.15, 0.3, 0.5, 0.7):
+        dies_at = fraction * plan.makespan
         simulation = Simulation(plan, faults=mgsp.Faults(fail={last: dies_at}))
-        mission, silence = simulation.mission, simulation.mission.rules.silence
+        mission, silence = simulation.mission, simulation.mission.problem.mission.silence
         while simulation.world.time < dies_at + silence - 0.5:
             simulation.step()
         # This is what the planner node does, on the tick at which the silence runs out.
+        mission.problem = replace(mission.problem, mission=MissionSettings(silence=silence))
         began = time.perf_counter()
         mission.update(simulation.world.clock + 1)
         replan = mission.next_replan()
-        paths = replan.run(mgsp.Settings(time_limit=REPLAN_TIME))
+        paths = replan.run()
         mission.adopt(paths, replan)
         mission.update(simulation.world.clock + 1)
         seconds = time.perf_counter() - began
         slowest = max(slowest, seconds)
-        print_row(f"{dies_at:.0f}", f"{replan.coverage:.1%}", len(paths), f"{seconds:.2f}")
+        print_row(f"{dies_at:.0f}", f"{replan.belief.coverage:.1%}", len(paths), f"{seconds:.2f}")
     print_verdict(slowest <= _TARGET, f"The slowest takes {slowest:.2f} s (target {_TARGET:g} s).")

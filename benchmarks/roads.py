@@ -8,14 +8,14 @@ import numpy as np
 from benchmarks.cases import gap
 from benchmarks.markdown import print_header, print_row, print_verdict
 from graph_builder.kernels import Floats
-from mgsp_planner.countdown import Countdown
-from mgsp_planner.roads.network import Road, RoadNetwork
-from mgsp_planner.roads.ordering import shortest_order, tour_length
-from mgsp_planner.roads.planning import DEFAULT_ITERATIONS, plan_tours
+from mgsp_planner.optimisation.countdown import Countdown
+from mgsp_planner.related.roads.network import Road, RoadNetwork
+from mgsp_planner.related.roads.ordering import shortest_order, tour_length
+from mgsp_planner.related.roads.planning import DEFAULT_ITERATIONS, plan_tours
 from mgsp_planner.routing.files import read_problem
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
-from tests.roads.networks import paper_roads
+from tests.mgsp_planner.related.roads.networks import paper_roads
 
 # The shortest closed tours, as TSPLIB publishes them.
 _OPTIMA = {"berlin52": 7542, "kroD100": 21294, "gil262": 2378, "pcb442": 50778, "pr1002": 259045}

@@ -18,8 +18,8 @@ from benchmarks.referee import (
     reference_searches,
     start_of,
 )
-from graph_builder.roadmap import build_roadmap
-from graph_builder.space import Space
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.roadmap import build_roadmap
 
 _RUNS = {
     "auto": ("--time-limit", "10"),
@@ -98,8 +98,8 @@ def _check_plans(data: Path, results: list[tuple[Row, mgsp.Plan, dict[str, Figur
             and seconds <= _BUILD_SECONDS_TARGET
         )
         times = (f"{time:.2f}" for time in (plan.expected_time, ours["expected_time"]))
-        shares = (f"{judged[method]['coverage']:.4f}" for method in ("auto", "paper"))
-        print_row(map_name(row), *times, *shares, f"{clearance:.5f}", f"{seconds:.2f}")
+        fractions = (f"{judged[method]['coverage']:.4f}" for method in ("auto", "paper"))
+        print_row(map_name(row), *times, *fractions, f"{clearance:.5f}", f"{seconds:.2f}")
     print_verdict(
         sound == len(results),
         f"On {sound} of {len(results)} rows the expected times agree to {_AGREEMENT_TARGET:.0%}, "
@@ -111,6 +111,6 @@ def _check_plans(data: Path, results: list[tuple[Row, mgsp.Plan, dict[str, Figur
 
 def _build_seconds(data: Path, row: Row) -> float:
     began = time.perf_counter()
-    space = Space(mgsp.read_map(data / row["map"]), RADIUS, [start_of(row)])
+    space = ConfigurationSpace(mgsp.read_map(data / row["map"]), RADIUS, [start_of(row)])
     build_roadmap(space, float(row["sensor_range"]), 0.0)
     return time.perf_counter() - began

@@ -15,9 +15,9 @@ from scipy import ndimage
 
 import mgsp
 from benchmarks.referee import RADIUS, reference_searches, start_of
-from graph_builder.space import Space
-from search_sim.faults import HABITS
-from search_sim.simulation import Simulation
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from search_sim.embedded.faults import HABITS
+from search_sim.embedded.simulation import Simulation
 
 _MAPS = Path(__file__).parent.parent / "maps"
 # A mission that takes this many times its plan's makespan, and so many seconds more, hangs.
@@ -26,7 +26,7 @@ _OVERRUN, _GRACE = 40, 2000
 COVERAGE_TOLERANCE = 0.003
 # Metres that a robot must be able to keep from walls, and from what has come into its way.
 _WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
-_MIN_PASSAGE = mgsp.Robot(name="any", start=(0, 0)).scout(mgsp.Settings.margin).min_passage
+_MIN_PASSAGE = mgsp.Robot(name="any", start=(0, 0)).geometry(mgsp.Settings.margin).min_passage
 
 
 class Site(NamedTuple):
@@ -66,17 +66,17 @@ class Trial:
 
 def carry_out(site: Site, seed: int) -> Trial:
     """Run the mission of this `seed`. Every other one has an object, and searches until then."""
-    dice, map = random.Random(seed), _read_map(site.file)
-    space = Space(map, RADIUS + _WALL_ROOM, [site.start], forgiving=True)
-    team = _team(site, space, dice)
+    rng, map = random.Random(seed), _read_map(site.file)
+    space = ConfigurationSpace(map, RADIUS + _WALL_ROOM, [site.start], forgiving=True)
+    team = _team(site, space, rng)
     object_at = None
-    if dice.random() < 0.5:
-        passable = Space(map, RADIUS, [site.start], min_passage=_MIN_PASSAGE)
+    if rng.random() < 0.5:
+        passable = ConfigurationSpace(map, RADIUS, [site.start], min_passage=_MIN_PASSAGE)
         places = passable.sample_searchable(site.sensor_range, 500, seed)
-        object_at = tuple(dice.choice(places.tolist()))
+        object_at = tuple(rng.choice(places.tolist()))
     coverage = 1.0 if object_at else mgsp.Settings.coverage
     plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=2, seed=seed, coverage=coverage))
-    faults = _faults(plan, dice)
+    faults = _faults(plan, rng)
     simulation = Simulation(plan, object_at, faults, seed)
     deadline = _OVERRUN * plan.makespan + _GRACE
     while simulation.mission.outcome is None and simulation.world.time < deadline:
@@ -96,8 +96,8 @@ def least_separation(run: mgsp.Run) -> float:
     """Return how near two robots came when approaching, once they had stood apart."""
     times, least = np.arange(0, run.time + 0.02, 0.02), math.inf
     places = [
-        np.interp(times, track[:, 0], track[:, 1] + 1j * track[:, 2])
-        for track in run.tracks.values()
+        np.interp(times, trajectory[:, 0], trajectory[:, 1] + 1j * trajectory[:, 2])
+        for trajectory in run.tracks.values()
     ]
     for one, other in combinations(places, 2):
         apart = np.abs(one - other)
@@ -112,7 +112,7 @@ def consult_referee(trial: Trial, data: Path) -> None:
     if run is None:
         return
     referee, grid = _referee(data), _grid(data, trial.site.file)
-    paths = [track[:, 1:3] for track in run.tracks.values()]
+    paths = [trajectory[:, 1:3] for trajectory in run.tracks.values()]
     targets = _targets(data, trial.site)
     score = referee.score(grid, paths, RADIUS, 0.5, reach, targets)
     trial.refereed_coverage = score["coverage"]
@@ -123,71 +123,75 @@ def consult_referee(trial: Trial, data: Path) -> None:
         trial.flaws.append("false exhausted")
     if run.outcome.value == "found":
         return
-    eyes = _still_reachable(trial, grid)
+    viewpoints = _still_reachable(trial, grid)
 
-    def seen_from(eyes: np.ndarray, points: np.ndarray, metres: float) -> np.ndarray:
-        times = referee.first_seen(grid.free, points, eyes, np.zeros(len(eyes)), metres / grid.res)
+    def seen_from(viewpoints: np.ndarray, points: np.ndarray, metres: float) -> np.ndarray:
+        times = referee.first_seen(
+            grid.free, points, viewpoints, np.zeros(len(viewpoints)), metres / grid.res
+        )
         return times == 0
 
     within = reach - 2 * trial.faults.pose_noise
-    if trial.object_at and seen_from(eyes, grid.to_cells([trial.object_at]), within)[0]:
+    if trial.object_at and seen_from(viewpoints, grid.to_cells([trial.object_at]), within)[0]:
         trial.flaws.append("missed object")
     if run.outcome.value == "incomplete":
         driven = grid.to_cells(np.vstack([_every_few_centimetres(path) for path in paths]))
         left = targets[~seen_from(driven, targets, reach)]
-        if seen_from(eyes, left, within).sum() / len(targets) > 1 - least:
+        if seen_from(viewpoints, left, within).sum() / len(targets) > 1 - least:
             trial.flaws.append("gave up")
 
 
-def _team(site: Site, space: Space, dice: random.Random) -> list[mgsp.Robot]:
+def _team(site: Site, space: ConfigurationSpace, rng: random.Random) -> list[mgsp.Robot]:
     """Return 2 to 8 robots, at one start or spread over the map."""
-    count = dice.randint(2, 8)
+    count = rng.randint(2, 8)
     starts = [site.start] * count
-    if dice.random() < 0.5:
-        places = space.sample_searchable(1e-3 + site.sensor_range, 300, dice.randrange(2**32))
+    if rng.random() < 0.5:
+        places = space.sample_searchable(1e-3 + site.sensor_range, 300, rng.randrange(2**32))
         starts = starts[:1]
-        for place in dice.sample(places.tolist(), len(places)):
+        for place in rng.sample(places.tolist(), len(places)):
             place = tuple(space.nearest_drivable(place).tolist())
             if len(starts) < count and all(math.dist(place, start) > 1 for start in starts):
                 starts.append(place)
     return [
         mgsp.Robot(
             name=f"robot{number}",
-            start=(*start, dice.uniform(-math.pi, math.pi)),
+            start=(*start, rng.uniform(-math.pi, math.pi)),
             sensor_range=site.sensor_range,
         )
         for number, start in enumerate(starts, 1)
     ]
 
 
-def _faults(plan: mgsp.Plan, dice: random.Random) -> mgsp.Faults:
+def _faults(plan: mgsp.Plan, rng: random.Random) -> mgsp.Faults:
     """Return faults that spare one robot."""
     robots = [route.robot for route in plan.routes]
     struck: dict[str, dict[str, Any]] = {"fail": {}, "silent": {}, "stuck": {}, "slow": {}}
-    for robot in dice.sample(robots, len(robots) - 1):
-        start = dice.choice([0, *[dice.uniform(0, 2 * plan.expected_time)] * 7])
-        span = start, start + dice.choice([dice.uniform(1, 60)] * 3 + [math.inf])
-        kind = dice.choice(["fail", "fail", "silent", "stuck", "slow", None, None])
+    for robot in rng.sample(robots, len(robots) - 1):
+        start = rng.choice([0, *[rng.uniform(0, 2 * plan.expected_time)] * 7])
+        span = start, start + rng.choice([rng.uniform(1, 60)] * 3 + [math.inf])
+        kind = rng.choice(["fail", "fail", "silent", "stuck", "slow", None, None])
         if kind is not None:
-            struck[kind][robot.name] = {"fail": start, "slow": dice.uniform(0.15, 0.6)}.get(
+            struck[kind][robot.name] = {"fail": start, "slow": rng.uniform(0.15, 0.6)}.get(
                 kind, span
             )
     driven = np.vstack([_every_few_centimetres(route.path) for route in plan.routes]).tolist()
-    obstacles = [(*dice.choice(driven), dice.uniform(0.15, 0.7)) for _ in range(dice.randint(0, 3))]
+    obstacles = [(*rng.choice(driven), rng.uniform(0.15, 0.7)) for _ in range(rng.randint(0, 3))]
     return mgsp.Faults(
         **struck,
-        pose_noise=dice.choice([0, dice.uniform(0.02, 0.08)]),
+        pose_noise=rng.choice([0, rng.uniform(0.02, 0.08)]),
         obstacles=[
             disc
             for disc in obstacles
             if all(math.dist(disc[:2], robot.start[:2]) > disc[2] + 0.5 for robot in robots)
         ],
-        habits=[habit for habit in HABITS if dice.random() < 0.35],
+        habits=[habit for habit in HABITS if rng.random() < 0.35],
     )
 
 
 def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:
-    driven = np.vstack([_every_few_centimetres(track[:, 1:3]) for track in run.tracks.values()])
+    driven = np.vstack(
+        [_every_few_centimetres(trajectory[:, 1:3]) for trajectory in run.tracks.values()]
+    )
     return any(
         np.hypot(*(driven - (x, y)).T).min() < radius + RADIUS - 1e-6
         for x, y, radius in faults.obstacles
@@ -196,7 +200,10 @@ def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:
 
 def _still_reachable(trial: Trial, grid: Any) -> np.ndarray:
     """Return the cells that a robot without a lasting fault can get to, with some room."""
-    faults, ends = trial.faults, {name: track[-1, 1:3] for name, track in trial.run.tracks.items()}
+    faults, ends = (
+        trial.faults,
+        {name: trajectory[-1, 1:3] for name, trajectory in trial.run.tracks.items()},
+    )
     spans = [*faults.silent.items(), *faults.stuck.items()]
     out = {*faults.fail, *(name for name, (_, until) in spans if until > trial.run.time)}
     discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]

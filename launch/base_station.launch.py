@@ -8,8 +8,13 @@ from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from robot_executor.launching.parameter_file import NodeName
-from robot_executor.ros.launching import Argument, LaunchParameters, include, is_part_of_simulation
+from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.ros.launch_arguments import (
+    Argument,
+    LaunchParameters,
+    include,
+    is_part_of_simulation,
+)
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH)
@@ -48,7 +53,7 @@ PLANNER_ARGUMENTS = [
     Argument("time_limit", "Seconds for which the first plan is optimised"),
     Argument("timeout", "Seconds to wait for a first pose and for the map"),
     Argument("muster", "Seconds to wait for the other robots' poses; later robots join"),
-    Argument("silence", "Seconds without a report, after which a robot's share is replanned"),
+    Argument("silence", "Seconds without a report, after which a robot's route is replanned"),
     Argument("autostart", "Whether to search without being told to"),
     Argument("keep_searching", "Whether a new map starts a search again that found nothing"),
     Argument("state_file", "Where to save the search: a file, auto or none", is_text=True),

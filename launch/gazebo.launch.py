@@ -7,14 +7,14 @@ from launch import Action, Event, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from mgsp_planner.team import Robot
-from robot_executor.ros.launching import LaunchParameters, include
+from mgsp_base.ros.launch_arguments import LaunchParameters, include
+from mgsp_planner.model.robot import Robot
+from search_sim.gazebo.robot_model import scan_frame
+from search_sim.gazebo.world import RENDER_ENGINES, write_bridge, write_world
+from search_sim.launch_scenario import LaunchScenario
+from search_sim.nav2.frames import FOOTPRINT_FRAME, Link, fixed_links
 from search_sim.ros.launching import detector, scratch_folder
 from search_sim.ros.nav2_launching import DISPOSABLE, QUIET, Nav2Team
-from search_sim.staging.frames import FOOTPRINT_FRAME, Link, fixed_links
-from search_sim.staging.gazebo import RENDER_ENGINES, write_bridge, write_world
-from search_sim.staging.robot_model import scan_frame
-from search_sim.staging.stage import Stage
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "nav2.yaml")
@@ -37,13 +37,13 @@ def simulation(context: LaunchContext) -> list[Action]:
         return [*origin, *fixed_links(robot, FOOTPRINT_FRAME, scan_frame(robot))]
 
     given = context.launch_configurations
-    stage, exact = Stage.from_arguments(given), given["localization"] == "ground_truth"
+    scenario, exact = LaunchScenario.from_arguments(given), given["localization"] == "ground_truth"
     folder, removal = scratch_folder()
-    team = Nav2Team(context, PARAMETERS, stage, folder, amcl=not exact)
-    command = ["gz", "sim", "-r", str(write_world(stage, folder, given["render_engine"]))]
+    team = Nav2Team(context, PARAMETERS, scenario, folder, amcl=not exact)
+    command = ["gz", "sim", "-r", str(write_world(scenario, folder, given["render_engine"]))]
     if given["headless"] == "true":
         command += ["-s"] if os.environ.get("DISPLAY") else ["-s", "--headless-rendering"]
-    bridged = {"config_file": str(write_bridge(stage, folder, ground_truth=exact))}
+    bridged = {"config_file": str(write_bridge(scenario, folder, ground_truth=exact))}
     return [
         removal,
         ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=end_launch),
@@ -56,7 +56,7 @@ def simulation(context: LaunchContext) -> list[Action]:
             ros_arguments=QUIET,
         ),
         *team.start(LAUNCH, links),
-        *detector(context, PARAMETERS, stage, ground_truth=True),
+        *detector(context, PARAMETERS, scenario, ground_truth=True),
     ]
 
 

@@ -6,14 +6,14 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
-from mgsp_planner.team import Robot
-from robot_executor.launching.parameter_file import NodeName
-from robot_executor.ros.launching import LaunchParameters, include
+from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.ros.launch_arguments import LaunchParameters, include
+from mgsp_planner.model.robot import Robot
+from search_sim.launch_scenario import LaunchScenario
+from search_sim.nav2.frames import FOOTPRINT_FRAME, SCAN_FRAME, Link, fixed_links
+from search_sim.nav2.setup import SIMULATOR
 from search_sim.ros.launching import detector, module_node, scratch_folder
 from search_sim.ros.nav2_launching import QUIET, Nav2Team, own_tf
-from search_sim.staging.frames import FOOTPRINT_FRAME, SCAN_FRAME, Link, fixed_links
-from search_sim.staging.nav2 import SIMULATOR
-from search_sim.staging.stage import Stage
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "nav2.yaml")
@@ -34,14 +34,14 @@ def simulation(context: LaunchContext) -> list[Action]:
         moving = values.get("base_frame_id", FOOTPRINT_FRAME)
         return fixed_links(robot, moving, values.get("scan_frame_id", SCAN_FRAME))
 
-    stage = Stage.from_arguments(context.launch_configurations)
+    scenario = LaunchScenario.from_arguments(context.launch_configurations)
     folder, removal = scratch_folder()
-    team = Nav2Team(context, PARAMETERS, stage, folder, loopback=True)
+    team = Nav2Team(context, PARAMETERS, scenario, folder, loopback=True)
     return [
         removal,
-        *(action for robot in stage.robots for action in body(robot, team.file_of(robot))),
+        *(action for robot in scenario.robots for action in body(robot, team.file_of(robot))),
         *team.start(LAUNCH, links),
-        *detector(context, PARAMETERS, stage, ground_truth=False),
+        *detector(context, PARAMETERS, scenario, ground_truth=False),
     ]
 
 

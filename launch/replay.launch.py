@@ -6,10 +6,10 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetLaunchConfiguration
 from launch_ros.actions import Node
 
-from mgsp_planner.traits import traits_by_name
-from robot_executor.launching.parameter_file import NodeName
-from robot_executor.ros.launching import Argument, LaunchParameters, include, literal
-from search_sim.staging.stage import earliest_start, robot_names
+from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.ros.launch_arguments import Argument, LaunchParameters, include, literal
+from mgsp_planner.model.robot_traits import traits_by_name
+from search_sim.launch_scenario import earliest_start, robot_names
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "replay.yaml")

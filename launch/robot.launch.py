@@ -7,9 +7,14 @@ from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from robot_executor.launching.parameter_file import NodeName
-from robot_executor.launching.parameters import behavior_tree_path
-from robot_executor.ros.launching import Argument, LaunchParameters, is_part_of_simulation, literal
+from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.parameters.precedence import behavior_tree_path
+from mgsp_base.ros.launch_arguments import (
+    Argument,
+    LaunchParameters,
+    is_part_of_simulation,
+    literal,
+)
 
 PARAMETERS = LaunchParameters(Path(__file__).parent)
 ARGUMENTS = [
@@ -21,7 +26,7 @@ EXECUTOR_ARGUMENTS = [
     Argument("base_frame", "The robot's own frame, with any prefix", is_text=True),
     Argument("behavior_tree", "A tree's path, its name in config, or none for Nav2's default"),
     Argument("arrival_distance", "Metres from a waypoint at which the next goal is sent"),
-    Argument("patience", "Seconds without headway, after which a route is given up"),
+    Argument("patience", "Seconds without progress, after which a route is given up"),
     Argument("planner_timeout", "Seconds after which a silent planner counts as lost"),
     Argument("on_planner_loss", "Whether the robot then does stop, or finish its route"),
     Argument("use_sim_time", "Whether time comes from /clock"),

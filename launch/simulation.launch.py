@@ -6,14 +6,14 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction, SetLaunchConfiguration
 from launch_ros.actions import Node
 
-from graph_builder.decimals import parse_number
-from graph_builder.map_parameters import MAP_PARAMETERS
-from mgsp_planner.traits import TRAITS
-from robot_executor.launching.parameter_file import NodeName
-from robot_executor.ros.launching import Argument, LaunchParameters, include, literal
-from search_sim.faults import HABITS
+from graph_builder.maps.parameters import MAP_PARAMETERS
+from mgsp_base.files.values import parse_number
+from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.ros.launch_arguments import Argument, LaunchParameters, include, literal
+from mgsp_planner.model.robot_traits import TRAITS
+from search_sim.embedded.faults import HABITS
+from search_sim.launch_scenario import robot_names
 from search_sim.ros.launching import executor, team_nodes
-from search_sim.staging.stage import robot_names
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml")
@@ -21,7 +21,7 @@ FAULTS = [
     ("fail", "NAME@SECONDS ...: robots that stop and fall silent for good"),
     ("silent", "NAME@FROM[:UNTIL] ...: robots that have no pose for a while"),
     ("stuck", "NAME@FROM[:UNTIL] ...: robots that cannot move"),
-    ("slow", "NAME@SHARE ...: robots that make only this share of their speed"),
+    ("slow", "NAME@FRACTION ...: robots that make only this fraction of their speed"),
     ("obstacle", "X,Y,RADIUS ...: discs that are not on the map"),
     ("habit", f"Bad habits of Nav2: {', '.join(HABITS)} or all"),
 ]

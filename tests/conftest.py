@@ -47,3 +47,20 @@ def whole_routes():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("mgsp_planner.mission.mission.Mission._stop_at_the_coverage", lambda *_: None)
         yield
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs `mgsp` in a new folder with the maps and examples, and returns its status and output."""
+    from mgsp.cli.main import main
+
+    for folder in ("maps", "examples"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(list(map(str, arguments)))
+        return ending.value.code or 0, "".join(capsys.readouterr())
+
+    return command

@@ -6,8 +6,8 @@ from pathlib import Path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable
 
-from graph_builder.ros.discovery import wait_longer_for_clients
-from robot_executor.ros.launching import Argument, LaunchParameters, include
+from mgsp_base.ros.discovery import wait_longer_for_clients
+from mgsp_base.ros.launch_arguments import Argument, LaunchParameters, include
 
 LAUNCH = Path(__file__).absolute().parent.parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml")

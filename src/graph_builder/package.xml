@@ -6,9 +6,9 @@
   <maintainer email="maintainers@users.noreply.mgsp.example">Mgsp maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>mgsp_base</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numba</exec_depend>
@@ -19,7 +19,6 @@
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-triangle-pip</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>std_msgs</exec_depend>
 

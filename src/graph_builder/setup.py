@@ -6,7 +6,6 @@ setup(
     name="graph_builder",
     version="0.1.0",
     packages=find_packages(),
-    package_data={"graph_builder.ros": ["*.xml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/graph_builder"]),
         ("share/graph_builder", ["package.xml"]),

@@ -10,6 +10,7 @@
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>graph_builder</exec_depend>
   <exec_depend>lifecycle_msgs</exec_depend>
+  <exec_depend>mgsp_base</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-click</exec_depend>

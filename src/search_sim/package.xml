@@ -14,6 +14,7 @@
   <exec_depend>graph_builder</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>mgsp_base</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
   <exec_depend>nav2_msgs</exec_depend>

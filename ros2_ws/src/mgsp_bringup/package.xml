@@ -11,6 +11,7 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>mgsp</exec_depend>
+  <exec_depend>mgsp_base</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
   <exec_depend>robot_executor</exec_depend>
   <exec_depend>ros2launch</exec_depend>

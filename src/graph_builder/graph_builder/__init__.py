@@ -1,1 +1,1 @@
-"""From map files to free space, sight, shortest paths and the search graph."""
+"""From map files to free space, visibility, shortest paths and the search graph."""

@@ -8,77 +8,77 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from graph_builder.errors import InputError as InputError
-    from graph_builder.map import Map as Map
-    from graph_builder.prior import Prior as Prior
-    from graph_builder.progress import Progress as Progress
-    from graph_builder.reading import read_map as read_map
+    from graph_builder.maps.map import Map as Map
+    from graph_builder.maps.prior import Prior as Prior
+    from graph_builder.maps.reading import read_map as read_map
     from mgsp.exporting import export as export
     from mgsp.pictures.plan import draw_plan as draw_plan
+    from mgsp.planning import plan_search as plan_search
     from mgsp.report.page import write_report as write_report
-    from mgsp_planner.convoy.fleet import Fleet as Fleet
-    from mgsp_planner.convoy.fleet import read_fleet as read_fleet
-    from mgsp_planner.convoy.solve import Convoy as Convoy
-    from mgsp_planner.convoy.solve import plan_convoy as plan_convoy
-    from mgsp_planner.line.solve import Trip as Trip
-    from mgsp_planner.line.solve import order_stops as order_stops
-    from mgsp_planner.line.stops import Line as Line
-    from mgsp_planner.line.stops import read_stops as read_stops
-    from mgsp_planner.plan import Plan as Plan
-    from mgsp_planner.planning import plan_search as plan_search
-    from mgsp_planner.roads.files import read_roads as read_roads
-    from mgsp_planner.roads.network import RoadNetwork as RoadNetwork
-    from mgsp_planner.roads.planning import plan_tours as plan_tours
-    from mgsp_planner.roads.tours import TourPlan as TourPlan
+    from mgsp_base.errors import InputError as InputError
+    from mgsp_base.progress import Progress as Progress
+    from mgsp_planner.model.plan import Plan as Plan
+    from mgsp_planner.model.robot import Robot as Robot
+    from mgsp_planner.model.scenario import Scenario as Scenario
+    from mgsp_planner.model.scenario_file import read_scenario as read_scenario
+    from mgsp_planner.model.score import Score as Score
+    from mgsp_planner.model.score import evaluate as evaluate
+    from mgsp_planner.model.settings import Settings as Settings
+    from mgsp_planner.related.convoy.fleet import Fleet as Fleet
+    from mgsp_planner.related.convoy.fleet import read_fleet as read_fleet
+    from mgsp_planner.related.convoy.solve import Convoy as Convoy
+    from mgsp_planner.related.convoy.solve import plan_convoy as plan_convoy
+    from mgsp_planner.related.line.solve import Trip as Trip
+    from mgsp_planner.related.line.solve import order_stops as order_stops
+    from mgsp_planner.related.line.stops import Line as Line
+    from mgsp_planner.related.line.stops import read_stops as read_stops
+    from mgsp_planner.related.roads.files import read_roads as read_roads
+    from mgsp_planner.related.roads.network import RoadNetwork as RoadNetwork
+    from mgsp_planner.related.roads.planning import plan_tours as plan_tours
+    from mgsp_planner.related.roads.tours import TourPlan as TourPlan
     from mgsp_planner.routing.files import read_problem as read_problem
     from mgsp_planner.routing.problem import Problem as Problem
     from mgsp_planner.routing.solve import Solution as Solution
     from mgsp_planner.routing.solve import solve as solve
-    from mgsp_planner.scenario import Scenario as Scenario
-    from mgsp_planner.scenario_file import read_scenario as read_scenario
-    from mgsp_planner.scoring import Score as Score
-    from mgsp_planner.scoring import evaluate as evaluate
-    from mgsp_planner.settings import Settings as Settings
-    from mgsp_planner.team import Robot as Robot
-    from search_sim.faults import Faults as Faults
-    from search_sim.run import Run as Run
-    from search_sim.simulation import simulate as simulate
+    from search_sim.embedded.faults import Faults as Faults
+    from search_sim.embedded.run import Run as Run
+    from search_sim.embedded.simulation import simulate as simulate
 
 # A name is loaded when first used, so that routing does not wait for the geometry libraries.
 _HOMES = {
-    "Convoy": "mgsp_planner.convoy.solve",
-    "Faults": "search_sim.faults",
-    "Fleet": "mgsp_planner.convoy.fleet",
-    "InputError": "graph_builder.errors",
-    "Line": "mgsp_planner.line.stops",
-    "Map": "graph_builder.map",
-    "Plan": "mgsp_planner.plan",
-    "Prior": "graph_builder.prior",
+    "Convoy": "mgsp_planner.related.convoy.solve",
+    "Faults": "search_sim.embedded.faults",
+    "Fleet": "mgsp_planner.related.convoy.fleet",
+    "InputError": "mgsp_base.errors",
+    "Line": "mgsp_planner.related.line.stops",
+    "Map": "graph_builder.maps.map",
+    "Plan": "mgsp_planner.model.plan",
+    "Prior": "graph_builder.maps.prior",
     "Problem": "mgsp_planner.routing.problem",
-    "Progress": "graph_builder.progress",
-    "RoadNetwork": "mgsp_planner.roads.network",
-    "Robot": "mgsp_planner.team",
-    "Run": "search_sim.run",
-    "Scenario": "mgsp_planner.scenario",
-    "Score": "mgsp_planner.scoring",
-    "Settings": "mgsp_planner.settings",
+    "Progress": "mgsp_base.progress",
+    "RoadNetwork": "mgsp_planner.related.roads.network",
+    "Robot": "mgsp_planner.model.robot",
+    "Run": "search_sim.embedded.run",
+    "Scenario": "mgsp_planner.model.scenario",
+    "Score": "mgsp_planner.model.score",
+    "Settings": "mgsp_planner.model.settings",
     "Solution": "mgsp_planner.routing.solve",
-    "TourPlan": "mgsp_planner.roads.tours",
-    "Trip": "mgsp_planner.line.solve",
+    "TourPlan": "mgsp_planner.related.roads.tours",
+    "Trip": "mgsp_planner.related.line.solve",
     "draw_plan": "mgsp.pictures.plan",
-    "evaluate": "mgsp_planner.scoring",
+    "evaluate": "mgsp_planner.model.score",
     "export": "mgsp.exporting",
-    "order_stops": "mgsp_planner.line.solve",
-    "plan_convoy": "mgsp_planner.convoy.solve",
-    "plan_search": "mgsp_planner.planning",
-    "plan_tours": "mgsp_planner.roads.planning",
-    "read_fleet": "mgsp_planner.convoy.fleet",
-    "read_map": "graph_builder.reading",
+    "order_stops": "mgsp_planner.related.line.solve",
+    "plan_convoy": "mgsp_planner.related.convoy.solve",
+    "plan_search": "mgsp.planning",
+    "plan_tours": "mgsp_planner.related.roads.planning",
+    "read_fleet": "mgsp_planner.related.convoy.fleet",
+    "read_map": "graph_builder.maps.reading",
     "read_problem": "mgsp_planner.routing.files",
-    "read_roads": "mgsp_planner.roads.files",
-    "read_scenario": "mgsp_planner.scenario_file",
-    "read_stops": "mgsp_planner.line.stops",
-    "simulate": "search_sim.simulation",
+    "read_roads": "mgsp_planner.related.roads.files",
+    "read_scenario": "mgsp_planner.model.scenario_file",
+    "read_stops": "mgsp_planner.related.line.stops",
+    "simulate": "search_sim.embedded.simulation",
     "solve": "mgsp_planner.routing.solve",
     "write_report": "mgsp.report.page",
 }

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from graph_builder.errors import InputError
-from mgsp.results import Result, plan_of
-from mgsp_planner.documents import write_atomically
-from mgsp_planner.plan import Plan, Route
-from mgsp_planner.team import Pose, as_pose
+from mgsp.results.reading import Result, plan_of
+from mgsp_base.errors import InputError
+from mgsp_base.files.documents import write_atomically
+from mgsp_base.pose import Pose
+from mgsp_planner.model.plan import Plan, Route
+from mgsp_planner.model.robot import as_pose
 
 _DIGITS = 4
 # A spreadsheet runs a cell that begins with one of these as a formula.

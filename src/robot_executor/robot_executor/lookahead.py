@@ -7,8 +7,9 @@ robot would take on its way there anyway.
 import math
 from itertools import pairwise
 
-from robot_executor.course import Course, Point
-from robot_executor.protocol import Order
+from mgsp_base.polyline import Polyline, distance_to_segment
+from mgsp_base.pose import Point
+from mgsp_base.protocol import RouteCommand
 
 # MPPI heads straight for a goal within so many metres, even if a wall is in between. So the route
 # may turn by only so many radians before such a goal.
@@ -16,23 +17,25 @@ _NEAR, _MOST_TURN = 1.5, 1.7
 
 
 class Lookahead:
-    """Looks `distance` metres along the `course` of an `order`, and cuts corners by `tolerance`."""
+    """Looks `distance` metres along the `path` of an `command`, and cuts corners by `tolerance`."""
 
-    def __init__(self, order: Order, course: Course, distance: float, tolerance: float) -> None:
-        self._course, self._distance, self._tolerance = course, distance, tolerance
-        places = dict(enumerate(order.waypoints))
-        self._bends = {places.get(number) for number in order.bends}
-        self._stops = {places[turn.waypoint] for turn in order.turns}
+    def __init__(
+        self, command: RouteCommand, path: Polyline, distance: float, tolerance: float
+    ) -> None:
+        self._path, self._distance, self._tolerance = path, distance, tolerance
+        places = dict(enumerate(command.waypoints))
+        self._bends = {places.get(number) for number in command.bends}
+        self._stops = {places[turn.waypoint] for turn in command.turns}
         self._furthest, self._careful_until = 0, 0
 
-    def waypoint(self, following: int, position: Point, mark: float, cleared: float) -> int:
+    def waypoint(self, following: int, position: Point, mark: float, reserved: float) -> int:
         """Return the number of the waypoint to head for, which is the `following` one or later."""
-        course = self._course
+        path = self._path
         if following <= self._careful_until:
             return following
         corner = self._furthest = max(self._furthest, following)
-        while course.marks[corner] < min(mark + self._distance, cleared, course.length):
-            place, goal = course.points[corner], course.at(min(course.marks[corner + 1], cleared))
+        while path.marks[corner] < min(mark + self._distance, reserved, path.length):
+            place, goal = path.points[corner], path.at(min(path.marks[corner + 1], reserved))
             turn = sum(self._turn_at(number) for number in range(following, corner + 1))
             if place in self._stops or (turn > _MOST_TURN and math.dist(position, goal) < _NEAR):
                 break
@@ -46,8 +49,8 @@ class Lookahead:
         if corner >= self._furthest:
             return False
         (x, y), headings = (
-            self._course.points[corner],
-            map(self._course.heading, (corner, corner + 1)),
+            self._path.points[corner],
+            map(self._path.heading, (corner, corner + 1)),
         )
         across, up = position[0] - x, position[1] - y
         return sum(across * math.cos(it) + up * math.sin(it) for it in headings) >= 0
@@ -58,18 +61,16 @@ class Lookahead:
 
     def _cuts_too_much(self, following: int, corner: int, mark: float) -> bool:
         """Tell whether a goal beyond `corner` may lead the robot past a waypoint, not to it."""
-        course = self._course
-        # The goal moves on with the clearance, so its present place says too little.
-        end = course.at(min(course.marks[corner + 1], course.marks[corner] + self._distance))
-        places = course.points[following : corner + 1]
-        legs = list(pairwise([course.at(mark), *(it for it in places if it in self._bends), end]))
-        return any(min(_gap(place, *leg) for leg in legs) > self._tolerance for place in places)
+        path = self._path
+        # The goal moves on with the reservation, so its present place says too little.
+        end = path.at(min(path.marks[corner + 1], path.marks[corner] + self._distance))
+        places = path.points[following : corner + 1]
+        legs = list(pairwise([path.at(mark), *(it for it in places if it in self._bends), end]))
+        return any(
+            min(distance_to_segment(place, *leg) for leg in legs) > self._tolerance
+            for place in places
+        )
 
     def _turn_at(self, corner: int) -> float:
-        turn = self._course.heading(corner + 1) - self._course.heading(corner)
+        turn = self._path.heading(corner + 1) - self._path.heading(corner)
         return abs(math.remainder(turn, math.tau))
-
-
-def _gap(point: Point, start: Point, end: Point) -> float:
-    line = Course([start, end])
-    return math.dist(point, line.at(line.mark_beside(point, 1) if line.length else 0))

@@ -15,7 +15,7 @@ class ExecutorSettings:
     # Metres ahead of the robot to which its goal is moved on, where the route allows; 0 for a goal
     # at every waypoint.
     lookahead: float = 2.5
-    # Seconds without headway after which a route is given up.
+    # Seconds without progress after which a route is given up.
     patience: float = 15.0
     # Seconds from sending a goal to sending it again. The first that ends short goes at once.
     retry_delay: float = 1.0
@@ -26,7 +26,7 @@ class ExecutorSettings:
     leeway: float = 1.5
     # Seconds without being heard, after which the planner counts as lost.
     planner_timeout: float = 2.0
-    # What the robot then does: `stop`, or `finish` its route without clearances.
+    # What the robot then does: `stop`, or `finish` its route without reservations.
     on_planner_loss: str = "stop"
 
     def __post_init__(self) -> None:

@@ -4,8 +4,8 @@ Nav2 takes a cancel that a goal follows at once for a mere replacement of the go
 along its old path until it next plans.
 """
 
+from mgsp_base.pose import Pose
 from robot_executor.navigator import GoalState, Navigator
-from robot_executor.protocol import Pose
 
 # Seconds after which a cancel that has not been confirmed holds up the next goal no longer.
 _LONGEST_STOP = 2.0
@@ -34,7 +34,7 @@ class StoppingNavigator:
 
     def go_to(self, x: float, y: float, yaw: float) -> None:
         """Replace the current goal."""
-        self._held = x, y, yaw
+        self._held = Pose(x, y, yaw)
         self.update(self._now)
 
     def stop(self) -> None:

@@ -10,7 +10,7 @@ START_UP_GRACE = 120
 LOG_AFTER, LOG_EVERY = 5, 30
 
 
-class Need(IntEnum):
+class Requirement(IntEnum):
     """What an executor needs, in the order in which it is checked."""
 
     CLOCK = 0
@@ -22,7 +22,7 @@ class Need(IntEnum):
 class Trouble(NamedTuple):
     """The first need that is not met, and what to do about it."""
 
-    need: Need
+    requirement: Requirement
     message: str
 
 
@@ -30,21 +30,21 @@ class TroubleFilter:
     """Keeps quiet about what is merely not there yet, while the robot's other nodes start."""
 
     def __init__(self) -> None:
-        self._diagnoses = self._lasted = self._most_needs_met = 0
-        self._lacking: Need | None = None
+        self._diagnoses = self._lasted = self._most_met = 0
+        self._lacking: Requirement | None = None
 
     def should_warn(self, trouble: Trouble | None, has_route: bool) -> bool:
         """Take note of a diagnosis, and tell whether to log it."""
         self._diagnoses += 1
-        self._most_needs_met = max(self._most_needs_met, trouble.need if trouble else len(Need))
+        self._most_met = max(self._most_met, trouble.requirement if trouble else len(Requirement))
         matters = trouble is not None and (
             has_route
             or self._diagnoses > START_UP_GRACE
-            or trouble.need < self._most_needs_met
+            or trouble.requirement < self._most_met
             # No wait mends a wrong clock.
-            or trouble.need is Need.SYNCHRONY
+            or trouble.requirement is Requirement.SYNCHRONY
         )
-        lacking = trouble.need if trouble and matters else None
+        lacking = trouble.requirement if trouble and matters else None
         self._lasted = self._lasted + 1 if lacking is self._lacking else 1
         self._lacking = lacking
         return matters and self._lasted % LOG_EVERY == LOG_AFTER

@@ -5,9 +5,9 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from robot_executor.course import Point
+from mgsp_base.pose import Point
+from mgsp_base.protocol import RouteCommand
 from robot_executor.navigator import GoalState, Navigator
-from robot_executor.protocol import Order
 from robot_executor.settings import ExecutorSettings
 
 # Radians. Just over Nav2's stock tolerance.
@@ -24,11 +24,13 @@ class _Effort:
 
 
 class Turning:
-    """Makes the turns of one `order`. One that fails is left out: what it misses stays unseen."""
+    """Makes the turns of one `command`. One that fails is left out: what it misses stays unseen."""
 
-    def __init__(self, order: Order, navigator: Navigator, settings: ExecutorSettings) -> None:
-        marks = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(order.waypoints))]
-        self._turns = deque((marks[waypoint], yaw) for waypoint, yaw in order.turns)
+    def __init__(
+        self, command: RouteCommand, navigator: Navigator, settings: ExecutorSettings
+    ) -> None:
+        marks = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(command.waypoints))]
+        self._turns = deque((marks[waypoint], yaw) for waypoint, yaw in command.turns)
         self._navigator = navigator
         self._settings = settings
         self._effort: _Effort | None = None

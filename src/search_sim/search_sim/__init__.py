@@ -1,1 +1,1 @@
-"""An embedded simulator of disc robots that see as they drive."""
+"""Simulations of a search: an embedded one, and the files that Gazebo and Nav2 need for theirs."""

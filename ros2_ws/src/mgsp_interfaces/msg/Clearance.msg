@@ -1,4 +1,5 @@
-# How far along its route one robot may drive. These are also the planner's heartbeat.
+# How far one robot's route is reserved, so that it may drive there.
+# These are also the planner's heartbeat.
 
 uint64 revision  # Of the route.
 float64 mark     # Metres from the route's first waypoint.

@@ -1,1 +1,1 @@
-"""The graph builder node, and what the nodes that build on this package share."""
+"""The graph builder node, and the smaller nodes that replay and show maps."""

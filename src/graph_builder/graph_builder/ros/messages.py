@@ -9,15 +9,15 @@ from geometry_msgs.msg import Point
 from mgsp_interfaces import msg
 from scipy.sparse import csr_array
 
-from graph_builder.atlas import Atlas
-from graph_builder.bitsets import Views
+from graph_builder.geometry.bitsets import Views
+from graph_builder.geometry.visibility import as_points
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.mesh_graph import MeshGraph
+from graph_builder.graphs.roadmap import Roadmap
+from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.kernels import Floats
-from graph_builder.map import Map
-from graph_builder.roadmap import Roadmap
-from graph_builder.search_graph import SearchGraph
-from graph_builder.sight import as_points
-from graph_builder.space import Space
-from graph_builder.territory import Scout, Territory
+from graph_builder.maps.map import Map
 
 
 def to_point_messages(points: Iterable[Sequence[float]]) -> list[Point]:
@@ -30,8 +30,8 @@ def from_point_messages(points: Iterable[Point]) -> Floats:
     return as_points([(point.x, point.y) for point in points])
 
 
-def to_scout_messages(scouts: Iterable[Scout]) -> list[msg.Scout]:
-    """Return `scouts` as messages."""
+def to_scout_messages(geometries: Iterable[RobotGeometry]) -> list[msg.Scout]:
+    """Return `geometries` as messages."""
     return [
         msg.Scout(
             start=to_point_messages([start])[0],
@@ -39,23 +39,24 @@ def to_scout_messages(scouts: Iterable[Scout]) -> list[msg.Scout]:
             sensor_range=float(reach),
             min_passage=float(passage),
         )
-        for start, radius, reach, passage in scouts
+        for start, radius, reach, passage in geometries
     ]
 
 
-def from_scout_messages(scouts: Iterable[msg.Scout]) -> list[Scout]:
-    """Return the scouts in these messages."""
+def from_scout_messages(geometries: Iterable[msg.Scout]) -> list[RobotGeometry]:
+    """Return the robots in these messages."""
     return [
-        Scout((it.start.x, it.start.y), it.radius, it.sensor_range, it.min_passage) for it in scouts
+        RobotGeometry((it.start.x, it.start.y), it.radius, it.sensor_range, it.min_passage)
+        for it in geometries
     ]
 
 
-def to_graph_message(graph: Atlas | SearchGraph, territory: Territory) -> msg.SearchGraph:
-    """Return a `graph` of this `territory` as a message without a header."""
+def to_graph_message(graph: TeamRoadmap | MeshGraph, team_space: TeamSpace) -> msg.SearchGraph:
+    """Return a `graph` of this `team_space` as a message without a header."""
     message = msg.SearchGraph(
-        map=json.dumps(territory.map.to_json()), scouts=to_scout_messages(territory.scouts)
+        map=json.dumps(team_space.map.to_json()), scouts=to_scout_messages(team_space.geometries)
     )
-    if isinstance(graph, SearchGraph):
+    if isinstance(graph, MeshGraph):
         message.kind = msg.SearchGraph.MESH
         message.mesh = msg.Mesh(
             vertices=to_point_messages(graph.vertices),
@@ -68,18 +69,20 @@ def to_graph_message(graph: Atlas | SearchGraph, territory: Territory) -> msg.Se
     return message
 
 
-def from_graph_message(message: msg.SearchGraph) -> Atlas | SearchGraph:
+def from_graph_message(message: msg.SearchGraph) -> TeamRoadmap | MeshGraph:
     """Return the graph that `to_graph_message` was given."""
     map = Map.from_json(json.loads(message.map))
-    territory = Territory(map, from_scout_messages(message.scouts))
+    team_space = TeamSpace(map, from_scout_messages(message.scouts))
     if message.kind == msg.SearchGraph.MESH:
         vertices = from_point_messages(message.mesh.vertices)
         distances = np.array(message.mesh.distances).reshape(len(vertices), len(vertices))
         weights = np.array(message.mesh.weights)
-        return SearchGraph(territory.space_of(0), vertices, weights, distances)
+        return MeshGraph(team_space.space_of(0), vertices, weights, distances)
     samples = as_points(message.samples)
-    layers = zip(message.roadmaps, territory.outlooks, strict=True)
-    return Atlas(territory, tuple(_from_roadmap_message(it, *own, samples) for it, own in layers))
+    layers = zip(message.roadmaps, team_space.sensor_spaces, strict=True)
+    return TeamRoadmap(
+        team_space, tuple(_from_roadmap_message(it, *own, samples) for it, own in layers)
+    )
 
 
 def _to_roadmap_message(roadmap: Roadmap) -> msg.Roadmap:
@@ -97,7 +100,7 @@ def _to_roadmap_message(roadmap: Roadmap) -> msg.Roadmap:
 
 
 def _from_roadmap_message(
-    message: msg.Roadmap, space: Space, sensor_range: float, samples: Floats
+    message: msg.Roadmap, space: ConfigurationSpace, sensor_range: float, samples: Floats
 ) -> Roadmap:
     places = as_points(message.places)
     edges = np.array(message.edge_costs), np.array(message.edge_heads), np.array(message.first_edge)

@@ -14,21 +14,22 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from std_msgs.msg import String
 
-from graph_builder.atlas import build_atlas
-from graph_builder.bags import grid_of
-from graph_builder.errors import InputError
-from graph_builder.map import Map
-from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
-from graph_builder.occupancy import free_area
-from graph_builder.prior import Prior
-from graph_builder.reading import read_map, with_layers
-from graph_builder.roadmap import build_roadmap
+from graph_builder.geometry.visibility import visibility
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.mesh_graph import build_mesh_graph
+from graph_builder.graphs.roadmap import build_roadmap
+from graph_builder.graphs.team_roadmap import build_team_roadmap
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.maps.formats.bags import grid_of
+from graph_builder.maps.map import Map
+from graph_builder.maps.occupancy import free_area
+from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
+from graph_builder.maps.prior import Prior
+from graph_builder.maps.reading import read_map, with_layers
 from graph_builder.ros.messages import from_scout_messages, to_graph_message
-from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
-from graph_builder.search_graph import build_search_graph
-from graph_builder.sight import visibility
-from graph_builder.space import Space
-from graph_builder.territory import Territory
+from mgsp_base.errors import InputError
+from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
 
 _FILES = ("map_file", "keep_out_file", "prior_file")
 _EDITION_PERIOD = 0.5
@@ -53,7 +54,7 @@ class GraphBuilderNode(AsyncNode):
         # In a group of their own, requests wait for each other and hold up nothing else.
         requests = MutuallyExclusiveCallbackGroup()
         self.create_service(BuildGraph, "build_graph", self._serve, callback_group=requests)
-        self.get_ready(_rehearse)
+        self.get_ready(_warm_up)
 
     def diagnose(self) -> dict[str, Finding]:
         """Say whether there is a map."""
@@ -129,27 +130,29 @@ def _load(
 
 
 def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
-    scouts = from_scout_messages(request.scouts)
-    starts = [scout.start for scout in scouts]
+    geometries = from_scout_messages(request.scouts)
+    starts = [geometry.start for geometry in geometries]
     if not (starts and np.isfinite(starts).all()):
         raise InputError(f"the starts are {starts}; give one or more scouts at finite points")
     # A measured pose may lie nearer to a wall than the robot can be.
-    measured = Territory(map, scouts, forgiving=True)
-    for number, scout in enumerate(scouts):
-        x, y = measured.space_of(number).nearest_drivable(scout.start).tolist()
-        scouts[number] = scout._replace(start=(x, y))
-    territory = Territory(map, scouts)
+    measured = TeamSpace(map, geometries, forgiving=True)
+    for number, geometry in enumerate(geometries):
+        x, y = measured.space_of(number).nearest_drivable(geometry.start).tolist()
+        geometries[number] = geometry._replace(start=(x, y))
+    team_space = TeamSpace(map, geometries)
     if request.kind == SearchGraph.MESH:
-        if len(territory.outlooks) > 1:
+        if len(team_space.sensor_spaces) > 1:
             raise InputError("the scouts differ, and a mesh is for one kind; ask for a roadmap")
-        return to_graph_message(build_search_graph(*territory.outlooks[0]), territory)
+        return to_graph_message(build_mesh_graph(*team_space.sensor_spaces[0]), team_space)
     if request.kind == SearchGraph.ROADMAP:
-        return to_graph_message(build_atlas(territory, request.margin), territory)
+        return to_graph_message(build_team_roadmap(team_space, request.margin), team_space)
     raise InputError(f"the kind is {request.kind}; give 0 for a roadmap or 1 for a mesh")
 
 
-def _rehearse() -> None:
-    space = Space(Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2)), 0.2, [(2.5, 0.5)])
+def _warm_up() -> None:
+    space = ConfigurationSpace(
+        Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2)), 0.2, [(2.5, 0.5)]
+    )
     build_roadmap(space, 1.0, 0.1)
     visibility(space.map.walls, space.starts, space.starts, 1.0)
     space.distances([(2.5, 0.5), (2.5, 2.5)])

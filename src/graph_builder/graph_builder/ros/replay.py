@@ -7,9 +7,10 @@ from pathlib import Path
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 
-from graph_builder.bags import Entry, map_entries
-from graph_builder.errors import InputError, require_positive
-from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
+from graph_builder.maps.formats.bags import Entry, map_entries
+from mgsp_base.errors import InputError, require_positive
+from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
 
 
 class MapReplayNode(AsyncNode):

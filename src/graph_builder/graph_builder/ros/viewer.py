@@ -11,14 +11,15 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.logging import get_logging_directory
 from rclpy.signals import SignalHandlerOptions
 
-from graph_builder.bags import grid_of
-from graph_builder.errors import InputError
-from graph_builder.map import Map
-from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
-from graph_builder.occupancy import free_area
-from graph_builder.reading import read_map
-from graph_builder.ros.runtime import LATCHED, AsyncNode
-from graph_builder.rviz_view import fitted
+from graph_builder.maps.formats.bags import grid_of
+from graph_builder.maps.map import Map
+from graph_builder.maps.occupancy import free_area
+from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
+from graph_builder.maps.reading import read_map
+from graph_builder.ros.rviz_view import fitted
+from mgsp_base.errors import InputError
+from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.runtime import AsyncNode
 
 _PARAMETERS = {
     "config": "",

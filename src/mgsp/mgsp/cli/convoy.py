@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from graph_builder.errors import blaming
 from mgsp.cli.terminal import FILE, output_option, progress_bar
-from mgsp_planner.convoy.fleet import read_fleet
-from mgsp_planner.convoy.solve import METHODS, plan_convoy
+from mgsp_base.errors import naming_file
+from mgsp_planner.related.convoy.fleet import read_fleet
+from mgsp_planner.related.convoy.solve import METHODS, plan_convoy
 
 
 @click.command(context_settings={"show_default": True})
@@ -32,7 +32,7 @@ def convoy(file: Path, method: str, time_limit: float | None, output: Path | Non
     consumption (fuel per unit of distance) and, if you like, name.
     """
     fleet = read_fleet(file)
-    with blaming(file), progress_bar() as on_progress:
+    with naming_file(file), progress_bar() as on_progress:
         found = plan_convoy(fleet, method=method, time_limit=time_limit, on_progress=on_progress)
     if output is not None:
         found.save(output)

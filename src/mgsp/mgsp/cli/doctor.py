@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from graph_builder.errors import InputError, require_positive
 from mgsp.doctor.examination import examine
 from mgsp.doctor.findings import Finding, Level
 from mgsp.doctor.observations import Request, absolute
+from mgsp_base.errors import InputError, require_positive
 
 _NAMESPACE = re.compile(r"/|(/[A-Za-z_]\w*)+", re.ASCII)
 _COLOURS = {Level.OK: "green", Level.WARNING: "yellow", Level.FAULT: "red"}

@@ -7,16 +7,17 @@ from typing import Any
 
 import click
 
-from graph_builder.errors import InputError, blaming
 from graph_builder.kernels import Floats
-from graph_builder.reading import read_map
+from graph_builder.maps.reading import read_map
 from mgsp.cli.terminal import FILE, MAP_OPTIONS, describe, map_layers, output_option, say_written
-from mgsp.path_files import read_paths
-from mgsp_planner import scoring
-from mgsp_planner.documents import write_document
-from mgsp_planner.settings import Settings
-from mgsp_planner.team import Pose, Robot
-from mgsp_planner.traits import parse_trait
+from mgsp.results.path_files import read_paths
+from mgsp_base.errors import InputError, naming_file
+from mgsp_base.files.documents import write_document
+from mgsp_base.pose import Pose
+from mgsp_planner.model import score as scoring
+from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.robot_traits import parse_trait
+from mgsp_planner.model.settings import Settings
 
 # A search that sees this much less than its plan has still run to its end.
 _NEARLY_ALL = 0.005
@@ -48,7 +49,7 @@ def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: 
     robots = content.robots or [_robot_on(path, n) for n, path in enumerate(content.paths, 1)]
     changes = {name: parse_trait(name, it) for name, it in options.items() if it is not None}
     robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
-    with blaming(file):
+    with naming_file(file):
         score = scoring.evaluate(
             map,
             robots,

@@ -6,7 +6,7 @@ import click
 
 from mgsp import exporting
 from mgsp.cli.terminal import FILE, output_option, say_written
-from mgsp.results import read_result
+from mgsp.results.reading import read_result
 
 
 @click.command(context_settings={"show_default": True})

@@ -6,16 +6,17 @@ from typing import Any
 import click
 import shapely
 
-from graph_builder.errors import InputError, blaming
-from graph_builder.search_graph import Mesh, build_mesh
-from graph_builder.territory import Territory
-from mgsp.cli.mission_options import CommandWithStarts, ground_options, scenario_of
+from graph_builder.graphs.mesh_graph import Mesh, build_mesh
+from graph_builder.graphs.team_space import TeamSpace
+from mgsp.cli.problem_options import CommandWithStarts, geometry_options, scenario_of
 from mgsp.cli.terminal import output_option, say_written
-from mgsp_planner.narrow_gaps import narrow_gap_notice
+from mgsp_base.errors import InputError, naming_file
+from mgsp_planner.model.narrow_gaps import narrow_gap_notice
+from mgsp_planner.model.problem import SearchProblem
 
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
-@ground_options
+@geometry_options
 @output_option("--picture", "Draw it here, as PNG, SVG or PDF.", default="inspection.png")
 def inspect(picture: Path, **options: Any) -> None:
     """Draw what the planner makes of MAP.
@@ -24,38 +25,37 @@ def inspect(picture: Path, **options: Any) -> None:
     weights, on axes in metres for picking starts. MAP may also be a scenario file.
     """
     scenario = scenario_of(options)
-    with blaming(options["file"]):
-        territory = Territory(
-            scenario.map, [robot.scout(scenario.settings.kept_margin) for robot in scenario.robots]
-        )
-        click.echo(_describe(territory))
-        if notice := narrow_gap_notice(territory):
+    with naming_file(options["file"]):
+        problem = SearchProblem(scenario.map, tuple(scenario.robots), scenario.settings)
+        team_space = problem.team_space()
+        click.echo(_describe(team_space))
+        if notice := narrow_gap_notice(team_space):
             click.echo(f"Narrow gaps    {notice}.")
-    mesh = _mesh_of(territory, scenario.settings.triangle_area)
+    mesh = _mesh_of(team_space, scenario.settings.triangle_area)
     from mgsp.pictures.inspection import draw_inspection
 
-    draw_inspection(territory, mesh, picture)
+    draw_inspection(team_space, mesh, picture)
     say_written(picture)
 
 
-def _describe(territory: Territory) -> str:
-    free, spaces = territory.map.free, [space for space, _ in territory.outlooks]
+def _describe(team_space: TeamSpace) -> str:
+    free, spaces = team_space.map.free, [space for space, _ in team_space.sensor_spaces]
     left, bottom, right, top = free.bounds
     reachable = shapely.union_all([space.passable for space in spaces])
-    starts = dict.fromkeys(f"{x:.10g},{y:.10g}" for (x, y), *_ in territory.scouts)
+    starts = dict.fromkeys(f"{x:.10g},{y:.10g}" for (x, y), *_ in team_space.geometries)
     return (
         f"Free           {free.area:.1f} m², in x {left:.2f} to {right:.2f} and y {bottom:.2f} to "
         f"{top:.2f}\n"
-        f"Searchable     {territory.searchable_area():.1f} m²\n"
+        f"Searchable     {team_space.searchable_area():.1f} m²\n"
         f"Reachable      {reachable.area:.1f} m² for a robot's centre\n"
         f"Start          {' '.join(starts)}"
     )
 
 
-def _mesh_of(territory: Territory, triangle_area: float | None) -> Mesh | None:
+def _mesh_of(team_space: TeamSpace, triangle_area: float | None) -> Mesh | None:
     """Return the mesh for the first kind of robot, or say why there is none."""
     try:
-        mesh = build_mesh(*territory.outlooks[0], triangle_area)
+        mesh = build_mesh(*team_space.sensor_spaces[0], triangle_area)
     except InputError as error:
         click.echo(f"Mesh           none, as {error}")
         return None

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import click
 
-from mgsp_planner.countdown import HURRY
+from mgsp_planner.optimisation.countdown import STOP_EARLY
 
 _NOTICE = b"\nFinishing with the best so far. Press Ctrl-C again to quit without it.\n"
 
@@ -20,23 +20,23 @@ def keeping_the_best() -> Iterator[threading.Event]:
 
     The block then runs to its end, after which the command counts as interrupted.
     """
-    hurry, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+    stop_early, usual = threading.Event(), signal.getsignal(signal.SIGINT)
 
     def on_interrupt(*_: object) -> None:
         signal.signal(signal.SIGINT, usual)
-        hurry.set()
+        stop_early.set()
         # A signal may come in the middle of a buffered write, which must not be entered again.
         os.write(sys.stderr.fileno(), _NOTICE)
 
     listens = callable(usual) and threading.current_thread() is threading.main_thread()
-    token = HURRY.set(hurry)
+    token = STOP_EARLY.set(stop_early)
     if listens:
         signal.signal(signal.SIGINT, on_interrupt)
     try:
-        yield hurry
+        yield stop_early
     finally:
-        HURRY.reset(token)
+        STOP_EARLY.reset(token)
         if listens:
             signal.signal(signal.SIGINT, usual)
-    if hurry.is_set():
+    if stop_early.is_set():
         raise click.Abort

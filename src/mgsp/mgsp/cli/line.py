@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from graph_builder.errors import blaming
 from mgsp.cli.terminal import FILE, output_option
-from mgsp_planner.line.solve import METHODS, order_stops
-from mgsp_planner.line.stops import read_stops
+from mgsp_base.errors import naming_file
+from mgsp_planner.related.line.solve import METHODS, order_stops
+from mgsp_planner.related.line.stops import read_stops
 
 
 @click.command(context_settings={"show_default": True})
@@ -29,7 +29,7 @@ def line(file: Path, start: float, method: str, output: Path | None) -> None:
     position, and after (the stop that must come earlier, if any).
     """
     stops = read_stops(file, start=start)
-    with blaming(file):
+    with naming_file(file):
         trip = order_stops(stops, method=method)
     if output is not None:
         trip.save(output)

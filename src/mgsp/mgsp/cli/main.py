@@ -9,7 +9,7 @@ from importlib import import_module
 
 import click
 
-from graph_builder.errors import InputError
+from mgsp_base.errors import InputError
 
 _COMMANDS = ["inspect", "plan", "simulate", "report", "export", "evaluate", "team-size"]
 _COMMANDS += ["solve", "line", "roads", "convoy", "doctor"]

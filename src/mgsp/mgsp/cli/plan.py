@@ -8,14 +8,14 @@ from typing import Any
 import click
 
 import mgsp
-from graph_builder.errors import InputError
 from graph_builder.kernels import Floats
 from mgsp.cli.interruption import keeping_the_best
-from mgsp.cli.mission_options import CommandWithStarts, mission_options, scenario_of
+from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
 from mgsp.cli.terminal import FILE, describe, output_option, progress_bar, say_written
-from mgsp_planner.narrow_gaps import narrow_gap_notice
-from mgsp_planner.plan import Plan, Route
-from mgsp_planner.scenario import Scenario
+from mgsp_base.errors import InputError
+from mgsp_planner.model.narrow_gaps import narrow_gap_notice
+from mgsp_planner.model.plan import Plan, Route
+from mgsp_planner.model.scenario import Scenario
 
 _COVERAGE_NOISE = 0.002
 # A lower coverage is suggested if a search takes this many times as long, and so many seconds.
@@ -24,7 +24,7 @@ _LONG_TAIL, _LONG_SEARCH = 2.2, 120
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
 @click.option("--robots", type=int, metavar="N", help="Team size.  [default: one a start]")
-@mission_options
+@problem_options
 @click.option("--seen", type=FILE, help="Paths searched already: a plan, a run, a bag or CSV.")
 @output_option("--output", "Write the plan here, as JSON.")
 @output_option("--picture", "Draw the plan here, as PNG, SVG or PDF.")
@@ -36,7 +36,7 @@ def plan(seen: Path | None, output: Path | None, picture: Path | None, **options
     """
     scenario = scenario_of(options)
     # Like the planner, this is loaded only now, so that a bad map is refused without that wait.
-    from mgsp.path_files import read_paths
+    from mgsp.results.path_files import read_paths
 
     earlier = read_paths(seen).all_searched() if seen else []
     with keeping_the_best():
@@ -71,12 +71,12 @@ def _summary(plan: Plan) -> str:
     hidden = plan.out_of_reach_area
     if hidden > 0.005 * plan.searchable_area:
         lines.append(f"Out of reach   {hidden:.1f} m² of free space, which no robot can get to see")
-    if notice := narrow_gap_notice(plan.territory()):
+    if notice := narrow_gap_notice(plan.team_space()):
         lines.append(f"Narrow gaps    {notice}.")
     nearly = plan.curve[plan.curve[:, 1] >= 0.95, 0].min(initial=math.inf)
     if plan.method != "paper" and plan.makespan > max(_LONG_TAIL * nearly, _LONG_SEARCH):
         lines.append(
-            f"95% is seen by {nearly:.0f} s. To skip the last nooks, give --coverage 0.95."
+            f"95% is seen by {nearly:.0f} s. To skip the last hidden corners, give --coverage 0.95."
         )
     return "\n".join([*lines, *map(_describe, plan.routes)])
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from graph_builder.errors import blaming
 from mgsp.cli.terminal import FILE, output_option, progress_bar, say_written
 from mgsp.report.page import write_report
-from mgsp.results import read_result
+from mgsp.results.reading import read_result
+from mgsp_base.errors import naming_file
 
 
 @click.command()
@@ -19,7 +19,7 @@ def report(file: Path, compare: bool, title: str | None, output: Path | None) ->
     """Make one HTML page of a plan or a run, which works offline."""
     result = read_result(file)
     output = output or file.with_name(f"{file.name.removesuffix('.json')}.html")
-    with blaming(file), progress_bar() as on_progress:
+    with naming_file(file), progress_bar() as on_progress:
         write_report(
             result, output, title=title or file.name, compare=compare, on_progress=on_progress
         )

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from graph_builder.errors import blaming
 from mgsp.cli.terminal import FILE, output_option, progress_bar, tabulated
-from mgsp_planner.roads.files import read_roads
-from mgsp_planner.roads.planning import DEFAULT_ITERATIONS, plan_tours
-from mgsp_planner.roads.tours import TourPlan
+from mgsp_base.errors import naming_file
+from mgsp_planner.related.roads.files import read_roads
+from mgsp_planner.related.roads.planning import DEFAULT_ITERATIONS, plan_tours
+from mgsp_planner.related.roads.tours import TourPlan
 
 _HEADER = ("Level", "Places", "Hand-overs", "Vehicles", "Longest", "Total")
 
@@ -53,7 +53,7 @@ def roads(
     ROADS.csv has the columns from, to, length and level. Level 1 is the widest, and a vehicle
     fits the roads of its own level and all wider ones.
     """
-    with blaming(network), progress_bar() as on_progress:
+    with naming_file(network), progress_bar() as on_progress:
         plan = plan_tours(
             read_roads(network),
             depot,

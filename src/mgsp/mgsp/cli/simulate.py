@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from graph_builder.errors import InputError
 from mgsp.cli.terminal import FILE, output_option, progress_bar, say_written
-from mgsp_planner.mission.rules import Outcome
-from mgsp_planner.plan import Plan
-from mgsp_planner.team import parse_numbers
-from search_sim import simulation
-from search_sim.faults import HABITS, parse_faults
-from search_sim.run import Run
+from mgsp_base.errors import InputError
+from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.robot import parse_numbers
+from search_sim.embedded import simulation
+from search_sim.embedded.faults import HABITS, parse_faults
+from search_sim.embedded.run import Run
 
 _SHOWN_PLACES = 5
 
@@ -27,7 +27,7 @@ def _fault_option(name: str, form: str, description: str) -> Any:
 @_fault_option("--fail", "NAME@SECONDS", "The robot stops and falls silent for good.")
 @_fault_option("--silent", "NAME@FROM[:UNTIL]", "The robot is cut off from the planner.")
 @_fault_option("--stuck", "NAME@FROM[:UNTIL]", "The robot cannot move.")
-@_fault_option("--slow", "NAME@SHARE", "The robot makes only this share of its speed.")
+@_fault_option("--slow", "NAME@FRACTION", "The robot makes only this fraction of its speed.")
 @_fault_option("--obstacle", "X,Y,RADIUS", "A disc that is not on the map.")
 @_fault_option("--habit", "NAME", f"A bad habit of Nav2: {', '.join(HABITS)} or all.")
 @click.option("--pose-noise", default=0.0, metavar="M", help="The largest error of a position.")
@@ -63,7 +63,9 @@ def _summary(run: Run) -> str:
         f"Coverage       {run.coverage:.1%}",
     ]
     if run.outcome is Outcome.INCOMPLETE:
-        places = [f"{share:.2%} at {x:.1f},{y:.1f}" for x, y, share in run.unseen[:_SHOWN_PLACES]]
+        places = [
+            f"{fraction:.2%} at {x:.1f},{y:.1f}" for x, y, fraction in run.unseen[:_SHOWN_PLACES]
+        ]
         lines.append(f"Unseen         {', '.join(places)}")
     if run.min_separation is not None:
         lines.append(f"Separation     {run.min_separation:.2f} m at the least")

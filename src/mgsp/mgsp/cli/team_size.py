@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from mgsp.cli.interruption import keeping_the_best
-from mgsp.cli.mission_options import CommandWithStarts, mission_options, scenario_of
 from mgsp.cli.plan import plan_scenario
+from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
 from mgsp.cli.terminal import output_option, say_written, tabulated
-from mgsp_planner.documents import write_document
-from mgsp_planner.scoring import Score
+from mgsp_base.files.documents import write_document
+from mgsp_planner.model.score import Score
 
 _USUAL_MOST = 6
 _HEADER = (
@@ -32,7 +32,7 @@ _HEADER = (
     metavar="N",
     help=f"The largest team.  [default: one a start if there are several, or {_USUAL_MOST}]",
 )
-@mission_options
+@problem_options
 @output_option("--output", "Write the figures here, as JSON.")
 @output_option("--picture", "Plot them here, as PNG, SVG or PDF.", default="team-size.png")
 def team_size(output: Path | None, picture: Path, **options: Any) -> None:
@@ -42,11 +42,11 @@ def team_size(output: Path | None, picture: Path, **options: Any) -> None:
     `mgsp plan`, and the time limit is for each size. Of a scenario's robots, the first go first.
     """
     scenario, scores = scenario_of(options, unsized=_USUAL_MOST), list[Score]()
-    with keeping_the_best() as hurry:
+    with keeping_the_best() as stop_early:
         for size in range(1, len(scenario.robots) + 1):
             team = replace(scenario, robots=scenario.robots[:size])
             plan = plan_scenario(team, options["file"], label=f"Team of {size}")
-            if hurry.is_set() and scores:
+            if stop_early.is_set() and scores:
                 break
             scores.append(plan)
         click.echo(_table(scores))

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import click
 from tqdm import tqdm
 
-from graph_builder.progress import OnProgress, Progress
 from mgsp.pictures.formats import picture_format
+from mgsp_base.progress import OnProgress, Progress
 
 if TYPE_CHECKING:
-    from mgsp_planner.scoring import Score
+    from mgsp_planner.model.score import Score
 
 FILE = click.Path(path_type=Path, readable=False)
 # By the arguments of `read_map` that they stand for.

@@ -36,7 +36,7 @@ LIBRARIES = (
     Library("rosbags", "rosbags.highlevel", "0.11.9", "reading and recording bags"),
     Library("triangle", "triangle", "20230923", "the paper's mesh"),
 )
-_RCLPY, _LISTENER = "rclpy.node", "mgsp.ros.survey"
+_RCLPY, _LISTENER = "rclpy.node", "mgsp.ros.doctor_listener"
 _INTERFACES = {
     "nav2_msgs.action": "Install it with `apt install ros-$ROS_DISTRO-nav2-msgs`.",
     "mgsp_interfaces.msg": "Run `colcon build`, then source the workspace's install/setup.bash.",

@@ -39,13 +39,13 @@ def examine(
 def _examine_robots(
     computer: Computer, from_file: MapCheck | None, request: Request
 ) -> Iterator[Section]:
-    from mgsp.ros.survey import RosError, survey
+    from mgsp.ros.doctor_listener import RosError, observe
 
     if from_file:
         robots = request.robots or tuple(map(absolute, from_file.robots))
         request = replace(request, robots=robots, has_map_file=True)
     try:
-        seen = survey(request)
+        seen = observe(request)
     except RosError as error:
         message = f"They were not checked, since ROS does not start: {error}"
         advice = "Check ROS_DOMAIN_ID, RMW_IMPLEMENTATION, and that ROS_HOME can be written to."

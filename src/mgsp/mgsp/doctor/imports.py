@@ -62,7 +62,7 @@ def report_on(names: Sequence[str]) -> None:
 def _try_module(name: str) -> Attempt:
     if name == "numba":
         # The nodes import it by this way, which steps round an old coverage.
-        import_module("graph_builder.numba_import")
+        import_module("graph_builder.kernels.numba_import")
     module = import_module(name)
     return Attempt(version=str(getattr(module, "__version__", "")), place=module.__file__)
 

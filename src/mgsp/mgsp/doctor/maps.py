@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from graph_builder.errors import InputError
 from mgsp.doctor.findings import Finding, Level
 from mgsp.doctor.observations import GRID, Observation
+from mgsp_base.errors import InputError
 
 if TYPE_CHECKING:
-    from graph_builder.map import Map
+    from graph_builder.maps.map import Map
 
 UNREAD = Finding(Level.SKIPPED, "Map", "It cannot be read until the faults above are mended.")
 
@@ -23,14 +23,14 @@ class MapCheck(NamedTuple):
 
 def check_map_file(file: Path, **reading: Any) -> MapCheck:
     """Read a map or a scenario as a plan would, with these arguments for `read_map`."""
-    from graph_builder.reading import read_map
-    from mgsp_planner.scenario_file import is_scenario, read_outline
+    from graph_builder.maps.reading import read_map
+    from mgsp_planner.model.scenario_file import is_scenario, read_builder
 
     given = {name: value for name, value in reading.items() if value is not None}
     try:
         if not is_scenario(file):
             return _usable(read_map(file, **given), str(file))
-        outline = read_outline(file)
+        outline = read_builder(file)
         check = _usable(read_map(outline.map, **outline.layers | given), str(outline.map))
     except InputError as error:
         return MapCheck(Finding(Level.FAULT, "Map", str(error)))
@@ -47,9 +47,9 @@ def check_map_topic(seen: Observation, can_read: bool) -> MapCheck:
         return MapCheck(Finding(Level.FAULT, "Map", *_why_unheard(seen)))
     if not can_read:
         return MapCheck(UNREAD)
-    from graph_builder.bags import grid_of
-    from graph_builder.map import Map
-    from graph_builder.occupancy import free_area
+    from graph_builder.maps.formats.bags import grid_of
+    from graph_builder.maps.map import Map
+    from graph_builder.maps.occupancy import free_area
 
     try:
         return _usable(Map(free_area(grid_of(seen.grid))), seen.map_topic)

@@ -9,7 +9,7 @@ from mgsp.doctor.findings import Finding, Level
 from mgsp.doctor.observations import ACTION_STATUS, TRANSFORMS, Observation, RobotObservation
 
 if TYPE_CHECKING:
-    from graph_builder.map import Map
+    from graph_builder.maps.map import Map
 
 # Metres from free space. A robot may have been mapped as an obstacle where it stands.
 _OFF_THE_MAP = 0.5

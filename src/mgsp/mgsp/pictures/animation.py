@@ -10,9 +10,9 @@ from PIL import Image
 
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import CUT_OFF, SEEN, WALL, colour_of
-from mgsp.playback import Playback
-from mgsp.results import Result
-from mgsp_planner.documents import write_atomically
+from mgsp.pictures.playback import Playback
+from mgsp.results.reading import Result
+from mgsp_base.files.documents import write_atomically
 
 _FRAMES, _DPI = 80, 72
 _FRAME_MS, _LAST_FRAME_MS = 120, 2500
@@ -53,14 +53,16 @@ def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
     frames = []
     for time in times:
         floor.set_data(shades[np.where(np.isnan(seen_at), 2, seen_at <= time + 1e-9)])
-        for (trail, token), track in zip(robots, playback.tracks, strict=True):
-            x, y = (float(np.interp(time, track[:, 0], track[:, axis])) for axis in (1, 2))
-            trail.set_data(*np.vstack([track[track[:, 0] <= time, 1:3], (x, y)]).T)
+        for (trail, token), trajectory in zip(robots, playback.tracks, strict=True):
+            x, y = (
+                float(np.interp(time, trajectory[:, 0], trajectory[:, axis])) for axis in (1, 2)
+            )
+            trail.set_data(*np.vstack([trajectory[trajectory[:, 0] <= time, 1:3], (x, y)]).T)
             disc = {"boxstyle": "circle,pad=0.2", "fc": trail.get_color(), "ec": "white"}
             token.set(position=(x, y), bbox=disc)
         ending = f", {run.outcome.value}" if run and time == times[-1] else ""
-        share = np.interp(time, *playback.score.curve.T)
-        axes.set_title(f"{time:.0f} s, {share:.0%} seen{ending}")
+        fraction = np.interp(time, *playback.score.curve.T)
+        axes.set_title(f"{time:.0f} s, {fraction:.0%} seen{ending}")
         canvas.draw()
         # The layout is settled by the first frame.
         figure.set_layout_engine("none")

@@ -12,15 +12,15 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path as Outline
+from matplotlib.path import Path as ScenarioBuilder
 
 from graph_builder.kernels import Floats
-from graph_builder.map import Map
-from graph_builder.polygons import polygons_of
-from graph_builder.prior import Prior
+from graph_builder.maps.map import Map
+from graph_builder.maps.polygons import polygons_of
+from graph_builder.maps.prior import Prior
 from mgsp.pictures.formats import picture_format
 from mgsp.pictures.palette import WALL
-from mgsp_planner.documents import write_atomically
+from mgsp_base.files.documents import write_atomically
 
 _LIKELY = (0.94, 0.89, 0.26)
 _LONGEST_LABEL = 32
@@ -75,8 +75,10 @@ def fill(axes: Axes, region: shapely.Geometry, **style: Any) -> None:
     # Matplotlib tells holes by their winding, which `normalize` makes opposite to the border's.
     rings = shapely.get_rings(shapely.get_parts(shapely.normalize(region)))
     if len(rings):
-        outlines = [Outline(shapely.get_coordinates(ring), closed=True) for ring in rings]
-        axes.add_artist(PathPatch(Outline.make_compound_path(*outlines), linewidth=0, **style))
+        outlines = [ScenarioBuilder(shapely.get_coordinates(ring), closed=True) for ring in rings]
+        axes.add_artist(
+            PathPatch(ScenarioBuilder.make_compound_path(*outlines), linewidth=0, **style)
+        )
 
 
 def add_legend(figure: Figure, artists: Sequence[Artist]) -> None:

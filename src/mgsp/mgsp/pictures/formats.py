@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from graph_builder.errors import InputError
+from mgsp_base.errors import InputError
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 

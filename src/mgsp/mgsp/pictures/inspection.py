@@ -9,18 +9,18 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from graph_builder.search_graph import Mesh
-from graph_builder.territory import Territory
+from graph_builder.graphs.mesh_graph import Mesh
+from graph_builder.graphs.team_space import TeamSpace
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import CUT_OFF, SEEN, WALL
-from mgsp.raster import Raster
+from mgsp.pictures.raster import Raster
 
 _REACHABLE = "#8ec7ec"
 
 
-def draw_inspection(territory: Territory, mesh: Mesh | None, file: Path) -> None:
+def draw_inspection(team_space: TeamSpace, mesh: Mesh | None, file: Path) -> None:
     """Save a picture of the free, the searchable and the reachable space, and of any `mesh`."""
-    left, bottom, right, top = territory.map.free.bounds
+    left, bottom, right, top = team_space.map.free.bounds
     aspect, panels = (
         float(np.clip((top - bottom) / (right - left), 0.15, 2)),
         1 + (mesh is not None),
@@ -29,20 +29,20 @@ def draw_inspection(territory: Territory, mesh: Mesh | None, file: Path) -> None
     rows, columns = (panels, 1) if aspect < 0.7 else (1, panels)
     figure = Figure((columns * (width + 0.6), rows * (width * aspect + 0.5)), layout="constrained")
     spaces, *others = figure.subplots(rows, columns, squeeze=False).ravel()
-    _plot_spaces(spaces, territory)
+    _plot_spaces(spaces, team_space)
     if mesh is not None:
-        _plot_mesh(figure, others[0], territory, mesh)
+        _plot_mesh(figure, others[0], team_space, mesh)
     for axes in (spaces, *others):
-        drawing.mark_starts(axes, np.array([scout.start for scout in territory.scouts]))
+        drawing.mark_starts(axes, np.array([geometry.start for geometry in team_space.geometries]))
         axes.locator_params(nbins=14, steps=[1, 2, 5, 10])
     drawing.add_legend(figure, [*spaces.patches, *spaces.collections])
     drawing.save(figure, file)
 
 
-def _plot_spaces(axes: Axes, territory: Territory) -> None:
-    map, raster = territory.map, Raster(territory)
+def _plot_spaces(axes: Axes, team_space: TeamSpace) -> None:
+    map, raster = team_space.map, Raster(team_space)
     drawing.plot_map(axes, map)
-    reachable = shapely.union_all([space.passable for space, _ in territory.outlooks])
+    reachable = shapely.union_all([space.passable for space, _ in team_space.sensor_spaces])
     drawing.fill(
         axes, reachable, facecolor=_REACHABLE, zorder=1.2, gid="reachable (robot's centre)"
     )
@@ -58,8 +58,8 @@ def _plot_spaces(axes: Axes, territory: Territory) -> None:
     axes.grid(color="black", alpha=0.25, linewidth=0.5)
 
 
-def _plot_mesh(figure: Figure, axes: Axes, territory: Territory, mesh: Mesh) -> None:
-    drawing.plot_map(axes, territory.map)
+def _plot_mesh(figure: Figure, axes: Axes, team_space: TeamSpace, mesh: Mesh) -> None:
+    drawing.plot_map(axes, team_space.map)
     starts = len(mesh.vertices) - np.count_nonzero(mesh.kept)
     lines = {"edgecolor": WALL, "linewidth": 0.3}
     axes.add_collection(PolyCollection(mesh.triangles[~mesh.kept], facecolor="none", **lines))  # type: ignore[arg-type]

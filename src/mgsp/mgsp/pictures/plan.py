@@ -8,9 +8,9 @@ from matplotlib.patches import Wedge
 
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import CUT_OFF, EARLIER, UNSEEN, colour_of, dashes_of
-from mgsp_planner.plan import Plan, Route
-from mgsp_planner.scoring import already_seen, scoring_samples
-from mgsp_planner.tracks import earlier_sweeps
+from mgsp_planner.model.plan import Plan, Route
+from mgsp_planner.model.score import already_seen, scoring_samples
+from mgsp_planner.model.trajectory import earlier_trajectories
 
 _MOST_IN_LEGEND = 12
 
@@ -31,10 +31,10 @@ def draw_plan(plan: Plan, file: str | Path) -> None:
 def plot_plan(axes: Axes, plan: Plan) -> None:
     """Draw the map, the routes and what stays unseen. Legend entries are the artists' `gid`."""
     robots = [route.robot for route in plan.routes]
-    territory = plan.territory()
+    team_space = plan.team_space()
     drawing.plot_map(axes, plan.map)
-    drawing.fill(axes, territory.cut_off(), facecolor=CUT_OFF, gid="out of reach")
-    shut_off = territory.behind_narrow_gaps()[1]
+    drawing.fill(axes, team_space.cut_off(), facecolor=CUT_OFF, gid="out of reach")
+    shut_off = team_space.behind_narrow_gaps()[1]
     drawing.dot(
         axes, shut_off, s=8, marker="x", color=EARLIER, linewidths=0.5, gid="behind a narrow gap"
     )
@@ -48,15 +48,18 @@ def plot_plan(axes: Axes, plan: Plan) -> None:
         drawing.dot(axes, route.waypoints, s=12, color=colour)
         _mark_duties(axes, route, colour)
     drawing.mark_starts(axes, np.array([robot.start for robot in robots]))
-    sweeps = earlier_sweeps([robot.sensor for robot in robots], plan.seen)
-    samples, sweeps = scoring_samples(territory), sweeps + [route.sweep for route in plan.routes]
-    unseen = samples[~already_seen(plan.map.walls, samples, sweeps)]
+    trajectories = earlier_trajectories([robot.sensor for robot in robots], plan.seen)
+    samples, trajectories = (
+        scoring_samples(team_space),
+        trajectories + [route.sensor_trajectory for route in plan.routes],
+    )
+    unseen = samples[~already_seen(plan.map.walls, samples, trajectories)]
     drawing.dot(axes, unseen, s=5, marker="s", color=UNSEEN, linewidths=0, gid="unseen")
 
 
 def _mark_duties(axes: Axes, route: Route, colour: str) -> None:
     """Draw a fan for each turn to look, and number the checkpoints."""
-    robot, (_, *places, yaws) = route.robot, route.track.T
+    robot, (_, *places, yaws) = route.robot, route.trajectory.T
     for turn in route.turns:
         # The row before the one that ends this turn has the heading that it begins from.
         there = (np.column_stack(places) == route.path[turn.waypoint]).all(axis=1)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import EARLIER, colour_of
-from mgsp_planner.scoring import Score
+from mgsp_planner.model.score import Score
 
 _MOST_LABELS = 12
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.errors import InputError
-from graph_builder.progress import OnProgress, Progress
 from mgsp.pictures.palette import colour_of
-from mgsp.playback import Playback
-from mgsp_planner.plan import Plan
-from mgsp_planner.planning import plan_search
-from mgsp_planner.scoring import Score
-from mgsp_planner.settings import METHODS, Settings
+from mgsp.pictures.playback import Playback
+from mgsp.planning import plan_search
+from mgsp_base.errors import InputError
+from mgsp_base.progress import OnProgress, Progress
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.score import Score
+from mgsp_planner.model.settings import METHODS, Settings
 
 # Where the plot lies in the chart's own units.
 LEFT, RIGHT, TOP, BOTTOM = 46, 390, 10, 200

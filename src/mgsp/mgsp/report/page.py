@@ -8,16 +8,16 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from graph_builder.packing import packed
-from graph_builder.polygons import polygons_of
-from graph_builder.progress import OnProgress, Progress, ignore_progress
+from graph_builder.maps.polygons import polygons_of
 from mgsp.pictures import palette
-from mgsp.playback import Playback
+from mgsp.pictures.playback import Playback
 from mgsp.report import chart
 from mgsp.report.sheet import Sheet
-from mgsp.results import Result
-from mgsp_planner.documents import write_atomically
-from mgsp_planner.tracks import length_of
+from mgsp.results.reading import Result
+from mgsp_base.files.documents import write_atomically
+from mgsp_base.files.packing import packed
+from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_planner.model.trajectory import length_of
 
 _FOLDER = Path(__file__).parent
 # A cell's time is stored in so many steps of the duration. The next two numbers are for cells that
@@ -79,13 +79,15 @@ def _robots(playback: Playback) -> list[dict[str, Any]]:
     return [
         {
             "route": route,
-            "path": track[:, 1:3],
+            "path": trajectory[:, 1:3],
             "share": share,
             "colour": palette.colour_of(number),
-            "driven": length_of(track[:, 1:3]),
-            "stopped": track[1:][np.diff(track[:, 1:], axis=0).any(axis=1), 0].max(initial=0),
+            "driven": length_of(trajectory[:, 1:3]),
+            "stopped": trajectory[1:][np.diff(trajectory[:, 1:], axis=0).any(axis=1), 0].max(
+                initial=0
+            ),
         }
-        for number, (route, track, share) in enumerate(rows)
+        for number, (route, trajectory, share) in enumerate(rows)
     ]
 
 

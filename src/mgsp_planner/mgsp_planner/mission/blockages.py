@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from graph_builder.walls import Point
+from mgsp_base.pose import Point
 from mgsp_planner.mission.zones import Zone, gaps_to
 
 # Metres to either side of a failed leg that are closed at first, and after a careful second try.
@@ -14,9 +14,9 @@ _CAREFUL_WITHIN = 1.5
 
 @dataclass
 class Blockages:
-    """An executor does not say where on a leg it was stopped, so the whole leg is `presumed` shut.
+    """An executor does not say where it was stopped, so its whole leg is `presumed` blocked.
 
-    That may shut too much, and a door may open again. Once nothing else is left to search, those
+    That may close too much, and a door may open again. Once nothing else is left to search, those
     blockages become `suspect`: they are tried again in short steps, and what fails then is `firm`.
     """
 
@@ -30,7 +30,7 @@ class Blockages:
         return self.presumed + self.firm
 
     def add(self, stopped_at: Point, goal: Point) -> Zone:
-        """Shut the leg from just ahead of a robot to the `goal` that it did not reach."""
+        """Close the leg from just ahead of a robot to the `goal` that it did not reach."""
         careful = self.calls_for_care(stopped_at)
         reach, length = _NARROW if careful else _WIDE, max(math.dist(stopped_at, goal), 1e-9)
         ends = [
@@ -50,11 +50,11 @@ class Blockages:
             if zone in zones:
                 zones.remove(zone)
 
-    def doubt(self) -> bool:
+    def reopen(self) -> bool:
         """Open the presumed blockages for a second try, and tell whether there were any."""
         self.suspect += self.presumed
-        doubted, self.presumed = bool(self.presumed), []
-        return doubted
+        were_any, self.presumed = bool(self.presumed), []
+        return were_any
 
     def calls_for_care(self, position: Point) -> bool:
         """Tell whether a robot at `position` is near a suspect blockage."""

@@ -3,45 +3,38 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from mgsp_planner.mission.corners import bends
-from mgsp_planner.mission.ground import Ground
-from mgsp_planner.mission.homing import Homing
-from mgsp_planner.mission.member import Condition, Member
-from mgsp_planner.mission.replanning import Replan, Searcher, Shares
-from mgsp_planner.mission.roster import Need, Roster
-from mgsp_planner.mission.rules import Outcome, Phase, Rules
-from mgsp_planner.mission.seen import SeenArea
-from mgsp_planner.mission.share import Share
-from mgsp_planner.mission.traffic import Traffic
-from mgsp_planner.mission.vehicle import Vehicle
+from mgsp_base.protocol import Activity, ProgressReport
+from mgsp_base.stopwatch import Stopwatch
+from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.health import TeamMonitor
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.replan_schedule import ReplanSchedule, Urgency
+from mgsp_planner.mission.replanning import Replan, Routes
+from mgsp_planner.mission.return_home import ReturnHome, up_to_parking
+from mgsp_planner.mission.robot_state import RobotState
+from mgsp_planner.mission.route_corners import bends
+from mgsp_planner.mission.states import (
+    SEARCH_TRANSITIONS,
+    Outcome,
+    Phase,
+    SearchState,
+    SearchTrigger,
+    StateMachine,
+)
+from mgsp_planner.mission.traffic.control import TrafficControl
 from mgsp_planner.mission.zones import Zone
-from mgsp_planner.team import Pose, Robot
-from mgsp_planner.tracks import Sweep, drive
-from robot_executor.course import Course
-from robot_executor.protocol import Activity, Report
-from robot_executor.stopwatch import Stopwatch
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.trajectory import SensorTrajectory, earlier_trajectories, looks_along
 
-# A robot is cleared for this many seconds of driving, but no less than so many metres; near a
-# suspect blockage, for less.
-_HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 5.5, 1.5, 0.7
-# Seconds that a plan stands before anything but a fault replaces it.
-_CALM = 5.0
-# Seconds of driving by which a new plan starts ahead of a robot.
-_PLANNING_TIME = 1.0
-# Seconds for which a robot that was hopelessly jammed is planned round.
-_SITTING_OUT = 60.0
-# After so many plans that show nothing new, blockages are doubted, and then the search given up.
+# After so many plans that show nothing new, blockages are reopened, and then the search given up.
 _PATIENT_PLANS, _MOST_FRUITLESS_PLANS = 3, 30
 # After so many, a robot that is jammed yet again counts as stuck, and the others get their turn.
 _BOXED_IN_PLANS = 10
-# The gain in coverage that shows a cautious plan to have worked.
-_BREAKTHROUGH = 0.02
-# The coverage is measured on samples, so this share of what may stay unseen is seen as well.
+# The coverage is measured on samples, so this fraction of what may stay unseen is seen as well.
 _GUARD = 0.05
 # Coverage. If the others' routes miss the aim by this, a robot that is done helps out at once.
 _SHORTFALL = 0.003
@@ -62,49 +55,59 @@ class Event(NamedTuple):
 
 
 class Mission:
-    """Nothing here blocks or waits. Whoever owns a mission does this several times a second:
+    """Carries out the search of a `problem`. `states.py` has the states that it goes through.
 
-    1. Passes each executor's report to `hear`, and calls `update`.
-    2. Delivers each vehicle's `order` and `clearance`.
+    Nothing here blocks or waits. Whoever owns a mission does this several times a second:
+
+    1. Passes each executor's report to `on_report`, and calls `update`.
+    2. Delivers each robot's `command` and `reservation`, from `team.traffic_states()`.
     3. Runs whatever `next_replan` returns, in any thread, and gives the result to `adopt`.
 
-    Orders get revisions above `revision`. Once there is an `outcome`, the robots are stopped.
+    Commands get revisions above `revision`. Once there is an `outcome`, the robots are stopped.
     """
 
     def __init__(
         self,
-        ground: Ground,
-        seen: SeenArea,
-        rules: Rules,
+        problem: SearchProblem,
+        roadmap: MissionRoadmap,
+        belief: Belief,
         *,
         elapsed: float = 0.0,
         revision: int = 0,
     ) -> None:
-        self.ground, self.seen, self.rules = ground, seen, rules
-        self.roster = Roster(rules, self.note)
-        self.phase = Phase.SEARCHING
+        self.problem, self.roadmap, self.belief = problem, roadmap, belief
+        self.team = TeamMonitor(problem.mission, belief.blockages, self.note)
         self.outcome: Outcome | None = None
         self.reason = ""
         self.events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self.on_event: Callable[[Event], None] = lambda _: None
         self.plans = 0
+        self._machine = StateMachine(SEARCH_TRANSITIONS, SearchState.SEARCHING)
+        self._schedule = ReplanSchedule()
+        # What is being computed, in the state REPLANNING.
+        self._replan: Replan | None = None
+        self._traffic_control = TrafficControl(problem.mission, belief.blockages)
+        self._return_home = ReturnHome(self.team, self._traffic_control)
         self._revision = revision
         self._stopwatch = Stopwatch(elapsed)
-        self._ended_at = math.inf
-        self._traffic = Traffic(rules.gap + 2 * rules.pose_error)
-        self._homing = Homing(self.roster, self._traffic)
-        self._aim = rules.coverage + _GUARD * (1 - rules.coverage)
-        self._need, self._planned_at = Need.NOW, -math.inf
-        self._replan: Replan | None = None
-        self._jammed_at: dict[Member, float] = {}
-        # Since when planning has found nothing to do, and how many plans have shown nothing new.
-        self._dry_since = math.inf
-        self._fruitless, self._coverage_planned = 0, -1.0
-        self._coverage_due = 0.0
+        self._ended_at, self._coverage_due = math.inf, 0.0
+        sensors = [roadmap.sensor_of(robot) for robot in problem.robots]
+        for earlier in earlier_trajectories(sensors, problem.seen):
+            belief.add_looks(looks_along(earlier)[:, 1:].tolist(), earlier.sensor)
+
+    @property
+    def state(self) -> SearchState:
+        """How the search stands."""
+        return self._machine.state
+
+    @property
+    def phase(self) -> Phase:
+        """What the team is doing."""
+        return self.state.phase
 
     @property
     def time(self) -> float:
-        """Seconds from setting off until now, or until the outcome."""
+        """Seconds from the start until now, or until the outcome."""
         return min(self._stopwatch.elapsed, self._ended_at)
 
     def note(self, robot: str, text: str) -> None:
@@ -112,268 +115,239 @@ class Mission:
         self.events.append(Event(self._stopwatch.elapsed, robot, text))
         self.on_event(self.events[-1])
 
-    def enlist(self, robot: Robot, report: Report | None = None) -> Member:
+    def add_robot(self, robot: Robot, report: ProgressReport | None = None) -> RobotState:
         """Add a robot. Until it has reported, it is taken to stand at its start."""
         start = robot.start.x, robot.start.y
-        report = report or Report(0, start, robot.start.yaw, 0, Activity.DONE, 0.0, start)
-        member = Member(
-            robot,
-            report,
-            self.rules.berth(robot.radius, report.pose_error),
-            self._revision,
-            self._stopwatch.elapsed,
-        )
-        member.vehicle.find_bends = lambda path: bends(self.ground.router_of(robot).roadmap, path)
-        self.roster.members[robot.name] = member
-        self._need = max(self._need, Need.SOON)
-        return member
+        report = report or ProgressReport(0, start, robot.start.yaw, 0, Activity.DONE, 0.0, start)
+        radius = self.problem.mission.safety_radius(robot.radius, report.pose_error)
+        state = RobotState(robot, report, radius, self._revision, self._stopwatch.elapsed)
+        state.traffic.find_bends = lambda path: bends(self.roadmap.planner_of(robot).roadmap, path)
+        self.team.states[robot.name] = state
+        self._schedule.request(Urgency.SOON)
+        return state
 
-    def hear(self, name: str, report: Report, clock: float) -> None:
+    def start(self, plan: Plan) -> None:
+        """Give the robots their routes in the first `plan`."""
+        self._schedule.clear()
+        self._hand_out({route.robot.name: up_to_parking(route) for route in plan.routes})
+
+    def on_report(self, name: str, report: ProgressReport, clock: float) -> None:
         """Take in a robot's report, which came when the clock showed this."""
-        member = self.roster.members[name]
+        state = self.team.states[name]
         if self.outcome is None:
-            self.seen.look_from([*report.trail, report.pose], self.ground.sensor_of(member.robot))
-        member.vehicle.berth = self.rules.berth(member.robot.radius, report.pose_error)
-        passed = member.logbook.passed
-        if member.hear(report, self._stopwatch.read(clock)):
-            vehicle = member.vehicle
-            left = vehicle.course.between(vehicle.mark, math.inf) if vehicle.order.waypoints else []
-            vehicle.assign(left and [report.position, *left[1:]])
-        for number in range(passed, member.logbook.passed):
+            self.belief.add_looks([*report.trail, report.pose], self.roadmap.sensor_of(state.robot))
+        radius = self.problem.mission.safety_radius(state.robot.radius, report.pose_error)
+        state.traffic.safety_radius, passed = radius, state.odometer.passed
+        state.on_report(report, self._stopwatch.read(clock))
+        for number in range(passed, state.odometer.passed):
             self.note(name, f"has passed checkpoint {number + 1}")
 
     def update(self, clock: float) -> None:
-        """Watch the robots, clear them to drive on, and end the search if it is over."""
-        now, roster, router_of = self._stopwatch.read(clock), self.roster, self.ground.router_of
-        for member in roster:
-            member.vehicle.range_left = member.logbook.range_left
-            self._need = max(self._need, roster.review(member, now, router_of(member.robot)))
+        """Watch the robots, extend their reservations, and end the search if it is over."""
+        now, team, planner_of = self._stopwatch.read(clock), self.team, self.roadmap.planner_of
+        for state in team:
+            state.traffic.range_left = state.odometer.range_left
+            self._schedule.request(team.review(state, now, planner_of(state.robot)))
             if self.phase is not Phase.STANDING:
-                roster.try_out(member, now, router_of(member.robot))
-            if member.share and member.vehicle.is_idle:
-                self.seen.note_misses(self._sweep_of(member.robot, member.share))
-                member.share = None
-                if self._has_left_much_unseen():
-                    self._need = max(self._need, Need.SOON)
-        team, barred = roster.vehicles(), roster.blockages.zones
-        for vehicle in self._traffic.update(now, team, self._horizon, router_of, barred):
-            self._on_jam(roster.members[vehicle.robot.name])
+                team.test_if_stuck(state, now, planner_of(state.robot))
+            if state.route and state.traffic.is_idle:
+                self._on_route_done(state)
+        for jammed in self._traffic_control.update(now, team.traffic_states(), planner_of):
+            self._on_jam(team.states[jammed.robot.name])
         if self.phase is Phase.SEARCHING:
-            self._decide(now)
-        elif self.phase is Phase.GOING_HOME and self._homing.update(roster.working(), router_of):
-            away = [member.robot.name for member in roster if not self._homing.is_home(member)]
+            self._stop_at_the_coverage(now)
+            self._go_on_or_end(now)
+        elif self.phase is Phase.GOING_HOME and self._return_home.update(
+            team.working(), planner_of
+        ):
+            away = [state.robot.name for state in team if not self._return_home.is_home(state)]
             self.note("", f"All are home but {', '.join(away)}" if away else "All are home")
-            self._enter(Phase.STANDING)
+            self._interrupt(SearchTrigger.ARRIVED_HOME)
 
     def next_replan(self) -> Replan | None:
         """Return the planning that is to be done now, if any is and none is under way."""
-        calm = self._stopwatch.elapsed - self._planned_at >= _CALM
-        due = self._need is Need.NOW or (self._need is Need.SOON and calm)
-        if self.phase is not Phase.SEARCHING or self._replan is not None or not due:
+        now, schedule = self._stopwatch.elapsed, self._schedule
+        if not (self._machine.accepts(SearchTrigger.REPLAN) and schedule.is_due(now)):
             return None
-        self._need, coverage = Need.NONE, self.seen.coverage
+        schedule.clear()
         if self._is_done():
             return None
-        now, working = self._stopwatch.elapsed, self.roster.working()
-        jammed = [it for it in working if now - self._jammed_at.get(it, -math.inf) < _SITTING_OUT]
-        busy = any(member.share for member in self.roster)
-        stalled = coverage <= self._coverage_planned and (bool(jammed) or not busy)
-        self._fruitless = self._fruitless + 1 if stalled else 0
-        self._coverage_planned = coverage
-        if self._fruitless > _PATIENT_PLANS:
-            self.roster.doubt(now)
+        working = self.team.working()
+        jammed = [state for state in working if schedule.is_jammed(state.robot.name, now)]
+        schedule.note_begun(self.belief.coverage, held_up=bool(jammed) or not self.team.has_routes)
+        if schedule.fruitless_plans > _PATIENT_PLANS:
+            self.team.reopen_blockages(now)
+        self._machine.fire(SearchTrigger.REPLAN)
         self._replan = Replan(
-            ground=self.ground,
-            searchers=[self._as_searcher(member) for member in working if member not in jammed],
-            reserves=[self._as_searcher(member) for member in jammed],
-            jams=[Zone([it.vehicle.position], 2 * it.vehicle.berth) for it in jammed],
-            zones=self.roster.zones(),
-            seen=self.seen.of_atlas(),
-            wanted=self.seen.wanted(),
-            worth=1 / len(self.seen.samples),
-            coverage=coverage,
+            settings=self.problem.replan_settings,
+            roadmap=self.roadmap,
+            belief=self.belief.snapshot(),
+            starts=[state.next_start() for state in working if state not in jammed],
+            jammed=[state.next_start() for state in jammed],
+            jams=[Zone([it.traffic.position], 2 * it.traffic.safety_radius) for it in jammed],
+            zones=self.team.zones(),
             aim=self._aim,
-            cautious=self._fruitless > 0,
+            cautious=schedule.fruitless_plans > 0,
         )
         return self._replan
 
-    def adopt(self, shares: Shares, replan: Replan | None = None) -> None:
-        """Give the robots the `shares` of a `replan`, or without one those of a first plan."""
-        if replan is not self._replan or self.phase is not Phase.SEARCHING:
+    def adopt(self, routes: Routes, replan: Replan) -> None:
+        """Give the robots the `routes` of a `replan`, unless that has been dropped meanwhile."""
+        if replan is not self._replan:
             return
-        now, zones = self._stopwatch.elapsed, self.roster.zones()
-        self._replan, self._planned_at = None, now
-        self._need = self._need if replan else Need.NONE
-        self._dry_since = math.inf if shares or not replan else min(self._dry_since, now)
-        for member in self.roster.working():
-            if share := shares.get(member.robot.name):
-                member.take_up(share, self.ground.router_of(member.robot), zones)
-                self._traffic.forget(member.vehicle)
-                self._homing.forget(member)
-            elif member.share:
-                member.stand_down()
-        self.plans += bool(shares)
-        if replan and shares:
-            self.note("", f"New routes for {', '.join(shares)}")
+        self._replan = None
+        self._machine.fire(SearchTrigger.ROUTES_FOUND if routes else SearchTrigger.NO_ROUTES_FOUND)
+        self._hand_out(routes)
+        if routes:
+            self.note("", f"New routes for {', '.join(routes)}")
 
-    def change_ground(self, ground: Ground, seen: SeenArea) -> None:
-        """Go on with another map or prior. `seen` was made from the memory of the present one.
+    def change_map(self, problem: SearchProblem, roadmap: MissionRoadmap, belief: Belief) -> None:
+        """Go on with another map or prior. `belief` was made from the present one's history.
 
         A search that was over begins again if the new map has too much that is unseen.
         """
-        seen.look_again(self.seen.memory().looks)
-        self.ground, self.seen = ground, seen
-        self._replan, self._need, self._coverage_planned = None, Need.NOW, -1.0
+        belief.continue_from(self.belief)
+        self.problem, self.roadmap, self.belief = problem, roadmap, belief
+        self._drop_replan()
+        self._schedule.note_new_map()
         self.note("", "Took up a new map")
-        if self.outcome is not None and seen.coverage < self._aim:
+        if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < self._aim:
             self.outcome, self.reason, self._ended_at = None, "", math.inf
-            self.resume()
+            self._interrupt(SearchTrigger.REOPEN)
 
     def pause(self) -> None:
         """Stop every robot where it is."""
-        self._enter(Phase.STANDING)
+        self._interrupt(SearchTrigger.PAUSE)
 
     def resume(self) -> None:
         """Go on searching from where the robots are, unless the search is over."""
-        if self.outcome is None and self.phase is not Phase.SEARCHING:
-            self._enter(Phase.SEARCHING)
+        if self._machine.accepts(SearchTrigger.RESUME):
+            self._interrupt(SearchTrigger.RESUME)
 
     def go_home(self) -> None:
         """Drive every robot to its start. A search that is not over can be resumed."""
-        self._enter(Phase.GOING_HOME)
+        self._interrupt(SearchTrigger.GO_HOME)
 
     def end(self, outcome: Outcome, reason: str = "") -> None:
         """Stop every robot. The first outcome stands."""
-        self._enter(Phase.STANDING)
-        if self.outcome is None:
-            for member in self.roster if outcome is not Outcome.FOUND else ():
-                if member.logbook.checkpoints_left:
-                    number = member.logbook.passed + 1
-                    self.note(member.robot.name, f"has not got to checkpoint {number}")
-            if outcome is not Outcome.FOUND and self.ground.narrow_gap_notice:
-                self.note("", self.ground.narrow_gap_notice)
-            self.outcome, self.reason, self._ended_at = outcome, reason, self.time
-            self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
+        self._interrupt(SearchTrigger.END)
+        if self.outcome is not None:
+            return
+        if outcome is not Outcome.FOUND:
+            for state in self.team:
+                if state.odometer.checkpoints_left:
+                    number = state.odometer.passed + 1
+                    self.note(state.robot.name, f"has not got to checkpoint {number}")
+            if self.roadmap.narrow_gap_notice:
+                self.note("", self.roadmap.narrow_gap_notice)
+        self.outcome, self.reason, self._ended_at = outcome, reason, self.time
+        self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
 
-    def _enter(self, phase: Phase) -> None:
-        self.phase, self._replan, self._need = phase, None, Need.NOW
-        self._homing = Homing(self.roster, self._traffic)
-        self._dry_since, self._fruitless = math.inf, 0
-        for member in self.roster:
-            share = member.share_left()
-            member.stand_down()
-            member.shelved = share
+    @property
+    def _aim(self) -> float:
+        """The coverage at which the robots stop."""
+        asked = self.problem.settings.coverage
+        return asked + _GUARD * (1 - asked)
 
-    def _horizon(self, vehicle: Vehicle) -> float:
-        horizon = max(_HORIZON * vehicle.robot.speed, _LEAST_HORIZON)
-        if self.roster.blockages.calls_for_care(vehicle.position):
-            horizon = _CAREFUL_HORIZON
-        return min(horizon, vehicle.range_left - vehicle.off_course)
+    def _interrupt(self, trigger: SearchTrigger) -> None:
+        """Make a transition that stops every robot. Each remembers what was left of its route."""
+        self._machine.fire(trigger)
+        self._replan = None
+        self._schedule.restart()
+        self._return_home = ReturnHome(self.team, self._traffic_control)
+        for state in self.team:
+            state.suspend_route()
 
-    def _sweep_of(self, robot: Robot, share: Share) -> Sweep:
-        (x, y), (next_x, next_y) = (share.path * 2)[:2]
-        early = [turn.yaw for turn in share.turns if turn.waypoint == 0]
-        start = Pose(x, y, early[0] if early else math.atan2(next_y - y, next_x - x))
-        track = drive(replace(robot, start=start), np.array(share.path), share.turns)
-        return Sweep(self.ground.sensor_of(robot), track)
+    def _drop_replan(self) -> None:
+        if self._machine.accepts(SearchTrigger.DROP_REPLAN):
+            self._machine.fire(SearchTrigger.DROP_REPLAN)
+            self._replan = None
 
-    def _has_left_much_unseen(self) -> bool:
-        """Tell whether robots have strayed so far that their routes will fall well short."""
-        sweeps = [self._sweep_of(it.robot, it.share) for it in self.roster if it.share]
-        return bool(sweeps) and self.seen.coverage_after(sweeps) < self._aim - _SHORTFALL
+    def _hand_out(self, routes: Routes) -> None:
+        self._schedule.note_adopted(self._stopwatch.elapsed, has_work=bool(routes))
+        zones = self.team.zones()
+        for state in self.team.working():
+            if route := routes.get(state.robot.name):
+                state.start_route(route, self.roadmap.planner_of(state.robot), zones)
+                self._traffic_control.forget(state.traffic)
+                self._return_home.forget(state)
+            elif state.route:
+                state.cancel_route()
+        self.plans += bool(routes)
 
-    def _on_jam(self, member: Member) -> None:
-        if member.share:
-            self.note(member.robot.name, "cannot get past the others")
-            self._jammed_at[member] = self._stopwatch.elapsed
-            self._need = Need.NOW
-            if self._fruitless >= _BOXED_IN_PLANS:
-                self.roster.write_off(member, self._stopwatch.elapsed)
-        member.stand_down()
-        self._traffic.forget(member.vehicle)
+    def _on_route_done(self, state: RobotState) -> None:
+        """Note what a route has failed to show, and replan if the others will fall well short."""
+        self.belief.note_misses(self._planned_trajectory(state))
+        state.route = None
+        planned = [self._planned_trajectory(other) for other in self.team if other.route]
+        if planned and self.belief.coverage_after(planned) < self._aim - _SHORTFALL:
+            self._schedule.request(Urgency.SOON)
 
-    def _as_searcher(self, member: Member) -> Searcher:
-        vehicle, position, lead = member.vehicle, member.vehicle.position, 0.0
-        if way_out := member.way_out():
-            position, lead = way_out[-1], Course(way_out).length
-        elif not vehicle.is_idle and vehicle.activity is Activity.DRIVING:
-            lead = _PLANNING_TIME * member.robot.speed / member.pace
-            position = vehicle.ahead(lead)[-1] if member.share else position
-        return Searcher(
-            member.robot,
-            position,
-            vehicle.report.yaw,
-            member.pace,
-            member.share_left(),
-            member.logbook.range_left - lead,
-            member.logbook.checkpoints_left,
-        )
+    def _planned_trajectory(self, state: RobotState) -> SensorTrajectory:
+        return SensorTrajectory(self.roadmap.sensor_of(state.robot), state.planned_trajectory())
+
+    def _on_jam(self, state: RobotState) -> None:
+        if state.route:
+            self.note(state.robot.name, "cannot get past the others")
+            self._schedule.note_jam(state.robot.name, self._stopwatch.elapsed)
+            if self._schedule.fruitless_plans >= _BOXED_IN_PLANS:
+                self.team.mark_boxed_in(state, self._stopwatch.elapsed)
+        state.cancel_route()
+        self._traffic_control.forget(state.traffic)
 
     def _is_done(self) -> bool:
         """Tell whether enough is seen, and every working robot has passed its checkpoints."""
-        unpassed = any(member.logbook.checkpoints_left for member in self.roster.working())
-        return self.seen.coverage >= self._aim and not unpassed
+        unpassed = any(state.odometer.checkpoints_left for state in self.team.working())
+        return self.belief.coverage >= self._aim and not unpassed
 
     def _bring_back(self) -> bool:
         """Send home the robots that are to return and have no work. Tell whether that is done."""
-        idle = [it for it in self.roster.working() if it.robot.return_to_start and not it.share]
-        planning = self._replan is not None or self._need is Need.NOW
-        return not idle or (not planning and self._homing.update(idle, self.ground.router_of))
+        idle = [it for it in self.team.working() if it.robot.return_to_start and not it.route]
+        planning = self.state is SearchState.REPLANNING or self._schedule.urgency is Urgency.NOW
+        return not idle or (
+            not planning and self._return_home.update(idle, self.roadmap.planner_of)
+        )
 
     def _stop_at_the_coverage(self, now: float) -> None:
         """Once enough is seen, leave the robots only their checkpoints."""
         if now < self._coverage_due:
             return
         self._coverage_due = now + _COVERAGE_PERIOD
-        if self.seen.coverage < self._aim or not any(member.share for member in self.roster):
+        if self.belief.coverage < self._aim or not self.team.has_routes:
             return
         if self._is_done():
-            self._replan, self._need = None, Need.NONE
-            for member in self.roster:
-                if member.share:
-                    member.stand_down()
-        elif self._coverage_planned < self._aim:
-            self._need = Need.NOW
+            self._drop_replan()
+            self._schedule.clear()
+            for state in self.team:
+                if state.route:
+                    state.cancel_route()
+        elif self._schedule.coverage_at_last_plan < self._aim:
+            self._schedule.request(Urgency.NOW)
 
-    def _decide(self, now: float) -> None:
-        """Once nobody has work, find more, or end the search."""
-        self._stop_at_the_coverage(now)
-        are_back = self._bring_back() and not any(it.way_out() for it in self.roster.working())
-        if self._fruitless > _MOST_FRUITLESS_PLANS:
+    def _go_on_or_end(self, now: float) -> None:
+        """Once no robot has a route, ask for more work, or end the search."""
+        team, schedule = self.team, self._schedule
+        are_back = self._bring_back() and not any(it.exit_path() for it in team.working())
+        if schedule.fruitless_plans > _MOST_FRUITLESS_PLANS:
             self.end(Outcome.INCOMPLETE, "plan after plan has shown the robots nothing new")
-        elif self._replan is not None or any(member.share for member in self.roster):
+        elif self.state is SearchState.REPLANNING or team.has_routes:
             # A cautious plan moves one robot. Once that is through, the others may follow.
-            if self._fruitless and self.seen.coverage > self._coverage_planned + _BREAKTHROUGH:
-                self._need = max(self._need, Need.SOON)
+            if schedule.fruitless_plans and schedule.has_gained_clearly(self.belief.coverage):
+                schedule.request(Urgency.SOON)
         elif self._is_done():
             if are_back:
                 self.end(Outcome.EXHAUSTED)
-        elif self._need or math.isinf(self._dry_since):
-            self._need = Need.NOW
-        elif self.roster.doubt(now):
+        elif schedule.urgency or self.state is not SearchState.WAITING:
+            schedule.request(Urgency.NOW)
+        elif team.reopen_blockages(now):
             self.note("", "Trying the blocked ways once more")
-            self._need, self._fruitless = Need.NOW, 0
+            schedule.fruitless_plans = 0
+            schedule.request(Urgency.NOW)
         elif are_back and (
-            not self.roster.awaited() or now - self._dry_since >= self.rules.wait_for_robots
+            not team.awaited()
+            or now - schedule.no_work_since >= self.problem.mission.wait_for_robots
         ):
-            if self.seen.coverage >= self.rules.coverage:
+            if self.belief.coverage >= self.problem.settings.coverage:
                 self.end(Outcome.EXHAUSTED)
             else:
-                self.end(Outcome.INCOMPLETE, self._why_unseen())
-
-    def _why_unseen(self) -> str:
-        out = [
-            f"{member.robot.name} is {member.condition.value}"
-            for member in self.roster
-            if member.condition is not Condition.WORKING
-        ]
-        if not self.roster.working():
-            return f"no robot is working ({', '.join(out)})"
-        causes = ["a way is blocked"] * bool(self.roster.blockages.zones) + out
-        causes += [
-            f"{member.robot.name} has {member.logbook.range_left:.1f} m of range left"
-            for member in self.roster.working()
-            if math.isfinite(member.robot.range_limit)
-        ]
-        causes += ["some places take a more exact position"] * bool(self.seen.given_up)
-        return "no robot gets to see the rest" + (f" ({'; '.join(causes)})" if causes else "")
+                self.end(Outcome.INCOMPLETE, team.why_unseen(self.belief))

@@ -4,185 +4,161 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from graph_builder.atlas import Atlas
-from graph_builder.bitsets import WORD, seen_by_any, to_bits
-from graph_builder.kernels import Flags, Floats
-from graph_builder.sampling import order_by_place
-from graph_builder.walls import Point, with_obstacles
-from mgsp_planner.detection.crew import Recruit
-from mgsp_planner.detection.search import FITTED_EXCESS, optimise
-from mgsp_planner.detection.terrain import Terrain, network_of
-from mgsp_planner.detection.workshop import Workshop
-from mgsp_planner.mission.ground import Ground
-from mgsp_planner.mission.router import SLACK
-from mgsp_planner.mission.share import Share
+from graph_builder.geometry.bitsets import WORD, seen_by_any, to_bits
+from graph_builder.geometry.sampling import order_by_place
+from graph_builder.geometry.walls import with_obstacles
+from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.kernels import Flags
+from mgsp_planner.mission.belief import BeliefSnapshot
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.path_planner import SLACK
 from mgsp_planner.mission.zones import Zone, gaps_to
-from mgsp_planner.settings import Settings
-from mgsp_planner.team import Robot
+from mgsp_planner.model.settings import Settings
+from mgsp_planner.model.trajectory import RoutePath
+from mgsp_planner.search.detection_method import FITTED_EXCESS, optimise
+from mgsp_planner.search.kernels.roadmap_arrays import RoadmapArrays, graph_arrays
+from mgsp_planner.search.optimiser import PlanOptimiser
+from mgsp_planner.search.robot_start import RobotStart
 
-# Seconds of optimisation that leave a new plan out within one.
-REPLAN_TIME = 0.4
-# Below this unseen share, the plan is made for the very samples that measure the coverage.
-_ENDGAME = 0.05
-# Of a robot's range, this share is kept back for traffic, and so many metres: more if it has to
+# Below this unseen fraction, the plan is made for the very samples that measure the coverage.
+_NEARLY_DONE = 0.05
+# Of a robot's range, this fraction is kept back for traffic, and so many metres: more if it has to
 # park at its start.
-_SPARE_SHARE, _SPARE, _SPARE_TO_PARK = 0.02, 0.3, 1.5
+_SPARE_FRACTION, _SPARE, _SPARE_TO_PARK = 0.02, 0.3, 1.5
 
-Shares = dict[str, Share]
-
-
-class Searcher(NamedTuple):
-    """A robot that can be given work: where it will be, and what it then has left.
-
-    That is the waypoints `ahead` of its share, metres of range, and checkpoints.
-    """
-
-    robot: Robot
-    position: Point
-    yaw: float
-    pace: float
-    ahead: list[Point]
-    range_left: float
-    checkpoints: Sequence[Point]
+Routes = dict[str, RoutePath]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Replan:
     """All that planning needs, so that another thread can `run` it while the mission goes on.
 
-    `seen` is about the atlas's samples. `wanted` holds the mission's own unseen ones, of which
-    each has the probability `worth`. The `reserves` stand in `jams`. They get work only if the
-    `searchers` find none that leaves them alone.
+    The robots that are `jammed` stand in the zones `jams`. They get work only if those with other
+    `starts` find none that leaves them alone. All keep off the `zones`, and `aim` at a coverage.
 
     After plans that showed nothing new, one is `cautious`. It is greedy, since annealing may rely
     on a view from beside the path, and it moves only the robot that has nobody in its way.
     """
 
-    ground: Ground
-    searchers: Sequence[Searcher]
-    reserves: Sequence[Searcher]
+    settings: Settings
+    roadmap: MissionRoadmap
+    belief: BeliefSnapshot
+    starts: Sequence[RobotStart]
+    jammed: Sequence[RobotStart]
     zones: Sequence[Zone]
     jams: Sequence[Zone]
-    seen: Flags
-    wanted: Floats
-    worth: float
-    coverage: float
     aim: float
     cautious: bool
 
-    def run(self, settings: Settings) -> Shares:
-        """Return the share of each robot that has something to do, from a node near it."""
-        settings = replace(settings, method="greedy") if self.cautious else settings
-        shares = self._plan_for(self.searchers, [*self.zones, *self.jams], settings)
-        if not shares and self.reserves:
-            shares = self._plan_for([*self.searchers, *self.reserves], self.zones, settings)
-        return shares
+    def run(self) -> Routes:
+        """Return the route of each robot that has something to do, from a node near it."""
+        routes = self._plan_for(self.starts, [*self.zones, *self.jams])
+        if not routes and self.jammed:
+            routes = self._plan_for([*self.starts, *self.jammed], self.zones)
+        return routes
 
-    def _plan_for(
-        self, team: Sequence[Searcher], zones: Sequence[Zone], settings: Settings
-    ) -> Shares:
-        entries = [(searcher, self._recruit(searcher, zones)) for searcher in team]
-        placed = [(searcher, recruit) for searcher, recruit in entries if recruit is not None]
-        if not placed:
+    def _plan_for(self, team: Sequence[RobotStart], zones: Sequence[Zone]) -> Routes:
+        starts = [start for start in (self._at_a_node(it, zones) for it in team) if start]
+        if not starts:
             return {}
-        atlas, terrain = self._outside(zones)
-        if self.coverage >= self.aim or not len(self.wanted):
+        coverage, seen, wanted, sample_probability = self.belief
+        team_roadmap, arrays = self._outside(zones)
+        if coverage >= self.aim or not len(wanted):
             # Only checkpoints may be left.
-            return self._plan(atlas, terrain, placed, np.ones_like(self.seen), 0.0, settings)
+            return self._plan(team_roadmap, arrays, starts, np.ones_like(seen), 0.0)
         aim = self.aim + min(FITTED_EXCESS, (1 - self.aim) / 2)
-        if self.coverage < 1 - _ENDGAME and (
-            shares := self._plan(atlas, terrain, placed, self.seen, aim, settings)
+        if coverage < 1 - _NEARLY_DONE and (
+            routes := self._plan(team_roadmap, arrays, starts, seen, aim)
         ):
-            return shares
-        nodes = np.array([recruit.node for _, recruit in placed], dtype=np.int32)
-        atlas = atlas.looking_for(self.wanted[order_by_place(self.wanted, WORD)], nodes)
-        terrain = terrain._replace(views=atlas.views, samples=atlas.samples)
-        part = min((aim - self.coverage) / self.worth / len(self.wanted), 1.0)
-        nothing = np.zeros(len(self.wanted), dtype=bool)
-        return self._plan(atlas, terrain, placed, nothing, part, settings)
+            return routes
+        nodes = np.array([start.node for start in starts], dtype=np.int32)
+        team_roadmap = team_roadmap.looking_for(wanted[order_by_place(wanted, WORD)], nodes)
+        arrays = arrays._replace(views=team_roadmap.views, samples=team_roadmap.samples)
+        fraction = min((aim - coverage) / sample_probability / len(wanted), 1.0)
+        return self._plan(team_roadmap, arrays, starts, np.zeros(len(wanted), bool), fraction)
 
-    def _recruit(self, searcher: Searcher, zones: Sequence[Zone]) -> Recruit | None:
-        robot, router = searcher.robot, self.ground.router_of(searcher.robot)
-        node = router.entry(searcher.position, zones)
+    def _at_a_node(self, start: RobotStart, zones: Sequence[Zone]) -> RobotStart | None:
+        """Return `start` with a node outside the `zones`, and with some range kept back."""
+        robot, planner = start.robot, self.roadmap.planner_of(start.robot)
+        node = planner.entry(start.position, zones)
         if node is None:
             return None
         spare = _SPARE_TO_PARK if robot.return_to_start else _SPARE
-        spare += math.dist(searcher.position, router.roadmap.places[node])
-        return Recruit(
-            robot,
-            self.ground.first_node_of(robot) + node,
-            searcher.yaw,
-            (1 - _SPARE_SHARE) * searcher.range_left - spare,
-            list(takewhile(lambda place: gaps_to(zones, place)[0] > 0, searcher.checkpoints)),
-            searcher.pace,
+        spare += math.dist(start.position, planner.roadmap.places[node])
+        return start._replace(
+            node=self.roadmap.first_node_of(robot) + node,
+            range_left=(1 - _SPARE_FRACTION) * start.range_left - spare,
+            checkpoints=list(takewhile(lambda it: gaps_to(zones, it)[0] > 0, start.checkpoints)),
         )
 
-    def _outside(self, zones: Sequence[Zone]) -> tuple[Atlas, Terrain]:
-        atlas, terrain = self.ground.atlas, self.ground.terrain
+    def _outside(self, zones: Sequence[Zone]) -> tuple[TeamRoadmap, RoadmapArrays]:
+        team_roadmap, arrays = self.roadmap.team_roadmap, self.roadmap.arrays
         if not zones:
-            return atlas, terrain
+            return team_roadmap, arrays
         roadmaps = [
-            replace(it.roadmap, edges=it.edges_outside(zones)) for it in self.ground.routers
+            replace(it.roadmap, edges=it.edges_outside(zones)) for it in self.roadmap.planners
         ]
-        atlas = replace(atlas, roadmaps=tuple(roadmaps))
+        team_roadmap = replace(team_roadmap, roadmaps=tuple(roadmaps))
         # Legs keep a radius from barriers, and zones already allow for that.
         radius = min(roadmap.space.passing_clearance for roadmap in roadmaps)
         cores = [zone.widened(max(SLACK - radius, 0.01 - zone.reach)) for zone in zones]
         obstacles = shapely.MultiPolygon([core.outline() for core in cores])
-        barriers = with_obstacles(atlas.territory.map.barriers, obstacles)
-        return atlas, terrain._replace(network=network_of(atlas, barriers))
+        barriers = with_obstacles(team_roadmap.team_space.map.barriers, obstacles)
+        return team_roadmap, arrays._replace(graph=graph_arrays(team_roadmap, barriers))
 
     def _plan(
         self,
-        atlas: Atlas,
-        terrain: Terrain,
-        placed: list[tuple[Searcher, Recruit]],
+        team_roadmap: TeamRoadmap,
+        arrays: RoadmapArrays,
+        starts: list[RobotStart],
         seen: Flags,
-        part: float,
-        settings: Settings,
-    ) -> Shares:
+        fraction: float,
+    ) -> Routes:
+        """Return routes that see this `fraction` of the roadmap's samples, with those `seen`."""
+        settings = self.settings
         if self.cautious:
-            placed = [placed[_nearest_to_work(atlas, [recruit for _, recruit in placed], seen)]]
-        workshop = Workshop(atlas, terrain, [recruit for _, recruit in placed], seen, part)
-        earlier = []
-        for searcher, (robot, start, *_) in placed:
-            nodes = self.ground.router_of(robot).nodes.query(np.reshape(searcher.ahead, (-1, 2)))[1]
-            earlier.append([start, *(self.ground.first_node_of(robot) + nodes).tolist()])
-        routes, shares = optimise(workshop, settings, earlier=earlier), {}
-        for number, walk in enumerate(workshop.walks(routes, home=False)):
-            (searcher, recruit), route = placed[number], routes[number]
+            settings = replace(settings, method="greedy")
+            starts = [starts[_nearest_to_work(team_roadmap, starts, seen)]]
+        optimiser = PlanOptimiser(team_roadmap, arrays, starts, seen, fraction)
+        visits = optimise(optimiser, settings, earlier=[self._nodes_ahead(it) for it in starts])
+        routes, distance_home = {}, optimiser.constraints.distance_home
+        for number, route in enumerate(optimiser.route_paths(visits, home=False)):
+            start = starts[number]
             # The plan counts on what is all round each start node, and the robot is only near it.
-            there = np.arange(len(atlas.places)) == recruit.node
-            away = math.dist(searcher.position, atlas.places[recruit.node]) > 0
-            if len(route) > 1 or (
-                away
-                and recruit.robot.sensor.is_all_round
-                and recruit.range_left > workshop.duties.way_home(number, recruit.node)
-                and (seen_by_any(atlas.views, there, len(seen)) & ~seen).any()
+            there = np.arange(len(team_roadmap.places)) == start.node
+            if len(visits[number]) > 1 or (
+                math.dist(start.position, team_roadmap.places[start.node]) > 0
+                and start.robot.sensor.is_all_round
+                and start.range_left > distance_home(number, start.node)
+                and (seen_by_any(team_roadmap.views, there, len(seen)) & ~seen).any()
             ):
-                homeward = workshop.duties.way_home(number, route[-1])
-                shares[recruit.robot.name] = Share.of(walk, homeward)
-        return shares
+                homeward = distance_home(number, visits[number][-1])
+                routes[start.robot.name] = route._replace(homeward=homeward)
+        return routes
+
+    def _nodes_ahead(self, start: RobotStart) -> list[int]:
+        """Return what is left of a robot's last route, as nodes."""
+        nodes = self.roadmap.planner_of(start.robot).nodes.query(np.reshape(start.ahead, (-1, 2)))
+        return [start.node, *(self.roadmap.first_node_of(start.robot) + nodes[1]).tolist()]
 
 
-def _nearest_to_work(atlas: Atlas, recruits: Sequence[Recruit], seen: Flags) -> int:
-    """Return which of the `recruits` is nearest to a node that sees something new.
+def _nearest_to_work(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart], seen: Flags) -> int:
+    """Return which of the `starts` is nearest to a node that sees something new.
 
     If none has such a node within its range, it is the one with the most checkpoints left.
     """
-    views = atlas.views
+    views = team_roadmap.views
     news = np.r_[0, ((views.masks & ~to_bits(seen)[views.words]) != 0).cumsum()]
     useful = np.diff(news[views.first]) > 0
-    ways = dijkstra(atlas.edges, indices=[recruit.node for recruit in recruits])
+    distances = dijkstra(team_roadmap.edges, indices=[start.node for start in starts])
     ranks = []
-    for recruit, metres in zip(recruits, ways[:, useful].min(axis=1, initial=np.inf), strict=True):
-        trips = 1 + recruit.robot.return_to_start
-        in_range = trips * metres < recruit.range_left
-        ranks.append((not in_range, metres if in_range else -len(recruit.checkpoints)))
+    for start, metres in zip(starts, distances[:, useful].min(axis=1, initial=np.inf), strict=True):
+        trips = 1 + start.robot.return_to_start
+        in_range = trips * metres < start.range_left
+        ranks.append((not in_range, metres if in_range else -len(start.checkpoints)))
     return ranks.index(min(ranks))

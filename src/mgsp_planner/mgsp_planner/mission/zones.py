@@ -1,4 +1,4 @@
-"""Ground that a robot's centre must keep off: round other robots, and where a way was blocked.
+"""Areas that a robot's centre must keep off: round other robots, and where a way was blocked.
 
 A robot that finds itself inside a zone may still move, as long as it comes no nearer.
 """
@@ -12,9 +12,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from graph_builder.geometry.visibility import as_points
+from graph_builder.geometry.walls import point_at, side, squared_distance, squared_gap
 from graph_builder.kernels import Floats, inline_kernel, kernel
-from graph_builder.sight import as_points
-from graph_builder.walls import Point, point_at, side, squared_distance, squared_gap
+from mgsp_base.pose import Point
 
 # Metres between two checks along a way, and by which such a step may come nearer and still count
 # as running alongside.

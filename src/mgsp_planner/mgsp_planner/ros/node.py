@@ -12,28 +12,25 @@ from rclpy.action.server import ServerGoalHandle
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
-from graph_builder.errors import InputError
-from graph_builder.ros.runtime import AsyncNode, Finding, RequestError, run_node
-from mgsp_planner.mission.rehearsal import rehearse
-from mgsp_planner.mission.replanning import REPLAN_TIME
-from mgsp_planner.ros.command import Command
-from mgsp_planner.ros.diagnosis import diagnose_robots, diagnose_search
-from mgsp_planner.ros.displays import status_of
-from mgsp_planner.ros.job import JOB_PARAMETERS, CancelledError, Job
-from mgsp_planner.ros.keeping import KEEPING_PARAMETERS
-from mgsp_planner.ros.paths import to_path_message
-from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
-from mgsp_planner.settings import METHODS
-from mgsp_planner.team import Pose
-from robot_executor.ros.messages import from_pose_message
+from mgsp_base.errors import InputError
+from mgsp_base.ros.messages import from_pose_message
+from mgsp_base.ros.runtime import AsyncNode, Finding, RequestError, run_node
+from mgsp_planner.mission.warm_up import warm_up
+from mgsp_planner.model.settings import METHODS, MissionSettings
+from mgsp_planner.ros.diagnostics import diagnose_robots, diagnose_search
+from mgsp_planner.ros.mission_server import MissionServer
+from mgsp_planner.ros.mission_store import STORE_PARAMETERS
+from mgsp_planner.ros.path_messages import to_path_message
+from mgsp_planner.ros.planning_task import PLANNING_PARAMETERS, CancelledError, PlanningTask
+from mgsp_planner.ros.status_publisher import status_of
+from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, team_at
 
-_Work = Callable[[ServerGoalHandle, Job, Any], Awaitable[None]]
+_Work = Callable[[ServerGoalHandle, PlanningTask, Any], Awaitable[None]]
 
 _PARAMETERS = {
     **TEAM_PARAMETERS,
-    **JOB_PARAMETERS,
-    **KEEPING_PARAMETERS,
-    "replan_time": REPLAN_TIME,
+    **PLANNING_PARAMETERS,
+    **STORE_PARAMETERS,
     "autostart": False,
     "keep_searching": False,
 }
@@ -47,31 +44,31 @@ class PlannerNode(AsyncNode):
     def __init__(self) -> None:
         super().__init__("planner", _PARAMETERS)
         self._has_goal = False
-        self._command = Command(self)
+        self._server = MissionServer(self)
         self._offer(PlanSearch, "plan_search", self._plan)
         self._offer(Search, "search", self._search)
         for name in ("start", "pause", "resume", "cancel", "go_home"):
-            self.create_service(Trigger, name, partial(self._obey, getattr(self._command, name)))
+            self.create_service(Trigger, name, partial(self._obey, getattr(self._server, name)))
         method = self.parameter("method")
-        self.get_ready(partial(rehearse, method if method in METHODS else "auto"))
+        self.get_ready(partial(warm_up, method if method in METHODS else "auto"))
         try:
-            self._command.take_over()
+            self._server.take_over()
         except InputError as error:
             self.report(error)
         if self.parameter("autostart") is True:
-            self._command.start()
+            self._server.start()
 
     def diagnose(self) -> dict[str, Finding]:
         """Say how the search and each robot are doing."""
-        names, command = [], self._command
+        names, command = [], self._server
         with suppress(InputError):
             names = robot_names(self)
         search = diagnose_search(command.mission, command.trouble, command.is_starting)
         return {"": search, **diagnose_robots(names, command.mission, command.executors.skews)}
 
-    def retire(self, deliberately: bool) -> None:
+    def shut_down(self, deliberately: bool) -> None:
         """Stop the robots, and save the search."""
-        self._command.retire(deliberately)
+        self._server.shut_down(deliberately)
 
     def _obey(
         self, command: Callable[[], None], _: Trigger.Request, response: Trigger.Response
@@ -81,7 +78,7 @@ class PlannerNode(AsyncNode):
             response.success = True
         except InputError as error:
             response.message = str(error)
-        self._command.tick()
+        self._server.tick()
         return response
 
     def _offer(self, action: Any, name: str, work: _Work) -> None:
@@ -92,8 +89,8 @@ class PlannerNode(AsyncNode):
             result = action.Result()
             try:
                 with self._undisturbed():
-                    job = self._command.new_job(announce, lambda: goal.is_cancel_requested)
-                    await work(goal, job, result)
+                    task = self._server.new_task(announce, lambda: goal.is_cancel_requested)
+                    await work(goal, task, result)
                 goal.succeed()
             except CancelledError:
                 # The service `cancel` ends a goal whose client has not asked for that.
@@ -115,17 +112,19 @@ class PlannerNode(AsyncNode):
         finally:
             self._has_goal = False
 
-    async def _plan(self, goal: ServerGoalHandle, job: Job, result: PlanSearch.Result) -> None:
-        if self._command.is_starting:
+    async def _plan(
+        self, goal: ServerGoalHandle, task: PlanningTask, result: PlanSearch.Result
+    ) -> None:
+        if self._server.is_starting:
             raise RequestError(Error.BUSY, "a search is being planned; cancel it or wait")
-        starts = [Pose(*from_pose_message(start)) for start in goal.request.starts]
+        starts = [from_pose_message(start) for start in goal.request.starts]
         team = (
             team_at(self, starts)
             if starts
-            else await job.locate(self._command.executors, everybody=True)
+            else await task.locate(self._server.executors, everybody=True)
         )
-        plan, fetched = await job.plan(team)
-        header = Header(stamp=self.get_clock().now().to_msg(), frame_id=fetched.frame)
+        plan, reply = await task.plan(team, MissionSettings())
+        header = Header(stamp=self.get_clock().now().to_msg(), frame_id=reply.frame)
         result.expected_time = plan.expected_time
         result.coverage = plan.coverage
         result.out_of_reach_area = plan.out_of_reach_area
@@ -137,28 +136,30 @@ class PlannerNode(AsyncNode):
             for it in plan.routes
         ]
 
-    async def _search(self, goal: ServerGoalHandle, job: Job, result: Search.Result) -> None:
+    async def _search(
+        self, goal: ServerGoalHandle, task: PlanningTask, result: Search.Result
+    ) -> None:
         result.reason = "it never began"
-        mission, feedback_at = await self._command.begin(job), 0.0
+        mission, feedback_at = await self._server.begin(task), 0.0
         while mission.outcome is None and not goal.is_cancel_requested:
             if mission.time >= feedback_at:
                 feedback_at, stage = (
                     mission.time + _FEEDBACK_PERIOD,
                     mission.phase.value.capitalize(),
                 )
-                coverage = float(mission.seen.coverage)
+                coverage = float(mission.belief.coverage)
                 goal.publish_feedback(
                     Search.Feedback(stage=stage, time=mission.time, coverage=coverage)
                 )
             await self.pause()
         if mission.outcome is None:
-            self._command.cancel()
-        self._command.tick()
+            self._server.cancel()
+        self._server.tick()
         status = status_of(mission)
         for field in ("outcome", "reason", "time", "coverage", "unseen", "out_of_reach_area"):
             setattr(result, field, getattr(status, field))
-        result.object = self._command.sighting or result.object
-        job.stop_if_cancelled()
+        result.object = self._server.sighting or result.object
+        task.stop_if_cancelled()
 
 
 def main() -> None:

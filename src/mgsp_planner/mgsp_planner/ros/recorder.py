@@ -24,10 +24,11 @@ from rosbags.rosbag2.storage_sqlite3 import Sqlite3Writer
 from rosbags.typesys import Stores, get_typestore
 from std_msgs.msg import String
 
-from graph_builder.errors import InputError
-from graph_builder.ros.runtime import LATCHED, AsyncNode, Finding, run_node
-from mgsp_planner.mission.briefing import BRIEFING_TOPIC, POSE_TOPIC
-from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, topic_of
+from mgsp_base.errors import InputError
+from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
+from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC
+from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, topic_of
 
 # The older of the two versions of the format that the library writes.
 _BAG_VERSION: Final = 8
@@ -51,13 +52,13 @@ class RecorderNode(AsyncNode):
         """Say whether anything is being recorded."""
         return {"": self._finding}
 
-    def retire(self, deliberately: bool) -> None:
+    def shut_down(self, deliberately: bool) -> None:
         """Finish the bag."""
         self._open.close()
 
     def _record(self) -> None:
         topics: list[tuple[str, Any, QoSProfile]] = [
-            (BRIEFING_TOPIC, String, LATCHED),
+            (DESCRIPTION_TOPIC, String, LATCHED),
             ("seen", OccupancyGrid, LATCHED),
             ("object_found", PointStamped, QoSProfile(depth=10)),
         ]

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from graph_builder.errors import InputError
-from graph_builder.progress import Progress
-from mgsp_planner.countdown import Countdown
+from mgsp_base.errors import InputError
+from mgsp_base.progress import Progress
+from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.construction import construct
 from mgsp_planner.routing.paper.grasp import grasp

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.errors import InputError
 from graph_builder.kernels import Floats, Indices, inline_kernel, kernel
-from graph_builder.progress import Progress
-from mgsp_planner.countdown import Countdown
+from mgsp_base.errors import InputError
+from mgsp_base.progress import Progress
+from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.feasibility import impossible
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem, Travel, Vertices, travel_time

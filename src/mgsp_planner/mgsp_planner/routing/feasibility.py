@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from graph_builder.errors import InputError
 from graph_builder.kernels import Flags, Floats, kernel
+from mgsp_base.errors import InputError
 from mgsp_planner.routing.problem import Problem, Travel, travel_time
 
 # Each bound looks at every pair of vertices, which takes about a second for this many.
 _MOST_VERTICES = 20_000
-# A bound sums legs in another order than a route, so a proof needs this share to spare.
+# A bound sums legs in another order than a route, so a proof needs this fraction to spare.
 _ROUNDING = 1e-9
 # How `_spread` measures a vertex: by the way there, the way back, or its one link to the tree.
 _OUTWARD, _HOMEWARD, _TREE = range(3)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from graph_builder.errors import InputError, blaming, require_count
-from graph_builder.limits import MOST_ROUTES, require_at_most
-from graph_builder.number_lines import Line, filled_lines, without_titles
-from graph_builder.text import read_text
+from mgsp_base.errors import InputError, naming_file, require_count
+from mgsp_base.files.number_lines import Line, filled_lines, without_titles
+from mgsp_base.files.text import read_text
+from mgsp_base.limits import MOST_ROUTES, require_at_most
 from mgsp_planner.routing.problem import MaxLength, Problem
 from mgsp_planner.routing.tsplib import Instance
 
@@ -45,7 +45,7 @@ def read_problem(
             "all, or one each"
         )
     text = read_text(Path(file))
-    with blaming(file):
+    with naming_file(file):
         instance = Instance(without_titles(filled_lines(text), r"[A-Z_]+\s*:"))
         starts = [instance.vertex(name) for name in start_ids or instance.depot_ids() or [1]]
         problem = instance.problem(list(islice(cycle(starts), robots)), real=distances == "real")
@@ -63,7 +63,7 @@ def read_problem(
 
 def _with_weights(problem: Problem, file: Path) -> Problem:
     text = read_text(file)
-    with blaming(file):
+    with naming_file(file):
         lines = filled_lines(text)
         if len(lines) > problem.size:
             lines = without_titles(lines, r"[-+.,\d]+(e\S*)?(\s[\s\d.,]*)?$")

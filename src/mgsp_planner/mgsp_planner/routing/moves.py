@@ -23,9 +23,9 @@ class Move(NamedTuple):
     """An operator applied at position `here` of `route` and position `there` of `other`.
 
     - `TWO_OPT` reverses one route from `here` to `there`.
-    - `SWAP` trades the two stops within one route, and `EXCHANGE` between two.
+    - `SWAP` exchanges the two stops within one route, and `EXCHANGE` between two.
     - `RELOCATE`, the paper's "move", puts the stop at `here` before the one at `there`.
-    - `SWAP_TAILS` trades all that lies from `here` on for all that lies from `there` on.
+    - `SWAP_TAILS` exchanges all that lies from `here` on for all that lies from `there` on.
     """
 
     operator: int
@@ -94,28 +94,28 @@ def make_move(routes: Routes, move: Move, travel: Travel) -> None:
     size, other_size = routes.sizes[route], routes.sizes[other]
     if operator == TWO_OPT:
         for step in range((there - here + 1) // 2):
-            _trade(routes, route, here + step, route, there - step)
+            _exchange(routes, route, here + step, route, there - step)
     elif operator == RELOCATE:
         for position in range(other_size, there, -1):
-            _trade(routes, other, position, other, position - 1)
-        _trade(routes, route, here, other, there)
+            _exchange(routes, other, position, other, position - 1)
+        _exchange(routes, route, here, other, there)
         for position in range(here, size - 1):
-            _trade(routes, route, position, route, position + 1)
+            _exchange(routes, route, position, route, position + 1)
         routes.sizes[route], routes.sizes[other] = size - 1, other_size + 1
     elif operator == SWAP_TAILS:
         tail, other_tail = size - here, other_size - there
         for step in range(max(tail, other_tail)):
-            _trade(routes, route, here + step, other, there + step)
+            _exchange(routes, route, here + step, other, there + step)
         routes.sizes[route], routes.sizes[other] = here + other_tail, there + tail
     else:
-        _trade(routes, route, here, other, there)
+        _exchange(routes, route, here, other, there)
     retime(routes, route, here, travel)
     if other != route:
         retime(routes, other, there, travel)
 
 
 @inline_kernel
-def _trade(routes: Routes, route: int, here: int, other: int, there: int) -> None:
-    """Trade the vertices of two stops, either of which may be spare room past a route's end."""
+def _exchange(routes: Routes, route: int, here: int, other: int, there: int) -> None:
+    """Exchange the vertices of two stops, either of which may be spare room past a route's end."""
     first, second = routes.stops[route, here], routes.stops[other, there]
     first.vertex, second.vertex = second.vertex, first.vertex

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from graph_builder.errors import require_count, require_positive
-from graph_builder.progress import OnProgress, ignore_progress
+from mgsp_base.errors import require_count, require_positive
+from mgsp_base.progress import OnProgress, ignore_progress
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """When a method stops, its luck, its threads and its listener, as `solve` describes them."""
+    """When a method stops, its seed, its threads and its listener, as `solve` describes them."""
 
     time_limit: float | None = None
     iterations: int | None = None

@@ -41,7 +41,7 @@ class Routes(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """A stretch of a route between two vertices, timed as if it began at zero."""
+    """A segment of a route between two vertices, timed as if it began at zero."""
 
     first: int
     last: int

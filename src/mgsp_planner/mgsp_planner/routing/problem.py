@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from graph_builder.errors import InputError
 from graph_builder.kernels import Floats, inline_kernel, kernel
+from mgsp_base.errors import InputError
 
 Vertices = NDArray[np.int64]
 MaxLength = float | Sequence[float] | None

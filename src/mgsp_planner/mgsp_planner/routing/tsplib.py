@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graph_builder.errors import InputError
 from graph_builder.kernels import Floats
-from graph_builder.limits import MOST_VERTICES, require_at_most
-from graph_builder.number_lines import Line
+from mgsp_base.errors import InputError
+from mgsp_base.files.number_lines import Line
+from mgsp_base.limits import MOST_VERTICES, require_at_most
 from mgsp_planner.routing.problem import Problem, Rounding
 
 _FIELD = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)")

@@ -1,6 +1,5 @@
 """Nav2's NavigateToPose action as an executor's navigator."""
 
-import math
 import time
 import uuid
 from collections import deque
@@ -13,8 +12,9 @@ from rclpy.node import Node
 from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
 
+from mgsp_base.ros.messages import to_pose_message
+from mgsp_base.ros.qos import BEST_EFFORT
 from robot_executor.navigator import GoalState
-from robot_executor.ros.messages import FLEETING
 
 _ACTION = "navigate_to_pose"
 # Seconds of wall time after which a goal that has had no answer counts as rejected.
@@ -42,7 +42,9 @@ class Nav2Navigator:
         self._behavior_tree = behavior_tree
         self._node = node
         self._frame, self._action = frame, action
-        self._client = ActionClient(node, NavigateToPose, action, feedback_sub_qos_profile=FLEETING)
+        self._client = ActionClient(
+            node, NavigateToPose, action, feedback_sub_qos_profile=BEST_EFFORT
+        )
         self._goal = _Goal(GoalState.ENDED)
         self._unfinished: list[ClientGoalHandle] = []
         # An answer can be lost although Nav2 drives to the goal, so these are cancelled too.
@@ -77,9 +79,7 @@ class Nav2Navigator:
         # With no stamp, Nav2 takes the latest transform, whatever its clock says.
         request = NavigateToPose.Goal(behavior_tree=self._behavior_tree)
         request.pose.header.frame_id = self._frame
-        pose = request.pose.pose
-        pose.position.x, pose.position.y = x, y
-        pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        request.pose.pose = to_pose_message((x, y, yaw))
         goal = self._goal = _Goal(GoalState.RUNNING, time.monotonic())
         self._unanswered.append(UUID(uuid=list(uuid.uuid4().bytes)))
         answer = self._client.send_goal_async(request, self._on_feedback, self._unanswered[-1])

@@ -1,8 +1,6 @@
 """The `executor` node: one for each robot, in that robot's namespace."""
 
 import posixpath
-import signal
-import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -19,20 +17,16 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 
+from mgsp_base.protocol import Activity, Reservation
+from mgsp_base.ros.messages import from_route_message, to_progress_message
+from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, REPORTS
+from mgsp_base.ros.runtime import catch_exit_signals
 from robot_executor.executor import Executor
-from robot_executor.frames import TransformError
-from robot_executor.protocol import Activity, Clearance
-from robot_executor.ros.messages import (
-    FLEETING,
-    LATCHED,
-    REPORTS,
-    from_route_message,
-    to_progress_message,
-)
 from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
 from robot_executor.settings import ExecutorSettings
-from robot_executor.troubles import Need, Trouble, TroubleFilter
+from robot_executor.transform_tree import TransformError
+from robot_executor.troubles import Requirement, Trouble, TroubleFilter
 from robot_executor.uncertainty import pose_error_of
 
 _UPDATE_PERIOD, _DIAGNOSIS_PERIOD, _BURST_PERIOD = 0.1, 1.0, 0.04
@@ -41,7 +35,7 @@ _CANCEL_TIMEOUT = 2.0
 
 
 class ExecutorNode(Node):
-    """Follows `route` through Nav2 as far as each `clearance`, and publishes `route_progress`."""
+    """Follows `route` through Nav2 as far as each `reservation`, and publishes `route_progress`."""
 
     def __init__(self) -> None:
         super().__init__("executor")
@@ -49,7 +43,7 @@ class ExecutorNode(Node):
         self._base_frame = str(self._parameter("base_frame", "base_link"))
         tree = str(self._parameter("behavior_tree", "none"))
         self.navigator = Nav2Navigator(self, self._map_frame, "" if tree == "none" else tree)
-        self._follower = Executor(self.navigator, self._settings())
+        self._executor_logic = Executor(self.navigator, self._settings())
         self._transforms = TransformListener(self)
         self._activity, self._has_route = Activity.DONE, False
         self._troubles, self._pose_error = TroubleFilter(), 0.0
@@ -57,7 +51,7 @@ class ExecutorNode(Node):
         self._progress = self.create_publisher(msg.RouteProgress, "route_progress", REPORTS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(msg.Route, "route", self._on_route, LATCHED)
-        self.create_subscription(msg.Clearance, "clearance", self._on_clearance, FLEETING)
+        self.create_subscription(msg.Clearance, "clearance", self._on_reservation, BEST_EFFORT)
         self.create_subscription(
             PoseWithCovarianceStamped, "amcl_pose", self._on_estimate, qos_profile_sensor_data
         )
@@ -65,7 +59,7 @@ class ExecutorNode(Node):
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSIS_PERIOD, self._diagnose, clock=wall)
 
-    def retire(self) -> None:
+    def shut_down(self) -> None:
         """Stop the robot, and send it no more goals."""
         self._timer.cancel()
         self.navigator.stop()
@@ -95,13 +89,15 @@ class ExecutorNode(Node):
                 raise ValueError(
                     f"its frame is {route.header.frame_id!r}; give it in {self._map_frame!r}"
                 )
-            self._follower.follow(from_route_message(route))
+            self._executor_logic.follow(from_route_message(route))
             self._has_route = bool(route.waypoints)
         except ValueError as error:
             self.get_logger().error(f"Ignoring route {route.revision}: {error}")
 
-    def _on_clearance(self, clearance: msg.Clearance) -> None:
-        self._follower.clear(Clearance(clearance.revision, clearance.mark, clearance.serial))
+    def _on_reservation(self, reservation: msg.Clearance) -> None:
+        self._executor_logic.reserve(
+            Reservation(reservation.revision, reservation.mark, reservation.serial)
+        )
 
     def _on_estimate(self, estimate: PoseWithCovarianceStamped) -> None:
         self._pose_error = pose_error_of(estimate.pose.covariance)
@@ -110,9 +106,9 @@ class ExecutorNode(Node):
         try:
             pose = self._transforms.freshest(self._map_frame, self._base_frame)
         except TransformError:
-            self._follower.halt()
+            self._executor_logic.halt()
             return
-        report = self._follower.update(
+        report = self._executor_logic.update(
             self._clock_seconds(), pose.position, pose.yaw, self._pose_error
         )
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
@@ -126,7 +122,7 @@ class ExecutorNode(Node):
     def _find_trouble(self) -> Trouble | None:
         if self._clock_seconds() == 0:
             return Trouble(
-                Need.CLOCK,
+                Requirement.CLOCK,
                 "use_sim_time is on and no time has come on /clock; turn it off on a real robot",
             )
         try:
@@ -134,24 +130,24 @@ class ExecutorNode(Node):
         except TransformError as error:
             topic = self.resolve_topic_name("tf")
             return Trouble(
-                Need.POSE, f"{error} on {topic}; check localisation and the frames' names"
+                Requirement.POSE, f"{error} on {topic}; check localisation and the frames' names"
             )
         skew = self._transforms.skew(self._map_frame, self._base_frame)
         if abs(skew) > LARGEST_SKEW:
             return Trouble(
-                Need.SYNCHRONY,
+                Requirement.SYNCHRONY,
                 f"transforms are stamped {skew:+.0f} s from this node's clock; check "
                 "use_sim_time, and that the computers' clocks are synchronised",
             )
         refusal = self.navigator.trouble()
-        return Trouble(Need.NAVIGATION, refusal) if refusal else None
+        return Trouble(Requirement.NAVIGATION, refusal) if refusal else None
 
     def _diagnose(self) -> None:
         trouble = self._find_trouble()
         level, message = DiagnosticStatus.OK, self._activity.name.lower()
         if trouble:
             level, message = DiagnosticStatus.ERROR, trouble.message
-        elif self._activity is not Activity.DONE and not self._follower.has_planner:
+        elif self._activity is not Activity.DONE and not self._executor_logic.has_planner:
             level, message = DiagnosticStatus.WARN, "the planner is lost; check the network"
         if self._troubles.should_warn(trouble, self._has_route):
             self.get_logger().warning(message)
@@ -181,20 +177,14 @@ class _Spinner(SingleThreadedExecutor):
 
 def main() -> None:
     """Run the node until it is interrupted, then cancel its goal."""
-    # rclpy's own handlers would close the connection before the cancellation is out.
-    interrupted = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: interrupted.set())
-    # A closed terminal ends the node too, unless `nohup` has asked that it should not.
-    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-        signal.signal(signal.SIGHUP, lambda *_: interrupted.set())
+    signals = catch_exit_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = ExecutorNode()
     spinner = _Spinner(node.navigator)
     spinner.add_node(node)
-    while not interrupted.is_set():
+    while not signals:
         spinner.spin_once(timeout_sec=0.1)
-    node.retire()
+    node.shut_down()
     deadline = time.monotonic() + _CANCEL_TIMEOUT
     while not node.navigator.is_at_rest and time.monotonic() < deadline:
         spinner.spin_once(timeout_sec=0.1)

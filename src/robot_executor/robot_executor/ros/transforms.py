@@ -5,8 +5,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
-from robot_executor.frames import FrameTree, Transform
-from robot_executor.stopwatch import Stopwatch
+from mgsp_base.stopwatch import Stopwatch
+from robot_executor.transform_tree import Transform, TransformTree
 
 # Seconds: how long a transform holds, and how far its stamp may be from the listener's clock.
 POSE_TIMEOUT, LARGEST_SKEW = 3.0, 5.0
@@ -20,7 +20,7 @@ class TransformListener:
     """Keeps `tree` up to date from `topic`, and from the same name with `_static`."""
 
     def __init__(self, node: Node, topic: str = "tf") -> None:
-        self.tree = FrameTree()
+        self.tree = TransformTree()
         self._clock = node.get_clock()
         self._stopwatch = Stopwatch()
         self._heard_at = 0.0

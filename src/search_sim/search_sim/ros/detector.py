@@ -8,16 +8,17 @@ from geometry_msgs.msg import Pose as PoseMessage
 from mgsp_interfaces.msg import RouteProgress
 from nav_msgs.msg import Odometry
 
-from graph_builder.errors import InputError
-from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
-from graph_builder.reading import read_map
-from graph_builder.ros.runtime import AsyncNode, Finding, run_node
-from graph_builder.sight import Sensor, sees
-from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at, topic_of
-from mgsp_planner.team import Pose, parse_numbers
-from robot_executor.ros.messages import from_pose_message
+from graph_builder.geometry.visibility import Sensor, sees
+from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
+from graph_builder.maps.reading import read_map
+from mgsp_base.errors import InputError
+from mgsp_base.pose import Pose
+from mgsp_base.ros.messages import from_pose_message
+from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
+from mgsp_planner.model.robot import parse_numbers
+from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, team_at, topic_of
+from search_sim.embedded.world import place_object
 from search_sim.ros.navigation import MAP_FRAME
-from search_sim.world import place_object
 
 _PARAMETERS = {
     "map_file": "",

@@ -12,10 +12,10 @@ from launch.event_handlers import OnShutdown
 from launch.launch_context import LaunchContext
 from launch_ros.actions import Node
 
-from graph_builder.map_parameters import MAP_PARAMETERS
-from robot_executor.launching.parameter_file import NodeName
-from robot_executor.ros.launching import LaunchParameters, include, literal
-from search_sim.staging.stage import Stage
+from graph_builder.maps.parameters import MAP_PARAMETERS
+from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.ros.launch_arguments import LaunchParameters, include, literal
+from search_sim.launch_scenario import LaunchScenario
 
 
 def scratch_folder() -> tuple[Path, Action]:
@@ -49,18 +49,22 @@ def module_node(module: str, arguments: Sequence[str] = (), **options: Any) -> A
 
 
 def detector(
-    context: LaunchContext, parameters: LaunchParameters, stage: Stage, *, ground_truth: bool
+    context: LaunchContext,
+    parameters: LaunchParameters,
+    scenario: LaunchScenario,
+    *,
+    ground_truth: bool,
 ) -> list[Action]:
     """Return the detector, if there is an object."""
-    if stage.object_at is None:
+    if scenario.object_at is None:
         return []
     given = context.launch_configurations
     world = {
         "map_file": given["map"],
         **{name: given[name] for name in (*MAP_PARAMETERS, "object")},
-        "robots": [robot.name for robot in stage.robots],
-        "sensor_range": [float(robot.sensor_range) for robot in stage.robots],
-        "field_of_view": [robot.field_of_view for robot in stage.robots],
+        "robots": [robot.name for robot in scenario.robots],
+        "sensor_range": [float(robot.sensor_range) for robot in scenario.robots],
+        "field_of_view": [robot.field_of_view for robot in scenario.robots],
         "ground_truth": ground_truth,
         "use_sim_time": ground_truth,
     }

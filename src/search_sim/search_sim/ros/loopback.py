@@ -1,7 +1,5 @@
 """Runs Nav2's loopback simulator, so that it starts in any order and ends without a traceback."""
 
-import signal
-import threading
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +9,12 @@ from nav2_loopback_sim.loopback_simulator import LoopbackSimulator
 from nav_msgs.msg import OccupancyGrid
 from numpy.typing import NDArray
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 
-from search_sim.staging.rays import cast_rays
+from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.runtime import catch_exit_signals
+from search_sim.nav2.rays import cast_rays
 
 
 class PatientSimulator(LoopbackSimulator):
@@ -25,8 +24,7 @@ class PatientSimulator(LoopbackSimulator):
 
     def getMap(self) -> None:  # noqa: N802
         """Take the map when it is published. Nav2 asks just once, perhaps too early."""
-        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self.create_subscription(OccupancyGrid, "map", self._on_map, latched)
+        self.create_subscription(OccupancyGrid, "map", self._on_map, LATCHED)
 
     def getBaseToLaserTf(self) -> None:  # noqa: N802
         """Look the lidar up once it is there, and then spare the work of listening to TF."""
@@ -45,8 +43,8 @@ class PatientSimulator(LoopbackSimulator):
         (x, y, yaw), scan, grid = self.getLaserPose(), self.scan_msg, self.map.info
         corner, cell = grid.origin.position, grid.resolution
         angles = yaw + scan.angle_min + scan.angle_increment * np.arange(num_samples)
-        eye = ((x - corner.x) / cell, (y - corner.y) / cell)
-        ranges = cell * cast_rays(self._solid, eye, angles, scan.range_max / cell)
+        viewpoint = ((x - corner.x) / cell, (y - corner.y) / cell)
+        ranges = cell * cast_rays(self._solid, viewpoint, angles, scan.range_max / cell)
         nothing = np.inf if self.use_inf else scan.range_max - 0.1
         scan.ranges = np.where(np.isfinite(ranges), ranges, nothing).tolist()
 
@@ -65,13 +63,11 @@ class PatientSimulator(LoopbackSimulator):
 
 def main() -> None:
     """Run the simulator until it is interrupted."""
-    interrupted = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: interrupted.set())
+    signals = catch_exit_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node, spinner = PatientSimulator(), SingleThreadedExecutor()
     spinner.add_node(node)
-    while not interrupted.is_set():
+    while not signals:
         spinner.spin_once(timeout_sec=0.1)
     spinner.shutdown(timeout_sec=0)
     node.destroy_node()

@@ -15,14 +15,14 @@ from launch.logging import get_logger
 from launch_ros.actions import LoadComposableNodes, Node
 from launch_ros.descriptions import ComposableNode
 
-from mgsp_planner.team import Robot
-from robot_executor.launching.parameter_file import NodeName, Values, write_parameter_file
-from robot_executor.ros.launching import LaunchParameters, is_chosen
+from mgsp_base.parameters.parameter_file import NodeName, Values, write_parameter_file
+from mgsp_base.ros.launch_arguments import LaunchParameters, is_chosen
+from mgsp_planner.model.robot import Robot
+from search_sim.launch_scenario import LaunchScenario
+from search_sim.nav2.frames import Link
+from search_sim.nav2.map_file import write_map
+from search_sim.nav2.setup import LOCALIZATION, NAVIGATION, Nav2Setup
 from search_sim.ros.launching import executor, module_node, team_nodes
-from search_sim.staging.frames import Link
-from search_sim.staging.nav2 import LOCALIZATION, NAVIGATION, Nav2Setup
-from search_sim.staging.nav2_map import write_map
-from search_sim.staging.stage import Stage
 
 QUIET = ["--log-level", "warn"]
 DISPOSABLE = shlex.join([sys.executable, "-m", "search_sim.ros.disposable"])
@@ -43,23 +43,23 @@ _COMPONENTS = {
 
 
 class Nav2Team:
-    """The Nav2s of the robots on a `stage`, with their generated files in `folder`."""
+    """The Nav2s of the robots on a `scenario`, with their generated files in `folder`."""
 
     def __init__(
         self,
         context: LaunchContext,
         parameters: LaunchParameters,
-        stage: Stage,
+        scenario: LaunchScenario,
         folder: Path,
         *,
         amcl: bool = False,
         loopback: bool = False,
     ) -> None:
-        self._context, self._robots, self._folder = context, stage.robots, folder
+        self._context, self._robots, self._folder = context, scenario.robots, folder
         self._setup = Nav2Setup(
             parameters=parameters.read(context),
-            map_file=write_map(stage.map, folder),
-            margin=stage.margin,
+            map_file=write_map(scenario.map, folder),
+            margin=scenario.settings.margin,
             chosen=[trait for trait in ("radius", "speed") if is_chosen(context, trait)],
             amcl=amcl,
             loopback=loopback,

@@ -10,13 +10,13 @@ from rclpy.action.server import ServerGoalHandle
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from graph_builder.ros.runtime import LATCHED, AsyncNode
-from graph_builder.walls import Point
-from mgsp_planner.ros.team import topic_of
+from mgsp_base.pose import Point, Pose
+from mgsp_base.ros.messages import from_pose_message, to_pose_message
+from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.runtime import AsyncNode
+from mgsp_planner.ros.team_parameters import topic_of
 from robot_executor.navigator import GoalState
-from robot_executor.protocol import Pose
-from robot_executor.ros.messages import from_pose_message, to_pose_message
-from search_sim.navigation import Navigation
+from search_sim.embedded.navigation import Navigation
 
 MAP_FRAME = "map"
 
@@ -28,7 +28,7 @@ class SimulatedNav2:
         self._node = node
         self._navigation = navigation
         self._latest: ServerGoalHandle | None = None
-        self._name = name = navigation.disc.robot.name
+        self._name = name = navigation.simulated.robot.name
         self._transforms = node.create_publisher(TFMessage, topic_of(name, "tf"), 100)
         # The whole error of a pose is put in the odometry, whose frame stays on the map's.
         odometry = TransformStamped(header=Header(frame_id=MAP_FRAME), child_frame_id="odom")
@@ -57,7 +57,9 @@ class SimulatedNav2:
         link = TransformStamped(header=Header(stamp=stamp, frame_id="odom"))
         link.child_frame_id = "base_link"
         link.transform.translation.x, link.transform.translation.y = position
-        link.transform.rotation = to_pose_message((0, 0, self._navigation.disc.yaw)).orientation
+        link.transform.rotation = to_pose_message(
+            (0, 0, self._navigation.simulated.yaw)
+        ).orientation
         self._transforms.publish(TFMessage(transforms=[link]))
 
     def _take_over(self, goal: ServerGoalHandle) -> None:

@@ -6,17 +6,18 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from graph_builder.errors import InputError, require_count, require_positive
-from graph_builder.map_parameters import MAP_PARAMETERS, reading_options
-from graph_builder.reading import read_map
-from graph_builder.ros.runtime import AsyncNode, Finding, run_node
-from graph_builder.space import Space
-from mgsp_planner.ros.team import TEAM_PARAMETERS, robot_names, team_at
-from mgsp_planner.team import Pose, as_pose, parse_numbers
-from search_sim.faults import parse_faults
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
+from graph_builder.maps.reading import read_map
+from mgsp_base.errors import InputError, require_count, require_positive
+from mgsp_base.pose import Pose
+from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
+from mgsp_planner.model.robot import as_pose, parse_numbers
+from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, team_at
+from search_sim.embedded.faults import parse_faults
+from search_sim.embedded.world import World
+from search_sim.launch_scenario import parse_starts
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
-from search_sim.staging.stage import parse_starts
-from search_sim.world import World
 
 _FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit")
 _PARAMETERS = {
@@ -73,7 +74,7 @@ class SimulatorNode(AsyncNode):
         count = len(robot_names(self))
         starts = parse_starts(str(self.parameter("starts")), count)
         radius = max(robot.radius for robot in team_at(self, [Pose(0, 0)] * count))
-        starts = starts or [as_pose(Space(map, radius).starts[0])] * count
+        starts = starts or [as_pose(ConfigurationSpace(map, radius).starts[0])] * count
         place = str(self.parameter("object"))
         return World(
             map,
@@ -84,7 +85,7 @@ class SimulatorNode(AsyncNode):
                 pose_noise=self.parameter("pose_noise"),
             ),
             self.parameter("seed"),
-            longest_track=1,
+            longest_trajectory=1,
         )
 
     def _step(self) -> None:

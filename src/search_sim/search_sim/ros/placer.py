@@ -5,9 +5,9 @@ import signal
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from tf2_msgs.msg import TFMessage
 
-from graph_builder.ros.runtime import AsyncNode, run_node
-from mgsp_planner.team import as_pose
-from robot_executor.ros.messages import to_pose_message
+from mgsp_base.ros.messages import to_pose_message
+from mgsp_base.ros.runtime import AsyncNode, run_node
+from mgsp_planner.model.robot import as_pose
 from search_sim.ros.navigation import MAP_FRAME
 
 _PERIOD = 0.5

@@ -15,7 +15,7 @@ import rclpy
 from ament_index_python import get_package_prefix
 from rclpy.signals import SignalHandlerOptions
 
-from graph_builder.ros.discovery import wait_longer_for_clients
+from mgsp_base.ros.discovery import wait_longer_for_clients
 
 # People number their own domains from 0 up.
 _DOMAINS = range(100, 60, -1)

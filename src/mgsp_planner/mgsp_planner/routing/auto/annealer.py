@@ -5,12 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mgsp_planner.countdown import Countdown
-from mgsp_planner.dice import Dice, new_dice
+from mgsp_planner.optimisation.countdown import Countdown
+from mgsp_planner.optimisation.rng import Rng, new_rng
 from mgsp_planner.routing.auto.construction import construct
-from mgsp_planner.routing.auto.local_search import Heat, anneal, descend
-from mgsp_planner.routing.auto.neighbours import find_neighbours
-from mgsp_planner.routing.auto.trades import (
+from mgsp_planner.routing.auto.exchanges import (
     Snapshot,
     Tours,
     empty_tours,
@@ -18,6 +16,8 @@ from mgsp_planner.routing.auto.trades import (
     take_snapshot,
     total_cost,
 )
+from mgsp_planner.routing.auto.local_search import Heat, anneal, descend
+from mgsp_planner.routing.auto.neighbours import find_neighbours
 from mgsp_planner.routing.penalty import Penalty
 from mgsp_planner.routing.problem import Problem
 
@@ -34,33 +34,33 @@ class RouteAnnealer:
         self._of_thread = threading.local()
         self.heat = self._measure_heat()
 
-    def first(self, routes: list[list[int]] | None, dice: Dice) -> tuple[float, Snapshot]:
+    def first(self, routes: list[list[int]] | None, rng: Rng) -> tuple[float, Snapshot]:
         """Return the cost and the state of the completed `routes`."""
-        state = self.complete(routes, dice)
+        state = self.complete(routes, rng)
         return self._problem.cost(state.as_lists()), state
 
     def cost_of(self, score: float) -> float | None:
         """Return the cost that a score stands for. Without limits they are the same."""
         return score
 
-    def complete(self, routes: list[list[int]] | None, dice: Dice) -> Snapshot:
+    def complete(self, routes: list[list[int]] | None, rng: Rng) -> Snapshot:
         """Return `routes`, or the bare starts, grown until they visit every vertex."""
         tours = self.tours(Snapshot.of(routes or [[start] for start in self._problem.starts]))
-        construct(tours, self.near, self._problem.travel, dice)
+        construct(tours, self.near, self._problem.travel, rng)
         return take_snapshot(tours)
 
-    def start(self, dice: Dice) -> Snapshot:
-        return self.complete(None, dice)
+    def start(self, rng: Rng) -> Snapshot:
+        return self.complete(None, rng)
 
     def cool(
-        self, state: Snapshot, temperatures: Sequence[float], work: int, dice: Dice
+        self, state: Snapshot, temperatures: Sequence[float], work: int, rng: Rng
     ) -> tuple[float, Snapshot]:
         tours = self.tours(state)
         costs = [total_cost(tours.routes)]
         for temperature in temperatures:
             if not self._countdown.running():
                 break
-            anneal(tours, self.near, self.heat, temperature, work, None, self._problem.travel, dice)
+            anneal(tours, self.near, self.heat, temperature, work, None, self._problem.travel, rng)
             costs.append(total_cost(tours.routes))
         settled = costs[len(costs) // 3 :]
         return sum(settled) / len(settled), take_snapshot(tours)
@@ -85,7 +85,7 @@ class RouteAnnealer:
         return self._of_thread.tours
 
     def _measure_heat(self) -> Heat:
-        routes = self.tours(self.start(new_dice(0))).routes
+        routes = self.tours(self.start(new_rng(0))).routes
         ends = routes.stops[np.arange(len(routes.sizes)), routes.sizes - 1]
         spacing = self.near.spacing
         # Where many points coincide, only the legs of a route tell how far apart places are.

@@ -3,19 +3,19 @@
 import math
 
 from graph_builder.kernels import Indices, inline_kernel, kernel
-from mgsp_planner.dice import Dice, uniform
+from mgsp_planner.optimisation.rng import Rng, uniform
+from mgsp_planner.routing.auto.exchanges import Tours
 from mgsp_planner.routing.auto.neighbours import Neighbours
-from mgsp_planner.routing.auto.trades import Tours
 from mgsp_planner.routing.pieces import Routes, retime
 from mgsp_planner.routing.problem import Travel, travel_time
 
 _TAKEN = -1
-# A candidate may look up to this share farther than it is.
-_WHIM = 0.3
+# A candidate may look up to this fraction farther than it is.
+_NOISE = 0.3
 
 
 @kernel
-def construct(tours: Tours, near: Neighbours, travel: Travel, dice: Dice) -> None:
+def construct(tours: Tours, near: Neighbours, travel: Travel, rng: Rng) -> None:
     """Complete the routes: the least busy robot goes to a vertex that is near for its weight.
 
     Only the routes are valid afterwards, so take a snapshot.
@@ -35,9 +35,9 @@ def construct(tours: Tours, near: Neighbours, travel: Travel, dice: Dice) -> Non
         route = _least_busy(routes)
         size = routes.sizes[route]
         end = routes.stops[route, size - 1].vertex
-        vertex = _pick(tours, end, near.after[end], mean_weight, travel, dice)
+        vertex = _pick(tours, end, near.after[end], mean_weight, travel, rng)
         if vertex == _TAKEN:
-            vertex = _pick(tours, end, waiting[:left], mean_weight, travel, dice)
+            vertex = _pick(tours, end, waiting[:left], mean_weight, travel, rng)
         waiting[slot_of[vertex]], slot_of[waiting[left - 1]] = waiting[left - 1], slot_of[vertex]
         slot_of[vertex] = _TAKEN
         routes.stops[route, size].vertex = vertex
@@ -56,7 +56,7 @@ def _least_busy(routes: Routes) -> int:
 
 @kernel
 def _pick(
-    tours: Tours, end: int, candidates: Indices, mean_weight: float, travel: Travel, dice: Dice
+    tours: Tours, end: int, candidates: Indices, mean_weight: float, travel: Travel, rng: Rng
 ) -> int:
     best, least = _TAKEN, math.inf
     for vertex in candidates:
@@ -64,7 +64,7 @@ def _pick(
             worth = 1 + tours.routes.weights[vertex] / mean_weight
             cost = travel_time(travel, end, vertex) / worth
             if cost < least:
-                cost *= 1 + _WHIM * uniform(dice)
+                cost *= 1 + _NOISE * uniform(rng)
             if cost < least:
                 best, least = vertex, cost
     return best

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Floats, kernel
-from mgsp_planner.countdown import Countdown
-from mgsp_planner.dice import Dice, uniform
+from mgsp_planner.optimisation.countdown import Countdown
+from mgsp_planner.optimisation.rng import Rng, uniform
 from mgsp_planner.routing.auto.annealer import RouteAnnealer
+from mgsp_planner.routing.auto.exchanges import Snapshot, Tours, take_snapshot, total_cost
 from mgsp_planner.routing.auto.local_search import Heat, anneal
 from mgsp_planner.routing.auto.neighbours import Neighbours
-from mgsp_planner.routing.auto.trades import Snapshot, Tours, take_snapshot, total_cost
 from mgsp_planner.routing.penalty import Penalty, total_overrun
 from mgsp_planner.routing.problem import Problem, Travel
 
@@ -25,9 +25,9 @@ _LEAST_RATE, _MOST_RATE = 0.02, 1000.0
 # After this many tries for each vertex, the rate is multiplied by one of the two factors.
 _BURST = 2
 _RISE, _FALL = 1.005, 0.98
-# A detour costs the rate too, so a share of it joins the weight that scales the temperature, or
-# routes would freeze as soon as a limit is tight. Each member draws its share from this range:
-# cool ones find cheaper routes, and warm ones more often find any.
+# A detour costs the rate too, so a fraction of it joins the weight that scales the temperature, or
+# routes would freeze as soon as a limit is tight. Each candidate draws its fraction from this
+# range: cool ones find cheaper routes, and warm ones more often find any.
 _COOLEST, _WARMEST = 0.2, 2.0
 # At this multiple of the first rate, a descent pays next to anything for a shorter overrun.
 _LAST_RESORT = 1e6
@@ -35,10 +35,10 @@ _LAST_RESORT = 1e6
 
 class _Steering(NamedTuple):
     rate: float
-    warmth: float  # the share of the rate that heats
+    warmth: float  # the fraction of the rate that heats
 
 
-class Member(NamedTuple):
+class Candidate(NamedTuple):
     """Routes, how they are steered, and the `best` feasible ones on their way, if any."""
 
     routes: Snapshot
@@ -74,22 +74,22 @@ class LimitedAnnealer:
         self._longest_leg = float(extent) + 1
         self._ceiling = problem.size * self._longest_leg * (float(problem.weights.sum()) + 1)
 
-    def first(self, routes: list[list[int]] | None, dice: Dice) -> tuple[float, Member]:
+    def first(self, routes: list[list[int]] | None, rng: Rng) -> tuple[float, Candidate]:
         """Return the score and the state of the completed `routes`."""
-        tours = self._plain.tours(self._plain.complete(routes, dice))
-        warmth = _COOLEST * (_WARMEST / _COOLEST) ** uniform(dice)
+        tours = self._plain.tours(self._plain.complete(routes, rng))
+        warmth = _COOLEST * (_WARMEST / _COOLEST) ** uniform(rng)
         return self._scored(tours, _Steering(self._penalty.rate, warmth))
 
     def cost_of(self, score: float) -> float | None:
         """Return the cost that a score stands for, or `None` for routes that break a limit."""
         return score if score < self._ceiling else None
 
-    def start(self, dice: Dice) -> Member:
-        return self.first(None, dice)[1]
+    def start(self, rng: Rng) -> Candidate:
+        return self.first(None, rng)[1]
 
     def cool(
-        self, state: Member, temperatures: Sequence[float], work: int, dice: Dice
-    ) -> tuple[float, Member]:
+        self, state: Candidate, temperatures: Sequence[float], work: int, rng: Rng
+    ) -> tuple[float, Candidate]:
         plain, travel = self._plain, self._travel
         tours, steering = plain.tours(state.routes), state.steering
         record = _Record(Snapshot(*map(np.copy, state.best)), np.array([state.best_cost]))
@@ -107,14 +107,14 @@ class LimitedAnnealer:
                 steering,
                 record,
                 travel,
-                dice,
+                rng,
             )
             costs.append(self._penalised(tours, steering.rate))
         settled = costs[len(costs) // 3 :]
-        member = Member(take_snapshot(tours), steering, record.routes, float(record.cost[0]))
-        return sum(settled) / len(settled), member
+        candidate = Candidate(take_snapshot(tours), steering, record.routes, float(record.cost[0]))
+        return sum(settled) / len(settled), candidate
 
-    def finish(self, state: Member) -> tuple[float, Member]:
+    def finish(self, state: Candidate) -> tuple[float, Candidate]:
         """Descend from the last routes and from the best, at ever higher rates until feasible."""
         starts = [state.routes] if math.isinf(state.best_cost) else [state.routes, state.best]
         found, last = [], state.steering.rate
@@ -132,12 +132,12 @@ class LimitedAnnealer:
         overrun = total_overrun(tours.routes, self._penalty, self._travel)
         return total_cost(tours.routes) + rate * overrun
 
-    def _scored(self, tours: Tours, steering: _Steering) -> tuple[float, Member]:
+    def _scored(self, tours: Tours, steering: _Steering) -> tuple[float, Candidate]:
         routes, cost = take_snapshot(tours), total_cost(tours.routes)
         if overrun := total_overrun(tours.routes, self._penalty, self._travel):
             score = self._ceiling * (1 + overrun / self._longest_leg)
-            return score, Member(routes, steering, routes, math.inf)
-        return cost, Member(routes, steering, routes, cost)
+            return score, Candidate(routes, steering, routes, math.inf)
+        return cost, Candidate(routes, steering, routes, cost)
 
 
 @kernel
@@ -151,7 +151,7 @@ def _steer(
     steering: _Steering,
     record: _Record,
     travel: Travel,
-    dice: Dice,
+    rng: Rng,
 ) -> _Steering:
     """Anneal in short bursts, keep the `record` of feasible routes, and adjust the rate."""
     rate, warmth = steering
@@ -159,7 +159,7 @@ def _steer(
     for left in range(work, 0, -burst):
         charged = Penalty(penalty.limits, penalty.return_to_start, rate)
         warmer = Heat(heat.spacing, heat.floor + warmth * rate)
-        anneal(tours, near, warmer, temperature, min(left, burst), charged, travel, dice)
+        anneal(tours, near, warmer, temperature, min(left, burst), charged, travel, rng)
         if total_overrun(tours.routes, charged, travel) > 0:
             rate = min(rate * _RISE, _MOST_RATE * penalty.rate)
         else:

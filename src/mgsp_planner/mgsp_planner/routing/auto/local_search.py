@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Flags, Floats, inline_kernel, kernel
-from mgsp_planner.dice import Dice, accepts, below, roll
+from mgsp_planner.optimisation.rng import Rng, accepts, below, next_bits
+from mgsp_planner.routing.auto.exchanges import Exchange, Tours, is_real, make_exchange, price
 from mgsp_planner.routing.auto.neighbours import Neighbours
 from mgsp_planner.routing.auto.proposals import (
     PULL,
@@ -18,13 +19,12 @@ from mgsp_planner.routing.auto.proposals import (
     pick_near,
     propose,
 )
-from mgsp_planner.routing.auto.trades import Tours, Trade, is_real, make_trade, price
 from mgsp_planner.routing.penalty import Penalty, penalty_noise
 from mgsp_planner.routing.pieces import Routes, noise
 from mgsp_planner.routing.problem import Travel
 
 # How often each way is tried, out of 64.
-_WAY_BY_ROLL = np.repeat(WAYS, [14, 11, 11, 5, 2, 8, 8, 5])
+_WAY_BY_DRAW = np.repeat(WAYS, [14, 11, 11, 5, 2, 8, 8, 5])
 _FAR_WAYS = np.array([PULL, PULL, RECONNECT, PULL_TO_HEAL, PULL, PULL, RECONNECT, PULL_TAIL])
 # Out of 64 links, this many are far: from a route's start or end, or from any stop at all.
 _FAR_LINKS = 4
@@ -54,26 +54,26 @@ def anneal(
     work: int,
     penalty: Penalty | None,
     travel: Travel,
-    dice: Dice,
+    rng: Rng,
 ) -> None:
-    """Try random trades at one `temperature` until `work` is done."""
-    routes, turn = tours.routes, below(dice, len(near.targets))
+    """Try random exchanges at one `temperature` until `work` is done."""
+    routes, turn = tours.routes, below(rng, len(near.targets))
     while work > 0:
         work -= 1
         turn = turn - 1 if turn else len(near.targets) - 1
-        vertex, bits = near.targets[turn], roll(dice)
-        way = _WAY_BY_ROLL[(bits >> 17) & 63]
+        vertex, bits = near.targets[turn], next_bits(rng)
+        way = _WAY_BY_DRAW[(bits >> 17) & 63]
         if (bits >> 23) & 63 < _FAR_LINKS:
-            link, way = _far_link(tours, vertex, dice), _FAR_WAYS[(bits >> 17) & 7]
+            link, way = _far_link(tours, vertex, rng), _FAR_WAYS[(bits >> 17) & 7]
         elif (bits >> 29) & 1:
             link = link_between(tours, vertex, pick_near(near.after, vertex, bits >> 30))
         else:
             link = link_between(tours, pick_near(near.before, vertex, bits >> 30), vertex)
-        trade = propose(tours, near, link, way, bits)
-        if is_real(routes.sizes, trade):
+        exchange = propose(tours, near, link, way, bits)
+        if is_real(routes.sizes, exchange):
             unit = heat.spacing[vertex] * (_weight_behind(routes, link) + heat.floor)
-            if accepts(dice, price(routes, trade, penalty, travel), temperature * unit):
-                work -= make_trade(tours, trade, travel) // _STOPS_PER_TRY
+            if accepts(rng, price(routes, exchange, penalty, travel), temperature * unit):
+                work -= make_exchange(tours, exchange, travel) // _STOPS_PER_TRY
 
 
 @kernel
@@ -106,7 +106,7 @@ def _improve(
     penalty: Penalty | None,
     travel: Travel,
 ) -> int:
-    """Make the first local trade that gains by a new link at `vertex`; return the work done."""
+    """Make the first local exchange that gains by a new link at `vertex`; return the work done."""
     routes, tries = tours.routes, 0
     for way in range(PULL_TAIL):
         for rank in range(_DESCENT_NEIGHBOURS):
@@ -115,38 +115,38 @@ def _improve(
             for link in (outward, inward):
                 for bits in range(2 if way == RECONNECT else 4):
                     tries += 1
-                    trade = propose(tours, near, link, way, bits)
-                    if is_real(routes.sizes, trade) and _gains(
-                        routes, trade, link, penalty, travel
+                    exchange = propose(tours, near, link, way, bits)
+                    if is_real(routes.sizes, exchange) and _gains(
+                        routes, exchange, link, penalty, travel
                     ):
-                        _wake_ends(routes, trade, awake)
-                        return tries + make_trade(tours, trade, travel) // _STOPS_PER_TRY
+                        _wake_ends(routes, exchange, awake)
+                        return tries + make_exchange(tours, exchange, travel) // _STOPS_PER_TRY
     return tries
 
 
 @inline_kernel
 def _gains(
-    routes: Routes, trade: Trade, link: Link, penalty: Penalty | None, travel: Travel
+    routes: Routes, exchange: Exchange, link: Link, penalty: Penalty | None, travel: Travel
 ) -> bool:
     error = noise(routes, link.route, link.other)
     if penalty is not None:
         error += penalty_noise(routes, link.route, link.other, penalty, travel)
-    return price(routes, trade, penalty, travel) < -error
+    return price(routes, exchange, penalty, travel) < -error
 
 
 @inline_kernel
-def _wake_ends(routes: Routes, trade: Trade, awake: Flags) -> None:
-    for route, low, high, _ in trade:
+def _wake_ends(routes: Routes, exchange: Exchange, awake: Flags) -> None:
+    for route, low, high, _ in exchange:
         for position in (low - 1, low, high - 1, high):
             if position < routes.sizes[route]:
                 awake[routes.stops[route, position].vertex] = True
 
 
 @inline_kernel
-def _far_link(tours: Tours, vertex: int, dice: Dice) -> Link:
-    route = below(dice, len(tours.routes.sizes))
+def _far_link(tours: Tours, vertex: int, rng: Rng) -> Link:
+    route = below(rng, len(tours.routes.sizes))
     size = tours.routes.sizes[route]
-    here = min(max(below(dice, 3 * size) - size, 0), size - 1)
+    here = min(max(below(rng, 3 * size) - size, 0), size - 1)
     _, _, other, there = link_between(tours, vertex, vertex)
     return Link(route, here, other, there)
 

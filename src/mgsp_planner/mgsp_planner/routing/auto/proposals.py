@@ -1,12 +1,12 @@
-"""Which trades to try. Each makes a new link from one stop to another, most often a near one."""
+"""Which exchanges to try. Each makes a new link from one stop to another, most often a near one."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from graph_builder.kernels import Indices, inline_kernel, wide
+from mgsp_planner.routing.auto.exchanges import Exchange, Segment, Tours, exchange_of
 from mgsp_planner.routing.auto.neighbours import NEIGHBOURS, Neighbours
-from mgsp_planner.routing.auto.trades import Stretch, Tours, Trade, trade_of
 
 # The ways to make a link. The first four are local: they are the descent's neighbourhoods.
 RECONNECT, PULL, PUSH, SWAP, PULL_TAIL, PULL_TO_FIT, PULL_TO_HEAL, CROSS = range(8)
@@ -39,49 +39,49 @@ def link_between(tours: Tours, origin: int, goal: int) -> Link:
 
 
 @inline_kernel
-def propose(tours: Tours, near: Neighbours, link: Link, way: int, bits: int) -> Trade:
-    """Return a trade that makes `link` in the given `way`. It need not be a real one.
+def propose(tours: Tours, near: Neighbours, link: Link, way: int, bits: int) -> Exchange:
+    """Return an exchange that makes `link` in the given `way`. It need not be a real one.
 
     The lowest 17 `bits` choose the rest: 1 a direction, 3 a length, and so on.
     """
     route, here, other, there = link
     sizes, stops = tours.routes.sizes, tours.routes.stops
     back, length = bits & 1 == 1, _LENGTHS[(bits >> 1) & 7]
-    # Most ways put a stretch that begins at the link's goal into the gap after its origin.
-    given = Stretch(route, here + 1, here + 1, False)
+    # Most ways put a segment that begins at the link's goal into the gap after its origin.
+    given = Segment(route, here + 1, here + 1, False)
     taken = _spanning(other, there, there + 1 - length if back else there + length - 1)
     if way == RECONNECT and route == other:
         low, high = min(here, there) + back, max(here, there) + back
-        given, taken = Stretch(route, low, high, True), Stretch(route, high, high, False)
+        given, taken = Segment(route, low, high, True), Segment(route, high, high, False)
     elif way == RECONNECT or way == PULL_TAIL:  # noqa: SIM109
-        taken = Stretch(other, there, sizes[other], False)
+        taken = Segment(other, there, sizes[other], False)
         if way == RECONNECT or (back and route != other):
-            given = Stretch(route, here + 1, sizes[route], way == PULL_TAIL)
+            given = Segment(route, here + 1, sizes[route], way == PULL_TAIL)
     elif way == PUSH:
         given = _spanning(route, here + length - 1 if back else here + 1 - length, here)
-        taken = Stretch(other, there, there, False)
+        taken = Segment(other, there, there, False)
     elif way == SWAP:
-        given = Stretch(route, here + 1, here + 1 + _LENGTHS[(bits >> 4) & 7], bits & 128 != 0)
+        given = Segment(route, here + 1, here + 1 + _LENGTHS[(bits >> 4) & 7], bits & 128 != 0)
     elif way == PULL_TO_FIT and here + 1 < sizes[route]:
-        # The stretch ends near the stop that is to follow it.
+        # The segment ends near the stop that is to follow it.
         follower = stops[route, here + 1].vertex
         found, at = _place_of(tours, pick_near(near.before, follower, bits >> 4))
         taken = _spanning(other, there, at if found == other else 0)
     elif way == PULL_TO_HEAL and there + back < sizes[other]:
-        # The stops on either side of the stretch are near each other.
+        # The stops on either side of the segment are near each other.
         beside = stops[other, there + 1 if back else there - 1].vertex
         table = near.before if back else near.after
         found, at = _place_of(tours, pick_near(table, beside, bits >> 4))
         if found == other:
             low, high = (at + 1, there + 1) if back else (there, at)
-            taken = Stretch(other, low, high, back)
+            taken = Segment(other, low, high, back)
     elif way == CROSS:
         # The routes cross a second time, a few stops on.
         last = min(there + ((bits >> 10) & 31 >> ((bits >> 15) & 3)), sizes[other] - 1)
         found, at = _place_of(tours, pick_near(near.after, stops[other, last].vertex, bits >> 4))
-        given = Stretch(route, here + 1, at if found == route else 0, False)
-        taken = Stretch(other, there, last + 1, False)
-    return trade_of(given, taken)
+        given = Segment(route, here + 1, at if found == route else 0, False)
+        taken = Segment(other, there, last + 1, False)
+    return exchange_of(given, taken)
 
 
 @inline_kernel
@@ -90,6 +90,6 @@ def _place_of(tours: Tours, vertex: int) -> tuple[int, int]:
 
 
 @inline_kernel
-def _spanning(route: int, first: int, last: int) -> Stretch:
-    """Return the stretch that, once traded, runs from position `first` to position `last`."""
-    return Stretch(route, min(first, last), max(first, last) + 1, last < first)
+def _spanning(route: int, first: int, last: int) -> Segment:
+    """Return the segment that, once traded, runs from position `first` to position `last`."""
+    return Segment(route, min(first, last), max(first, last) + 1, last < first)

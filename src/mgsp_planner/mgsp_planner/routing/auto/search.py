@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from graph_builder.progress import Progress
-from mgsp_planner.countdown import Countdown
-from mgsp_planner.dice import new_dice
-from mgsp_planner.population import Annealer, Population, Schedule
+from mgsp_base.progress import Progress
+from mgsp_planner.optimisation.countdown import Countdown
+from mgsp_planner.optimisation.population import Annealer, Population, Schedule
+from mgsp_planner.optimisation.rng import new_rng
 from mgsp_planner.routing.auto.annealer import SLICE, RouteAnnealer
 from mgsp_planner.routing.auto.limited import LimitedAnnealer
 from mgsp_planner.routing.options import Options
@@ -32,7 +32,7 @@ def search(
     load_kernels(limited=problem.is_limited)
     countdown, iterations = Countdown(options.time_limit), options.iterations
     annealer = _annealer(problem, countdown)
-    score, first = annealer.first(warm_start, new_dice(options.seed))
+    score, first = annealer.first(warm_start, new_rng(options.seed))
     if iterations is None and math.isinf(countdown.seconds_left()):
         iterations = _DEFAULT_ITERATIONS
     # Short routes fan out in nearly straight lines, where moves differ by little and freeze late.
@@ -67,8 +67,8 @@ def load_kernels(*, limited: bool = False) -> None:
     """Compile or load the kernels before the clock starts, and where Ctrl-C can reach them."""
     pair = Problem.from_matrix(np.ones((2, 2)), [0], max_length=1 if limited else None)
     annealer: Annealer[Any] = _annealer(pair, Countdown(None))
-    dice = new_dice(0)
-    annealer.finish(annealer.cool(annealer.start(dice), [1.0], 1, dice)[1])
+    rng = new_rng(0)
+    annealer.finish(annealer.cool(annealer.start(rng), [1.0], 1, rng)[1])
 
 
 def _annealer(problem: Problem, countdown: Countdown) -> RouteAnnealer | LimitedAnnealer:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Flags, Floats, inline_kernel, kernel
-from mgsp_planner.countdown import Countdown
+from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.pieces import Routes, pack_routes, retime, unpack_routes
 from mgsp_planner.routing.problem import Problem, Travel, Vertices, travel_time
 from mgsp_planner.routing.shortlist import NOTHING, Shortlists, clear, empty_shortlists, offer
@@ -28,7 +28,7 @@ def construct(
     """Return routes grown by appending, at each step, one of the cheapest route-vertex pairs.
 
     A pair costs its arrival time, which a `weighted` construction divides by 1 + the vertex's
-    share of all weight. Without an `rng`, the very cheapest pair is taken. If time runs out, the
+    fraction of all weight. Without an `rng`, the very cheapest pair is taken. If time runs out, the
     vertices that are left are dealt out as they come.
     """
     team, left, total = len(problem.starts), len(problem.to_visit()), problem.weights.sum()
@@ -45,10 +45,10 @@ def construct(
     while left and countdown.running():
         left = _grow(routes, growth, np.flatnonzero(growth.waiting), problem.travel)
     if left:
-        shares = np.array_split(np.flatnonzero(growth.waiting), team)
+        fractions = np.array_split(np.flatnonzero(growth.waiting), team)
         begun = unpack_routes(routes)
         return pack_routes(
-            problem, [begun[route] + shares[route].tolist() for route in range(team)]
+            problem, [begun[route] + fractions[route].tolist() for route in range(team)]
         )
     return routes
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels import inline_kernel, kernel
-from mgsp_planner.countdown import Countdown
+from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.moves import (
     EXCHANGE,
     OPERATORS,

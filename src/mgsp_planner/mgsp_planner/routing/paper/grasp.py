@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graph_builder.errors import InputError
-from graph_builder.progress import OnProgress, Progress
-from mgsp_planner.countdown import Countdown
+from mgsp_base.errors import InputError
+from mgsp_base.progress import OnProgress, Progress
+from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.construction import construct
 from mgsp_planner.routing.paper.descent import descend

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels import inline_kernel, kernel
-from mgsp_planner.countdown import Countdown
+from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.moves import TWO_OPT, Move, make_move
 from mgsp_planner.routing.pieces import Routes, backward, forward, join, noise, prefix, route_cost
 from mgsp_planner.routing.problem import Travel, travel_time

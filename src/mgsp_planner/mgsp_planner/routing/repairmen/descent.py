@@ -1,6 +1,6 @@
 """The paper's six neighbourhoods, and one step of its descent through them.
 
-Each move is a trade. It is judged by the paper's equation 5: the cost, plus the penalty on the
+Each move is an exchange. It is judged by the paper's equation 5: the cost, plus the penalty on the
 one route that overruns its limit most.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Floats, LongIndices, inline_kernel, kernel
-from mgsp_planner.routing.auto.trades import Stretch, Tours, Trade, make_trade, outcome
+from mgsp_planner.routing.auto.exchanges import Exchange, Segment, Tours, make_exchange, outcome
 from mgsp_planner.routing.penalty import Penalty, overrun, overrun_as, penalty_noise
 from mgsp_planner.routing.pieces import Routes, noise
 from mgsp_planner.routing.problem import Travel, travel_time
@@ -39,7 +39,7 @@ def _measure(routes: Routes, penalty: Penalty, travel: Travel, amounts: Floats) 
 @kernel
 def _improve(tours: Tours, overruns: _Overruns, penalty: Penalty, travel: Travel) -> bool:
     routes, worst = tours.routes, overruns.amounts[overruns.ranking[0]]
-    best, least = Trade(Stretch(0, 0, 0, False), Stretch(0, 0, 0, False)), 0.0
+    best, least = Exchange(Segment(0, 0, 0, False), Segment(0, 0, 0, False)), 0.0
     for kind in range(INSERT_TWO_ROUTES + 1):
         for route, size in enumerate(routes.sizes):
             for other in _partners(kind, route, len(routes.sizes)):
@@ -48,17 +48,17 @@ def _improve(tours: Tours, overruns: _Overruns, penalty: Penalty, travel: Travel
                 error += penalty_noise(routes, route, other, penalty, travel)
                 for here in range(1, size):
                     for there in _theres(routes, kind, route, here, other, travel):
-                        trade = _trade(kind, route, here, other, there, size)
-                        change, first, second = outcome(routes, trade, travel)
+                        exchange = _exchange(kind, route, here, other, there, size)
+                        change, first, second = outcome(routes, exchange, travel)
                         after = max(
                             overrun_as(first, route, penalty, travel),
                             overrun_as(second, other, penalty, travel),
                         )
                         change += penalty.rate * (max(after, elsewhere) - worst)
                         if change < min(least, -error):
-                            best, least = trade, change
+                            best, least = exchange, change
         if least < 0:
-            make_trade(tours, best, travel)
+            make_exchange(tours, best, travel)
             return True
     return False
 
@@ -103,11 +103,11 @@ def _farthest(routes: Routes, route: int, here: int, travel: Travel) -> int:
 
 
 @inline_kernel
-def _trade(kind: int, route: int, here: int, other: int, there: int, size: int) -> Trade:
+def _exchange(kind: int, route: int, here: int, other: int, there: int, size: int) -> Exchange:
     if kind == REMOVE_INSERT:
-        return Trade(Stretch(route, there, there + 1, False), Stretch(route, size, size, False))
+        return Exchange(Segment(route, there, there + 1, False), Segment(route, size, size, False))
     if kind == TWO_OPT:
         end = there + 1
-        return Trade(Stretch(route, here, end, True), Stretch(route, end, end, False))
-    taken = Stretch(other, there, there + (kind != INSERT_TWO_ROUTES), False)
-    return Trade(Stretch(route, here, here + 1, False), taken)
+        return Exchange(Segment(route, here, end, True), Segment(route, end, end, False))
+    taken = Segment(other, there, there + (kind != INSERT_TWO_ROUTES), False)
+    return Exchange(Segment(route, here, here + 1, False), taken)

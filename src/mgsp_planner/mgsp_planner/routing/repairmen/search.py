@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from graph_builder.errors import InputError
-from graph_builder.progress import Progress
-from mgsp_planner.countdown import Countdown
-from mgsp_planner.routing.auto.trades import (
+from mgsp_base.errors import InputError
+from mgsp_base.progress import Progress
+from mgsp_planner.optimisation.countdown import Countdown
+from mgsp_planner.routing.auto.exchanges import (
     Snapshot,
     empty_tours,
     restore,

@@ -1,0 +1,1 @@
+"""Exact geometry among wall segments: clearance, visibility, shortest paths and sampling."""

@@ -1,0 +1,81 @@
+"""The one place for compile flags, and the array types that kernels take.
+
+Kernels release the GIL and are cached on disk. None uses fast-math, since infinity is an
+ordinary value here.
+"""
+
+import logging
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graph_builder.kernels.cache import KernelCache
+from graph_builder.kernels.numba_import import numba
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+LongIndices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# A kernel is compiled once more for each constant or 32-bit number that it is called with, and
+# there `int` changes neither. This does.
+wide = cast(Callable[[Any], int], np.int64)
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_log = logging.getLogger("mgsp")
+_COMPILING_ONCE = "Compiling kernels. This may take a minute, once."
+_COMPILING_EACH_TIME = (
+    "Compiling kernels. This may take a minute at every start, since no folder can keep them; "
+    "set NUMBA_CACHE_DIR to one that can be written to."
+)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that only works on the arrays it is given.
+
+    It keeps no reference counts, which would otherwise cost more than the work itself whenever a
+    named tuple of arrays is passed on.
+    """
+    return _compile(function)
+
+
+def inline_kernel(function: _Function) -> _Function:
+    """Compile a small `kernel` of an inner loop into each of its callers."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: _Function, **flags: Any) -> _Function:
+    flags |= {"nogil": True, "error_model": "numpy", "_nrt": False}
+    compiled: Any = numba.njit(**flags)(function)
+    # NUMBA_DISABLE_JIT leaves the function as it is.
+    if compiled is not function:
+        compiled._cache = KernelCache(compiled)
+    return cast(_Function, compiled)
+
+
+def core_count() -> int:
+    """Return how many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class _CompileNotice(numba.core.event.Listener):
+    """Says why the first run is slow, the first time that one of our kernels is compiled."""
+
+    said = False
+
+    def on_start(self, started: numba.core.event.Event) -> None:
+        cache = getattr(started.data["dispatcher"], "_cache", None)
+        if not self.said and isinstance(cache, KernelCache):
+            self.said = True
+            _log.warning(_COMPILING_ONCE if cache.cache_path else _COMPILING_EACH_TIME)
+
+    def on_end(self, ended: numba.core.event.Event) -> None:
+        """Stay silent: the work that was waiting shows its own progress."""
+
+
+numba.core.event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,73 @@
+"""A map: where space is free. Whatever its file was, it is a polygon with holes from here on."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import shapely
+
+from graph_builder.geometry.walls import Walls, index_walls
+from graph_builder.maps.formats.geojson import area_of
+from graph_builder.maps.polygons import polygons_of
+from graph_builder.maps.prior import Prior
+from mgsp_base.errors import InputError
+from mgsp_base.limits import MOST_SPAN, MOST_VERTICES, require_at_most
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """The `free` space as a shapely polygon or multipolygon, in metres in the map's frame.
+
+    Robots see into `keep_out` and never enter it. Without a `prior`, the object is as likely in
+    one place as in another.
+    """
+
+    free: shapely.Geometry
+    keep_out: shapely.Geometry = field(default_factory=shapely.MultiPolygon, kw_only=True)
+    prior: Prior | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "free", polygons_of(self.free))
+        object.__setattr__(self, "keep_out", polygons_of(self.keep_out))
+        if self.free.is_empty:
+            raise InputError("the map has no free space; check its thresholds or its polygons")
+        left, bottom, right, top = self.free.bounds
+        span = max(right - left, top - bottom)
+        require_at_most("metres of width", span, MOST_SPAN, "check that the map is in metres")
+        for area in (self.free, self.keep_out):
+            vertices = shapely.get_num_coordinates(area) - len(
+                shapely.get_rings(shapely.get_parts(area))
+            )
+            require_at_most("vertices", vertices, MOST_VERTICES, "simplify the map")
+        if self.floor.is_empty:
+            raise InputError("the keep-out zones cover all free space; check their mask")
+        shapely.prepare(self.free)
+
+    @cached_property
+    def floor(self) -> shapely.Geometry:
+        """The free space that robots may be in."""
+        return self.free if self.keep_out.is_empty else polygons_of(self.free - self.keep_out)
+
+    @cached_property
+    def walls(self) -> Walls:
+        """What blocks sight: the boundary of the free space, indexed for the kernels."""
+        return index_walls(self.free)
+
+    @cached_property
+    def barriers(self) -> Walls:
+        """What blocks driving: the boundary of the floor."""
+        return self.walls if self.keep_out.is_empty else index_walls(self.floor)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the map as plain data, with its areas as GeoJSON geometries."""
+        return {
+            "free": shapely.geometry.mapping(self.free),
+            "keep_out": shapely.geometry.mapping(self.keep_out),
+            "prior": self.prior and self.prior.to_json(),
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Map":
+        """Return the map that `to_json` was called on."""
+        prior = None if stored["prior"] is None else Prior.from_json(stored["prior"])
+        return cls(area_of(stored["free"]), keep_out=area_of(stored["keep_out"]), prior=prior)

@@ -1,0 +1,64 @@
+"""Valid shapely polygons from rings, however they were drawn."""
+
+import reprlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from graph_builder.kernels import Floats
+from graph_builder.maps.crossings import require_untangled
+from mgsp_base.errors import InputError
+from mgsp_base.limits import MOST_COORDINATE, MOST_VERTICES, require_at_most
+
+# Metres. No robot searches a map this small, and as degrees it is some 25 km.
+_WIDEST_IN_DEGREES = 0.25
+
+
+def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:
+    """Return the parts of `geometry` that have an area, mended if they are not valid."""
+    valid = geometry if geometry.is_valid else shapely.make_valid(geometry)
+    parts = shapely.get_parts(shapely.get_parts(valid))
+    return shapely.MultiPolygon([part for part in parts if part.area > 0])
+
+
+def polygons_with_holes(polygons: Sequence[Sequence[Any]]) -> list[shapely.Geometry]:
+    """Return each first ring less its others, which may overlap each other or the first."""
+    # A ring's last point may only repeat its first.
+    count = sum(len(ring) - 1 for rings in polygons for ring in rings)
+    require_at_most("vertices", count, MOST_VERTICES, "simplify the polygons")
+    checked = [[_points(ring) for ring in rings] for rings in polygons]
+    require_untangled([ring for rings in checked for ring in rings])
+    areas = []
+    for rings in checked:
+        border, *holes = (polygons_of(shapely.Polygon(np.vstack([it, it[:1]]))) for it in rings)
+        areas.append(border.difference(shapely.union_all(holes)) if holes else border)
+    return areas
+
+
+def refuse_degrees(area: shapely.Geometry) -> None:
+    """Refuse an `area` that is tiny, and lies where a longitude and a latitude could."""
+    left, bottom, right, top = area.bounds
+    span = max(right - left, top - bottom)
+    if span < _WIDEST_IN_DEGREES and max(abs(left), abs(bottom)) <= 180:
+        raise InputError(
+            f"it spans only {span:.2g} at {left:.4f},{bottom:.4f}, which looks like degrees of "
+            "longitude and latitude; project it to metres, such as UTM"
+        )
+
+
+def _points(ring: ArrayLike) -> Floats:
+    try:
+        points = np.asarray(ring, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        points = np.empty(0)
+    if points.ndim != 2 or len(points) < 3 or points.shape[1] < 2:
+        shown = " ".join(reprlib.repr(ring).split())
+        raise InputError(f"{shown:.60} is not a ring; give three or more x, y points")
+    points = points[:, :2]
+    if not (sane := np.abs(points) < MOST_COORDINATE).all():
+        raise InputError(f"a ring has the coordinate {points[~sane][0]}; give metres")
+    # Products of still smaller numbers would underflow in the tests for crossings.
+    return np.where(np.abs(points) < 1e-9, 0.0, points)

@@ -1,0 +1,124 @@
+"""The options that describe a mission, and how they override a scenario file."""
+
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from functools import reduce
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from graph_builder.maps.reading import read_map
+from mgsp.cli.terminal import FILE, MAP_OPTIONS, map_layers
+from mgsp_base.errors import InputError, require_count
+from mgsp_planner.model.robot import Robot, as_pose, parse_numbers
+from mgsp_planner.model.robot_traits import TRAITS, parse_checkpoints, parse_trait
+from mgsp_planner.model.scenario import Scenario, ScenarioBuilder
+from mgsp_planner.model.scenario_file import is_scenario, read_builder
+from mgsp_planner.model.settings import METHODS, Settings
+
+_POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
+_Option = Callable[[Any], Any]
+# What decides where robots can drive and see, and what only planning needs.
+_GEOMETRY: list[_Option] = [
+    click.argument("file", metavar="MAP", type=FILE),
+    click.option(
+        "--start",
+        "starts",
+        metavar="X,Y[,YAW]",
+        multiple=True,
+        help="One for all robots, or one for each.  [default: the roomiest place]",
+    ),
+    click.option("--radius", default=Robot.radius, metavar="M", help="Of a robot."),
+    click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight."),
+    click.option(
+        "--min-passage", metavar="M", help="The narrowest gap to drive through.  [default: auto]"
+    ),
+    click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius."),
+    map_layers,
+    click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh."),
+]
+_PLANNING: list[_Option] = [
+    click.option("--speed", default=Robot.speed, metavar="M/S", help="Of driving."),
+    click.option("--turn-rate", default=Robot.turn_rate, metavar="RAD/S", help="May be inf."),
+    click.option("--field-of-view", metavar="RAD", help="Or as 60deg.  [default: all round]"),
+    click.option("--range-limit", type=float, metavar="M", help="The most that a robot drives."),
+    click.option(
+        "--return-to-start/--no-return-to-start", help="Whether routes end where they began."
+    ),
+    click.option(
+        "--checkpoint",
+        "checkpoints",
+        metavar="NAME@X,Y",
+        multiple=True,
+        help="A place that this robot must pass. Repeat it, in order.",
+    ),
+    click.option(
+        "--coverage", default=Settings.coverage, metavar="FRACTION", help="How much to see."
+    ),
+    click.option(
+        "--method", default=Settings.method, type=click.Choice(METHODS), help="To plan by."
+    ),
+    click.option("--time-limit", type=float, metavar="S", help="Wall time for the optimisation."),
+    click.option("--iterations", type=int, metavar="N", help="A budget for repeatable plans."),
+    click.option("--seed", default=Settings.seed, metavar="N", help="Of the random choices."),
+]
+
+
+class CommandWithStarts(click.Command):
+    """Lets several poses follow one `--start`, which click's options cannot."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        for word in args:
+            if spread[-2:-1] == ["--start"] and _POSE.fullmatch(word):
+                spread.append("--start")
+            spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+def geometry_options(command: Callable[..., Any]) -> Any:
+    """Add the argument MAP, and the options that decide where robots can drive and see."""
+    return reduce(lambda inner, option: option(inner), reversed(_GEOMETRY), command)
+
+
+def problem_options(command: Callable[..., Any]) -> Any:
+    """Add the argument MAP, and all options that `scenario_of` takes but `--robots`."""
+    return reduce(lambda inner, option: option(inner), reversed(_GEOMETRY + _PLANNING), command)
+
+
+def scenario_of(options: dict[str, Any], *, unsized: int = 1) -> Scenario:
+    """Return the scenario of a map or a scenario file, with those `options` that the user gave.
+
+    It has `unsized` robots if nothing says that there are several.
+    """
+    source_of, file = click.get_current_context().get_parameter_source, options["file"]
+    given = {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
+    builder = read_builder(file) if is_scenario(file) else ScenarioBuilder(file)
+    builder.layers |= {key: given[key] for key in MAP_OPTIONS if key in given}
+    builder.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
+    settings, map = Settings(**builder.settings), read_map(builder.map, **builder.layers)
+    try:
+        _override_team(builder, given, unsized)
+        return Scenario(map, builder.team_on(map), settings)
+    except InputError as error:
+        raise InputError(f"cannot plan on {file}: {error}") from None
+
+
+def _override_team(builder: ScenarioBuilder, given: dict[str, Any], unsized: int) -> None:
+    starts = [as_pose(parse_numbers("--start", it, yaw=True)) for it in given.get("starts", ())]
+    listed = len(builder.robots) or len(starts)
+    count = given.get("robots", listed if listed > 1 else unsized)
+    require_count("the number of robots", count)
+    if len(starts) not in (0, 1, count):
+        raise InputError(f"there are {len(starts)} starts for {count} robots; give 1 or {count}")
+    builder.resize(count)
+    names = [robot["name"] for robot in builder.robots]
+    checkpoints = parse_checkpoints(given.get("checkpoints", ()), names)
+    for number, robot in enumerate(builder.robots):
+        robot |= {trait: parse_trait(trait, given[trait]) for trait in TRAITS if trait in given}
+        if starts:
+            robot["start"] = starts[number % len(starts)]
+        if robot["name"] in checkpoints:
+            robot["checkpoints"] = checkpoints[robot["name"]]

@@ -1,0 +1,73 @@
+"""A plan or a run as something to watch: where each robot is, and what is seen, at any time."""
+
+from functools import cached_property
+
+import numpy as np
+
+from graph_builder.kernels import Floats
+from mgsp.pictures.raster import Raster
+from mgsp.results.reading import Result, plan_of
+from mgsp_planner.model.score import Score, detection_times, score_trajectories, scoring_samples
+from mgsp_planner.model.trajectory import SensorTrajectory
+from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
+from search_sim.embedded.run import Run
+
+
+class Playback:
+    """Each of the `robots` has one of the `tracks`: as it was driven, if there is a `run`."""
+
+    def __init__(self, result: Result) -> None:
+        self.plan, self.run = plan_of(result), result if isinstance(result, Run) else None
+        self.robots = [route.robot for route in self.plan.routes]
+        self.tracks = [
+            self.run.tracks[it.robot.name] if self.run else it.trajectory for it in self.plan.routes
+        ]
+        self.duration = max(float(trajectory[-1, 0]) for trajectory in self.tracks)
+        self._team_space = self.plan.team_space()
+        self.raster = Raster(self._team_space)
+        sensors = [robot.sensor for robot in self.robots]
+        self._sensor_trajectories = list(map(SensorTrajectory, sensors, self.tracks))
+        self._earlier = self.plan.problem.earlier_trajectories()
+
+    @cached_property
+    def score(self) -> Score:
+        """The figures of the trajectories."""
+        return (
+            score_trajectories(self._team_space, self._sensor_trajectories, self._earlier)
+            if self.run
+            else self.plan
+        )
+
+    @cached_property
+    def seen_at(self) -> Floats:
+        """When each cell is first seen: infinity for never, and NaN if it is not searchable."""
+        walls, trajectories = self.plan.map.walls, [*self._earlier, *self._sensor_trajectories]
+        times = self.raster.of(lambda points: detection_times(walls, points, trajectories))
+        return np.where(np.isfinite(times) | self.raster.searchable(), times, np.nan)
+
+    def shares(self) -> list[float]:
+        """Return for each robot the probability that it is the first to see the object."""
+        first = self._firsts[1]
+        return [float(np.mean(first == robot)) for robot in range(len(self.robots))]
+
+    def unseen(self) -> list[UnseenPatch]:
+        """Return the likeliest places that are never seen."""
+        if self.run:
+            return self.run.unseen
+        samples, first = self._firsts
+        gap = 2 * max(np.sqrt(self.plan.searchable_area / len(samples)), self.raster.size, 0.2)
+        return likeliest_places(samples[first == len(self.robots)], len(samples), gap)
+
+    @cached_property
+    def _firsts(self) -> tuple[Floats, np.ndarray]:
+        """The samples, and who is the first to see each.
+
+        That is -1 for an earlier search, and the size of the team for nobody.
+        """
+        walls, samples = self.plan.map.walls, scoring_samples(self._team_space)
+        before = np.isfinite(detection_times(walls, samples, self._earlier))
+        first, soonest = np.where(before, -1, len(self.robots)), np.where(before, -np.inf, np.inf)
+        for robot, sensor_trajectory in enumerate(self._sensor_trajectories):
+            times = detection_times(walls, samples, [sensor_trajectory])
+            first[times < soonest], soonest = robot, np.minimum(times, soonest)
+        return samples, first

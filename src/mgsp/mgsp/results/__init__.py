@@ -1,0 +1,1 @@
+"""Reading finished searches: plans, runs, recorded bags and CSV files of paths."""

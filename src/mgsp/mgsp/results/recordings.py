@@ -1,0 +1,74 @@
+"""Reads the last search in a bag: its search description, and where each robot was when."""
+
+import posixpath
+from collections import defaultdict
+from pathlib import Path
+
+from graph_builder.kernels import Floats
+from graph_builder.maps.formats.bags import entries
+from mgsp_base.errors import InputError, naming_file
+from mgsp_base.pose import yaw_of
+from mgsp_base.stopwatch import Stopwatch
+from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
+from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.trajectory import as_path
+
+_TYPES = {DESCRIPTION_TOPIC: "std_msgs/msg/String", POSE_TOPIC: "geometry_msgs/msg/PoseStamped"}
+# Seconds by which the first poses of a search may be recorded before its search description.
+_OVERTAKING = 5.0
+
+
+def read_recording(bag: Path) -> tuple[SearchDescription, list[Floats]]:
+    """Return the search's description, and the rows of (x, y, time, yaw) that each robot drove.
+
+    The map and the team are the last ones, and the search may have had several planners.
+    """
+    description, namespace, described_at = None, "", 0.0
+    poses: list[tuple[float, str, float, float, float, float]] = []
+    with naming_file(bag):
+        for topic, time, message in entries(bag, _is_wanted):
+            if posixpath.basename(topic) == POSE_TOPIC:
+                stamp, place = message.header.stamp, message.pose.position
+                turn = message.pose.orientation
+                yaw = yaw_of(turn.x, turn.y, turn.z, turn.w)
+                poses.append((time, topic, stamp.sec + stamp.nanosec / 1e9, place.x, place.y, yaw))
+                continue
+            latest, namespace = (
+                SearchDescription.from_text(message.data, bag),
+                posixpath.dirname(topic),
+            )
+            if description is not None and latest.began in (None, description.began):
+                description = description._replace(map=latest.map, robots=latest.robots)
+            else:
+                description, described_at = latest, time
+        if description is None:
+            raise InputError(f"it has no {DESCRIPTION_TOPIC}; record a search with record:=FOLDER")
+        poses = [pose for pose in poses if pose[0] >= described_at - _OVERTAKING]
+        return description, _paths(description, namespace, [pose[1:] for pose in poses])
+
+
+def _is_wanted(topic: str, kind: str) -> bool:
+    return _TYPES.get(posixpath.basename(topic)) == kind
+
+
+def _paths(
+    description: SearchDescription,
+    namespace: str,
+    poses: list[tuple[str, float, float, float, float]],
+) -> list[Floats]:
+    stopwatch, started = Stopwatch(), description.began is None
+    points = defaultdict(list)
+    if description.began is not None:
+        stopwatch.read(description.began)
+    for topic, stamp, x, y, yaw in poses:
+        started = started or stamp >= (description.began or 0)
+        if started:
+            points[topic].append((x, y, stopwatch.read(stamp), yaw))
+    if not points:
+        raise InputError(f"it has no poses; record each robot's {POSE_TOPIC} too")
+
+    def path_of(robot: Robot) -> Floats:
+        topic = posixpath.join(namespace, robot.name, POSE_TOPIC)
+        return as_path(points[topic] or [(*robot.start[:2], stopwatch.elapsed, robot.start.yaw)])
+
+    return [path_of(robot) for robot in description.robots]

@@ -1,0 +1,110 @@
+"""The one place where a CSV file is read, however a spreadsheet saved it."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mgsp_base.errors import InputError, naming_file
+from mgsp_base.files.text import read_text
+from mgsp_base.files.values import decimal_mark, parse_decimal
+
+_DELIMITERS = ",;\t"
+_MOST_TITLE_LINES = 20
+_TOTALS = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
+_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+
+
+class Row(NamedTuple):
+    """The `cells` of one `line` of a `file`, by column. `mark` is the file's decimal mark."""
+
+    file: Path
+    line: int
+    cells: dict[str, str]
+    mark: str
+
+    def number(self, column: str) -> float:
+        """Return the number in a cell. It may be infinite or NaN, which the caller must check."""
+        cell = self.cells[column]
+        try:
+            return parse_decimal(cell, self.mark)
+        except ValueError as error:
+            raise self.error(f"{column} is {cell!r:.40}; {error}") from None
+
+    def error(self, cause: str) -> InputError:
+        """Return an error that names the file and this line."""
+        return InputError(f"{self.file}: line {self.line}: {cause}")
+
+
+def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
+    """Return the rows under the header that names the `required` columns, in any letter case.
+
+    Titles above it, blank rows and other columns are skipped. Rows have an `optional` column only
+    if the header has it.
+    """
+    lines = read_text(file).split("\n")
+    with naming_file(file):
+        first, delimiter, names = _find_header(lines, required)
+        columns = {name: names.index(name) for name in (*required, *optional) if name in names}
+        if repeated := [name for name in columns if names.count(name) > 1]:
+            raise InputError(f"it has the column {repeated[0]} twice; keep only one")
+        found = {
+            line: _cells(cells, names, columns, line)
+            for line, cells in _filled_rows(lines, first + 1, delimiter)
+        }
+        if not found:
+            raise InputError(f"it has no rows under {', '.join(required)}; give at least one")
+    words = (cell for row in found.values() for cell in row.values())
+    mark = decimal_mark(words, expect_commas=delimiter == ";")
+    return [Row(file, line, cells, mark) for line, cells in found.items()]
+
+
+def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+    filled = [number for number, line in enumerate(lines) if line.strip(f' "{_DELIMITERS}')]
+    for number in filled[:_MOST_TITLE_LINES]:
+        for delimiter in _DELIMITERS:
+            (cells,) = csv.reader(
+                [lines[number][:10_000]], delimiter=delimiter, skipinitialspace=True
+            )
+            names = [_UNIT.sub("", cell.strip()).lower().replace(" ", "_") for cell in cells]
+            if set(required) <= set(names):
+                return number, delimiter, names
+    wanted = " and ".join(filter(None, (", ".join(required[:-1]), required[-1])))
+    raise InputError(
+        f"its first row is {lines[filled[0]] if filled else ''!r:.60}; give the columns "
+        f"{wanted}, with their names in a row above them"
+    )
+
+
+def _filled_rows(lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line on which each row begins, and its cells, which may hold line breaks."""
+    # Only a quote that is never closed makes a row run on into the blank line added here.
+    body = (f"{line}\n" for line in (*lines[skipped:], ""))
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    line = skipped + 1
+    try:
+        for cells in reader:
+            if cells and skipped + reader.line_num > len(lines):
+                raise InputError(f"line {line} opens a quote that never ends; close or delete it")
+            if any(map(str.strip, cells)):
+                yield line, [cell.strip() for cell in cells]
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line} is not CSV: {error}") from None
+
+
+def _cells(
+    cells: list[str], names: list[str], columns: dict[str, int], line: int
+) -> dict[str, str]:
+    if label := next(filter(_TOTALS.fullmatch, cells), None):
+        raise InputError(
+            f"line {line} looks like a spreadsheet's totals; delete it, or reword {label!r}"
+        )
+    named = max(number for number, name in enumerate(names) if name) + 1
+    if any(cells[named:]):
+        raise InputError(
+            f"line {line} has more cells than there are columns; put a number with a decimal "
+            "comma in quotes"
+        )
+    return {name: cells[at] if at < len(cells) else "" for name, at in columns.items()}

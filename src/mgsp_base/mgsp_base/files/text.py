@@ -1,0 +1,172 @@
+"""The one place where a user's text file is opened and decoded, and parsed as JSON or YAML."""
+
+import codecs
+import gc
+import json
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from mgsp_base.errors import InputError, naming_file
+from mgsp_base.limits import (
+    MEGABYTE,
+    MOST_JSON,
+    MOST_LISTS,
+    MOST_NESTING,
+    MOST_TEXT,
+    MOST_VALUES,
+    MOST_YAML,
+    require_at_most,
+)
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OPENING, _CLOSING = b"[{(", b"]})"
+_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(_OPENING + _CLOSING + b'"'))
+_log = logging.getLogger("mgsp")
+
+
+def read_text(file: Path, most_bytes: int = MOST_TEXT, *, quiet: bool = False) -> str:
+    """Return the text of `file` with plain line ends, however an editor encoded it.
+
+    Unless it is `quiet`, it warns when it has to guess a code page.
+    """
+    try:
+        with file.open("rb") as stream:
+            raw = stream.read(most_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file}: {getattr(error, 'strerror', error)}; check the path") from error
+    if len(raw) > most_bytes:
+        raise InputError(
+            f"{file}: over the limit of {most_bytes / MEGABYTE:g} MB for its kind; check that it "
+            "is the right file"
+        )
+    try:
+        text, guessed = _decode(raw)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{file}: not readable as text ({error.reason}); save it as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{file}: holds binary data where text is expected; save it as UTF-8")
+    if guessed and not quiet:
+        _log.warning(
+            "%s: not UTF-8, so read as Windows-1252; if a name looks wrong, save it as UTF-8.", file
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def read_json(file: Path) -> Any:
+    """Return the value that the JSON `file` holds."""
+    text, was_collecting = read_text(file, MOST_JSON), gc.isenabled()
+    with naming_file(file):
+        require_at_most("values", text.count(","), MOST_VALUES, "give a smaller file")
+        require_modest_brackets(text)
+        # Parsing makes no garbage, and looking for some would take most of its time.
+        gc.disable()
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
+        except ValueError:
+            raise InputError("it has a number with thousands of digits; shorten it") from None
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+def read_yaml(file: Path) -> Any:
+    """Return the lists, mappings and texts that the YAML `file` holds.
+
+    Every value stays text for its user to read, so that `no` or `007` can be a name, and `5e-2` a
+    number. No tag makes an object.
+    """
+    text = read_text(file, MOST_YAML)
+    try:
+        with naming_file(file):
+            return yaml.load(text, _TextLoader)
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
+        mend = "; indent and part with plain spaces" * ("\t" in text or "\xa0" in text)
+        raise InputError(f"{file}: not valid YAML: {cause:.300}{mend}") from None
+
+
+def require_modest_brackets(text: str) -> None:
+    """Refuse JSON or WKT that would overflow its parser's stack, or fill the memory."""
+    unescaped = text.replace("\\\\", "").replace('\\"', "") if "\\" in text else text
+    kept = unescaped.encode(errors="replace").translate(None, _NEITHER_BRACKET_NOR_QUOTE)
+    require_at_most("brackets and quotes", len(kept), 4 * MOST_VALUES, "give a smaller file")
+    marks = np.frombuffer(kept, np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    opens, closes = (np.isin(marks, list(it), kind="table") for it in (_OPENING, _CLOSING))
+    depth = np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int32).max(initial=0)
+    _require_shallow(int(depth))
+    require_at_most("lists", int(opens.sum()), MOST_LISTS, "give a smaller file")
+
+
+def _require_shallow(depth: int) -> None:
+    if depth > MOST_NESTING:
+        raise InputError(f"it is nested over {MOST_NESTING} levels deep; check its brackets")
+
+
+class _TextLoader(yaml.BaseLoader):
+    """Bounds what aliases grow into, and refuses a key that is given twice."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        # By node: how many values and levels it has with every alias written out.
+        self._sizes: dict[int, tuple[int, int]] = {}
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        is_alias, self._depth = self.check_event(yaml.AliasEvent), self._depth + 1
+        _require_shallow(self._depth)
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if not is_alias:
+            members = node.value if isinstance(node, yaml.SequenceNode) else []
+            if isinstance(node, yaml.MappingNode):
+                members = [member for pair in node.value for member in pair]
+            if any(id(member) not in self._sizes for member in members):
+                raise InputError("an alias holds itself; write its value out")
+            counts, levels = zip((1, 0), *(self._sizes[id(it)] for it in members), strict=True)
+            self._sizes[id(node)] = sum(counts), max(levels) + 1
+            require_at_most("values", sum(counts), MOST_YAML, "give fewer aliases")
+            _require_shallow(max(levels))
+        return node
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        mapping, keys = super().construct_mapping(node, deep), set()
+        for key, _ in node.value:
+            if key.value in keys:
+                line = key.start_mark.line + 1
+                raise yaml.YAMLError(f"line {line} gives {key.value!r:.40} again; keep only one")
+            keys.add(key.value)
+        return mapping
+
+
+def _decode(raw: bytes) -> tuple[str, bool]:
+    """Return the text, and whether its code page is a guess."""
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding), False
+    # Without a mark, UTF-16 shows in the zeros beside the first two letters.
+    zeros = [byte == 0 for byte in raw[:4]]
+    if zeros in ([False, True] * 2, [True, False] * 2):
+        return raw.decode("utf-16-be" if zeros[0] else "utf-16-le"), False
+    try:
+        return raw.decode("utf-8"), False
+    except UnicodeDecodeError:
+        # Legacy code pages agree on ASCII, which is all that keywords and numbers use.
+        return raw.decode("cp1252", errors="replace"), True

@@ -1,0 +1,1 @@
+"""ROS parameter files, and which of them a launched node takes its values from."""

@@ -1,0 +1,87 @@
+"""What a mission and an executor tell each other, whether over ROS or within one process."""
+
+import math
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from mgsp_base.pose import Point, Pose
+
+
+class Turn(NamedTuple):
+    """At the waypoint of this number, the robot stops and turns to `yaw` by the shorter way."""
+
+    waypoint: int
+    yaw: float
+
+
+def require_turns(turns: Sequence[Turn], waypoints: int) -> None:
+    """Raise a `ValueError` unless the `turns` can be made, in order, at so many `waypoints`."""
+    earliest = 0
+    for waypoint, yaw in turns:
+        if not (earliest <= waypoint < waypoints and math.isfinite(yaw)):
+            raise ValueError(
+                f"a turn to {yaw} is at waypoint {waypoint}; give a finite yaw, at one from "
+                f"{earliest} to {waypoints - 1}"
+            )
+        earliest = waypoint
+
+
+class RouteCommand(NamedTuple):
+    """A line to drive, from where the robot is. One without `waypoints` stops it at once.
+
+    It replaces any command of a lower `revision`. `bends` holds the numbers of the waypoints that
+    only lead round a wall, as navigation would by itself.
+    """
+
+    revision: int
+    waypoints: list[Point]
+    turns: tuple[Turn, ...] = ()
+    bends: tuple[int, ...] = ()
+
+
+class Reservation(NamedTuple):
+    """Permission to drive the command `revision` as far as `mark`, which no other robot comes near.
+
+    It repeats the `serial` of the last report that was heard. That tells the executor how old it
+    is, even if the two clocks disagree.
+    """
+
+    revision: int
+    mark: float
+    serial: int
+
+
+class Activity(IntEnum):
+    """What an executor is doing about its command."""
+
+    DONE = 0
+    DRIVING = 1
+    WAITING = 2  # For a reservation.
+    BLOCKED = 3  # It gave up: the robot did not get to its goal.
+    REFUSED = 4  # It gave up: navigation takes no goals.
+
+
+class ProgressReport(NamedTuple):
+    """Where a robot is, and the `mark` that it has reached on the command `revision`.
+
+    `goal` is where it was last sent. `trail` is where it has been while nobody was listening.
+    `pose_error` is how many metres its localisation says that it may be off, if it says.
+    `arrival_distance` is how near to a waypoint counts as being there.
+    """
+
+    serial: int
+    position: Point
+    yaw: float
+    revision: int
+    activity: Activity
+    mark: float
+    goal: Point
+    trail: tuple[Pose, ...] = ()
+    pose_error: float = 0.0
+    arrival_distance: float = 0.0
+
+    @property
+    def pose(self) -> Pose:
+        """The position and the yaw."""
+        return Pose(*self.position, self.yaw)

@@ -1,0 +1,1 @@
+"""What every node and launch file builds on."""

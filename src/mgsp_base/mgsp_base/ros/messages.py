@@ -1,0 +1,88 @@
+"""Converts what the planner and an executor tell each other to and from ROS messages."""
+
+import math
+from collections.abc import Sequence
+from itertools import chain
+
+from geometry_msgs import msg as geometry
+from mgsp_interfaces import msg
+
+from mgsp_base.pose import Pose, yaw_of
+from mgsp_base.protocol import Activity, ProgressReport, RouteCommand, Turn
+
+
+def to_route_message(command: RouteCommand) -> msg.Route:
+    """Return `command` as a message without a header."""
+    return msg.Route(
+        revision=command.revision,
+        waypoints=[geometry.Point(x=float(x), y=float(y)) for x, y in command.waypoints],
+        turns=[msg.Turn(waypoint=waypoint, yaw=float(yaw)) for waypoint, yaw in command.turns],
+        bends=list(command.bends),
+    )
+
+
+def from_route_message(message: msg.Route) -> RouteCommand:
+    """Return the command in `message`."""
+    turns = tuple(Turn(turn.waypoint, turn.yaw) for turn in message.turns)
+    return RouteCommand(
+        message.revision,
+        [(point.x, point.y) for point in message.waypoints],
+        turns,
+        tuple(message.bends),
+    )
+
+
+def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
+    """Return `report` as a message without a header."""
+    return msg.RouteProgress(
+        serial=report.serial,
+        pose=to_pose_message(report.pose),
+        revision=report.revision,
+        activity=int(report.activity),
+        mark=report.mark,
+        goal=geometry.Point(x=report.goal[0], y=report.goal[1]),
+        trail=[to_pose_message(pose) for pose in report.trail],
+        pose_error=float(report.pose_error),
+        arrival_distance=float(report.arrival_distance),
+    )
+
+
+def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
+    """Return the report in `message`, or raise a `ValueError` if it makes no sense."""
+    (x, y, yaw), *trail = map(from_pose_message, (message.pose, *message.trail))
+    goal = message.goal.x, message.goal.y
+    if not all(
+        abs(number) < 1e9
+        for number in chain(
+            (x, y, yaw, message.mark, message.pose_error, message.arrival_distance), goal, *trail
+        )
+    ):
+        raise ValueError("its pose is not finite")
+    activity = Activity(message.activity)
+    return ProgressReport(
+        message.serial,
+        (x, y),
+        yaw,
+        message.revision,
+        activity,
+        message.mark,
+        goal,
+        tuple(trail),
+        message.pose_error,
+        message.arrival_distance,
+    )
+
+
+def to_pose_message(pose: Sequence[float]) -> geometry.Pose:
+    """Return x, y and a yaw as a message."""
+    x, y, yaw = pose
+    return geometry.Pose(
+        position=geometry.Point(x=float(x), y=float(y)),
+        orientation=geometry.Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)),
+    )
+
+
+def from_pose_message(message: geometry.Pose) -> Pose:
+    """Return the pose in `message`, as seen from above."""
+    place, turn = message.position, message.orientation
+    return Pose(place.x, place.y, yaw_of(turn.x, turn.y, turn.z, turn.w))

@@ -1,0 +1,76 @@
+"""When a mission plans again, and how it notices that its plans achieve nothing."""
+
+import math
+from enum import IntEnum
+
+# Seconds that a plan stands before anything but a fault replaces it.
+_LEAST_PLAN_AGE = 5.0
+# Seconds for which the others plan round a robot that was hopelessly jammed.
+_JAM_DURATION = 60.0
+# The gain in coverage that shows a cautious plan to have worked.
+_CLEAR_GAIN = 0.02
+
+
+class Urgency(IntEnum):
+    """How soon a new plan is called for."""
+
+    NONE = 0
+    SOON = 1
+    NOW = 2
+
+
+class ReplanSchedule:
+    """Collects requests for a new plan. Times are the mission's, in seconds."""
+
+    def __init__(self) -> None:
+        self.urgency = Urgency.NOW
+        # How many plans in a row have shown nothing new, and the coverage when the last began.
+        self.fruitless_plans, self.coverage_at_last_plan = 0, -1.0
+        # Since when plans have found no work for any robot.
+        self.no_work_since = math.inf
+        self._adopted_at = -math.inf
+        self._jammed_at: dict[str, float] = {}
+
+    def request(self, urgency: Urgency) -> None:
+        """Ask for a new plan. The most urgent request counts."""
+        self.urgency = max(self.urgency, urgency)
+
+    def clear(self) -> None:
+        """Forget all requests."""
+        self.urgency = Urgency.NONE
+
+    def restart(self) -> None:
+        """Begin afresh after an interruption, with a plan at once."""
+        self.urgency, self.fruitless_plans, self.no_work_since = Urgency.NOW, 0, math.inf
+
+    def is_due(self, now: float) -> bool:
+        """Tell whether it is time to plan."""
+        is_old = now - self._adopted_at >= _LEAST_PLAN_AGE
+        return self.urgency is Urgency.NOW or (self.urgency is Urgency.SOON and is_old)
+
+    def note_begun(self, coverage: float, *, held_up: bool) -> None:
+        """Note that planning begins. A team that is `held_up` is jammed, or has no routes left."""
+        is_fruitless = held_up and coverage <= self.coverage_at_last_plan
+        self.fruitless_plans = self.fruitless_plans + 1 if is_fruitless else 0
+        self.coverage_at_last_plan = coverage
+
+    def note_adopted(self, now: float, *, has_work: bool) -> None:
+        """Note that a plan has been handed to the robots."""
+        self._adopted_at = now
+        self.no_work_since = math.inf if has_work else min(self.no_work_since, now)
+
+    def note_new_map(self) -> None:
+        """Ask for a plan at once. Coverages on the old map say nothing of its progress."""
+        self.urgency, self.coverage_at_last_plan = Urgency.NOW, -1.0
+
+    def note_jam(self, robot: str, now: float) -> None:
+        """Ask for a plan at once, in which the others go round this robot."""
+        self.urgency, self._jammed_at[robot] = Urgency.NOW, now
+
+    def is_jammed(self, robot: str, now: float) -> bool:
+        """Tell whether plans are still to go round this robot."""
+        return now - self._jammed_at.get(robot, -math.inf) < _JAM_DURATION
+
+    def has_gained_clearly(self, coverage: float) -> bool:
+        """Tell whether the last plan has worked, by the `coverage` that there is now."""
+        return coverage > self.coverage_at_last_plan + _CLEAR_GAIN

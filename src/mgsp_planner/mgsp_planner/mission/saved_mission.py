@@ -1,0 +1,167 @@
+"""The file from which a mission is taken up again after its planner was stopped or killed."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.maps.grid import Grid
+from mgsp_base.errors import naming_file, require_count, require_not_negative
+from mgsp_base.files.documents import read_document, restoring, write_document
+from mgsp_base.files.packing import packed, unpacked
+from mgsp_base.pose import Point, Pose
+from mgsp_base.protocol import Activity, ProgressReport
+from mgsp_planner.mission.belief import Belief, LookHistory
+from mgsp_planner.mission.blockages import Blockages
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.states import Outcome, Phase, RobotTrigger
+from mgsp_planner.mission.zones import Zone
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.robot import Robot, as_pose, require_team, restore_robot, store_robot
+
+VERSION = 1
+_THOUSANDTHS = 1000
+# What the file calls the fields of a `SavedRobot` that follow the robot itself.
+_ROBOT_KEYS = ("pose", "share", "driven", "passed")
+
+
+class SavedRobot(NamedTuple):
+    """A robot, where it last was, the waypoints that were left of its route, and its odometer."""
+
+    robot: Robot
+    pose: Pose
+    route: list[Point]
+    driven: float
+    passed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedMission:
+    """A mission at one moment. It shares nothing with the mission, so any thread may save it."""
+
+    time: float
+    phase: Phase
+    outcome: Outcome | None
+    reason: str
+    robots: list[SavedRobot]
+    blockages: Blockages
+    history: LookHistory
+
+    @classmethod
+    def of(cls, mission: Mission) -> "SavedMission":
+        """Return the present state of `mission`."""
+        return cls(
+            time=mission.time,
+            phase=mission.phase,
+            outcome=mission.outcome,
+            reason=mission.reason,
+            robots=[
+                SavedRobot(
+                    it.robot,
+                    it.traffic.report.pose,
+                    it.route_left(),
+                    it.odometer.driven,
+                    it.odometer.passed,
+                )
+                for it in mission.team
+            ],
+            blockages=Blockages(*map(list, vars(mission.belief.blockages).values())),
+            history=mission.belief.history(),
+        )
+
+    def restore(
+        self, problem: SearchProblem, team_roadmap: TeamRoadmap, revision: int = 0
+    ) -> Mission:
+        """Return the mission, in which every robot counts as silent until it reports."""
+        belief = Belief(team_roadmap, problem.settings.seed, self.history)
+        belief.blockages, roadmap = self.blockages, MissionRoadmap(problem, team_roadmap)
+        mission = Mission(problem, roadmap, belief, elapsed=self.time, revision=revision)
+        for robot, (x, y, yaw), route, driven, passed in self.robots:
+            report = ProgressReport(0, (x, y), yaw, 0, Activity.DONE, 0.0, (x, y))
+            state = mission.add_robot(robot, report)
+            state.suspended, state.heard_at = route, -np.inf
+            state.odometer.driven, state.odometer.passed = driven, passed
+            state.fire(RobotTrigger.FELL_SILENT, self.time)
+        if self.outcome is not None:
+            mission.end(self.outcome, self.reason)
+        elif self.phase is not Phase.SEARCHING:
+            mission.pause()
+        return mission
+
+    def save(self, file: Path) -> None:
+        """Write the state whole, or leave the file as it was."""
+        grid = self.history.grid
+        body = {
+            "time": self.time,
+            "phase": self.phase.value,
+            "outcome": self.outcome and self.outcome.value,
+            "reason": self.reason,
+            "robots": [
+                store_robot(saved.robot) | dict(zip(_ROBOT_KEYS, saved[1:], strict=True))
+                for saved in self.robots
+            ],
+            "blockages": {
+                kind: [zone._asdict() for zone in zones]
+                for kind, zones in vars(self.blockages).items()
+            },
+            "looks": packed((self.history.looks * _THOUSANDTHS).round().astype("<i8"), effort=1),
+            "seen": grid
+            and {
+                "shape": grid.cells.shape,
+                "resolution": grid.resolution,
+                "origin": grid.origin,
+                "cells": packed(grid.cells, effort=1),
+            },
+        }
+        write_document(file, "mission", VERSION, body)
+
+    @classmethod
+    def load(cls, file: Path) -> "SavedMission":
+        """Read a state that `save` wrote."""
+        with naming_file(file), restoring("the state", "delete it"):
+            return _restore(read_document(file, "mission", VERSION))
+
+
+def _restore(body: dict[str, Any]) -> SavedMission:
+    robots = [_restore_robot(robot) for robot in body["robots"]]
+    require_team([saved.robot for saved in robots])
+    blockages = {
+        kind: [Zone(_points(zone["points"]), float(zone["reach"])) for zone in zones]
+        for kind, zones in body["blockages"].items()
+    }
+    require_not_negative("the time", body["time"])
+    seen = body["seen"]
+    grid = seen and Grid(
+        unpacked(seen["cells"], "i1").reshape(seen["shape"]), seen["resolution"], seen["origin"]
+    )
+    return SavedMission(
+        time=float(body["time"]),
+        phase=Phase(body["phase"]),
+        outcome=None if body["outcome"] is None else Outcome(body["outcome"]),
+        reason=str(body["reason"]),
+        robots=robots,
+        blockages=Blockages(**blockages),
+        history=LookHistory(_restore_looks(body["looks"]), grid),
+    )
+
+
+def _restore_robot(stored: dict[str, Any]) -> SavedRobot:
+    robot, pose = restore_robot(stored), as_pose(stored["pose"])
+    require_not_negative("the distance driven", stored["driven"])
+    require_count("the number of checkpoints passed", stored["passed"], least=0)
+    return SavedRobot(robot, pose, _points(stored["share"]), stored["driven"], stored["passed"])
+
+
+def _restore_looks(text: str) -> NDArray[np.float64]:
+    looks = unpacked(text, "<i8").reshape(-1, 5) / _THOUSANDTHS
+    looks[looks[:, 4] == round(math.tau, 3), 4] = math.tau
+    return looks
+
+
+def _points(stored: Any) -> list[Point]:
+    return [as_pose(point)[:2] for point in stored]

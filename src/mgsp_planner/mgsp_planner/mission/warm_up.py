@@ -1,0 +1,37 @@
+"""Uses every kernel that a mission does, so that none is compiled while robots are driving."""
+
+import shapely
+
+from graph_builder.graphs.team_roadmap import build_team_roadmap
+from graph_builder.maps.map import Map
+from mgsp_base.pose import Pose
+from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.zones import free_length
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.search.kernels.look_turns import yaws_of
+from mgsp_planner.search.kernels.roadmap_arrays import node_near
+from mgsp_planner.search.planning import plan_problem
+
+
+def warm_up(method: str = "auto") -> None:
+    """Plan by this `method` on a small map, and plan again round a blockage."""
+    map = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
+    robot = Robot(name="robot", start=Pose(2.5, 0.5), sensor_range=1.0)
+    plan_problem(SearchProblem(map, (robot,), Settings(method=method, time_limit=0.05)))
+    problem = SearchProblem(map, (robot,), mission=MissionSettings(replan_time=0.05))
+    team_roadmap = build_team_roadmap(problem.team_space(), problem.settings.margin)
+    mission = Mission(problem, MissionRoadmap(problem, team_roadmap), Belief(team_roadmap))
+    mission.add_robot(robot)
+    mission.belief.add_looks([robot.start], robot.sensor)
+    blockage = mission.belief.blockages.add((2.0, 2.5), (2.5, 2.5))
+    free_length([(0.5, 2.5), (2.5, 2.5)], [blockage])
+    replan = mission.next_replan()
+    assert replan is not None
+    replan.run()
+    # A mixed team calls these from Python.
+    yaws_of(1, 0.0, 1.0)
+    node_near(mission.roadmap.arrays.lookup, 0, (2.5, 0.5))

@@ -1,0 +1,1 @@
+"""What a search is: the robots, the problem, a plan and its score, and their files."""

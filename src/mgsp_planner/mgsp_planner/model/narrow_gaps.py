@@ -1,0 +1,31 @@
+"""Tells the user what the gaps that are too narrow for navigation mean for a search."""
+
+import math
+
+from graph_builder.graphs.team_space import TeamSpace
+from mgsp_planner.model.unseen_places import likeliest_places
+
+_NAMED_PLACES = 3
+# Square metres. Less is a few slivers behind corners.
+_WORTH_NAMING = 0.05
+
+
+def narrow_gap_notice(team_space: TeamSpace) -> str:
+    """Return what narrow gaps leave out of reach, or that they could not be avoided, or nothing."""
+    spaces = [space for space, _ in team_space.sensor_spaces]
+    for space in spaces:
+        if space.needs_wider_gaps and not space.avoids_narrow_gaps:
+            return (
+                f"A robot has no place {space.min_passage:.2f} m wide to go to, so it is sent "
+                "through any gap that it fits, and may stall there"
+            )
+    area, points = team_space.behind_narrow_gaps()
+    if area < _WORTH_NAMING:
+        return ""
+    patches = likeliest_places(points, len(points), max(3 * math.sqrt(area / len(points)), 0.3))
+    places = " and ".join(f"{x:.1f},{y:.1f}" for x, y, _ in patches[:_NAMED_PLACES])
+    width = min(space.min_passage for space in spaces if space.avoids_narrow_gaps)
+    return (
+        f"{area:.1f} m² is not searched, as it lies behind gaps narrower than {width:.2f} m; most "
+        f"is near {places}. A smaller min_passage sends robots there, which may stall"
+    )

@@ -1,0 +1,137 @@
+"""A plan: a route for each robot, its score, and the file that stores them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Floats
+from graph_builder.maps.map import Map
+from mgsp_base.errors import naming_file
+from mgsp_base.files.documents import read_document, restoring, write_document
+from mgsp_base.protocol import Turn
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.robot import Robot, require_team, restore_robot, store_robot
+from mgsp_planner.model.score import Score, score_from
+from mgsp_planner.model.settings import METHODS, Settings
+from mgsp_planner.model.trajectory import SensorTrajectory, as_path, as_turns, drive, length_of
+
+VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One robot's part: the `waypoints` to send it, and the whole `path` from its start.
+
+    Each of the `turns` is the number of a point of the path, and a yaw to turn to there.
+    """
+
+    robot: Robot
+    waypoints: Floats
+    path: Floats
+    turns: tuple[Turn, ...] = ()
+
+    @property
+    def length(self) -> float:
+        """The length of the path in metres."""
+        return length_of(self.path)
+
+    @property
+    def trajectory(self) -> Floats:
+        """The path with its timing, turns included, as rows of (time, x, y, yaw)."""
+        return drive(self.robot, self.path, self.turns)
+
+    @property
+    def sensor_trajectory(self) -> SensorTrajectory:
+        """What the robot looks at on the way."""
+        return SensorTrajectory(self.robot.sensor, self.trajectory)
+
+    @property
+    def duration(self) -> float:
+        """The seconds until the robot stops."""
+        return float(self.trajectory[-1, 0])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan(Score):
+    """The `routes` that a `method` found on a `map`, with their score.
+
+    `seen` holds the paths of the earlier search that it continues, if any. The `margin` and the
+    `asked_coverage` are those of its settings, which a mission needs when it plans again.
+    """
+
+    method: str
+    map: Map
+    routes: tuple[Route, ...]
+    seen: tuple[Floats, ...] = ()
+    margin: float = Settings.margin
+    asked_coverage: float = Settings.coverage
+
+    @property
+    def problem(self) -> SearchProblem:
+        """The problem that the plan solves, as far as a plan file keeps it."""
+        # A stored plan may name a method of another program. Only the paper's changes the margin.
+        method = self.method if self.method in METHODS else Settings.method
+        settings = Settings(method=method, margin=self.margin, coverage=self.asked_coverage)
+        robots = tuple(route.robot for route in self.routes)
+        return SearchProblem(self.map, robots, settings, seen=self.seen)
+
+    def team_space(self) -> TeamSpace:
+        """Return where the plan's robots can drive, and what they can see from there."""
+        return self.problem.team_space(forgiving=True)
+
+    def save(self, file: str | Path) -> None:
+        """Write the plan as JSON, with the map and all else that a simulation needs."""
+        write_document(Path(file), "plan", VERSION, store_plan(self))
+
+    @classmethod
+    def load(cls, file: str | Path) -> "Plan":
+        """Read a plan that `save` wrote."""
+        with naming_file(file):
+            return restore_plan(read_document(Path(file), "plan", VERSION))
+
+
+def store_plan(plan: Plan) -> dict[str, Any]:
+    """Return the body of a plan file."""
+    return plan.figures() | {
+        "method": plan.method,
+        "margin": plan.margin,
+        "asked_coverage": plan.asked_coverage,
+        "robots": [_store_route(route) for route in plan.routes],
+        "seen": [path.tolist() for path in plan.seen],
+        "map": plan.map.to_json(),
+    }
+
+
+def restore_plan(body: dict[str, Any]) -> Plan:
+    """Return the plan that `store_plan` was given."""
+    with restoring("the plan", "plan again"):
+        routes = tuple(_restore_route(robot) for robot in body["robots"])
+        require_team([route.robot for route in routes])
+        settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
+        map = Map.from_json(body["map"])
+        hidden = max(map.free.area - body["searchable_area"], 0.0)
+        return Plan(
+            **vars(score_from({"out_of_reach_area": hidden, "narrow_area": 0.0} | body)),
+            method=str(body["method"]),
+            map=map,
+            routes=routes,
+            seen=tuple(as_path(path)[:, :2] for path in body["seen"]),
+            margin=settings.margin,
+            asked_coverage=settings.coverage,
+        )
+
+
+def _store_route(route: Route) -> dict[str, Any]:
+    stored = store_robot(route.robot)
+    points = {"waypoints": route.waypoints.tolist(), "path": route.path.tolist()}
+    return stored | points | {"turns": route.turns}
+
+
+def _restore_route(stored: dict[str, Any]) -> Route:
+    robot = restore_robot(stored)
+    waypoints = as_path(stored["waypoints"])[:, :2] if stored["waypoints"] else np.empty((0, 2))
+    path = as_path(stored["path"])[:, :2]
+    return Route(robot, waypoints, path, as_turns(stored["turns"], len(path)))

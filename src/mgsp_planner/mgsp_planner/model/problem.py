@@ -1,0 +1,51 @@
+"""The one description of a search, which planning and missions are handed whole."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Floats
+from graph_builder.maps.map import Map
+from mgsp_planner.model.robot import Robot, require_team
+from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.model.trajectory import SensorTrajectory, earlier_trajectories
+
+
+@dataclass(frozen=True, eq=False)
+class SearchProblem:
+    """A team of `robots` is to search a `map`, which carries the prior and the keep-out zones.
+
+    It is built where a request comes in: in `mgsp.plan_search`, in the simulator, or in the planner
+    node. A new option of a search belongs here, or in one of the two kinds of settings.
+    """
+
+    map: Map
+    robots: tuple[Robot, ...]
+    settings: Settings = field(default_factory=Settings)
+    _: KW_ONLY
+    mission: MissionSettings = field(default_factory=MissionSettings)
+    # Paths that have been searched already, in vain.
+    seen: tuple[Floats, ...] = ()
+    # Robots that get no route as yet, but may join a mission later and then need a roadmap.
+    spare_robots: tuple[Robot, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_team(self.robots)
+
+    @property
+    def replan_settings(self) -> Settings:
+        """How a mission optimises the plans that follow the first."""
+        iterations, seed = self.mission.replan_iterations, self.settings.seed
+        time_limit = self.mission.replan_time if iterations is None else None
+        return Settings(time_limit=time_limit, iterations=iterations, seed=seed)
+
+    def team_space(self, *, forgiving: bool = False) -> TeamSpace:
+        """Return where the robots can drive, and what they can see from there.
+
+        A start that is too near a wall is refused, unless the space is to be `forgiving`.
+        """
+        geometries = [robot.geometry(self.settings.kept_margin) for robot in self.robots]
+        return TeamSpace(self.map, geometries, forgiving=forgiving)
+
+    def earlier_trajectories(self) -> list[SensorTrajectory]:
+        """Return the paths in `seen`, each with the weakest sensor in the team."""
+        return earlier_trajectories([robot.sensor for robot in self.robots], self.seen)

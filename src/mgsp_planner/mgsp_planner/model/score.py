@@ -1,0 +1,177 @@
+"""How good a search is, measured on sampled object positions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graph_builder.geometry.visibility import first_seen
+from graph_builder.geometry.walls import Walls
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Flags, Floats
+from graph_builder.maps.map import Map
+from mgsp_base.errors import InputError
+from mgsp_base.protocol import Turn
+from mgsp_planner.model.robot import Robot, require_team
+from mgsp_planner.model.trajectory import (
+    SensorTrajectory,
+    as_path,
+    as_turns,
+    earlier_trajectories,
+    looks_along,
+    trajectory_of,
+)
+
+_SAMPLES = 60_000
+# No optimiser draws from this seed, so a score never rests on samples that a plan was fitted to.
+_SEED = 2**40
+_CURVE_POINTS = 201
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """Times are in seconds and areas in m².
+
+    `expected_time` is the mean time until the object is seen, given that it is seen at all.
+    `coverage` is the probability that it is. `makespan` is when the last robot stops. `curve` has
+    rows of a time and the probability that the object is seen by then, and a `time_to` is when that
+    reaches so many per cent, or None if it never does.
+
+    All of that is about the `searchable_area`. The rest of the free space is the
+    `out_of_reach_area`, of which the `narrow_area` lies behind gaps narrower than `min_passage`.
+
+    After an earlier search, times and the curve suppose that it found nothing, while `coverage`
+    counts both searches.
+    """
+
+    expected_time: float
+    coverage: float
+    makespan: float
+    searchable_area: float
+    time_to_50: float | None
+    time_to_90: float | None
+    time_to_99: float | None
+    curve: Floats
+    out_of_reach_area: float = 0.0
+    narrow_area: float = 0.0
+
+    def figures(self) -> dict[str, Any]:
+        """Return the score as plain data."""
+        figures = {field.name: getattr(self, field.name) for field in fields(Score)}
+        return figures | {"curve": self.curve.round(6).tolist()}
+
+
+def score_from(figures: dict[str, Any]) -> Score:
+    """Return the score that `Score.figures` was called on."""
+    numbers = {
+        field.name: None
+        if "time_to" in field.name and figures[field.name] is None
+        else float(figures[field.name])
+        for field in fields(Score)
+        if field.name != "curve"
+    }
+    curve = np.array(figures["curve"], dtype=float).reshape(-1, 2)
+    given = np.r_[curve.ravel(), [number or 0 for number in numbers.values()]]
+    if not (len(curve) and ((given >= 0) & (given < np.inf)).all()):
+        raise ValueError("its figures are not all finite and 0 or more")
+    return Score(**numbers, curve=curve)  # type: ignore[arg-type]
+
+
+def evaluate(
+    map: Map,
+    robots: Sequence[Robot],
+    paths: Sequence[ArrayLike],
+    *,
+    turns: Sequence[Sequence[Turn]] = (),
+    seen: Sequence[ArrayLike] = (),
+    margin: float = 0.0,
+) -> Score:
+    """Score any `paths`, one a robot, with rows of (x, y), (x, y, time) or (x, y, time, yaw).
+
+    Paths without times are driven at each robot's speed and turn rate, with its `turns`. Without
+    a yaw, a robot faces the way it moves. `seen` holds the paths of an earlier search. With a
+    plan's `margin`, the gaps that were too narrow for that plan are so here too.
+    """
+    require_team(robots)
+    if len(paths) != len(robots):
+        raise InputError(f"there are {len(paths)} paths for {len(robots)} robots; give one each")
+    if turns and len(turns) != len(robots):
+        raise InputError(f"there are turns for {len(turns)} of {len(robots)} robots; give all")
+    trajectories, geometries = [], []
+    for robot, path, own in zip(robots, paths, turns or [()] * len(robots), strict=True):
+        points = as_path(path)
+        trajectories.append(
+            SensorTrajectory(robot.sensor, trajectory_of(robot, points, as_turns(own, len(points))))
+        )
+        geometries.append(robot.geometry(margin)._replace(start=(points[0, 0], points[0, 1])))
+    earlier = earlier_trajectories([robot.sensor for robot in robots], [as_path(it) for it in seen])
+    return score_trajectories(TeamSpace(map, geometries, forgiving=True), trajectories, earlier)
+
+
+def score_trajectories(
+    team_space: TeamSpace,
+    trajectories: Sequence[SensorTrajectory],
+    earlier: Sequence[SensorTrajectory] = (),
+) -> Score:
+    """Score a search that follows an `earlier` one."""
+    walls, samples = team_space.map.walls, scoring_samples(team_space)
+    wanted = samples[~already_seen(walls, samples, earlier)]
+    seen_at = np.sort(detection_times(walls, wanted, trajectories))
+    found = seen_at[np.isfinite(seen_at)]
+    makespan = max(float(sensor_trajectory.trajectory[-1, 0]) for sensor_trajectory in trajectories)
+    moments = np.linspace(0, makespan, _CURVE_POINTS)
+    fractions = np.searchsorted(found, moments + 1e-9, side="right") / max(len(wanted), 1)
+    ranks = [int(fraction * len(wanted)) for fraction in (0.5, 0.9, 0.99)]
+    times = [float(found[rank]) if rank < len(found) else None for rank in ranks]
+    searchable = team_space.searchable_area()
+    return Score(
+        expected_time=float(found.mean()) if len(found) else 0.0,
+        coverage=1 - (len(wanted) - len(found)) / len(samples),
+        makespan=makespan,
+        searchable_area=searchable,
+        time_to_50=times[0],
+        time_to_90=times[1],
+        time_to_99=times[2],
+        curve=np.column_stack([moments, fractions]),
+        out_of_reach_area=max(team_space.map.free.area - searchable, 0.0),
+        narrow_area=team_space.behind_narrow_gaps()[0],
+    )
+
+
+def expected_time_of_first(fraction: float, curve: Floats) -> float:
+    """Return the mean time at which a `curve` finds an object in the first `fraction` seen."""
+    times, fractions = curve.T
+    lacking = fraction - np.minimum(fractions, fraction)
+    # Where the curve crosses that fraction, only part of the step lies below it.
+    below = (lacking[:-1] - lacking[1:]) / np.maximum(np.diff(fractions), 1e-12)
+    steps = np.diff(times) * np.where(lacking[1:] > 0, 1.0, below)
+    return float(steps @ (lacking[:-1] + lacking[1:]) / 2 / fraction)
+
+
+def scoring_samples(team_space: TeamSpace) -> Floats:
+    """Return the equally likely places of the object that scores rest on."""
+    return team_space.sample_searchable(_SAMPLES, _SEED)
+
+
+def already_seen(walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]) -> Flags:
+    """Tell for each target whether one of the `trajectories` sees it."""
+    return np.isfinite(detection_times(walls, targets, trajectories))
+
+
+def detection_times(
+    walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]
+) -> Floats:
+    """Return when each target is first seen by one of the `trajectories`, or infinity."""
+    seen_at = np.full(len(targets), np.inf)
+    for sensor in {sensor_trajectory.sensor for sensor_trajectory in trajectories}:
+        looks = np.vstack(
+            [
+                looks_along(sensor_trajectory)
+                for sensor_trajectory in trajectories
+                if sensor_trajectory.sensor == sensor
+            ]
+        )
+        seen_at = np.fmin(seen_at, first_seen(walls, targets, looks[:, 1:], looks[:, 0], *sensor))
+    return seen_at

@@ -1,0 +1,147 @@
+"""Paths, and trajectories: rows of (time, x, y, yaw), between which all change evenly.
+
+So the yaw is not wrapped: it shows which way round the robot turned.
+"""
+
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graph_builder.geometry.visibility import Sensor
+from graph_builder.kernels import Floats
+from mgsp_base.errors import InputError
+from mgsp_base.pose import Point
+from mgsp_base.protocol import Turn, require_turns
+from mgsp_planner.model.robot import Robot
+
+# A moving robot looks round after this many metres, or a tenth of its range if that is less.
+_LOOK_EVERY = 0.1
+# A turning one looks this many times while its field of view passes by.
+_LOOKS_A_VIEW = 8
+_LARGEST, _LONGEST = 1e12, 1e6
+
+
+class RoutePath(NamedTuple):
+    """What a route has a robot do: drive a `path` of rows of (x, y), with `turns` at its points.
+
+    If the robot is to return to its start, `homeward` is how many metres that takes afterwards.
+    """
+
+    path: Floats
+    turns: tuple[Turn, ...] = ()
+    homeward: float = 0.0
+
+    @property
+    def points(self) -> list[Point]:
+        """The path as plain pairs."""
+        return [(x, y) for x, y in self.path.tolist()]
+
+
+class SensorTrajectory(NamedTuple):
+    """A `sensor` that is carried along a `trajectory`."""
+
+    sensor: Sensor
+    trajectory: Floats
+
+
+def as_path(points: ArrayLike) -> Floats:
+    """Return `points` as checked rows of (x, y), (x, y, time) or (x, y, time, yaw)."""
+    try:
+        path = np.array(points, dtype=float)
+    except (OverflowError, TypeError, ValueError):
+        path = np.empty(0)
+    if path.ndim != 2 or not len(path) or path.shape[1] not in (2, 3, 4):
+        raise InputError(f"{points!s:.60} is not a path; give points as x, y or as x, y, time")
+    if not (sane := np.abs(path) < _LARGEST).all():
+        raise InputError(f"a path holds the number {path[~sane][0]}; give metres and seconds")
+    if length_of(path) > _LONGEST:
+        raise InputError(f"a path is over {_LONGEST / 1000:g} km long; give it in metres")
+    if path.shape[1] > 2 and (path[0, 2] < 0 or (np.diff(path[:, 2]) < 0).any()):
+        raise InputError("a path's times are negative or run backwards; give them in order")
+    return path
+
+
+def as_turns(turns: Sequence[Sequence[float]], points: int) -> tuple[Turn, ...]:
+    """Return pairs of a point's number and a yaw as checked turns on a path of so many `points`."""
+    try:
+        checked = tuple(Turn(operator.index(at), float(yaw)) for at, yaw in turns)  # type: ignore[arg-type]
+        require_turns(checked, points)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{turns!s:.60} are not turns on its path ({error})") from None
+    return checked
+
+
+def length_of(path: Floats) -> float:
+    """Return the length of a path in metres."""
+    return float(np.hypot(*np.diff(path[:, :2], axis=0).T).sum())
+
+
+def trajectory_of(robot: Robot, points: ArrayLike, turns: Sequence[Turn] = ()) -> Floats:
+    """Return the trajectory of a path: by its own times, or else as `robot` drives it."""
+    path = as_path(points)
+    if path.shape[1] == 2:
+        return drive(robot, path, turns)
+    if path.shape[1] == 3:
+        return facing_along(path, robot.start.yaw)
+    return np.column_stack([path[:, [2, 0, 1]], np.unwrap(path[:, 3])])
+
+
+def facing_along(timed: Floats, yaw: float) -> Floats:
+    """Return the trajectory of rows of (x, y, time), for a robot that faces the way it moves."""
+    legs = np.diff(timed[:, :2], axis=0)
+    yaws = np.r_[yaw, np.arctan2(legs[:, 1], legs[:, 0])]
+    last_moved = np.maximum.accumulate(np.r_[True, legs.any(axis=1)] * np.arange(len(yaws)))
+    rows, yaws = np.repeat(timed[:, [2, 0, 1]], 2, axis=0), np.unwrap(yaws[last_moved])
+    return np.column_stack([rows[:-1], np.repeat(yaws, 2)[1:]])
+
+
+def drive(robot: Robot, path: Floats, turns: Sequence[Turn] = ()) -> Floats:
+    """Return the trajectory of `robot` on `path`: it turns on the spot, then drives each leg."""
+    legs = np.diff(path, axis=0)
+    steps = np.column_stack([path[1:], np.arctan2(legs[:, 1], legs[:, 0]), np.hypot(*legs.T)])
+    made = steps[:, 3] > 0
+    if turns:
+        # A turn to look is a leg of no length.
+        before = [turn.waypoint for turn in turns]
+        steps = np.insert(steps, before, [(*path[at], yaw, 0.0) for at, yaw in turns], axis=0)
+        made = np.insert(made, before, True)
+    steps = steps[made]
+    yaws = np.unwrap(np.r_[robot.start.yaw, steps[:, 2]])
+    times = np.column_stack([np.abs(np.diff(yaws)) / robot.turn_rate, steps[:, 3] / robot.speed])
+    places = np.repeat(np.vstack([path[:1], steps[:, :2]]), 2, axis=0)[:-1]
+    return np.column_stack([np.r_[0.0, times.cumsum()], places, np.repeat(yaws, 2)[1:]])
+
+
+def looks_along(sensor_trajectory: SensorTrajectory) -> Floats:
+    """Return the rows of a trajectory at which the sensor looks: at corners and in between."""
+    sensor, trajectory = sensor_trajectory
+    steps = np.hypot(*np.diff(trajectory[:, 1:3], axis=0).T) / min(_LOOK_EVERY, sensor.range / 10)
+    if not sensor.is_all_round:
+        turned = np.abs(np.diff(trajectory[:, 3]))
+        steps = np.maximum(steps, turned * _LOOKS_A_VIEW / min(sensor.field_of_view, 1.0))
+    counts = np.ceil(steps).astype(int)
+    leg = np.repeat(np.arange(len(counts)), counts)
+    fraction = (np.arange(len(leg)) - (counts.cumsum() - counts)[leg] + 1) / counts[leg]
+    return np.vstack(
+        [
+            trajectory[:1],
+            trajectory[leg] + fraction[:, None] * (trajectory[leg + 1] - trajectory[leg]),
+        ]
+    )
+
+
+def earlier_trajectories(
+    sensors: Sequence[Sensor], paths: Sequence[Floats]
+) -> list[SensorTrajectory]:
+    """Return the least that a team with these `sensors` has seen, whoever drove the `paths`."""
+    weakest = Sensor(*np.min(sensors, axis=0).tolist())
+    trajectories = []
+    for path in paths:
+        legs = np.diff(path[:, :2], axis=0)
+        across, up = np.vstack([legs[legs.any(axis=1)], (1, 0)])[0]
+        timed = np.column_stack([path[:, :2], np.zeros(len(path))])
+        trajectories.append(SensorTrajectory(weakest, facing_along(timed, np.arctan2(up, across))))
+    return trajectories

@@ -1,0 +1,1 @@
+"""What all solvers share: random numbers, time limits and population annealing."""

@@ -1,0 +1,1 @@
+"""Three problems from related papers. A search uses none of them."""

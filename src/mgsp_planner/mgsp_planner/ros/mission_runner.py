@@ -1,0 +1,186 @@
+"""Runs one mission on the planner node: its ticks, its new plans and its new maps."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from mgsp_interfaces.msg import Error
+
+from mgsp_base.errors import InputError
+from mgsp_base.pose import Pose
+from mgsp_base.protocol import ProgressReport
+from mgsp_base.ros.runtime import RequestError
+from mgsp_planner.mission.belief import Belief, LookHistory
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.replanning import Replan
+from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.ros.executor_clients import ExecutorClients
+from mgsp_planner.ros.planning_task import GraphReply, PlanningTask
+from mgsp_planner.ros.team_parameters import team_at
+
+# Real seconds from taking up one map to fetching the next, which a growing map would always have.
+_MAP_PERIOD = 5.0
+
+
+class MissionRunner:
+    """Leads a `mission` on the `reply` team roadmap, which began with a `plan`.
+
+    Of a search that was taken over, neither that is known nor when it `began`.
+    """
+
+    def __init__(
+        self,
+        task: PlanningTask,
+        executors: ExecutorClients,
+        mission: Mission,
+        reply: GraphReply,
+        plan: Plan | None,
+    ) -> None:
+        self.mission, self.frame, self.plan = mission, reply.frame, plan
+        self._node = task.node
+        self._executors = executors
+        self.began = None if plan is None else self._clock()
+        # Whether a new map is taken up even after the search has ended, to search on.
+        self.keeps_searching = self._node.parameter("keep_searching") is True
+        self._edition, self._map_due = reply.edition, 0.0
+        mission.on_event = lambda event: self._node.get_logger().info(str(event))
+        executors.connect(list(mission.team.states))
+
+    @classmethod
+    async def start_new(cls, task: PlanningTask, executors: ExecutorClients) -> "MissionRunner":
+        """Plan a search for the robots that are there, and return its runner."""
+        settings, team = task.mission_settings(), await task.locate(executors, everybody=False)
+        plan, reply = await task.plan(team, settings)
+        if plan.method == "paper":
+            reply = await task.fetch(team, reply.problem.settings, settings)
+        roadmap, belief = await task.node.in_worker(lambda: _prepare(reply))
+        task.stop_if_cancelled()
+        mission = Mission(reply.problem, roadmap, belief, revision=_first_revision())
+        for robot in team:
+            mission.add_robot(robot, executors.reports[robot.name])
+        mission.start(plan)
+        task.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
+        if roadmap.narrow_gap_notice:
+            task.node.get_logger().info(roadmap.narrow_gap_notice)
+        return cls(task, executors, mission, reply, plan)
+
+    @classmethod
+    async def take_over(
+        cls, task: PlanningTask, executors: ExecutorClients, saved: SavedMission
+    ) -> "MissionRunner":
+        """Return the runner of a search that an earlier planner has stored."""
+        team = [replace(it.robot, start=it.pose) for it in saved.robots]
+        reply = await _fetch_for_any(task, team, task.settings(), task.mission_settings())
+        mission = await task.node.in_worker(
+            lambda: saved.restore(reply.problem, reply.graph, _first_revision())
+        )
+        task.stop_if_cancelled()
+        task.node.get_logger().info(
+            f"Took over a search that is {mission.phase.value} after {mission.time:.0f} s, with "
+            f"{mission.belief.coverage:.1%} seen"
+        )
+        return cls(task, executors, mission, reply, None)
+
+    def on_report(self, name: str, report: ProgressReport) -> None:
+        """Pass on a report. The first from a robot makes it join."""
+        if name in self.mission.team.states or self._add_robot(name, report):
+            self.mission.on_report(name, report, self._clock())
+
+    def tick(self) -> None:
+        """Let the mission act, and tell the robots. Planning goes to another thread."""
+        self.mission.update(self._clock())
+        if replan := self.mission.next_replan():
+            self._node.spawn(partial(self._replan, replan))
+        self.send()
+
+    def send(self) -> None:
+        """Tell the robots their commands."""
+        self._executors.send(self.mission.team.traffic_states(), self.frame)
+
+    def follow_map(self, edition: str, new_task: Callable[[], PlanningTask]) -> None:
+        """Take up the map of this `edition` in a while, unless the mission has it."""
+        if self._wants_maps() and edition != self._edition and time.monotonic() > self._map_due:
+            self._edition, self._map_due = edition, math.inf
+            self._node.spawn(partial(self._change_map, new_task))
+
+    def _add_robot(self, name: str, report: ProgressReport) -> bool:
+        try:
+            (robot,) = team_at(self._node, [report.pose], [name])
+            if not self.mission.roadmap.suits(robot):
+                raise InputError("no robot of its radius and sensor range was named at the start")
+        except InputError as error:
+            self._node.get_logger().error(f"{name} cannot join: {error}", throttle_duration_sec=30)
+            return False
+        self.mission.add_robot(robot, report)
+        self.mission.note(name, "has joined")
+        return True
+
+    def _wants_maps(self) -> bool:
+        outcome = self.mission.outcome
+        return outcome is None or (self.keeps_searching and outcome is not Outcome.FOUND)
+
+    def _clock(self) -> float:
+        return self._node.get_clock().now().nanoseconds / 1e9
+
+    async def _replan(self, replan: Replan) -> None:
+        try:
+            routes = await self._node.in_worker(replan.run)
+        except Exception:
+            self.mission.end(Outcome.INCOMPLETE, "planning failed; the planner's log says why")
+            raise
+        self.mission.adopt(routes, replan)
+        self.tick()
+
+    async def _change_map(self, new_task: Callable[[], PlanningTask]) -> None:
+        mission = self.mission
+        try:
+            team = [replace(it.robot, start=Pose(*it.traffic.position)) for it in mission.team]
+            task, old = new_task(), mission.problem
+            # Of the node's parameters, only the margin of the roadmaps may change under way.
+            settings = replace(old.settings, margin=task.settings().margin)
+            reply = await _fetch_for_any(task, team, settings, old.mission)
+            history = mission.belief.history()
+            roadmap, belief = await self._node.in_worker(lambda: _prepare(reply, history))
+            if self._wants_maps() and all(roadmap.suits(it.robot) for it in mission.team):
+                mission.change_map(reply.problem, roadmap, belief)
+            self.frame, self._edition = reply.frame, reply.edition
+        except RequestError as error:
+            if error.code == Error.UNAVAILABLE:
+                self._edition = ""
+            raise RequestError(error.code, f"Keeping the old map: {error}") from None
+        finally:
+            self._map_due = time.monotonic() + _MAP_PERIOD
+
+
+def _prepare(
+    reply: GraphReply, history: LookHistory | None = None
+) -> tuple[MissionRoadmap, Belief]:
+    """Return what a mission needs on a new graph. This is slow, so it belongs in a worker."""
+    problem, graph = reply.problem, reply.graph
+    return MissionRoadmap(problem, graph), Belief(graph, problem.settings.seed, history)
+
+
+async def _fetch_for_any(
+    task: PlanningTask, team: Sequence[Robot], settings: Settings, mission: MissionSettings
+) -> GraphReply:
+    """Return the team roadmap for `team` or, if some robot is not on the map, from one that is."""
+    *tries, last = [team, *([replace(it, start=one.start) for it in team] for one in team)]
+    for robots in tries:
+        try:
+            return await task.fetch(robots, settings, mission)
+        except RequestError as error:
+            if error.code != Error.BAD_INPUT:
+                raise
+    return await task.fetch(last, settings, mission)
+
+
+def _first_revision() -> int:
+    """Return a revision that no earlier planner has used."""
+    return time.time_ns() // 1000

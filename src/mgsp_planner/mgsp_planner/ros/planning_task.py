@@ -1,0 +1,194 @@
+"""Gathers what a plan or a mission needs: the robots' poses, and a graph of the map."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from mgsp_interfaces.msg import Error, SearchGraph
+from mgsp_interfaces.srv import BuildGraph
+from rclpy.client import Client
+
+from graph_builder.ros.messages import from_graph_message, to_scout_messages
+from mgsp_base.errors import require_not_negative, require_positive
+from mgsp_base.pose import Pose
+from mgsp_base.ros.runtime import AsyncNode, RequestError
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
+from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.ros.executor_clients import ExecutorClients
+from mgsp_planner.ros.team_parameters import robot_names, team_at
+from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
+from mgsp_planner.search.planning import plan_on_graph
+
+_SETTINGS = {
+    "time_limit": 10.0,
+    **{name: getattr(Settings, name) for name in ("method", "seed", "margin", "coverage")},
+}
+_MISSION_SETTINGS = ("gap", "pose_error", "silence", "wait_for_robots", "replan_time")
+PLANNING_PARAMETERS = {
+    **_SETTINGS,
+    **{name: getattr(MissionSettings, name) for name in _MISSION_SETTINGS},
+    "pose_error": USUAL_POSE_ERROR,
+    "timeout": 30.0,
+    "muster": 10.0,
+}
+
+# Seconds. The first graph also compiles kernels, perhaps on a slow computer.
+_BUILD_TIMEOUT = 600.0
+
+
+class CancelledError(Exception):
+    """Whoever asked for the task no longer wants it."""
+
+
+class GraphReply(NamedTuple):
+    """A `problem` on the graph builder's map, its `graph`, and that map's frame and edition."""
+
+    problem: SearchProblem
+    graph: Any
+    frame: str
+    edition: str
+
+
+class PlanningTask:
+    """It names each stage to `announce`. Every step raises once the task is `cancelled`."""
+
+    def __init__(
+        self,
+        node: AsyncNode,
+        graphs: Client,
+        announce: Callable[[str], None] = lambda _: None,
+        cancelled: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.node = node
+        self._graphs = graphs
+        self._announce = announce
+        self._cancelled = cancelled
+        self._timeout = node.parameter("timeout")
+        require_positive("timeout", self._timeout)
+        for name in ("muster", "pose_error"):
+            require_not_negative(name, node.parameter(name))
+
+    def settings(self) -> Settings:
+        """Return the planner's settings."""
+        return Settings(**{name: self.node.parameter(name) for name in _SETTINGS})
+
+    def mission_settings(self) -> MissionSettings:
+        """Return the options of a mission."""
+        return MissionSettings(**{name: self.node.parameter(name) for name in _MISSION_SETTINGS})
+
+    async def locate(self, executors: ExecutorClients, *, everybody: bool) -> list[Robot]:
+        """Return the robots where they are: `everybody`, or those that report soon enough."""
+        names, reports = robot_names(self.node), executors.reports
+        self._announce("Waiting for the robots' poses")
+        executors.connect(names)
+        reports.clear()
+        await self.wait(lambda: any(name in reports for name in names), self._timeout)
+        patience = self._timeout if everybody else self.node.parameter("muster")
+        await self.wait(lambda: reports.keys() >= set(names), patience * bool(reports))
+        present = [name for name in names if name in reports]
+        if not present or (everybody and present != names):
+            silent = ", ".join(name for name in names if name not in reports)
+            raise RequestError(
+                Error.UNAVAILABLE,
+                f"no pose has come from {silent} in {self._timeout:g} s; check that an executor "
+                "runs in that namespace, and that it has TF and a clock",
+            )
+        poses = [Pose(*reports[name].position, reports[name].yaw) for name in present]
+        return team_at(self.node, poses, present)
+
+    async def plan(
+        self, team: Sequence[Robot], mission: MissionSettings
+    ) -> tuple[Plan, GraphReply]:
+        """Return the plan for `team`, and the graph that it was made on."""
+        settings = self.settings()
+        require_method_suits(settings, team)
+        self._announce("Building the search graph")
+        reply = await self.fetch(team, settings, mission, mesh=settings.method == "paper")
+        self._announce("Planning")
+
+        def plan() -> Plan:
+            if settings.method != "paper":
+                require_possible_checkpoints(reply.graph.team_space, team)
+            return plan_on_graph(reply.problem, reply.graph, lambda _: self.stop_if_cancelled())
+
+        return await self.node.in_worker(plan), reply
+
+    async def fetch(
+        self,
+        team: Sequence[Robot],
+        settings: Settings,
+        mission: MissionSettings,
+        *,
+        mesh: bool = False,
+    ) -> GraphReply:
+        """Return the problem of `team` on the present map, with its roadmaps or its `mesh`.
+
+        The roadmaps also suit the other kinds of robot that may join, as if they started with the
+        first.
+        """
+        robots, error = list(team), self.node.parameter("pose_error")
+        margin = 0.0 if mesh else float(settings.margin)
+        named = [] if mesh else team_at(self.node, [team[0].start] * len(robot_names(self.node)))
+        for robot in named:
+            kinds = [it.geometry(margin, error)[1:] for it in robots]
+            if robot.geometry(margin, error)[1:] not in kinds:
+                robots.append(robot)
+        request = BuildGraph.Request(
+            scouts=to_scout_messages(it.geometry_under_error(margin, error) for it in robots),
+            kind=SearchGraph.MESH if mesh else SearchGraph.ROADMAP,
+            margin=margin,
+        )
+        deadline = time.monotonic() + self._timeout
+        response = await self._call(request)
+        # The graph builder may have started before its map.
+        while response.error.code == Error.UNAVAILABLE and time.monotonic() < deadline:
+            response = await self._call(request)
+        if response.error.code != Error.NONE:
+            raise RequestError(response.error.code, response.error.message)
+        message = response.graph
+        graph = await self.node.in_worker(lambda: from_graph_message(message))
+        map, spare = graph.map, tuple(robots[len(team) :])
+        problem = SearchProblem(map, tuple(team), settings, mission=mission, spare_robots=spare)
+        return GraphReply(problem, graph, message.header.frame_id, message.edition)
+
+    async def get_ready(self) -> None:
+        """Wait until the node has its kernels, and a clock that runs."""
+        await self.wait(lambda: self.node.is_ready, _BUILD_TIMEOUT)
+        if not await self.wait(lambda: self.node.get_clock().now().nanoseconds > 0, self._timeout):
+            raise RequestError(
+                Error.UNAVAILABLE,
+                "use_sim_time is on and no time has come on /clock; start the simulator, or "
+                "turn it off",
+            )
+
+    def stop_if_cancelled(self) -> None:
+        """Raise if the task is cancelled. Any thread may call this."""
+        if self._cancelled():
+            raise CancelledError
+
+    async def _call(self, request: BuildGraph.Request) -> BuildGraph.Response:
+        graphs = self._graphs
+        if await self.wait(graphs.service_is_ready, self._timeout):
+            call = graphs.call_async(request)
+            try:
+                await self.wait(
+                    lambda: call.done() or not graphs.service_is_ready(), _BUILD_TIMEOUT
+                )
+            finally:
+                graphs.remove_pending_request(call)
+            if call.done():
+                return call.result()
+        service = self.node.resolve_service_name(graphs.srv_name)
+        raise RequestError(
+            Error.UNAVAILABLE, f"{service} does not answer; check that graph_builder runs"
+        )
+
+    async def wait(self, condition: Callable[[], bool], timeout: float) -> bool:
+        """Wait up to `timeout` real seconds for `condition`, and tell whether it came true."""
+        deadline = time.monotonic() + timeout
+        while not condition() and time.monotonic() < deadline:
+            self.stop_if_cancelled()
+            await self.node.pause()
+        return condition()

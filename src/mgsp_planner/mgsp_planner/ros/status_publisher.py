@@ -1,0 +1,156 @@
+"""What an operator sees of a mission: its status, the routes, markers and the seen area."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import replace
+
+from geometry_msgs.msg import Point, PoseStamped, Vector3
+from mgsp_interfaces.msg import SearchStatus, UnseenPlace
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from std_msgs.msg import ColorRGBA, Header, String
+from visualization_msgs.msg import Marker, MarkerArray
+
+from graph_builder.ros.messages import to_point_messages
+from mgsp_base.protocol import ProgressReport
+from mgsp_base.ros.messages import to_pose_message
+from mgsp_base.ros.qos import LATCHED
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.robot_state import RobotState
+from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
+from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.ros.mission_runner import MissionRunner
+from mgsp_planner.ros.path_messages import to_path_message
+from mgsp_planner.ros.team_parameters import topic_of
+
+# Okabe and Ito's colours, which the colour-blind can tell apart.
+_COLOURS = (0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0xF0E442)
+_ALARM = 0xD55E00
+
+
+class StatusPublisher:
+    """Publishes on latched topics, and the large messages only when they have changed."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._status = node.create_publisher(SearchStatus, "search_status", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "search_markers", LATCHED)
+        self._seen = node.create_publisher(OccupancyGrid, "seen", LATCHED)
+        self._descriptions = node.create_publisher(String, DESCRIPTION_TOPIC, LATCHED)
+        self._described: tuple[object, ...] = ()
+        self._paths: dict[str, Publisher] = {}
+        self._poses: dict[str, Publisher] = {}
+        self._revisions: dict[str, int] = {}
+        self._coverage = -1.0
+
+    def connect(self, robots: Sequence[str]) -> None:
+        """Open the topics of those `robots` that are new, so that a recorder misses nothing."""
+        publisher = self._node.create_publisher
+        for robot in set(robots) - self._paths.keys():
+            self._paths[robot] = publisher(Path, topic_of(robot, "route_path"), LATCHED)
+            self._poses[robot] = publisher(PoseStamped, topic_of(robot, POSE_TOPIC), 100)
+
+    def show_poses(self, robot: str, report: ProgressReport, frame: str) -> None:
+        """Publish the poses of a report that counts toward the search, if anybody listens."""
+        if robot in self._poses and self._poses[robot].get_subscription_count():
+            header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
+            for pose in map(to_pose_message, (*report.trail, report.pose)):
+                self._poses[robot].publish(PoseStamped(header=header, pose=pose))
+
+    def show(self, runner: MissionRunner) -> None:
+        """Publish how the search stands."""
+        mission = runner.mission
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=runner.frame)
+        status = status_of(mission)
+        plan = runner.plan
+        status.header, status.expected_time = header, plan.expected_time if plan else 0.0
+        self._status.publish(status)
+        self.connect(status.robots)
+        for state in mission.team:
+            self._show_path(state, header)
+        if self._described != (mission.roadmap, status.robots):
+            self._described = mission.roadmap, status.robots
+            roadmap = mission.roadmap
+            robots = [
+                replace(
+                    it.robot, min_passage=roadmap.planner_of(it.robot).roadmap.space.min_passage
+                )
+                for it in mission.team
+            ]
+            planned = (plan.expected_time, plan.curve) if plan else (None, None)
+            description = SearchDescription(mission.problem.map, robots, runner.began, *planned)
+            self._descriptions.publish(String(data=description.to_text()))
+        # Markers take long to make for a large team, and a viewer soon gets the next ones.
+        if self._markers.get_subscription_count() or mission.outcome is not None:
+            self._markers.publish(MarkerArray(markers=_markers_of(mission, status, header)))
+        if status.coverage != self._coverage:
+            self._coverage, grid = status.coverage, mission.belief.grid()
+            message = OccupancyGrid(header=header, data=array("b", grid.cells.tobytes()))
+            message.info.height, message.info.width = grid.cells.shape
+            message.info.resolution = float(grid.resolution)
+            message.info.origin.position = to_point_messages([grid.origin])[0]
+            self._seen.publish(message)
+
+    def _show_path(self, state: RobotState, header: Header) -> None:
+        name, (revision, waypoints, turns, _) = state.robot.name, state.traffic.command
+        if self._revisions.get(name) != revision:
+            self._revisions[name] = revision
+            yaw = state.traffic.report.yaw
+            self._paths[name].publish(to_path_message(waypoints, turns, yaw, header))
+
+
+def status_of(mission: Mission) -> SearchStatus:
+    """Return how `mission` stands, without a header."""
+    places = mission.belief.unseen_places() if mission.outcome else []
+    return SearchStatus(
+        phase=mission.phase.value,
+        outcome=mission.outcome.value if mission.outcome else "",
+        reason=mission.reason,
+        time=float(mission.time),
+        coverage=float(mission.belief.coverage),
+        robots=list(mission.team.states),
+        conditions=[state.condition.value for state in mission.team],
+        out_of_reach_area=mission.roadmap.out_of_reach_area,
+        unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
+    )
+
+
+def _markers_of(mission: Mission, status: SearchStatus, header: Header) -> list[Marker]:
+    markers = [Marker(header=header, action=Marker.DELETEALL)]
+
+    def add(group: str, kind: int, points: Sequence[Point], size: float, colour: int) -> Marker:
+        red, green, blue = (part / 255 for part in colour.to_bytes(3, "big"))
+        marker = Marker(header=header, ns=group, id=len(markers), type=kind, points=points)
+        marker.color, marker.scale = ColorRGBA(r=red, g=green, b=blue, a=0.9), Vector3(x=size)
+        markers.append(marker)
+        return marker
+
+    for number, state in enumerate(mission.team):
+        traffic, working = state.traffic, state.condition is Condition.WORKING
+        colour = _COLOURS[number % len(_COLOURS)] if working else _ALARM
+        for group, line, width in (
+            ("route", traffic.ahead(), 0.05),
+            ("cleared", traffic.claimed_paths()[0], 0.15),
+        ):
+            if len(line) > 1:
+                add(group, Marker.LINE_STRIP, to_point_messages(line), width, colour)
+        body = add("robots", Marker.CYLINDER, [], 2.0 * state.robot.radius, colour)
+        body.pose.position = to_point_messages([traffic.position])[0]
+        body.scale.y, body.scale.z = body.scale.x, 0.2
+        label = add("robots", Marker.TEXT_VIEW_FACING, [], 0.0, colour)
+        label.text = state.robot.name + ("" if working else f":{state.condition.value}")
+        label.pose.position, label.scale.z = to_point_messages([traffic.position])[0], 0.4
+        label.pose.position.z = 0.6
+    for zone in mission.belief.blockages.zones:
+        add(
+            "blocked",
+            Marker.LINE_STRIP,
+            to_point_messages(zone.outline().exterior.coords),
+            0.05,
+            _ALARM,
+        )
+    if mission.outcome is Outcome.INCOMPLETE and status.unseen:
+        dots = add("unseen", Marker.SPHERE_LIST, [it.position for it in status.unseen], 0.2, _ALARM)
+        dots.scale.y = dots.scale.z = dots.scale.x
+    return markers

@@ -1,0 +1,1 @@
+"""Planning a search: from a `SearchProblem` to a `Plan`. Begin with `planning.py`."""

@@ -1,0 +1,50 @@
+"""From a search problem to a plan. Each method is chosen, and its graph built, here."""
+
+from graph_builder.graphs.mesh_graph import MeshGraph, build_mesh_graph
+from graph_builder.graphs.team_roadmap import TeamRoadmap, build_team_roadmap
+from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.score import score_trajectories
+from mgsp_planner.search import detection_method, paper_method
+from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
+
+
+def plan_problem(problem: SearchProblem, on_progress: OnProgress = ignore_progress) -> Plan:
+    """Build the graph that the problem's method needs, and plan on it."""
+    settings = problem.settings
+    require_method_suits(settings, problem.robots)
+    team_space = problem.team_space()
+    graph: TeamRoadmap | MeshGraph
+    if settings.method == "paper":
+        graph = build_mesh_graph(*team_space.sensor_spaces[0], settings.triangle_area, on_progress)
+    else:
+        require_possible_checkpoints(team_space, problem.robots)
+        graph = build_team_roadmap(team_space, settings.margin, on_progress)
+    return plan_on_graph(problem, graph, on_progress)
+
+
+def plan_on_graph(
+    problem: SearchProblem,
+    graph: TeamRoadmap | MeshGraph,
+    on_progress: OnProgress = ignore_progress,
+) -> Plan:
+    """Plan on a `graph` that was built for this `problem`."""
+    if isinstance(graph, TeamRoadmap):
+        team_space = graph.team_space
+        routes = detection_method.plan_routes(problem, graph, on_progress)
+    else:
+        team_space = problem.team_space(forgiving=True)
+        routes = paper_method.plan_routes(problem, graph, on_progress)
+    on_progress(Progress("Scoring the plan", 0.0))
+    trajectories = [route.sensor_trajectory for route in routes]
+    score = score_trajectories(team_space, trajectories, problem.earlier_trajectories())
+    return Plan(
+        **vars(score),
+        method=problem.settings.method,
+        map=problem.map,
+        routes=tuple(routes),
+        seen=problem.seen,
+        margin=problem.settings.margin,
+        asked_coverage=problem.settings.coverage,
+    )

@@ -1,1 +1,0 @@
-"""Where the launch files get their parameters from. It is here since every computer has this."""

@@ -1,0 +1,1 @@
+"""The embedded simulator: robots, a stand-in for Nav2, and the faults that can be injected."""

@@ -1,0 +1,116 @@
+"""What goes wrong in a simulation, and how that is written on a command line."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mgsp_base.errors import InputError, require_not_negative, require_positive
+
+HABITS = (
+    "inactive", "short", "aborts", "late", "stall", "clock",
+    "tolerance", "inflation", "coast", "wedge", "swerve",
+)  # fmt: skip
+_NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Faults:
+    """The mappings are by robot name. Times are in seconds, and lengths in metres.
+
+    A robot that is to `fail` stops and falls silent at that time. One that is `silent` is cut off
+    from the planner between two times, and one that is `stuck` cannot move between them. `slow`
+    holds the fraction of its speed that a robot makes. `pose_noise` is the largest error of a
+    reported position. `obstacles` are discs of (x, y, radius) that are not on the map: they stop
+    robots, and are too low to hide anything. `habits` are those of Nav2, out of `HABITS`.
+    """
+
+    fail: Mapping[str, float] = field(default_factory=dict)
+    silent: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    stuck: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    slow: Mapping[str, float] = field(default_factory=dict)
+    pose_noise: float = 0.0
+    obstacles: Sequence[Sequence[float]] = ()
+    habits: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        for name, time in self.fail.items():
+            require_not_negative(f"the time at which {name} fails", time)
+        for name, span in [*self.silent.items(), *self.stuck.items()]:
+            if len(span) != 2 or not 0 <= span[0] < span[1]:
+                raise InputError(f"the fault of {name} lasts {span}; give a time and a later one")
+        for name, fraction in self.slow.items():
+            require_positive(f"the fraction of its speed that {name} makes", fraction)
+            if fraction > 1:
+                raise InputError(
+                    f"{name} is to make {fraction} of its speed; give a fraction up to 1"
+                )
+        require_not_negative("the pose noise", self.pose_noise)
+        for obstacle in self.obstacles:
+            if len(obstacle) != 3 or not all(map(math.isfinite, obstacle)) or obstacle[2] <= 0:
+                raise InputError(f"an obstacle is {obstacle}; give x, y and a radius above 0")
+        if unknown := set(self.habits) - set(HABITS):
+            raise InputError(f"the habit {min(unknown)!r} is unknown; give {', '.join(HABITS)}")
+
+    def require_robots(self, names: Sequence[str]) -> None:
+        """Refuse faults of robots that are not among the `names`."""
+        if unknown := {*self.fail, *self.silent, *self.stuck, *self.slow} - set(names):
+            raise InputError(f"no robot is named {min(unknown)!r}; give one of {', '.join(names)}")
+
+    def has_failed(self, name: str, time: float) -> bool:
+        """Tell whether a robot is dead at `time`."""
+        return time >= self.fail.get(name, math.inf)
+
+    def is_silent(self, name: str, time: float) -> bool:
+        """Tell whether a robot is dead or cut off at `time`."""
+        return self.has_failed(name, time) or _within(self.silent.get(name), time)
+
+    def is_stuck(self, name: str, time: float) -> bool:
+        """Tell whether a robot cannot move at `time`."""
+        return self.has_failed(name, time) or _within(self.stuck.get(name), time)
+
+
+def parse_faults(
+    *,
+    fail: Sequence[str] = (),
+    silent: Sequence[str] = (),
+    stuck: Sequence[str] = (),
+    slow: Sequence[str] = (),
+    pose_noise: float = 0.0,
+    obstacle: Sequence[str] = (),
+    habit: Sequence[str] = (),
+) -> Faults:
+    """Return the faults that are written as the options of `mgsp simulate` have them."""
+    span = rf"(.+)@{_NUMBER}(?::{_NUMBER})?"
+
+    def spans(option: str, texts: Sequence[str]) -> dict[str, tuple[float, float]]:
+        found = _matches(option, texts, span, "NAME@FROM[:UNTIL], such as robot1@10:40")
+        return {name: (float(start), float(end or "inf")) for name, start, end in found}
+
+    def numbers(option: str, texts: Sequence[str], form: str) -> dict[str, float]:
+        return {name: float(n) for name, n in _matches(option, texts, rf"(.+)@{_NUMBER}", form)}
+
+    discs = _matches("obstacle", obstacle, ",".join([_NUMBER] * 3), "X,Y,RADIUS, such as 4,2,0.5")
+    return Faults(
+        fail=numbers("fail", fail, "NAME@SECONDS, such as robot1@10"),
+        silent=spans("silent", silent),
+        stuck=spans("stuck", stuck),
+        slow=numbers("slow", slow, "NAME@FRACTION, such as robot1@0.3"),
+        pose_noise=pose_noise,
+        obstacles=[tuple(map(float, disc)) for disc in discs],
+        habits=HABITS if "all" in habit else tuple(habit),
+    )
+
+
+def _matches(option: str, texts: Sequence[str], pattern: str, form: str) -> list[tuple[str, ...]]:
+    found = []
+    for text in texts:
+        match = re.fullmatch(pattern, text.strip())
+        if match is None:
+            raise InputError(f"{option} is {text!r}; give {form}")
+        found.append(match.groups())
+    return found
+
+
+def _within(span: Sequence[float] | None, time: float) -> bool:
+    return span is not None and span[0] <= time < span[1]

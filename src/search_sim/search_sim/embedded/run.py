@@ -1,0 +1,91 @@
+"""The result of a simulated search, and the file that stores it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from graph_builder.kernels import Floats
+from mgsp_base.errors import naming_file, require_not_negative
+from mgsp_base.files.documents import read_document, restoring, write_document
+from mgsp_planner.mission.mission import Event
+from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.plan import Plan, restore_plan, store_plan
+from mgsp_planner.model.robot import as_pose
+from mgsp_planner.model.trajectory import trajectory_of
+from mgsp_planner.model.unseen_places import UnseenPatch
+
+VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Run:
+    """How a search ended, after how many seconds, and having seen what fraction of the area.
+
+    An incomplete one has a `reason`. `unseen` holds the likeliest places that were not seen.
+    `min_separation` is the least distance between two robots' centres, in metres; a lone robot
+    has none. `tracks` holds for each robot's name the rows of (time, x, y, yaw) that it drove
+    when it was given its part of the `plan`.
+    """
+
+    outcome: Outcome
+    reason: str
+    time: float
+    coverage: float
+    unseen: list[UnseenPatch]
+    min_separation: float | None
+    object_at: tuple[float, float] | None
+    tracks: dict[str, Floats]
+    events: list[Event]
+    plan: Plan
+
+    def save(self, file: str | Path) -> None:
+        """Write the run as JSON. Each point of a robot's path is `[x, y, time, yaw]`."""
+        body = {
+            "outcome": self.outcome.value,
+            "reason": self.reason,
+            "time": self.time,
+            "coverage": self.coverage,
+            "unseen": [place._asdict() for place in self.unseen],
+            "min_separation": self.min_separation,
+            "object": self.object_at,
+            "robots": [
+                {"name": name, "path": trajectory[:, [1, 2, 0, 3]].tolist()}
+                for name, trajectory in self.tracks.items()
+            ],
+            "events": [event._asdict() for event in self.events],
+            "plan": store_plan(self.plan),
+        }
+        write_document(Path(file), "run", VERSION, body)
+
+    @classmethod
+    def load(cls, file: str | Path) -> "Run":
+        """Read a run that `save` wrote."""
+        with naming_file(file):
+            return restore_run(read_document(Path(file), "run", VERSION))
+
+
+def restore_run(body: dict[str, Any]) -> Run:
+    """Return the run of a run file's `body`."""
+    with restoring("the run", "simulate again"):
+        plan, separation = restore_plan(body["plan"]), body["min_separation"]
+        paths = {robot["name"]: robot["path"] for robot in body["robots"]}
+        events = [Event(it["time"], str(it["robot"]), str(it["text"])) for it in body["events"]]
+        unseen = [
+            UnseenPatch(*as_pose((it["x"], it["y"], it["probability"]))) for it in body["unseen"]
+        ]
+        for number in (body["time"], body["coverage"], *(event.time for event in events)):
+            require_not_negative("a time or a coverage", number)
+        return Run(
+            outcome=Outcome(body["outcome"]),
+            reason=str(body["reason"]),
+            time=body["time"],
+            coverage=body["coverage"],
+            unseen=unseen,
+            min_separation=None if separation is None else float(separation),
+            object_at=None if body["object"] is None else as_pose(body["object"])[:2],
+            tracks={
+                it.robot.name: trajectory_of(it.robot, paths[it.robot.name]) for it in plan.routes
+            },
+            events=events,
+            plan=plan,
+        )

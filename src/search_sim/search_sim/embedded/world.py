@@ -1,0 +1,204 @@
+"""The simulated world: a map, robots, perhaps an object, a clock, and what goes wrong."""
+
+import math
+import random
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+
+import shapely
+
+from graph_builder.geometry.visibility import Sensor, sees
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.maps.map import Map
+from mgsp_base.errors import InputError
+from mgsp_base.pose import Point
+from mgsp_planner.model.robot import Robot, require_team
+from search_sim.embedded.costmap import Costmap, Obstacle
+from search_sim.embedded.faults import Faults
+from search_sim.embedded.navigation import Navigation
+from search_sim.embedded.simulated_robot import SimulatedRobot
+
+# Metres that a robot drives in one step, or a tenth of its sensor's range if that is less.
+_STRIDE = 0.05
+# The most of its field of view by which a camera turns in one step.
+_SWING = 0.25
+# Seconds in which the error of a pose drifts across its range, as a particle filter's does.
+_DRIFT_TIME = 10.0
+# The mean seconds between two steps back of a bad clock, and the sizes of those steps.
+_CLOCK_PERIOD, _CLOCK_STEPS = 20.0, (0.05, 0.5, 5.0, 100.0)
+
+
+class World:
+    """Robots on a `map`. Nothing keeps them apart; `min_separation` says how near they came.
+
+    Two that share a start count once they have parted and stop moving apart.
+    Discs keep `longest_trajectory` rows.
+    """
+
+    def __init__(
+        self,
+        map: Map,
+        robots: Sequence[Robot],
+        object_at: Sequence[float] | None = None,
+        faults: Faults | None = None,
+        seed: int = 0,
+        longest_trajectory: int | None = None,
+    ) -> None:
+        require_team(robots)
+        self.team_space = TeamSpace(map, [robot.geometry() for robot in robots])
+        self.faults = faults or Faults()
+        # The time from which those of the faults count.
+        self.faults_began = 0.0
+        self.faults.require_robots([robot.name for robot in robots])
+        _require_clear_starts(robots, self.faults.obstacles)
+        self.object_at = None if object_at is None else place_object(map, object_at)
+        self.robots = {robot.name: SimulatedRobot(robot, longest_trajectory) for robot in robots}
+        self._rng = random.Random(seed)
+        self.navigators = {
+            name: Navigation(
+                simulated,
+                Costmap(
+                    map, simulated.robot.radius, partial(self._obstacles_to, name), self._bodies
+                ),
+                self.faults.habits,
+                self._rng,
+            )
+            for name, simulated in self.robots.items()
+        }
+        self.step_duration = min(_longest_step(robot) for robot in robots)
+        self._least_separation = math.inf
+        self._steps, self._clock_error = 0, 0.0
+        self._pose_errors = dict.fromkeys(self.robots, 0j)
+        self._stranded: dict[str, Obstacle] = {}
+        self._parting = {
+            (one, other): 0.0
+            for one, other in combinations(self.robots.values(), 2)
+            if math.dist(one.position, other.position) <= _touching(one, other)
+        }
+        self._measure_separation()
+        self._load_kernels()
+
+    @property
+    def time(self) -> float:
+        """Seconds since the world began."""
+        return self._steps * self.step_duration
+
+    @property
+    def fault_time(self) -> float:
+        """The time as the faults have it."""
+        return self.time - self.faults_began
+
+    @property
+    def clock(self) -> float:
+        """What the robots' clock shows."""
+        return max(self.time + self._clock_error, 0.0)
+
+    @property
+    def min_separation(self) -> float:
+        """The least distance so far between the centres of two robots, or infinity."""
+        parted = [apart for pair, apart in self._parting.items() if apart > _touching(*pair)]
+        return min([self._least_separation, *parted])
+
+    def believed_position(self, name: str) -> Point:
+        """Return where a robot's localisation puts it."""
+        (x, y), error = self.robots[name].position, self._pose_errors[name]
+        return x + error.real, y + error.imag
+
+    def step(self) -> None:
+        """Let `step_duration` seconds pass."""
+        began, faults = self.fault_time, self.faults
+        self._note_stranded()
+        self._steps += 1
+        for name, simulated in self.robots.items():
+            is_stuck = faults.is_stuck(name, began) or self.navigators[name].is_wedged
+            throttle = 0.0 if is_stuck else faults.slow.get(name, 1.0)
+            self.navigators[name].heed_cancel()
+            simulated.drive_until(self.time, throttle)
+            self.navigators[name].tick()
+            if faults.pose_noise:
+                self._pose_errors[name] = self._drifted(self._pose_errors[name])
+        if "clock" in faults.habits and self._rng.random() < self.step_duration / _CLOCK_PERIOD:
+            self._clock_error -= min(self._rng.choice(_CLOCK_STEPS), self.clock)
+        self._measure_separation()
+
+    def object_in_sight(self) -> bool:
+        """Tell whether some robot that can be heard sees the object now."""
+        target, walls = self.object_at, self.team_space.map.walls
+        return target is not None and any(
+            not self.faults.is_silent(name, self.fault_time)
+            and sees(walls, (*simulated.position, simulated.yaw), simulated.robot.sensor, target)
+            for name, simulated in self.robots.items()
+        )
+
+    def _load_kernels(self) -> None:
+        """Compile what driving and looking need before the clock starts."""
+        corner = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
+        Costmap(corner, 0.2, list).path((2.5, 0.5), (2.5, 2.0))
+        sees(corner.walls, (2.5, 0.5, 0.0), Sensor(2.0), (2.5, 2.0))
+
+    def _obstacles_to(self, name: str) -> list[Obstacle]:
+        others = [simulated for other, simulated in self._stranded.items() if other != name]
+        return [*self.faults.obstacles, *others]
+
+    def _bodies(self) -> list[Obstacle]:
+        return [(*simulated.position, simulated.robot.radius) for simulated in self.robots.values()]
+
+    def _note_stranded(self) -> None:
+        """Put the robots that stand out of the mission's hearing on the others' costmaps."""
+        stranded: dict[str, Obstacle] = {
+            name: (*simulated.position, simulated.robot.radius)
+            for name, simulated in self.robots.items()
+            if self.faults.is_silent(name, self.fault_time)
+            and (not simulated.corners or self.faults.is_stuck(name, self.fault_time))
+        }
+        fresh, self._stranded = stranded.items() - self._stranded.items(), stranded
+        for navigator in self.navigators.values() if fresh else ():
+            navigator.replan()
+
+    def _drifted(self, error: complex) -> complex:
+        largest, fraction = self.faults.pose_noise, min(self.step_duration / _DRIFT_TIME, 1.0)
+        kick = complex(self._rng.gauss(0, 1), self._rng.gauss(0, 1))
+        error = error * (1 - fraction) + kick * largest * math.sqrt(fraction / 2)
+        return error * min(largest / max(abs(error), 1e-12), 1.0)
+
+    def _measure_separation(self) -> None:
+        for one, other in combinations(self.robots.values(), 2):
+            apart = math.dist(one.position, other.position)
+            before = self._parting.get((one, other))
+            if before is not None and (before <= _touching(one, other) or apart >= before):
+                self._parting[one, other] = apart
+            else:
+                self._parting.pop((one, other), None)
+                self._least_separation = min(self._least_separation, apart)
+
+
+def _longest_step(robot: Robot) -> float:
+    step = min(_STRIDE, robot.sensor_range / 10) / robot.speed
+    if robot.sensor.is_all_round:
+        return step
+    return min(step, _SWING * min(robot.field_of_view, 1.0) / robot.turn_rate)
+
+
+def _touching(one: SimulatedRobot, other: SimulatedRobot) -> float:
+    return one.robot.radius + other.robot.radius
+
+
+def _require_clear_starts(robots: Sequence[Robot], obstacles: Sequence[Obstacle]) -> None:
+    for x, y, radius in obstacles:
+        for robot in robots:
+            if math.dist((x, y), robot.start[:2]) < radius + robot.radius:
+                raise InputError(f"the obstacle at {x:g},{y:g} is on {robot.name}; move it")
+
+
+def place_object(map: Map, place: Sequence[float]) -> Point:
+    """Return where the object is, or refuse a place that is not in free space."""
+    try:
+        x, y = (float(number) for number in place)
+    except (TypeError, ValueError):
+        raise InputError(f"the object's place {place!r} is not a point; give x, y") from None
+    if not shapely.contains_xy(map.free, x, y):
+        raise InputError(
+            f"the object at {x:g},{y:g} is inside a wall or off the map; put it in free space"
+        )
+    return x, y

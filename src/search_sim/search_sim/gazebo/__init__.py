@@ -1,0 +1,1 @@
+"""Gazebo worlds and robot models, generated from a map and a team."""

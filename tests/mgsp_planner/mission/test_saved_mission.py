@@ -1,0 +1,78 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from mgsp_base.errors import InputError
+from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.mission.states import Outcome
+from search_sim.embedded.faults import Faults
+from search_sim.embedded.simulation import Simulation
+from tests.conftest import ROOT
+from tests.mgsp_planner.mission.test_faults import NEAR_DOOR, plan
+
+
+@pytest.fixture
+def interrupted(tmp_path):
+    simulation = Simulation(plan(), faults=Faults(obstacles=[NEAR_DOOR]))
+    while simulation.world.time < 40:
+        simulation.step()
+    SavedMission.of(simulation.mission).save(tmp_path / "state.json")
+    return simulation, tmp_path / "state.json"
+
+
+def test_mission_goes_on_from_its_file(interrupted):
+    simulation, file = interrupted
+    old = simulation.mission
+    simulation.mission = new = SavedMission.load(file).restore(
+        old.problem, old.roadmap.team_roadmap
+    )
+    assert (new.time, new.belief.coverage) == pytest.approx(
+        (old.time, old.belief.coverage), abs=0.001
+    )
+    assert new.belief.blockages == old.belief.blockages
+    assert new.belief.blockages.zones
+    while new.outcome is None:
+        simulation.step()
+    assert new.outcome is Outcome.EXHAUSTED
+    assert not any("cannot" in event.text for event in new.events)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 2}, "upgrade mgsp"),
+        ({"looks": "AAAA"}, "damaged"),
+        ({"robots": []}, "number of robots"),
+        ({"time": float("nan")}, "time is nan"),
+        ({"blockages": 3}, "damaged"),
+        ({"phase": "dancing"}, "damaged"),
+    ],
+)
+def test_damaged_state_is_refused_by_name(interrupted, change, cause):
+    file = interrupted[1]
+    file.write_text(json.dumps(json.loads(file.read_text()) | change))
+    with pytest.raises(InputError, match=f"state.json: .*{cause}"):
+        SavedMission.load(file)
+
+
+def test_warm_up_leaves_no_kernel_to_compile():
+    script = """
+import sys
+from mgsp_planner.mission.warm_up import warm_up
+from tests.mgsp_planner.mission.test_faults import NEAR_DOOR, TWO_DOORS, mgsp, searched
+from search_sim.embedded.world import World
+
+def compiled():
+    modules = [it for name, it in sys.modules.items() if name.startswith("mgsp_planner")]
+    kernels = {it for module in modules for it in vars(module).values() if hasattr(it, "py_func")}
+    return {(it.__name__, str(types)) for it in kernels for types in it.signatures}
+
+warm_up()
+World(TWO_DOORS, [mgsp.Robot(name="a", start=(1, 1))])
+before = compiled()
+searched(fail={"a": 15}, obstacles=[NEAR_DOOR])
+assert before and compiled() == before, compiled() - before
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)

@@ -1,0 +1,97 @@
+"""Robots with given paths that cross: each must get to its end, and none may touch another."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.trials import least_separation
+from mgsp_planner.mission.states import Phase
+from search_sim.embedded.faults import Faults
+from search_sim.embedded.simulation import Simulation, simulate
+from tests.support.floor_plans import free_points, room, seeds
+from tests.support.plans import plan_of
+
+pytestmark = pytest.mark.usefixtures("whole_routes")
+
+# Two rooms, and between them 8 m of corridor that is too narrow to pass in.
+DUMBBELL = room(14, 4, (3, 0, 11, 1.6), (3, 2.4, 11, 4))
+DOOR = room(8, 4, (3.9, 0, 4.1, 1.6), (3.9, 2.4, 4.1, 4))
+HALL = room(10, 10)
+JAMS = {
+    "head-on in the open": (HALL, [(1, 5), (9, 5)], [(9, 5), (1, 5)]),
+    "head-on in a corridor": (DUMBBELL, [(1, 2), (13, 2)], [(13, 2), (1, 2)]),
+    "at a door": (DOOR, [(2, 2), (6, 3)], [(6, 2), (2, 1)], [(2, 3), (7, 1)], [(6, 1), (1, 3)]),
+    "round a parked robot": (HALL, [(1, 5), (9, 5)], [(5, 5)]),
+    "parked in the door": (DOOR, [(1, 2), (7, 2)], [(4, 2)]),
+    "three parked in a corridor": (DUMBBELL, [(1, 2), (13, 2)], [(5, 2)], [(6, 2)], [(7, 2)]),
+    "two against two": (
+        DUMBBELL,
+        [(2, 2), (13, 3)],
+        [(1, 2), (13, 1)],
+        [(12, 2), (1, 3)],
+        [(13, 2), (1, 1)],
+    ),
+    "crossing": (HALL, [(1, 5), (9, 5)], [(5, 1), (5, 9)], [(9, 5), (1, 5)], [(5, 9), (5, 1)]),
+    "back through a shared start": (HALL, [(5, 5), (5.3, 5), (1, 5)], [(5, 5)], [(5, 5), (9, 5)]),
+}
+
+
+def assert_all_arrive_apart(map, stops, faults=None, seed=0):
+    run = simulate(
+        plan_of(map, dict(zip("abcdefgh", stops, strict=False))), faults=faults, seed=seed
+    )
+    assert least_separation(run) > 0.5
+    for trajectory, path in zip(run.tracks.values(), stops, strict=True):
+        assert np.hypot(*(trajectory[:, 1:3] - path[-1]).T).min() < 0.2
+    return run
+
+
+@pytest.mark.parametrize(
+    "faults", [None, Faults(pose_noise=0.04, slow={"a": 0.5}, habits=["aborts"])]
+)
+@pytest.mark.parametrize("jam", JAMS)
+def test_jam_is_resolved(jam, faults):
+    map, *stops = JAMS[jam]
+    assert_all_arrive_apart(map, stops, faults)
+
+
+@settings(max_examples=6)
+@given(st.integers(3, 6), seeds)
+def test_random_errands_through_one_door_all_end(count, seed):
+    places = []
+    for place in free_points(DOOR.free.buffer(-0.35), 200, seed).tolist():
+        if all(math.dist(place, other) > 0.9 for other in places):
+            places.append(tuple(place))
+    assert_all_arrive_apart(DOOR, [places[2 * robot : 2 * robot + 2] for robot in range(count)])
+
+
+def test_robots_with_one_start_leave_one_after_another():
+    run = assert_all_arrive_apart(HALL, [[(5, 5), end] for end in [(9, 5), (1, 5), (5, 9), (5, 1)]])
+    moments = np.arange(0, run.time, 0.05)
+    away = [
+        np.abs(
+            np.interp(moments, trajectory[:, 0], trajectory[:, 1] + 1j * trajectory[:, 2])
+            - (5 + 5j)
+        )
+        for trajectory in run.tracks.values()
+    ]
+    assert sum((metres > 0) & (metres < 0.44) for metres in away).max() == 1
+
+
+def test_robots_go_home_through_a_corridor_to_one_start():
+    ends = [(13, 1), (13, 3), (12, 2), (7, 2)]
+    simulation = Simulation(plan_of(DUMBBELL, {str(end): [(1, 2), end] for end in ends}))
+    while simulation.mission.outcome is None:
+        simulation.step()
+    simulation.mission.go_home()
+    while simulation.mission.phase is Phase.GOING_HOME:
+        simulation.step()
+    assert simulation.mission.events[-1].text == "All are home"
+    assert all(
+        math.dist(simulated.position, (1, 2)) < 1.5
+        for simulated in simulation.world.robots.values()
+    )
+    assert least_separation(simulation.run()) > 0.5

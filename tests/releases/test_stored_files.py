@@ -1,0 +1,52 @@
+"""Files as earlier versions stored them. A sample in `stored/` is never changed, only added."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mgsp
+from mgsp_planner.mission.saved_mission import SavedMission
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize(
+    ("kind", "load"),
+    [("plan", mgsp.Plan.load), ("run", mgsp.Run.load), ("mission", SavedMission.load)],
+)
+def test_a_file_of_version_1_opens_whole(kind, load, tmp_path):
+    load(STORED / f"{kind}-1.json").save(tmp_path / "again.json")
+    before, after = (
+        json.loads(file.read_text(), parse_float=lambda text: round(float(text), 6))
+        for file in (STORED / f"{kind}-1.json", tmp_path / "again.json")
+    )
+    assert stored_keys_of(after, before) == stored_keys_of(before, before)
+
+
+def test_a_plan_of_version_1_still_takes_any_gap_that_its_robots_fit():
+    plan = mgsp.Plan.load(STORED / "plan-1.json")
+    assert [route.robot.min_passage for route in plan.routes] == [0, 0]
+    assert (plan.out_of_reach_area, plan.narrow_area) == (0, 0)
+
+
+def stored_keys_of(document, stored):
+    """Leave out the keys that have been added since, and the maps.
+
+    A ring may come back from another corner, and packed arrays from another zlib.
+    """
+    if isinstance(stored, list):
+        return [stored_keys_of(*pair) for pair in zip(document, stored, strict=True)]
+    if not isinstance(stored, dict):
+        return document
+    keys = stored.keys() - {"map", "looks", "cells"}
+    return {key: stored_keys_of(document[key], stored[key]) for key in keys}
+
+
+def test_the_stored_map_and_memory_mean_what_they_did():
+    map = mgsp.Plan.load(STORED / "plan-1.json").map
+    assert (map.free.area, map.keep_out.bounds) == (17.5, (5, 2, 6, 3))
+    assert map.prior.weights_at(np.array([(1.0, 1), (4, 1)])).tolist() == [1, 2]
+    looks = SavedMission.load(STORED / "mission-1.json").history.looks
+    assert {(1, 1), (2, 1)} <= {(x, y) for x, y, *_ in looks}
