@@ -32,7 +32,7 @@ def test_what_never_comes_is_logged_in_the_end_and_then_now_and_again():
     assert warnings((Requirement.POSE, 190)) == [125, 155, 185]
 
 
-@pytest.mark.parametrize("need", list(Requirement))
+@pytest.mark.parametrize("requirement", list(Requirement))
 def test_lack_is_logged_soon_when_a_route_waits(requirement):
     assert warnings((requirement, 10), has_route=True) == [5]
 

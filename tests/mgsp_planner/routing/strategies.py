@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from mgsp_planner.routing.problem import Problem
-from tests.routing import oracle
+from tests.mgsp_planner.routing import oracle
 
 seeds = st.integers(0, 2**32)
 

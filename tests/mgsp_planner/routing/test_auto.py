@@ -21,8 +21,8 @@ from mgsp_planner.routing.auto.search import search
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import problems, problems_with_routes, scattered, seeds
-from tests.routing import oracle
 
 
 def tours_of(problem, routes):

@@ -6,8 +6,8 @@ from mgsp_base.errors import InputError
 from mgsp_planner.routing.baselines import greedy_clusters, kmeans
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import problems, scattered, seeds
-from tests.routing import oracle
 
 each_baseline = pytest.mark.parametrize("method", [kmeans, greedy_clusters])
 

@@ -6,8 +6,8 @@ from mgsp_base.errors import InputError
 from mgsp_planner.routing.exact import exact
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import problems, scattered
-from tests.routing import oracle
 
 
 def run(problem, **options):

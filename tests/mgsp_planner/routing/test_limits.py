@@ -13,9 +13,9 @@ from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.penalty import Penalty
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import limited_with_routes, scattered, seeds
 from tests.mgsp_planner.routing.test_auto import random_stretch, tours_of, traded
-from tests.routing import oracle
 
 LINE = [(0, 0), (1, 0), (5, 0), (-2, 0)]
 

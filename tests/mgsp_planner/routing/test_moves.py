@@ -5,8 +5,8 @@ from hypothesis import given
 
 from mgsp_planner.routing.moves import OPERATORS, cost_change, make_move
 from mgsp_planner.routing.pieces import backward, forward, pack_routes, route_cost, unpack_routes
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import problems_with_routes
-from tests.routing import oracle
 
 
 @given(problems_with_routes())

@@ -9,8 +9,8 @@ from mgsp_planner.routing.paper.descent import descend
 from mgsp_planner.routing.paper.intensification import intensify
 from mgsp_planner.routing.pieces import pack_routes, unpack_routes
 from mgsp_planner.routing.solve import solve
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import problems, problems_with_routes, scattered, seeds
-from tests.routing import oracle
 
 ENDLESS = Countdown(None)
 

@@ -13,9 +13,9 @@ from mgsp_planner.routing.repairmen.construction import construct
 from mgsp_planner.routing.repairmen.descent import improve
 from mgsp_planner.routing.repairmen.shakes import shake
 from mgsp_planner.routing.solve import solve
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import limited_with_routes, scattered, seeds
 from tests.mgsp_planner.routing.test_auto import tours_of
-from tests.routing import oracle
 
 
 def neighbourhoods(problem, routes):

@@ -9,8 +9,8 @@ from hypothesis import given
 from mgsp_base.errors import InputError
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import Solution, solve
+from tests.mgsp_planner.routing import oracle
 from tests.mgsp_planner.routing.strategies import problems, scattered
-from tests.routing import oracle
 
 
 @pytest.mark.parametrize("method", ["auto", "paper"])

@@ -8,7 +8,7 @@ from typing import Any
 from mgsp_base.parameters.parameter_file import NodeName, Values
 from mgsp_base.parameters.precedence import Parameters
 from mgsp_planner.model.robot import Robot
-from search_sim.staging import fitting
+from search_sim.nav2 import fitting
 
 LOCALIZATION, NAVIGATION = "lifecycle_manager_localization", "lifecycle_manager_navigation"
 SIMULATOR = "loopback_simulator"
