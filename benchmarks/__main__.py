@@ -1,4 +1,4 @@
-"""`python -m benchmarks DATA_FOLDER [NAMES]... [--quick] [--pictures FOLDER]`"""
+"""`python -m benchmarks [NAMES]... [--data FOLDER] [--quick] [--pictures FOLDER]`"""
 
 import importlib
 import inspect
@@ -7,35 +7,37 @@ from pathlib import Path
 
 import click
 
-# Each is a module here, with a docstring for a heading and a `run(data)` that prints its tables.
-# A `run` also gets the options that it names.
-_BENCHMARKS = (
-    "best_known",
-    "weighted",
-    "peers",
-    "optima",
-    "scale",
-    "overhead",
-    "paper_routing",
-    "range_limits",
-    "precedence",
-    "roads",
-    "convoy",
+# Each is a module here, with a docstring for a heading and a `run` that prints its tables. A `run`
+# gets the options that it names.
+_SELF_CONTAINED = (
     "search",
-    "mixed_teams",
     "three_methods",
-    "driven",
+    "mixed_teams",
     "large_maps",
     "refusals",
-    "replan",
+    "driven",
     "missions",
+    "replan",
     "fleet",
+    "peers",
+    "weighted",
+    "scale",
+    "overhead",
+    "precedence",
+    "convoy",
 )
+# These compare with published values, so they need the very instances.
+_NEED_PUBLIC_DATA = ("best_known", "optima", "paper_routing", "range_limits", "roads")
+_BENCHMARKS = _SELF_CONTAINED + _NEED_PUBLIC_DATA
 
 
 @click.command()
-@click.argument("data_folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("names", nargs=-1, type=click.Choice(_BENCHMARKS))
+@click.option(
+    "--data",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of public maps and instances, to use in place of bundled and generated ones.",
+)
 @click.option("--quick", is_flag=True, help="Use fewer rows, seeds and seconds.")
 @click.option(
     "--pictures",
@@ -44,8 +46,8 @@ _BENCHMARKS = (
     show_default=True,
     help="The folder for plots.",
 )
-def main(data_folder: Path, names: tuple[str, ...], **options: object) -> None:
-    """Run the named benchmarks, or all, on the public data in DATA_FOLDER.
+def main(names: tuple[str, ...], **options: object) -> None:
+    """Run the named benchmarks, or all.
 
     With --quick, a benchmark that has no quick form runs only if it is named.
     """
@@ -56,8 +58,11 @@ def main(data_folder: Path, names: tuple[str, ...], **options: object) -> None:
         wanted = options.keys() & inspect.signature(benchmark.run).parameters
         if options["quick"] and "quick" not in wanted and not names:
             continue
-        click.echo(f"## {benchmark.__doc__}\n")
-        benchmark.run(data_folder, **{key: options[key] for key in wanted})
+        click.echo(f"## {benchmark.__doc__} (`{name}`)\n")
+        if name in _NEED_PUBLIC_DATA and options["data"] is None:
+            click.echo("Skipped: it needs the public instances that docs/benchmarks.md lists.")
+        else:
+            benchmark.run(**{key: options[key] for key in wanted})
         click.echo()
 
 

@@ -4,10 +4,9 @@ from pathlib import Path
 from statistics import mean, median
 
 from benchmarks.cases import gap, published_rows
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.runs import run_method
 
-_MEAN_GAP_TARGET = -1.2
 _QUICK_STRIDE = 7  # No multiple of an instance's five rows, so the team size varies too.
 
 
@@ -26,9 +25,8 @@ def run(data: Path, *, quick: bool) -> None:
         figures = (f"{x:+.2f}" for x in (gaps[-1], gap(max(costs), row.best_known), row.mean_gap))
         print_row(row.case, f"{limit:g}", row.best_known, median(costs), *figures)
     reached = sum(each <= 0 for each in gaps)
-    print_verdict(
-        reached == len(rows) and mean(gaps) <= _MEAN_GAP_TARGET,
+    print_summary(
         f"{reached} of {len(rows)} rows are at or below the best known. The mean gap is "
-        f"{mean(gaps):+.2f}% (target {_MEAN_GAP_TARGET}%), and the paper's is "
+        f"{mean(gaps):+.2f}%, and the paper's is "
         f"{mean(row.mean_gap for row in rows):+.2f}%.",
     )

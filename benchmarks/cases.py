@@ -2,6 +2,7 @@
 
 import csv
 import math
+import string
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks.generated import uniform_instance
 from mgsp_planner.routing.files import read_problem
 from mgsp_planner.routing.problem import Problem
 
@@ -117,12 +119,15 @@ class Published:
     mean_gap: float
 
 
-def tsplib_case(data: Path, name: str, robots: int, *, weighted: bool = False) -> Case:
-    """Return the case of a TSPLIB instance in the data folder."""
+def tsplib_case(data: Path | None, name: str, robots: int, *, weighted: bool = False) -> Case:
+    """Return the case of a TSPLIB instance, or without `data` of a random one of its size."""
+    if data is None:
+        size = int(name.lstrip(string.ascii_letters))
+        return Case(uniform_instance(size), robots, weighted)
     return Case(data / "tsplib" / f"{name}.tsp", robots, weighted)
 
 
-def sample(data: Path, *, quick: bool, weighted: bool = False) -> list[Case]:
+def sample(data: Path | None, *, quick: bool, weighted: bool = False) -> list[Case]:
     """Return the fixed rows on which slow methods are compared."""
     rows = _QUICK_SAMPLE if quick else _SAMPLE
     return [tsplib_case(data, name, robots, weighted=weighted) for name, robots in rows]

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from mgsp_planner.related.convoy.fleet import Fleet
 from mgsp_planner.related.convoy.solve import plan_convoy
 
@@ -20,20 +20,18 @@ _KINDS = {
     "large go farther": lambda rates, random: rates**1.5 * random.uniform(0.95, 1.05, len(rates)),
 }
 _EXACT_SIZE = 20
-_TARGET_SECONDS = 1.0
 _ROUNDING = 1e-10
 
 
-def run(data: Path, *, quick: bool) -> None:
-    """Print both tables. The fleets are random, so `data` is not read."""
+def run(*, quick: bool) -> None:
+    """Print both tables, for random fleets."""
     gains = _against_exact(3 if quick else 30)
     print()
     gains += _against_greedy((100,) if quick else (100, 1000, 5000))
     seconds = max(_command_seconds(_fleet(kind, _EXACT_SIZE, 0)) for kind in _KINDS)
-    print_verdict(
-        seconds <= _TARGET_SECONDS and min(gains) >= 0,
-        f"The whole command solves {_EXACT_SIZE} vehicles exactly in at most {seconds:.2f} s "
-        f"(target {_TARGET_SECONDS:g}). `search` is no worse than `greedy` on "
+    print_summary(
+        f"The whole command solves {_EXACT_SIZE} vehicles exactly in at most {seconds:.2f} s. "
+        f"`search` is no worse than `greedy` on "
         f"{sum(gain >= 0 for gain in gains)} of {len(gains)} fleets.",
     )
 

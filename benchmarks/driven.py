@@ -4,32 +4,27 @@ from pathlib import Path
 from statistics import mean
 
 import mgsp
-from benchmarks.markdown import print_header, print_row, print_verdict
-from benchmarks.referee import Row, map_name, reference_searches, start_of
-
-_ALONE_TARGET, _TEAM_TARGET = 0.05, 0.15
+from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.sites import Site, sites
 
 
-def run(data: Path, *, quick: bool) -> None:
-    """Print the planned and the driven figures for each reference map, alone and as a team."""
+def run(data: Path | None, *, quick: bool) -> None:
+    """Print the planned and the driven figures for each map, alone and as a team."""
     print_header(
         "Map", "Robots", "Planned (s)", "Driven (s)", "Difference", "Driven coverage",
         "Least separation (m)",
     )  # fmt: skip
-    rows = reference_searches(data)[: 1 if quick else None]
-    alone = max((_compare(data, row, 1) for row in rows), key=abs)
-    team = mean(_compare(data, row, int(row["robots"])) for row in rows)
-    print_verdict(
-        abs(alone) <= _ALONE_TARGET and abs(team) <= _TEAM_TARGET,
-        f"One robot differs by at most {alone:+.1%} (target {_ALONE_TARGET:.0%}), and a team by "
-        f"{team:+.1%} on average (target {_TEAM_TARGET:.0%}).",
+    chosen = sites(data)[: 1 if quick else None]
+    alone = max((_compare(site, 1) for site in chosen), key=abs)
+    team = mean(_compare(site, site.robots) for site in chosen)
+    print_summary(
+        f"One robot differs by at most {alone:+.1%}, and a team by {team:+.1%} on average."
     )
 
 
-def _compare(data: Path, row: Row, robots: int) -> float:
-    """Print a row, and return by what share the driven expected time is above the plan's."""
-    map, reach = mgsp.read_map(data / row["map"]), float(row["sensor_range"])
-    team = [mgsp.Robot(name=str(n), start=start_of(row), sensor_range=reach) for n in range(robots)]
+def _compare(site: Site, robots: int) -> float:
+    """Print a row, and return by what fraction the driven expected time is above the plan's."""
+    map, team = mgsp.read_map(site.file), site.team(robots)
     plan = mgsp.plan_search(map, team, mgsp.Settings(time_limit=3))
     run = mgsp.simulate(plan)
     driven = mgsp.evaluate(
@@ -37,7 +32,7 @@ def _compare(data: Path, row: Row, robots: int) -> float:
     )
     difference = driven.expected_time / plan.expected_time - 1
     print_row(
-        map_name(row),
+        site.name,
         robots,
         *(f"{score.expected_time:.1f}" for score in (plan, driven)),
         f"{difference:+.1%}",

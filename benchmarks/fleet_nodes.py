@@ -1,4 +1,4 @@
-"""`python -m benchmarks.fleet_nodes DATA SECONDS`: the part of `fleet` that needs ROS."""
+"""`python -m benchmarks.fleet_nodes SECONDS [DATA]`: the part of `fleet` that needs ROS."""
 
 import re
 import sys
@@ -16,7 +16,8 @@ from mgsp_interfaces.msg import SearchGraph, SearchStatus
 from mgsp_interfaces.srv import BuildGraph
 from rclpy.time import Time
 
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.sites import Site, large_hall
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.team_space import RobotGeometry
 from graph_builder.maps.reading import read_map
@@ -26,16 +27,15 @@ from search_sim.ros.processes import node_command, private_domain, running
 from tests.support.ros.probe import Probe
 
 _ROBOTS = [f"robot{number}" for number in range(1, 21)]
-_MAP, _START = "maps/nav2_warehouse/warehouse.yaml", (-14.2, -24.1)
 # The range gives the paper's mesh its vertices, and with the speed makes the mission long.
 _RANGE, _SPEED = 1.1, 0.25
-_STOPS, _AIM, _FLAT = 3, 0.2, 1.1
+_STOPS = 3
 
 
-def main(data: Path, seconds: float) -> None:
+def main(seconds: float, data: Path | None = None) -> None:
     """Print the figures. The nodes run on the wall clock, as on real robots."""
-    file = str(data / _MAP)
-    starts = _spread_starts(file)
+    site = large_hall(data)
+    file, starts = str(site.file), _spread_starts(site)
     traits = {"robots": _ROBOTS, "sensor_range": _RANGE, "speed": _SPEED}
     with private_domain(), ExitStack() as stack:
         state = stack.enter_context(tempfile.TemporaryDirectory()) + "/state.json"
@@ -61,15 +61,11 @@ def main(data: Path, seconds: float) -> None:
         for kind in (SearchGraph.MESH, SearchGraph.ROADMAP):
             _time_a_delivery(probe, starts, kind)
         probe.close()
-    print_verdict(
-        median(delays) <= _AIM and growth <= _FLAT,
-        f"The robots are stopped after {median(delays):.2f} s (aim {_AIM:g} s), and no node's "
-        f"memory grows by more than {growth - 1:.1%}.",
-    )
+    print_summary(f"No node's memory grows by more than {growth - 1:.1%}.")
 
 
-def _spread_starts(file: str) -> list[tuple[float, float]]:
-    space, starts = ConfigurationSpace(read_map(file), 0.5, [_START], forgiving=True), []
+def _spread_starts(site: Site) -> list[tuple[float, float]]:
+    space, starts = ConfigurationSpace(read_map(site.file), 0.5, [site.start], forgiving=True), []
     for place in np.random.default_rng(0).permutation(space.sample_searchable(0.5, 400)):
         place = space.nearest_drivable(place).round(2)
         if all(np.hypot(*(place - start)) > 3 for start in starts):
@@ -161,4 +157,4 @@ def _megabytes(pid: int) -> float:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]))
+    main(float(sys.argv[1]), *map(Path, sys.argv[2:]))

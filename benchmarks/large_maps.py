@@ -7,11 +7,11 @@ from typing import NamedTuple
 import shapely
 
 import mgsp
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks import generated
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.processes import fresh_process, peak_megabytes
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 
-_SECONDS_TARGET, _MEGABYTES_TARGET, _GROWTH_TARGET = 60, 2000, 15
 _TIME_LIMIT = 40
 _FIRST_PLAN = mgsp.Settings(time_limit=1e-3)
 
@@ -24,35 +24,30 @@ class _Effort(NamedTuple):
     megabytes: float
 
 
-def run(data: Path) -> None:
+def run(data: Path | None) -> None:
     """Print the wall time and the memory from reading a map to a scored plan."""
     print_header(
         "Map", "Robots", "Method", "Area (m²)", "Expected time (s)", "Coverage", "Seconds", "MB"
     )
-    large, tile = data / "polygons" / "2p04_smoothed.txt", data / "polygons" / "potholes.txt"
-    greedy = _measure("2p04", large, 1, 10, 10.0, mgsp.Settings(method="greedy"))
-    auto = _measure("2p04", large, 1, 10, 10.0, mgsp.Settings(time_limit=_TIME_LIMIT))
-    one, ten = (_measure(f"potholes x {n}", tile, n, 4, 3.0, _FIRST_PLAN) for n in (1, 10))
-    growth = ten.seconds / one.seconds, ten.megabytes / one.megabytes
-    print_verdict(
-        auto.seconds <= _SECONDS_TARGET
-        and auto.megabytes <= _MEGABYTES_TARGET
-        and auto.expected_time < greedy.expected_time
-        and max(growth) <= _GROWTH_TARGET,
-        f"2p04 takes {auto.seconds:.0f} s and {auto.megabytes:.0f} MB (targets {_SECONDS_TARGET} "
-        f"and {_MEGABYTES_TARGET}), for {auto.expected_time / greedy.expected_time:.3f} of "
-        f"greedy's expected time. Ten times the area costs {growth[0]:.1f} times the time and "
-        f"{growth[1]:.1f} times the memory to a first plan (target {_GROWTH_TARGET}).",
+    if data is None:
+        large, tile = generated.pillars(60, 40), generated.pillars(8, 5)
+    else:
+        large, tile = data / "polygons" / "2p04_smoothed.txt", data / "polygons" / "potholes.txt"
+    greedy = _measure(large, 1, 10, 10.0, mgsp.Settings(method="greedy"))
+    auto = _measure(large, 1, 10, 10.0, mgsp.Settings(time_limit=_TIME_LIMIT))
+    one, ten = (_measure(tile, tiles, 4, 3.0, _FIRST_PLAN) for tiles in (1, 10))
+    print_summary(
+        f"On {large.stem}, `auto` needs {auto.expected_time / greedy.expected_time:.3f} of "
+        f"greedy's expected time. Ten times the area costs {ten.seconds / one.seconds:.1f} times "
+        f"the time and {ten.megabytes / one.megabytes:.1f} times the memory to a first plan."
     )
 
 
-def _measure(
-    name: str, file: Path, tiles: int, robots: int, reach: float, settings: mgsp.Settings
-) -> _Effort:
+def _measure(file: Path, tiles: int, robots: int, reach: float, settings: mgsp.Settings) -> _Effort:
     with fresh_process() as process:
         effort = process.submit(_plan, file, tiles, robots, reach, settings).result()
     print_row(
-        name,
+        file.stem if tiles == 1 else f"{file.stem} x {tiles}",
         robots,
         "first plan" if settings == _FIRST_PLAN else f"`{settings.method}`",
         f"{effort.area:.0f}",

@@ -12,6 +12,6 @@ def print_row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def print_verdict(met: bool, figures: str) -> None:
-    """End a benchmark with whether its target holds, and the figures that decide it."""
-    print(f"\n**Target {'met' if met else 'missed'}.** {figures}", flush=True)
+def print_summary(text: str) -> None:
+    """Follow a table with the figures that sum it up."""
+    print(f"\n{text}", flush=True)

@@ -1,4 +1,4 @@
-"""Seeded missions with 2 to 8 robots and random faults, judged by the referee"""
+"""Seeded missions with 2 to 8 robots and random faults"""
 
 import sys
 from collections import Counter, defaultdict
@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import trials
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.referee import load_referee
+from benchmarks.sites import BUNDLED, sites
 from graph_builder.kernels import core_count
 
 _MISSIONS, _QUICK_MISSIONS = 200, 20
@@ -28,7 +30,7 @@ class _Result(NamedTuple):
     coverage: float
 
 
-def run(data: Path, *, quick: bool) -> None:
+def run(data: Path | None, *, quick: bool) -> None:
     """Print how the missions on each map ended, and any flaw with its seed."""
     seeds = range(_FIRST_SEED, _FIRST_SEED + (_QUICK_MISSIONS if quick else _MISSIONS))
     with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
@@ -52,25 +54,25 @@ def run(data: Path, *, quick: bool) -> None:
             f"{min(result.separation for result in group):.2f}",
         )
     flaws = [f"seed {it.seed}: {', '.join(it.flaws)}" for it in results if it.flaws]
-    print_verdict(
-        not flaws, f"Of {len(results)} missions, {len(flaws)} have a flaw. {'; '.join(flaws)}"
-    )
+    print_summary(f"Of {len(results)} missions, {len(flaws)} have a flaw. {'; '.join(flaws)}")
+    if load_referee(data) is None:
+        print_summary("There is no referee, so only deadlocks and contacts count as flaws.")
 
 
-def _judge(data: Path, seed: int) -> _Result:
-    sites = trials.BUNDLED + trials.shared_sites(data)
-    site = sites[seed % len(sites)]
+def _judge(data: Path | None, seed: int) -> _Result:
+    chosen = BUNDLED + sites(data) if data else sites(None)
+    site = chosen[seed % len(chosen)]
     trial = trials.carry_out(site, seed)
-    trials.consult_referee(trial, data)
+    if load_referee(data):
+        trials.consult_referee(trial, data)
     if trial.flaws:
         print(f"Seed {seed}: {', '.join(trial.flaws)}", file=sys.stderr, flush=True)
-    own_name = site in trials.BUNDLED or site.file.suffix != ".yaml"
     return _Result(
         seed,
-        site.file.stem if own_name else site.file.parent.name,
+        site.name,
         trial.run.outcome.value if trial.run else "",
         trial.object_at is not None,
         trial.flaws,
         trial.separation,
-        trial.refereed_coverage,
+        trial.coverage,
     )

@@ -5,30 +5,24 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import mgsp
-from benchmarks.markdown import print_header, print_row, print_verdict
-from benchmarks.referee import map_name, reference_searches, start_of
+from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.sites import sites
 from mgsp_planner.model.trajectory import length_of
 
-_MAPS = ("nav2_depot", "aws_bookstore", "potholes")
+_MAPS = ("nav2_depot", "aws_bookstore", "potholes", "office", "warehouse", "rooms")
 _SECONDS = 5
 
 
-def run(data: Path, *, quick: bool) -> None:
+def run(data: Path | None, *, quick: bool) -> None:
     """Print a row for each map and kind of team."""
     print_header(
         "Map", "Team", "`greedy` (s)", "Its coverage", "`auto` (s)", "Its coverage", "Driven (s)",
         "Driven coverage", "Most of a limit used",
     )  # fmt: skip
     ratios, used = [], [0.0]
-    for row in reference_searches(data):
-        if map_name(row) not in _MAPS[: 1 if quick else None]:
-            continue
-        map, reach = mgsp.read_map(data / row["map"]), float(row["sensor_range"])
-        plain = [
-            mgsp.Robot(name=str(number), start=start_of(row), sensor_range=reach)
-            for number in range(int(row["robots"]))
-        ]
-        for kind, team in _teams(map, plain).items():
+    for site in [site for site in sites(data) if site.name in _MAPS][: 1 if quick else None]:
+        map = mgsp.read_map(site.file)
+        for kind, team in _teams(map, site.team()).items():
             greedy = mgsp.plan_search(map, team, mgsp.Settings(method="greedy"))
             plan = mgsp.plan_search(map, team, mgsp.Settings(time_limit=_SECONDS))
             paths = [
@@ -37,12 +31,11 @@ def run(data: Path, *, quick: bool) -> None:
             fraction = max(length_of(path) / team[0].range_limit for path in paths)
             scores = greedy, plan, mgsp.evaluate(map, team, paths)
             figures = [(f"{it.expected_time:.1f}", f"{it.coverage:.3f}") for it in scores]
-            print_row(map_name(row), kind, *sum(figures, ()), f"{fraction:.3f}" if fraction else "")
+            print_row(site.name, kind, *sum(figures, ()), f"{fraction:.3f}" if fraction else "")
             used.append(fraction)
             if not fraction:
                 ratios.append(plan.expected_time / greedy.expected_time)
-    print_verdict(
-        max(used) <= 1,
+    print_summary(
         f"No robot drives more than {max(used):.3f} of its limit. Without limits, `auto` needs "
         f"{geometric_mean(ratios):.3f} of the time of `greedy`, as a geometric mean.",
     )

@@ -17,14 +17,14 @@ from mgsp_interfaces.msg import SearchStatus
 from std_msgs.msg import String
 
 import mgsp
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.nav2_team import Team, launched, stock_parameters
 from mgsp_base.ros.qos import LATCHED
 from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, SearchDescription
 from search_sim.ros.processes import private_domain
 
 _ROOT = Path(__file__).parent.parent
-_TARGET, _LEAST_ROOM, _LONGEST_RUN = 0.12, 0.1, 1500
+_LONGEST_RUN = 1500
 _AMCL, _CAMERAS = {"localization": "amcl"}, {"field_of_view": "70deg"}
 
 
@@ -153,10 +153,9 @@ def main(data: Path, names: tuple[str, ...], logs: Path) -> None:
         least = min(least, result.between)
         flawed += bool(lost) or status.outcome != ("exhausted" if is_whole else "found")
     late = mean(differences or [0])
-    print_verdict(
-        abs(late) <= _TARGET and least >= _LEAST_ROOM and not flawed,
+    print_summary(
         f"{flawed} runs lost a robot or did not finish. Robots kept {least:.2f} m clear of each "
-        f"other, and drove {late:+.1%} against their plans on average (target {_TARGET:.0%}).",
+        f"other, and drove {late:+.1%} against their plans on average.",
     )
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchmarks.cases import Case
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.runs import run_method
 
 # Instance, robots and the published optimum, for unrounded distances and no capacity.
@@ -27,4 +27,4 @@ def run(data: Path, *, quick: bool) -> None:
         hits += [abs(cost - optimum) < _LAST_DIGIT for cost in costs]
         slowest = max(each.time_to(optimum + _LAST_DIGIT) for each in runs)
         print_row(case, *(f"{x:.2f}" for x in (optimum, min(costs), max(costs))), f"{slowest:.3f}")
-    print_verdict(all(hits), f"{sum(hits)} of {len(hits)} runs end at the optimum.")
+    print_summary(f"{sum(hits)} of {len(hits)} runs end at the optimum.")

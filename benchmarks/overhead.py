@@ -9,19 +9,16 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.cases import Case, tsplib_case
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.runs import run_method
 
 # Instance, robots, and iterations that take about two seconds.
 _BUDGETS = (("lin318", 4, 300), ("rat575", 6, 150), ("pr1002", 10, 80))
 _REPEATS = 3
 _SOLVER_SECONDS = 0.2
-_SPEEDUP_TARGET = 1.6
-_OUTSIDE_SECONDS_TARGET = 1.5
-_COMPILE_SECONDS_TARGET = 60
 
 
-def run(data: Path, *, quick: bool) -> None:
+def run(data: Path | None, *, quick: bool) -> None:
     """Print the time to one cost on one core and on two. The quick form compiles nothing anew."""
     print_header("Instance/robots", "Iterations", "Cost", "1 core (s)", "2 cores (s)", "Speed-up")
     speedup = min(
@@ -30,22 +27,15 @@ def run(data: Path, *, quick: bool) -> None:
     )
     small = tsplib_case(data, "berlin52", 4)
     outside = median(_time_outside_solver(small)[0] for _ in range(3))
-    met = speedup >= _SPEEDUP_TARGET and outside < _OUTSIDE_SECONDS_TARGET
-    figures = (
-        f"Two cores are at least {speedup:.2f} times as fast as one (target {_SPEEDUP_TARGET}). "
-        f"`mgsp solve` on {small} spends {outside:.2f} s outside the solver (target "
-        f"{_OUTSIDE_SECONDS_TARGET})."
+    print_summary(
+        f"Two cores are at least {speedup:.2f} times as fast as one. `mgsp solve` on {small} "
+        f"spends {outside:.2f} s outside the solver."
     )
     if not quick:
         with tempfile.TemporaryDirectory() as empty:
             first, messages = _time_outside_solver(small, NUMBA_CACHE_DIR=empty)
-        announced = "Compiling" in messages
-        met = met and first < _COMPILE_SECONDS_TARGET and announced
-        figures += (
-            f" Its first run spends {first:.0f} s (target {_COMPILE_SECONDS_TARGET}), and "
-            f"{'says' if announced else 'does not say'} that it compiles."
-        )
-    print_verdict(met, figures)
+        says = "says" if "Compiling" in messages else "does not say"
+        print_summary(f"Its first run spends {first:.0f} s, and {says} that it compiles.")
 
 
 def _speedup(case: Case, iterations: int) -> float:

@@ -4,12 +4,11 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.cases import gap, published_rows
-from benchmarks.markdown import print_header, print_row
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.runs import run_method
 
 _MOST_VERTICES = 318
 _SEEDS = range(10)
-_ALLOWED_EXCESS = 1.0  # Points of gap above the paper's mean.
 
 
 def run(data: Path) -> None:
@@ -26,9 +25,7 @@ def run(data: Path) -> None:
         excesses.append(mean(gaps) - row.mean_gap)
         figures = (f"{figure:.2f}" for figure in (min(gaps), mean(gaps), row.mean_gap, seconds))
         print_row(row.case.file.stem, row.case.robots, row.best_known, *figures)
-    within = sum(excess <= _ALLOWED_EXCESS for excess in excesses)
-    print(
-        f"\n{within} of {len(rows)} rows are at most {_ALLOWED_EXCESS:g} point above the paper's "
-        f"mean gap. The difference is {mean(excesses):+.2f} on average and {max(excesses):+.2f} at "
-        "worst."
+    print_summary(
+        f"Our mean gap differs from the paper's by {mean(excesses):+.2f} points on average, and by "
+        f"{max(excesses):+.2f} at worst."
     )

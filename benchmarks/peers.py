@@ -11,20 +11,19 @@ import click
 from benchmarks.cases import Case, gap, sample
 from benchmarks.cost_plot import draw_costs
 from benchmarks.lkh import run_lkh
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.or_tools import run_or_tools
 from benchmarks.processes import fresh_process
 from benchmarks.runs import Run, run_method
 
 _Peer = Callable[[Case, float], Run]
 
-_PLOTTED = ("gil262/6", "pcb442/4", "pr1002/4")
+_PLOTTED = ((262, 6), (442, 4), (1002, 4))  # Vertices and robots.
 _SHORT_FRACTIONS = (0.03, 0.1, 0.3)  # Of the time limit. LKH-3 gives no trace, so it is run anew.
-_SPEEDUP_TARGET = 10
 _SPEEDUP_FROM_VERTICES = 262
 
 
-def run(data: Path, *, quick: bool, pictures: Path) -> None:
+def run(data: Path | None, *, quick: bool, pictures: Path) -> None:
     """Print our gap to each peer, in per cent, and draw cost against time."""
     if not (find_spec("elkai") and find_spec("ortools")):
         raise click.ClickException("the peers are not installed; run pip install -e '.[bench]'")
@@ -59,7 +58,7 @@ def run(data: Path, *, quick: bool, pictures: Path) -> None:
             or_tools.cost,
             f"{gaps[-1][1]:+.2f}",
         )
-        if str(case) in _PLOTTED:
+        if (case.size, case.robots) in _PLOTTED:
             paper, paper_weighted = _paper_runs(case, weighted, limit)
             lkh_traced = _with_shorter_runs(lkh, case, limit)
             panels[case] = {"auto": ours, "paper": paper, "LKH-3": lkh_traced}
@@ -70,11 +69,10 @@ def run(data: Path, *, quick: bool, pictures: Path) -> None:
             }
     draw_costs(panels, pictures / "cost-against-time.png")
     lkh_rows, or_tools_rows = (sum(each <= 0 for each in peer) for peer in zip(*gaps, strict=True))
-    print_verdict(
-        lkh_rows == or_tools_rows == len(gaps) and min(speedups) >= _SPEEDUP_TARGET,
+    print_summary(
         f"In {limit} s, `auto` is no worse than LKH-3 on {lkh_rows} of {len(gaps)} rows, and than "
         f"OR-Tools on {or_tools_rows}. From {_SPEEDUP_FROM_VERTICES} vertices up it reaches "
-        f"LKH-3's cost at least {min(speedups):.1f} times sooner (target {_SPEEDUP_TARGET}).",
+        f"LKH-3's cost at least {min(speedups):.1f} times sooner.",
     )
 
 

@@ -2,7 +2,6 @@
 
 import time
 from itertools import pairwise
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
@@ -17,8 +16,8 @@ _MOST_CHAINS, _STOPS_A_CHAIN, _LENGTH = 10, 5, 100.0
 _PUBLISHED = {5: "61.1", 10: "136.5"}
 
 
-def run(data: Path, *, quick: bool) -> None:
-    """Print mean distances, and by how much greedy's exceeds each. `data` is not read."""
+def run(*, quick: bool) -> None:
+    """Print mean distances, and by how much greedy's exceeds each."""
     count = 10 if quick else 100
     order_stops(_random_line(2, 0, 0.0), method="merge-listed")  # Loads the kernels.
     print_header(

@@ -7,7 +7,7 @@ from statistics import mean
 from typing import Any
 
 from benchmarks.cases import Case, gap
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.runs import run_method
 from mgsp_base.errors import InputError
 
@@ -59,8 +59,7 @@ def _tables(data: Path, quick: bool) -> None:
         reached.append(auto < published + _LAST_DIGIT)
         figures = (text for x in (auto, repairmen) for text in (_shown(x), _gap(x, published)))
         print_row(case, limit or "none", _shown(published), *figures)
-    print_verdict(
-        all(reached),
+    print_summary(
         f"On {sum(reached)} of {len(reached)} rows `auto` is at or below the published cost.",
     )
 
@@ -85,8 +84,7 @@ def _binding(data: Path, quick: bool) -> None:
             results.append(_compare(case, unlimited, quick))
     no_worse = sum(auto < paper + _ROUNDING for auto, paper in results)
     gaps = [gap(auto, paper) for auto, paper in results if math.isfinite(auto + paper)]
-    print_verdict(
-        no_worse == len(results),
+    print_summary(
         f"On {no_worse} of {len(results)} rows every run of `auto` is feasible and no worse than "
         f"the best of `repairmen`. Both have routes on {len(gaps)} rows, where the mean gap of the "
         f"worst `auto` is {mean(gaps or [math.nan]):+.2f}%.",

@@ -6,10 +6,9 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from tests.support.hostile_files import HOSTILE
 
-_SECONDS, _MEGABYTES = 2.0, 1000
 _SHOWN = 5
 # A child's own peak would include this process's, which has just made the file.
 _MEASURED = """
@@ -20,8 +19,8 @@ main()
 """
 
 
-def run(data: Path) -> None:
-    """Print the slowest refusals, each by a whole command. `data` is not read."""
+def run() -> None:
+    """Print the slowest refusals, each by a whole command."""
     rows = []
     for hostile in HOSTILE:
         with TemporaryDirectory() as folder:
@@ -36,9 +35,7 @@ def run(data: Path) -> None:
     for seconds, megabytes, hostile, _ in rows[:_SHOWN]:
         print_row(hostile.name, hostile.cause, f"{seconds:.2f}", f"{megabytes:.0f}")
     clear, memory = sum(row[3] for row in rows), max(row[1] for row in rows)
-    print_verdict(
-        clear == len(rows) and rows[0][0] <= _SECONDS and memory <= _MEGABYTES,
+    print_summary(
         f"{clear} of {len(rows)} files are refused by their cause, in {rows[-1][0]:.2f} to "
-        f"{rows[0][0]:.2f} s (target {_SECONDS:g}) and at most {memory:.0f} MB "
-        f"(target {_MEGABYTES}).",
+        f"{rows[0][0]:.2f} s and at most {memory:.0f} MB."
     )

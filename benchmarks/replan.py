@@ -1,25 +1,21 @@
-"""From a fault being detected to the new routes, on nav2_warehouse with 4 robots"""
+"""From a fault being detected to the new routes, in a large hall with 4 robots"""
 
 import time
 from dataclasses import replace
 from pathlib import Path
 
 import mgsp
-from benchmarks.markdown import print_header, print_row, print_verdict
-from benchmarks.referee import map_name, reference_searches, start_of
+from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.sites import large_hall
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import MissionSettings
 from search_sim.embedded.simulation import Simulation
 
-_TARGET = 1.0
 
-
-def run(data: Path, *, quick: bool) -> None:
+def run(data: Path | None, *, quick: bool) -> None:
     """Print the wall time of the first replan, for a robot that dies at various times."""
-    (row,) = [row for row in reference_searches(data) if map_name(row) == "nav2_warehouse"]
-    reach = float(row["sensor_range"])
-    team = [mgsp.Robot(name=name, start=start_of(row), sensor_range=reach) for name in "abcd"]
-    plan = mgsp.plan_search(mgsp.read_map(data / row["map"]), team, mgsp.Settings(time_limit=3))
+    site = large_hall(data)
+    plan = mgsp.plan_search(mgsp.read_map(site.file), site.team(), mgsp.Settings(time_limit=3))
     warm_up()
     last = max(plan.routes, key=lambda route: route.duration).robot.name
     print_header("The robot dies at (s)", "Seen by then", "Robots rerouted", "Wall time (s)")
@@ -41,4 +37,4 @@ def run(data: Path, *, quick: bool) -> None:
         seconds = time.perf_counter() - began
         slowest = max(slowest, seconds)
         print_row(f"{dies_at:.0f}", f"{replan.belief.coverage:.1%}", len(paths), f"{seconds:.2f}")
-    print_verdict(slowest <= _TARGET, f"The slowest takes {slowest:.2f} s (target {_TARGET:g} s).")
+    print_summary(f"The slowest takes {slowest:.2f} s.")

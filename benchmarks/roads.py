@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.cases import gap
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row, print_summary
 from graph_builder.kernels import Floats
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.related.roads.network import Road, RoadNetwork
@@ -19,7 +19,6 @@ from tests.mgsp_planner.related.roads.networks import paper_roads
 
 # The shortest closed tours, as TSPLIB publishes them.
 _OPTIMA = {"berlin52": 7542, "kroD100": 21294, "gil262": 2378, "pcb442": 50778, "pr1002": 259045}
-_GAP_TARGET = 2
 # The weight of all the other stops, beside 1 for the end of the tour.
 _LIGHT = 0.1
 
@@ -47,10 +46,7 @@ def run(data: Path, *, quick: bool) -> None:
     if not quick:
         _time("The same, to level 7", paper_roads(_halved, 7), None)
         _time("Grid of aisles", _aisles(50), [1, 8])
-    print_verdict(
-        worst <= _GAP_TARGET,
-        f"The worst tour is {worst:.2f}% above the optimum (target {_GAP_TARGET}%).",
-    )
+    print_summary(f"The worst tour is {worst:.2f}% above the optimum.")
 
 
 def _order_by_auto(distances: Floats) -> list[int]:

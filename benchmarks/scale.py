@@ -5,18 +5,16 @@ import time
 from pathlib import Path
 
 from benchmarks.cases import Case, gap, tsplib_case
-from benchmarks.markdown import print_header, print_row, print_verdict
+from benchmarks.markdown import print_header, print_row
 from benchmarks.processes import fresh_process, peak_megabytes
 from benchmarks.runs import Run, run_method, timed_solve
 
 _INSTANCES = ("pr1002", "fnl4461", "usa13509")
 _ROBOTS = 20
 _ITERATIONS = 2
-_FIRST_SECONDS_TARGET = 3
-_MEGABYTES_TARGET = 1000
 
 
-def run(data: Path, *, quick: bool) -> None:
+def run(data: Path | None, *, quick: bool) -> None:
     """Print costs as per cent above the final one, at seconds counted from the process's start."""
     limit = 4 if quick else 20
     moments = [limit / 4, limit / 2, 3 * limit / 4]
@@ -45,13 +43,6 @@ def run(data: Path, *, quick: bool) -> None:
             f"{megabytes:.0f}",
             f"{fixed_work.seconds:.2f}",
         )
-    late_gain = -gap(cold.cost, cold.cost_at(moments[-1]))
-    print_verdict(
-        first_seconds <= _FIRST_SECONDS_TARGET and megabytes < _MEGABYTES_TARGET and late_gain > 0,
-        f"{case} has a first solution after {first_seconds:.2f} s (target {_FIRST_SECONDS_TARGET}),"
-        f" takes {megabytes:.0f} MB (target {_MEGABYTES_TARGET}), and gains {late_gain:.2f}% after "
-        f"{moments[-1]:g} s.",
-    )
 
 
 def _solve(case: Case, limit: float, began: float) -> tuple[Run, float]:

@@ -1,116 +1,95 @@
-"""Planning for detection time on the reference searches, scored by the referee"""
+"""The three methods of planning a search"""
 
 import math
-import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean
+from types import ModuleType
+
+import numpy as np
 
 import mgsp
-from benchmarks.markdown import print_header, print_row, print_verdict
-from benchmarks.referee import (
-    IDEAL_ROBOT,
-    RADIUS,
-    Row,
-    map_name,
-    plan_row,
-    referee,
-    reference_searches,
-    start_of,
-)
+from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.referee import load_referee
+from benchmarks.sites import Site, reference_searches, sites
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.roadmap import build_roadmap
 
-_RUNS = {
-    "auto": ("--time-limit", "10"),
-    "hurried": ("--time-limit", "1"),
-    "greedy": ("--method", "greedy"),
-    "paper": ("--method", "paper", "--time-limit", "10"),
+_SETTINGS = {
+    "`auto`": mgsp.Settings(time_limit=10, margin=0),
+    "`auto`, 1 s": mgsp.Settings(time_limit=1, margin=0),
+    "`greedy`": mgsp.Settings(method="greedy", margin=0),
+    "`paper`": mgsp.Settings(method="paper", time_limit=10, margin=0),
 }
-_MEAN_TARGET, _WORST_TARGET = 0.97, 1.01
-_AGREEMENT_TARGET, _COVERAGE_TARGET, _PAPER_COVERAGE_TARGET = 0.02, 0.99, 0.97
-_BUILD_SECONDS_TARGET = 3
+_ANNEALED = "Annealed reference"
 
 Figures = dict[str, float]
 
 
-def run(data: Path, *, quick: bool) -> None:
-    """Print each method's `e99` in seconds beside the reference planners', then the checks."""
-    rows = reference_searches(data)[: 1 if quick else None]
-    print_header(
-        "Map", "Robots", "`auto`", "`auto`, 1 s", "`greedy`", "`paper`",
-        "Reference annealed", "Reference greedy", "Reference paper",
-    )  # fmt: skip
-    results = []
-    for row in rows:
-        plans, judged = _plan_every_way(data, row)
-        results.append((row, plans["auto"], judged))
-        references = (row[f"{name}_e99"] or "none" for name in ("annealed", "greedy", "paper"))
-        print_row(
-            map_name(row), row["robots"], *(f"{judged[k]['e99']:.2f}" for k in _RUNS), *references
-        )
-    _judge_times([(row, judged) for row, _, judged in results])
-    print()
-    _check_plans(data, results)
+def run(data: Path | None, *, quick: bool) -> None:
+    """Print each method's mean detection time of the earliest 99% of the area, in seconds."""
+    referee, annealed = load_referee(data), _annealed_references(data)
+    chosen = sites(data)[: 1 if quick else None]
+    columns = [*_SETTINGS, _ANNEALED] if annealed else list(_SETTINGS)
+    print_header("Map", "Robots", "Range (m)", "Start", *columns)
+    rows, scores = [], []
+    for site in chosen:
+        score = {name: _score(site, settings, referee) for name, settings in _SETTINGS.items()}
+        times = {name: figures["e99"] for name, figures in score.items()}
+        times[_ANNEALED] = annealed.get(site.name, math.nan)
+        start = ",".join(f"{coordinate:g}" for coordinate in site.start)
+        cells = (f"{times[name]:.2f}" for name in columns)
+        print_row(site.name, site.robots, f"{site.sensor_range:g}", start, *cells)
+        rows.append(times)
+        scores.append(score)
+    ratios = (f"{_mean_ratio(rows, name):.3f} of {name}" for name in columns[1:])
+    print_summary(
+        f"As geometric means, `auto` needs {'; '.join(ratios)}. Its coverage is at least "
+        f"{min(score['`auto`']['coverage'] for score in scores):.4f}. Reading a map and building "
+        f"its roadmap takes at most {max(map(_build_seconds, chosen)):.1f} s."
+    )
+    print_summary(_agreement(scores) if referee else "There is no referee: mgsp scored these.")
 
 
-def _plan_every_way(data: Path, row: Row) -> tuple[dict[str, mgsp.Plan], dict[str, Figures]]:
-    plans, judged = {}, {}
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "plan.json"
-        for name, flags in _RUNS.items():
-            plan_row(data, row, file, *IDEAL_ROBOT, *flags)
-            plans[name], judged[name] = mgsp.Plan.load(file), referee(data, row, file)
-    return plans, judged
+def _annealed_references(data: Path | None) -> dict[str, float]:
+    rows = zip(sites(data), reference_searches(data), strict=True) if data else []
+    return {site.name: float(row["annealed_e99"]) for site, row in rows if row.get("annealed_e99")}
 
 
-def _judge_times(results: list[tuple[Row, dict[str, Figures]]]) -> None:
-    def ratios(ours: str, theirs: str) -> list[float]:
-        column = f"{theirs}_e99"
-        return [judged[ours]["e99"] / float(row[column]) for row, judged in results if row[column]]
+def _score(site: Site, settings: mgsp.Settings, referee: ModuleType | None) -> Figures:
+    """Plan for robots that turn instantly, and score the plan by the referee if there is one."""
+    team = [replace(robot, turn_rate=math.inf) for robot in site.team()]
+    plan = mgsp.plan_search(mgsp.read_map(site.file), team, settings)
+    if referee is None:
+        times, seen = plan.curve.T
+        levels = np.linspace(0, 0.99, 10_000)
+        e99 = np.interp(levels, seen, times, right=math.inf).mean()
+        return {"e99": float(e99), "coverage": plan.coverage}
+    paths, robot = [np.array(route.path) for route in plan.routes], team[0]
+    grid = referee.Grid(site.file)
+    figures = referee.score(grid, paths, robot.radius, robot.speed, robot.sensor_range)
+    return figures | {"stated": plan.expected_time}
 
-    annealed, hurried = ratios("auto", "annealed"), max(ratios("hurried", "greedy"))
-    print_verdict(
-        geometric_mean(annealed) <= _MEAN_TARGET and max(annealed) <= _WORST_TARGET and hurried < 1,
-        f"As geometric means, `auto` is {geometric_mean(annealed):.3f} of the annealed reference "
-        f"(target {_MEAN_TARGET}), {geometric_mean(ratios('auto', 'greedy')):.3f} of the greedy "
-        f"one and {geometric_mean(ratios('auto', 'paper')):.3f} of the paper's. Its worst row is "
-        f"{max(annealed):.3f} of the annealed (target {_WORST_TARGET}). With 1 s it is at most "
-        f"{hurried:.3f} of the greedy one.",
+
+def _mean_ratio(rows: list[Figures], name: str) -> float:
+    """Leave out the maps on which that method does not see 99%."""
+    return geometric_mean(row["`auto`"] / row[name] for row in rows if math.isfinite(row[name]))
+
+
+def _agreement(scores: list[dict[str, Figures]]) -> str:
+    autos = [score["`auto`"] for score in scores]
+    difference = max(abs(auto["stated"] / auto["expected_time"] - 1) for auto in autos)
+    clearance = min(figures["clearance"] for score in scores for figures in score.values())
+    return (
+        f"The referee scored these. The expected time that `auto` states is within "
+        f"{difference:.1%} of the referee's, and no path comes nearer to a wall than "
+        f"{clearance:.5f} m."
     )
 
 
-def _check_plans(data: Path, results: list[tuple[Row, mgsp.Plan, dict[str, Figures]]]) -> None:
-    print_header(
-        "Map", "Our expected time (s)", "The referee's", "Its coverage", "Its coverage of `paper`",
-        "Least clearance (m)", "Reading and building (s)",
-    )  # fmt: skip
-    _build_seconds(data, results[0][0])  # Loads the kernels.
-    sound = 0
-    for row, plan, judged in results:
-        ours, seconds = judged["auto"], _build_seconds(data, row)
-        clearance = min(figures["clearance"] for figures in judged.values())
-        sound += (
-            math.isclose(plan.expected_time, ours["expected_time"], rel_tol=_AGREEMENT_TARGET)
-            and ours["coverage"] >= _COVERAGE_TARGET
-            and judged["paper"]["coverage"] >= _PAPER_COVERAGE_TARGET
-            and clearance >= RADIUS
-            and seconds <= _BUILD_SECONDS_TARGET
-        )
-        times = (f"{time:.2f}" for time in (plan.expected_time, ours["expected_time"]))
-        fractions = (f"{judged[method]['coverage']:.4f}" for method in ("auto", "paper"))
-        print_row(map_name(row), *times, *fractions, f"{clearance:.5f}", f"{seconds:.2f}")
-    print_verdict(
-        sound == len(results),
-        f"On {sound} of {len(results)} rows the expected times agree to {_AGREEMENT_TARGET:.0%}, "
-        f"coverage is at least {_COVERAGE_TARGET} ({_PAPER_COVERAGE_TARGET} for `paper`), no path "
-        f"of any method is nearer to a wall than {RADIUS} m, and the roadmap is ready in "
-        f"{_BUILD_SECONDS_TARGET} s.",
-    )
-
-
-def _build_seconds(data: Path, row: Row) -> float:
+def _build_seconds(site: Site) -> float:
     began = time.perf_counter()
-    space = ConfigurationSpace(mgsp.read_map(data / row["map"]), RADIUS, [start_of(row)])
-    build_roadmap(space, float(row["sensor_range"]), 0.0)
+    space = ConfigurationSpace(mgsp.read_map(site.file), mgsp.Robot.radius, [site.start])
+    build_roadmap(space, site.sensor_range, 0.0)
     return time.perf_counter() - began

@@ -13,7 +13,7 @@ _SEARCHED = ("office.yaml", "warehouse.yaml")
 _LINES = {"paper": ":", "greedy": "--", "auto": "-"}
 
 
-def run(data: Path, *, pictures: Path) -> None:
+def run(*, pictures: Path) -> None:
     """Print the expected times, and draw each method's paths and curve."""
     print_header("Map", *(f"`{method}` (s)" for method in _LINES))
     team = [mgsp.Robot(name=str(number), start=(1, 1)) for number in range(3)]

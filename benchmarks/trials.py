@@ -1,25 +1,24 @@
 """Seeded missions with random faults, and their judgement by the referee and by plain geometry."""
 
-import importlib.util
 import math
 import random
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
 from pathlib import Path
-from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
 import mgsp
-from benchmarks.referee import RADIUS, reference_searches, start_of
+from benchmarks.referee import load_referee
+from benchmarks.sites import Site
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from search_sim.embedded.faults import HABITS
 from search_sim.embedded.simulation import Simulation
 
-_MAPS = Path(__file__).parent.parent / "maps"
+RADIUS = mgsp.Robot.radius
 # A mission that takes this many times its plan's makespan, and so many seconds more, hangs.
 _OVERRUN, _GRACE = 40, 2000
 # The referee draws the map's cells and 20,000 points of its own, so it differs by about this.
@@ -27,27 +26,6 @@ COVERAGE_TOLERANCE = 0.003
 # Metres that a robot must be able to keep from walls, and from what has come into its way.
 _WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
 _MIN_PASSAGE = mgsp.Robot(name="any", start=(0, 0)).geometry(mgsp.Settings.margin).min_passage
-
-
-class Site(NamedTuple):
-    """A map, with a sensor range and a start that suit it."""
-
-    file: Path
-    sensor_range: float
-    start: tuple[float, float]
-
-
-BUNDLED = [
-    Site(_MAPS / "arena.yaml", 1.5, (1.0, 1.0)),
-    Site(_MAPS / "office.yaml", 3.0, (1.0, 1.0)),
-    Site(_MAPS / "warehouse.yaml", 4.0, (1.0, 1.0)),
-]
-
-
-def shared_sites(data: Path) -> list[Site]:
-    """Return the maps of the reference searches."""
-    rows = reference_searches(data)
-    return [Site(data / row["map"], float(row["sensor_range"]), start_of(row)) for row in rows]
 
 
 @dataclass
@@ -61,7 +39,7 @@ class Trial:
     run: mgsp.Run | None
     flaws: list[str] = field(default_factory=list)
     separation: float = math.inf
-    refereed_coverage: float = math.nan
+    coverage: float = math.nan
 
 
 def carry_out(site: Site, seed: int) -> Trial:
@@ -86,7 +64,7 @@ def carry_out(site: Site, seed: int) -> Trial:
     if run is None or "plan after plan" in run.reason:
         trial.flaws.append("deadlock")
     else:
-        trial.separation = least_separation(run)
+        trial.separation, trial.coverage = least_separation(run), run.coverage
         if trial.separation < 2 * RADIUS or _touches_an_obstacle(run, faults):
             trial.flaws.append("contact")
     return trial
@@ -107,15 +85,15 @@ def least_separation(run: mgsp.Run) -> float:
 
 
 def consult_referee(trial: Trial, data: Path) -> None:
-    """Add the flaws that the referee finds in the driven paths."""
+    """Add the flaws that the referee finds in the driven paths, and take its coverage."""
     run, reach = trial.run, trial.site.sensor_range
     if run is None:
         return
-    referee, grid = _referee(data), _grid(data, trial.site.file)
+    referee, grid = load_referee(data), _grid(data, trial.site.file)
     paths = [trajectory[:, 1:3] for trajectory in run.tracks.values()]
     targets = _targets(data, trial.site)
     score = referee.score(grid, paths, RADIUS, 0.5, reach, targets)
-    trial.refereed_coverage = score["coverage"]
+    trial.coverage = score["coverage"]
     if score["clearance"] < RADIUS - 1e-6:
         trial.flaws.append("contact")
     least = run.plan.asked_coverage - COVERAGE_TOLERANCE
@@ -237,22 +215,13 @@ _read_map = cache(mgsp.read_map)
 
 
 @cache
-def _referee(data: Path) -> ModuleType:
-    script = data.resolve().parent / "tools" / "referee.py"
-    spec = importlib.util.spec_from_file_location("referee", script)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-@cache
 def _grid(data: Path, file: Path) -> Any:
-    return _referee(data).Grid(file)
+    return load_referee(data).Grid(file)
 
 
 @cache
 def _targets(data: Path, site: Site) -> np.ndarray:
     grid = _grid(data, site.file)
-    return _referee(data).searchable_points(
+    return load_referee(data).searchable_points(
         grid, _MIN_PASSAGE / 2, site.sensor_range, [site.start], 20_000
     )

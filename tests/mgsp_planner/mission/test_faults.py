@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import mgsp
-from benchmarks import trials
+from benchmarks import sites, trials
 from mgsp_planner.mission.states import Outcome
 from robot_executor.executor import Executor
 from robot_executor.settings import ExecutorSettings
@@ -151,13 +151,13 @@ def test_a_seed_fixes_a_run():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_seeded_mission_on_a_bundled_map_has_no_flaw(seed):
-    trial = trials.carry_out(trials.BUNDLED[seed % 3], 1000 + seed)
+    trial = trials.carry_out(sites.BUNDLED[seed % 3], 1000 + seed)
     assert trial.flaws == []
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5, 8, 25, 140, 145])
 def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
-    sites = trials.BUNDLED + trials.shared_sites(data)
-    trial = trials.carry_out(sites[seed % len(sites)], seed)
+    chosen = sites.BUNDLED + sites.sites(data)
+    trial = trials.carry_out(chosen[seed % len(chosen)], seed)
     trials.consult_referee(trial, data)
     assert trial.flaws == []
