@@ -106,7 +106,7 @@ def test_team_sizes_in_a_corridor_have_their_closed_forms(command):
     [
         ("plan maps/arena.yaml --robots 2", "Planning"),
         ("plan maps/arena.yaml --method paper --iterations 1000000000", "Building"),
-        ("solve examples/rooms.tsp --robots 2", ""),
+        ("solve examples/rooms.tsp --robots 2", "Routing"),
     ],
 )
 def test_ctrl_c_keeps_the_best_so_far(arguments, stage, command):

@@ -26,8 +26,8 @@ def assert_searched(probe, team, goal):
 @pytest.mark.parametrize(
     "order", [DEPENDANTS_FIRST[::-1], ["ant", "simulator", "planner", "bee", "graph_builder"]]
 )
-def test_nodes_start_in_any_order_with_all_of_nav2s_habits(probe, team, command):
-    for name in command:
+def test_nodes_start_in_any_order_with_all_of_nav2s_habits(probe, team, order):
+    for name in order:
         team.start([name], habit="all", pose_noise=0.03, time_scale=5)
         time.sleep(1)
     assert_searched(probe, team, probe.send_goal(Search, "search"))

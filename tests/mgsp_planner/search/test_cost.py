@@ -53,8 +53,8 @@ def teams(*kinds):
 def test_the_cost_is_the_mean_detection_time_by_ray_casting(map, robots):
     team_roadmap, optimiser, routes = set_up(map, robots)
     trajectories = [
-        SensorTrajectory(robot.sensor, drive(robot, *route_path) * [1 + k, 1, 1, 1])
-        for k, (robot, route_path) in enumerate(
+        SensorTrajectory(robot.sensor, drive(robot, path.points, path.turns) * [1 + k, 1, 1, 1])
+        for k, (robot, path) in enumerate(
             zip(robots, optimiser.route_paths(routes, home=False), strict=True)
         )
     ]

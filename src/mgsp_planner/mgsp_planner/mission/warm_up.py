@@ -19,10 +19,11 @@ from mgsp_planner.search.planning import plan_problem
 
 def warm_up(method: str = "auto") -> None:
     """Plan by this `method` on a small map, and plan again round a blockage."""
+    # The work is counted, since a time limit would skip steps on a busy computer.
     map = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
     robot = Robot(name="robot", start=Pose(2.5, 0.5), sensor_range=1.0)
-    plan_problem(SearchProblem(map, (robot,), Settings(method=method, time_limit=0.05)))
-    problem = SearchProblem(map, (robot,), mission=MissionSettings(replan_time=0.05))
+    plan_problem(SearchProblem(map, (robot,), Settings(method=method, iterations=1)))
+    problem = SearchProblem(map, (robot,), mission=MissionSettings(replan_iterations=1))
     team_roadmap = build_team_roadmap(problem.team_space(), problem.settings.margin)
     mission = Mission(problem, MissionRoadmap(problem, team_roadmap), Belief(team_roadmap))
     mission.add_robot(robot)
