@@ -37,7 +37,7 @@ WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.
 # The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo ros-demo test quick ubuntu-test kilted-test stack-test gazebo lint bench
+.PHONY: demo ros-demo test quick ubuntu-test kilted-test stack-test gazebo lint docs bench
 
 demo: $(VENV)
 	mkdir -p out
@@ -78,10 +78,16 @@ lint: $(VENV)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# ONLY="peers scale" names benchmarks, and QUICK=1 runs their short forms.
+# The search box needs a server: `.venv/bin/mkdocs serve`.
+docs: $(VENV)
+	$(BIN)/python docs/generate.py
+	$(BIN)/mkdocs build
+	@echo "Open out/site/index.html in a browser."
+
+# ONLY="peers scale" names benchmarks, QUICK=1 runs their short forms, and DATA=FOLDER takes public
+# maps and instances in place of the bundled and generated ones.
 bench: $(PEERS) $(WORKSPACE)
-	$(if $(DATA),,$(error Name the folder of public data: make bench DATA=FOLDER))
-	$(BIN)/python -m benchmarks $(DATA) $(ONLY) $(if $(filter-out 0,$(QUICK)),--quick)
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(DATA),--data $(DATA)) $(if $(filter-out 0,$(QUICK)),--quick)
 
 $(VENV): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install mgsp as docs/installing.md says, on ROS wheels in place of apt's, and test the result.
+# Install mgsp as docs/how-to/install.md says, on ROS wheels in place of apt's, and test the result.
 #   ubuntu   Jazzy, on Python 3.12 with Ubuntu 24.04's versions of the libraries
 #   kilted   Kilted, with the libraries of .venv
 set -eo pipefail
@@ -23,7 +23,7 @@ skip() {
 
 # Print the first of the manual's commands that matches a pattern.
 from_manual() {
-    grep -m 1 -E "^$1" "$root/docs/installing.md"
+    grep -m 1 -E "^$1" "$root/docs/how-to/install.md"
 }
 
 find_python_312() {
@@ -76,7 +76,7 @@ kilted)
     python=${PYTHON:-python3}
     # With the same numba and NumPy, and the sources linked, the kernels need no second compilation.
     "$root/.venv/bin/pip" freeze --exclude-editable |
-        grep -viE '^(elkai|mypy|ortools|playwright|ruff)' >"$home/libraries.txt"
+        grep -viE '^(elkai|mkdocs|mypy|ortools|playwright|ruff)' >"$home/libraries.txt"
     prepare "$here/kilted_wheels.txt" "$home/libraries.txt"
     in_workspace "colcon build --symlink-install"
     ;;

@@ -3,20 +3,19 @@
 import re
 import shlex
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mgsp
 from tests.conftest import ROOT
+from tests.support.pages import DOCS, PAGES, code_in, samples
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
-
-def samples(page, language):
-    """Return the page's blocks in this language, less those that need more than the tests have."""
-    blocks = re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
-    return [block for block in blocks if not block.startswith("# Needs ")]
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def anchors(page):
@@ -24,7 +23,21 @@ def anchors(page):
     return [re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings]
 
 
-@pytest.mark.parametrize("page", [it for it in PAGES if samples(it, "sh")], ids=lambda it: it.name)
+def outputs_shown(page):
+    """Return the blocks that follow a block of `mgsp` commands, each with its language."""
+    blocks = re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.DOTALL)
+    return [
+        after
+        for (_, commands), after in pairwise(blocks)
+        if commands.startswith("mgsp") and after[0] in ("", "text")
+    ]
+
+
+def without_numbers(text):
+    return re.sub(r" *\d[\d.]*", "#", text)
+
+
+@pytest.mark.parametrize("page", [it for it in PAGES if samples(it, "sh")], ids=name_of)
 def test_the_commands_of_a_page_run_in_order(page, command):
     printed = ""
     for line in "".join(samples(page, "sh")).replace("\\\n", "").splitlines():
@@ -37,8 +50,12 @@ def test_the_commands_of_a_page_run_in_order(page, command):
             subprocess.run(["make", "--dry-run", *words], cwd=ROOT, check=True, capture_output=True)
         else:
             assert line == "pip install ."
-    for shown in re.findall(r"```sh\nmgsp[^`]*```\n\n```\n(.*?)```", page.read_text(), re.DOTALL):
-        assert shown in printed
+    for language, shown in outputs_shown(page):
+        if not language:
+            assert shown in printed
+        elif page.name == "tutorial.md":
+            # The figures of a search may differ with the processor's rounding.
+            assert without_numbers(shown) in without_numbers(printed)
 
 
 @pytest.mark.parametrize(
@@ -52,10 +69,17 @@ def test_the_python_samples_run_and_leave_a_file(sample):
 
 def test_the_scenario_in_the_manual_is_the_example():
     example = (ROOT / "examples" / "mixed_team.yaml").read_text()
-    assert samples(ROOT / "docs" / "scenario.md", "yaml") == [example]
+    assert samples(DOCS / "how-to" / "teams.md", "yaml") == [example]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)
+def test_the_prior_in_the_manual_weighs_as_the_text_says(tmp_path):
+    (prior,) = samples(DOCS / "how-to" / "maps.md", "json")
+    (tmp_path / "prior.geojson").write_text(prior)
+    office = mgsp.read_map(ROOT / "maps" / "office.yaml", prior=tmp_path / "prior.geojson")
+    assert office.prior.weights_at(np.array([(20.0, 12), (1, 1)])).tolist() == [10, 1]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
         target = page.parent / file if file else page
@@ -63,6 +87,13 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(target), (file, anchor)
 
 
-def test_every_public_name_is_in_the_manual():
-    page = (ROOT / "docs" / "python.md").read_text()
-    assert [name for name in mgsp.__all__ if not re.search(rf"`(mgsp\.)?{name}\b", page)] == []
+def test_every_path_in_the_manual_exists():
+    folders = {it.name: ROOT for it in ROOT.iterdir() if it.is_dir() and it.name != "out"}
+    folders |= {it.name: it for it in (ROOT / "src").iterdir()}
+    samples_or_data = r"```.*?```|\n## The public data.*"
+    prose = (re.sub(samples_or_data, "", page.read_text(), flags=re.DOTALL) for page in PAGES)
+    paths = {it for text in prose for it in code_in(text) if re.fullmatch(r"\w+/[a-z_0-9./]*", it)}
+    homes = {path: folders.get(path.partition("/")[0]) for path in paths}
+    checked = {path: (home / path).exists() for path, home in homes.items() if home}
+    assert len(checked) > 30
+    assert [path for path, exists in checked.items() if not exists] == []

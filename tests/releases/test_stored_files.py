@@ -8,6 +8,7 @@ import pytest
 
 import mgsp
 from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.mission.search_description import SearchDescription
 
 STORED = Path(__file__).parent / "stored"
 
@@ -29,6 +30,26 @@ def test_a_plan_of_version_1_still_takes_any_gap_that_its_robots_fit():
     plan = mgsp.Plan.load(STORED / "plan-1.json")
     assert [route.robot.min_passage for route in plan.routes] == [0, 0]
     assert (plan.out_of_reach_area, plan.narrow_area) == (0, 0)
+
+
+def test_a_search_description_of_version_1_opens_whole():
+    file = STORED / "briefing-1.json"
+    description = SearchDescription.from_text(file.read_text(), file)
+    before, after = json.loads(file.read_text()), json.loads(description.to_text())
+    assert stored_keys_of(after, before) == stored_keys_of(before, before)
+    assert description.map.free.area == 17.5
+
+
+def test_a_scenario_of_version_1_opens_whole():
+    scenario = mgsp.read_scenario(STORED / "scenario-1.yaml")
+    ant = {"start": (1, 1, 0.5), "radius": 0.12, "field_of_view": 1.5, "checkpoints": ((3, 1),)}
+    bee = {"start": (2, 1), "speed": 1, "turn_rate": 2, "range_limit": 60, "return_to_start": True}
+    assert list(scenario.robots) == [
+        mgsp.Robot(name="ant", sensor_range=2, **ant),
+        mgsp.Robot(name="bee", sensor_range=2, **bee),
+    ]
+    assert scenario.settings == mgsp.Settings(margin=0.05, coverage=0.9)
+    assert scenario.map.free.area == 18
 
 
 def stored_keys_of(document, stored):

@@ -1,7 +1,7 @@
 """Send a team of robots to find an object in a known map in the least expected time.
 
-The names here, as docs/python.md describes them, are the whole public Python interface. The other
-packages' modules may change in any release.
+The names here, as docs/reference/python.md describes them, are the whole public Python interface.
+The other packages' modules may change in any release.
 """
 
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""What a user has after the steps of docs/installing.md."""
+"""What a user has after the steps of docs/how-to/install.md."""
 
 import os
 import shutil
@@ -13,7 +13,7 @@ from tests.conftest import ROOT
 
 INSTALL = Path(os.environ.get("MGSP_INSTALL", ""))
 TARGET = os.environ.get("MGSP_INSTALL_TARGET")
-PACKAGES = sorted(it.parent.name for it in ROOT.glob("src/*/package.xml"))
+PACKAGES = sorted({it.parent.name for it in ROOT.glob("src/*/package.xml")} - {"mgsp_base"})
 
 pytestmark = pytest.mark.skipif(not TARGET, reason="run `make ubuntu-test kilted-test`")
 

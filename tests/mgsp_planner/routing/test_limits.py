@@ -32,7 +32,7 @@ def tightened(problem, fraction, *, return_to_start):
 
 
 @given(limited_with_routes(), seeds)
-def test_a_exchange_is_charged_for_the_overruns_of_the_traded_lists(case, seed):
+def test_an_exchange_is_charged_for_the_overruns_of_the_changed_lists(case, seed):
     def charged(routes):
         return oracle.cost(problem, routes) + 7 * sum(oracle.overruns(problem, routes))
 

@@ -1,5 +1,6 @@
-# The parameters of mgsp's own nodes, in metres, seconds and radians. docs/ros.md describes each,
-# and docs/parameters.md says how a file of your own takes the place of this one.
+# The parameters of mgsp's own nodes, in metres, seconds and radians.
+# docs/reference/nodes.md describes each, and docs/how-to/parameters.md says how a file of your own
+# takes the place of this one.
 
 graph_builder:
   ros__parameters:

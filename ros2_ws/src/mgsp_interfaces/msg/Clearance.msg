@@ -3,4 +3,4 @@
 
 uint64 revision  # Of the route.
 float64 mark     # Metres from the route's first waypoint.
-uint64 serial    # Of the last RouteProgress heard. A clearance is as old as that report.
+uint64 serial    # Of the last RouteProgress heard. A reservation is as old as that report.

@@ -2,7 +2,7 @@
 
 uint8 DONE=0
 uint8 DRIVING=1
-uint8 WAITING=2  # For a clearance.
+uint8 WAITING=2  # For a reservation.
 uint8 BLOCKED=3  # The route is given up: the robot did not get to `goal`.
 uint8 REFUSED=4  # The route is given up: navigation takes no goals.
 

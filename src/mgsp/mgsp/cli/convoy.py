@@ -22,7 +22,7 @@ from mgsp_planner.related.convoy.solve import METHODS, plan_convoy
     "--time-limit",
     type=click.FloatRange(min=0, min_open=True),
     metavar="S",
-    help="Stop the local search after this many seconds.",
+    help="Stop the method search after this many seconds. The others ignore it.",
 )
 @output_option("--output", "Write the convoy to this JSON file.")
 def convoy(file: Path, method: str, time_limit: float | None, output: Path | None) -> None:

@@ -26,20 +26,45 @@ _INDENT = " " * 22
     "robots",
     multiple=True,
     metavar="NAMESPACE",
-    help="Check this robot; repeat it for more. / is one without a namespace.  [default: all]",
+    help="A robot to check. Repeat it for more, and write / for one without a namespace.  "
+    "[default: all that are found]",
 )
-@click.option("--map-frame", default="", metavar="FRAME", help="The frame of the map.")
-@click.option("--base-frame", default="", metavar="FRAME", help="Such as {robot}/base_link.")
-@click.option("--tf-topic", default="", metavar="TOPIC", help="tf in each namespace, or /tf.")
-@click.option("--map-topic", default="", metavar="TOPIC", help="Where the map is, without a MAP.")
-@click.option("--topic", help="Which of a bag's grids is the map.")
-@click.option("--resolution", type=float, metavar="M", help="Of a pixel, if MAP is a bare image.")
+@click.option(
+    "--map-frame",
+    default="",
+    metavar="FRAME",
+    help="The frame of the map.  [default: the executor's, or map]",
+)
+@click.option(
+    "--base-frame",
+    default="",
+    metavar="FRAME",
+    help="A robot's own frame, such as {robot}/base_link.  [default: the executor's, or base_link]",
+)
+@click.option(
+    "--tf-topic",
+    default="",
+    metavar="TOPIC",
+    help="Where the transforms are. Without a leading slash, that is in each robot's namespace.  "
+    "[default: the executor's, or tf]",
+)
+@click.option(
+    "--map-topic",
+    default="",
+    metavar="TOPIC",
+    help="Where the map is published, if there is no MAP.  "
+    "[default: the graph builder's, or /map, or a robot's map]",
+)
+@click.option("--topic", help="The topic of the map, if MAP is a bag with several grids.")
+@click.option(
+    "--resolution", type=float, metavar="M", help="The size of a pixel, if MAP is a bare image."
+)
 @click.option(
     "--wait",
     default=Request.wait,
     metavar="S",
     show_default=True,
-    help="How long to wait for the nodes, for their answers, and for their messages.",
+    help="The longest wait for each step: finding the nodes, asking them, and listening.",
 )
 @click.option("--no-robots", is_flag=True, help="Check only this computer, and MAP.")
 def doctor(

@@ -25,13 +25,19 @@ _NEARLY_ALL = 0.005
 
 @click.command()
 @click.argument("file", metavar="PATHS", type=FILE)
-@click.option("--map", "map_file", type=FILE, help="The map.  [default: the plan's]")
+@click.option(
+    "--map", "map_file", type=FILE, help="The map to score on.  [default: the one in the file]"
+)
 @map_layers
-@click.option("--radius", type=float, metavar="M", help="Of a robot.")
-@click.option("--speed", type=float, metavar="M/S", help="For paths without times.")
-@click.option("--turn-rate", type=float, metavar="RAD/S", help="For paths without times.")
-@click.option("--sensor-range", type=float, metavar="M", help="Of sight.")
-@click.option("--field-of-view", metavar="RAD", help="Or as 60deg.")
+@click.option("--radius", type=float, metavar="M", help="The radius of a robot.")
+@click.option("--speed", type=float, metavar="M/S", help="The speed on paths that have no times.")
+@click.option(
+    "--turn-rate", type=float, metavar="RAD/S", help="The turn rate on paths that have no times."
+)
+@click.option("--sensor-range", type=float, metavar="M", help="How far a robot sees.")
+@click.option(
+    "--field-of-view", metavar="RAD", help="The view of a camera, in radians or as 60deg."
+)
 @output_option("--output", "Write the figures and the curve here, as JSON.")
 def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: Any) -> None:
     """Score the PATHS in a plan, a run, a bag or a CSV file.

@@ -13,7 +13,11 @@ from mgsp_planner.related.line.stops import read_stops
 @click.command(context_settings={"show_default": True})
 @click.argument("file", metavar="STOPS", type=FILE)
 @click.option(
-    "--start", type=float, default=0.0, metavar="X", help="Where the trip begins and ends."
+    "--start",
+    type=float,
+    default=0.0,
+    metavar="X",
+    help="Where the trip begins and ends. Stops may lie on both sides.",
 )
 @click.option(
     "--method",

@@ -23,9 +23,19 @@ _LONG_TAIL, _LONG_SEARCH = 2.2, 120
 
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
-@click.option("--robots", type=int, metavar="N", help="Team size.  [default: one a start]")
+@click.option(
+    "--robots",
+    type=int,
+    metavar="N",
+    help="How many robots search. They are named robot1, robot2 and so on.  "
+    "[default: one for each start]",
+)
 @problem_options
-@click.option("--seen", type=FILE, help="Paths searched already: a plan, a run, a bag or CSV.")
+@click.option(
+    "--seen",
+    type=FILE,
+    help="Paths that have been searched in vain: a plan, a run, a bag or a CSV file.",
+)
 @output_option("--output", "Write the plan here, as JSON.")
 @output_option("--picture", "Draw the plan here, as PNG, SVG or PDF.")
 def plan(seen: Path | None, output: Path | None, picture: Path | None, **options: Any) -> None:

@@ -1,4 +1,4 @@
-"""The options that describe a mission, and how they override a scenario file."""
+"""The options that describe a search, and how they override a scenario file."""
 
 import re
 from collections.abc import Callable
@@ -26,43 +26,102 @@ _GEOMETRY: list[_Option] = [
     click.option(
         "--start",
         "starts",
-        metavar="X,Y[,YAW]",
+        metavar="X,Y[,YAW] ...",
         multiple=True,
-        help="One for all robots, or one for each.  [default: the roomiest place]",
+        help="Where the robots start: one pose for all, or one for each.  "
+        "[default: the place with the most room]",
     ),
-    click.option("--radius", default=Robot.radius, metavar="M", help="Of a robot."),
-    click.option("--sensor-range", default=Robot.sensor_range, metavar="M", help="Of sight."),
     click.option(
-        "--min-passage", metavar="M", help="The narrowest gap to drive through.  [default: auto]"
+        "--radius",
+        default=Robot.radius,
+        metavar="M",
+        help="The radius of a robot. No path comes nearer to a wall.",
     ),
-    click.option("--margin", default=Settings.margin, metavar="M", help="Room beyond the radius."),
+    click.option(
+        "--sensor-range",
+        default=Robot.sensor_range,
+        metavar="M",
+        help="The distance within which a robot is sure to see the object.",
+    ),
+    click.option(
+        "--min-passage",
+        metavar="M",
+        help="The narrowest gap that a robot is sent through.  [default: auto]",
+    ),
+    click.option(
+        "--margin",
+        default=Settings.margin,
+        metavar="M",
+        help="Room to keep from walls beyond the radius. A plan gives it up only to see what "
+        "cannot be seen otherwise.",
+    ),
     map_layers,
-    click.option("--triangle-area", type=float, metavar="M2", help="Bound on the paper's mesh."),
+    click.option(
+        "--triangle-area",
+        type=float,
+        metavar="M2",
+        help="The largest triangle in the mesh of the method paper.  "
+        "[default: chosen from the sensor range]",
+    ),
 ]
 _PLANNING: list[_Option] = [
-    click.option("--speed", default=Robot.speed, metavar="M/S", help="Of driving."),
-    click.option("--turn-rate", default=Robot.turn_rate, metavar="RAD/S", help="May be inf."),
-    click.option("--field-of-view", metavar="RAD", help="Or as 60deg.  [default: all round]"),
-    click.option("--range-limit", type=float, metavar="M", help="The most that a robot drives."),
+    click.option("--speed", default=Robot.speed, metavar="M/S", help="How fast a robot drives."),
     click.option(
-        "--return-to-start/--no-return-to-start", help="Whether routes end where they began."
+        "--turn-rate",
+        default=Robot.turn_rate,
+        metavar="RAD/S",
+        help="How fast a robot turns on the spot. With inf, turns take no time.",
+    ),
+    click.option(
+        "--field-of-view",
+        metavar="RAD",
+        help="The view of a camera that looks ahead, in radians or as 60deg.  [default: all round]",
+    ),
+    click.option(
+        "--range-limit", type=float, metavar="M", help="The longest way that a robot may drive."
+    ),
+    click.option(
+        "--return-to-start/--no-return-to-start",
+        help="Whether routes end where they began. The way back counts toward the range limit.",
     ),
     click.option(
         "--checkpoint",
         "checkpoints",
         metavar="NAME@X,Y",
         multiple=True,
-        help="A place that this robot must pass. Repeat it, in order.",
+        help="A place that the named robot must pass. Repeat it in the order of passing.",
     ),
     click.option(
-        "--coverage", default=Settings.coverage, metavar="FRACTION", help="How much to see."
+        "--coverage",
+        default=Settings.coverage,
+        metavar="FRACTION",
+        help="The probability of seeing the object that the plan must reach.",
     ),
     click.option(
-        "--method", default=Settings.method, type=click.Choice(METHODS), help="To plan by."
+        "--method",
+        default=Settings.method,
+        type=click.Choice(METHODS),
+        help="How to plan. auto makes the best plans; the others are baselines.",
     ),
-    click.option("--time-limit", type=float, metavar="S", help="Wall time for the optimisation."),
-    click.option("--iterations", type=int, metavar="N", help="A budget for repeatable plans."),
-    click.option("--seed", default=Settings.seed, metavar="N", help="Of the random choices."),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="Stop optimising after this much wall time. A first plan is always finished.",
+    ),
+    click.option(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="Stop optimising after this much work. One iteration takes about 0.1 s of one core.  "
+        "[default: 100, or no bound with a time limit]",
+    ),
+    click.option(
+        "--seed",
+        default=Settings.seed,
+        metavar="N",
+        help="Without a time limit, one seed gives one plan on any number of cores.",
+    ),
 ]
 
 

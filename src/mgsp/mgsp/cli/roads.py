@@ -25,20 +25,31 @@ def _counts(_: click.Context, __: click.Parameter, text: str | None) -> list[int
 
 @click.command(context_settings={"show_default": True})
 @click.argument("network", type=FILE, metavar="ROADS.csv")
-@click.option("--depot", required=True, metavar="NAME", help="The place where the work begins.")
+@click.option(
+    "--depot", required=True, metavar="NAME", help="Where the work begins. No vehicle serves it."
+)
 @click.option(
     "--vehicles",
     callback=_counts,
     metavar="N,N,...",
-    help="How many vehicles of level 1, level 2 and so on.  [default: one for each district]",
+    help="How many vehicles of level 1, level 2 and so on. A level with 0 leaves its places to the "
+    "next narrower one.  [default: one for each district]",
 )
 @click.option(
     "--iterations",
     type=click.IntRange(min=1),
     default=DEFAULT_ITERATIONS,
-    help="The work spent on each tour that is too long to solve exactly.",
+    metavar="N",
+    help="The work spent on each tour that is too long to solve exactly, in thousands of tried "
+    "moves for each stop.",
 )
-@click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the random choices.")
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="One seed gives one result on any number of cores, and for any order of the rows.",
+)
 @output_option("--output", "Write the addresses and tours to this JSON file.")
 def roads(
     network: Path,

@@ -23,15 +23,28 @@ def _fault_option(name: str, form: str, description: str) -> Any:
 
 @click.command()
 @click.argument("plan_file", metavar="PLAN", type=FILE)
-@click.option("--object", "place", metavar="X,Y", help="Where it is.  [default: search to the end]")
+@click.option(
+    "--object",
+    "place",
+    metavar="X,Y",
+    help="Where the object is. Without one, the search runs to its end.",
+)
 @_fault_option("--fail", "NAME@SECONDS", "The robot stops and falls silent for good.")
-@_fault_option("--silent", "NAME@FROM[:UNTIL]", "The robot is cut off from the planner.")
-@_fault_option("--stuck", "NAME@FROM[:UNTIL]", "The robot cannot move.")
+@_fault_option(
+    "--silent", "NAME@FROM[:UNTIL]", "The robot is cut off from the planner. From 0, it joins late."
+)
+@_fault_option("--stuck", "NAME@FROM[:UNTIL]", "The robot reports, but cannot move.")
 @_fault_option("--slow", "NAME@FRACTION", "The robot makes only this fraction of its speed.")
-@_fault_option("--obstacle", "X,Y,RADIUS", "A disc that is not on the map.")
+@_fault_option(
+    "--obstacle",
+    "X,Y,RADIUS",
+    "A disc that is not on the map. It stops robots, and is too low to hide anything.",
+)
 @_fault_option("--habit", "NAME", f"A bad habit of Nav2: {', '.join(HABITS)} or all.")
-@click.option("--pose-noise", default=0.0, metavar="M", help="The largest error of a position.")
-@click.option("--seed", default=0, metavar="N", help="Fixes all that is random.")
+@click.option(
+    "--pose-noise", default=0.0, metavar="M", help="Reported positions drift by up to this much."
+)
+@click.option("--seed", default=0, metavar="N", help="One seed gives one run.")
 @output_option("--output", "Write the run here, as JSON.")
 def simulate(
     plan_file: Path, place: str | None, seed: int, output: Path | None, **fault_options: Any

@@ -18,7 +18,8 @@ _MOST_IDS_SHOWN = 12
 @click.option(
     "--robots",
     type=int,
-    help="How many robots.  [default: one for each --start or --max-length, or 1]",
+    metavar="N",
+    help="How many robots there are.  [default: one for each --start or --max-length, or 1]",
 )
 @click.option(
     "--start",
@@ -26,7 +27,8 @@ _MOST_IDS_SHOWN = 12
     type=int,
     multiple=True,
     metavar="ID",
-    help="Start vertex: once for all robots, or once for each.  [default: the depot, or 1]",
+    help="The start vertex. Give it once for all robots, or once for each.  "
+    "[default: the file's depots in turn, or 1]",
 )
 @click.option("--weights", type=FILE, help="A file of one weight a line.  [default: all 1]")
 @click.option(
@@ -41,15 +43,32 @@ _MOST_IDS_SHOWN = 12
     type=float,
     multiple=True,
     metavar="L",
-    help="Longest route allowed: once for all robots, or once for each.  [default: no limit]",
+    help="The longest route allowed. Give it once for all robots, or once for each.  "
+    "[default: no limit]",
 )
 @click.option("--return-to-start", is_flag=True, help="Count the way home in --max-length.")
 @click.option(
     "--method", type=click.Choice(list(solver.METHODS)), default="auto", help="The routing method."
 )
-@click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds.")
-@click.option("--iterations", type=int, help="Stop after this much work, repeatably.")
-@click.option("--seed", type=int, default=0, help="Seed of the random choices.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="S",
+    help="Stop optimising after this much wall time. Reading and compiling do not count.",
+)
+@click.option(
+    "--iterations",
+    type=int,
+    metavar="N",
+    help="Stop after this much work.  [default: depends on the method]",
+)
+@click.option(
+    "--seed",
+    type=int,
+    default=0,
+    metavar="N",
+    help="Without a time limit, one seed gives one result on any number of cores.",
+)
 @output_option("--output", "Write the routes to this JSON file.")
 def solve(
     instance: Path,

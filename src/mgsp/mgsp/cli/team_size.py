@@ -30,7 +30,7 @@ _HEADER = (
     "--robots",
     type=int,
     metavar="N",
-    help=f"The largest team.  [default: one a start if there are several, or {_USUAL_MOST}]",
+    help=f"The largest team.  [default: one for each start if there are several, or {_USUAL_MOST}]",
 )
 @problem_options
 @output_option("--output", "Write the figures here, as JSON.")

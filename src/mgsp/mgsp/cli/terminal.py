@@ -24,9 +24,14 @@ MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "keep_out": click.option(
         "--keep-out", type=FILE, help="Where robots must not go: a Nav2 mask, or polygons."
     ),
-    "topic": click.option("--topic", help="Which of a bag's grids is the map."),
+    "topic": click.option(
+        "--topic", help="The topic of the map, if the map is a bag with several grids."
+    ),
     "resolution": click.option(
-        "--resolution", type=float, metavar="M", help="Of a pixel, if the map is a bare image."
+        "--resolution",
+        type=float,
+        metavar="M",
+        help="The size of a pixel, if the map is a bare image.",
     ),
     "grey_is_unknown": click.option(
         "--grey-is-unknown", is_flag=True, help="Never read a Nav2 map's grey 205 as free."

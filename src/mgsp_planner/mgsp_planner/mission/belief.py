@@ -145,7 +145,7 @@ class Belief:
         return likeliest_places(points, len(self.samples), 4 * self._free.resolution)
 
     def _add_stored_looks(self, looks: Floats) -> None:
-        """Count as seen whatever the `looks` of a memory see."""
+        """Count as seen whatever the `looks` of a history see."""
         for x, y, yaw, reach, view in looks.tolist():
             self.add_looks([(x, y, yaw)], Sensor(reach, view))
 

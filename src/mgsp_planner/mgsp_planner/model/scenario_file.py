@@ -19,7 +19,7 @@ from mgsp_planner.model.settings import Settings
 VERSION = 1
 _FILES, _SETTINGS = ("map", "prior", "keep_out"), ("margin", "coverage")
 _READING = ("topic", "resolution", "grey_is_unknown")
-_KEYS = ("format", "version", *_FILES, *_READING, *_SETTINGS, "defaults", "robots")
+KEYS = ("format", "version", *_FILES, *_READING, *_SETTINGS, "defaults", "robots")
 _DEFAULT_KEYS = ("start", *TRAITS)
 _ROBOT_KEYS = ("name", *_DEFAULT_KEYS, "checkpoints")
 # What people write, and is too unlike the right key for its letters to tell.
@@ -67,7 +67,7 @@ def read_builder(file: Path) -> ScenarioBuilder:
                 int(version) if version.isdecimal() and len(version) < 99 else version
             )
             checked_document(file, stamp, "scenario", VERSION)
-        top = _mapping(document, _KEYS, "the scenario")
+        top = _mapping(document, KEYS, "the scenario")
         if "map" not in top:
             raise InputError("it names no map; add a line such as 'map: office.yaml'")
         layers: dict[str, Any] = {
@@ -149,7 +149,7 @@ def _mapping(value: Any, keys: Sequence[str], name: str) -> dict[str, Any]:
 
 
 def _advice(key: str, keys: Sequence[str]) -> str:
-    if key in _ROBOT_KEYS or key in _KEYS:
+    if key in _ROBOT_KEYS or key in KEYS:
         return f"it belongs {'under a robot' if key in _ROBOT_KEYS else 'at the top level'}"
     likely = [_SYNONYMS[key]] if key in _SYNONYMS else difflib.get_close_matches(key, keys, 1)
     return f"did you mean {likely[0]}?" if likely else f"give one of {', '.join(keys)}"

@@ -60,11 +60,11 @@ class PlannerNode(AsyncNode):
 
     def diagnose(self) -> dict[str, Finding]:
         """Say how the search and each robot are doing."""
-        names, command = [], self._server
+        names, server = [], self._server
         with suppress(InputError):
             names = robot_names(self)
-        search = diagnose_search(command.mission, command.trouble, command.is_starting)
-        return {"": search, **diagnose_robots(names, command.mission, command.executors.skews)}
+        search = diagnose_search(server.mission, server.trouble, server.is_starting)
+        return {"": search, **diagnose_robots(names, server.mission, server.executors.skews)}
 
     def shut_down(self, deliberately: bool) -> None:
         """Stop the robots, and save the search."""

@@ -114,7 +114,7 @@ class Simulation:
                     mission.on_report(name, report, world.clock)
         if world.object_in_sight() and mission.outcome is None:
             mission.end(Outcome.FOUND)
-        # As on the planner node, a new route goes out together with its first clearance.
+        # As on the planner node, a new route goes out together with its first reservation.
         if self._planning is not None and world.time >= self._planning[0]:
             mission.adopt(*self._planning[1:])
             self._planning = None

@@ -33,7 +33,7 @@ class World:
     """Robots on a `map`. Nothing keeps them apart; `min_separation` says how near they came.
 
     Two that share a start count once they have parted and stop moving apart.
-    Discs keep `longest_trajectory` rows.
+    Each robot keeps the last `longest_trajectory` rows of its trajectory.
     """
 
     def __init__(

@@ -1,1 +1,1 @@
-"""Tours on roads that not every vehicle fits, after Ponraj and Amalanathan. See docs/roads.md."""
+"""Tours on roads that not every vehicle fits, after Ponraj and Amalanathan."""

@@ -1,0 +1,1 @@
+from tests.support.ros.fixtures import *  # noqa: F403
