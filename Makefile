@@ -27,7 +27,7 @@ QUICK_TESTS = tests/mgsp_base tests/robot_executor tests/graph_builder \
 	tests/search_sim/embedded/test_simulation.py --ignore tests/graph_builder/kernels
 # These need ROS, and run in its environment.
 ROS_TESTS := $(wildcard tests/*/ros) tests/mgsp_bringup
-WITHOUT_ROS = $(addprefix --ignore ,$(ROS_TESTS) tests/manual/installed)
+WITHOUT_ROS = $(addprefix --ignore ,$(ROS_TESTS) tests/docs/installed)
 ROS_VENV_SOURCES := $(shell find ros2_ws/environment/stand_ins -type f) \
 	$(addprefix ros2_ws/environment/,complete_wheels.sh install.sh run.sh wheels.txt)
 # Python modules are linked into the workspace, so only these call for another build.

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from benchmarks.cases import Case
-from mgsp_base.progress import Progress
+from mgsp_base.progress_callback import Progress
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
 

@@ -14,7 +14,7 @@ from search_sim.gazebo.world import RENDER_ENGINES, write_bridge, write_world
 from search_sim.launch_scenario import LaunchScenario
 from search_sim.nav2.frames import FOOTPRINT_FRAME, Link, fixed_links
 from search_sim.ros.launching import detector, scratch_folder
-from search_sim.ros.nav2_launching import DISPOSABLE, QUIET, Nav2Team
+from search_sim.ros.nav2_launching import QUIET, QUIET_SHUTDOWN, Nav2Team
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "nav2.yaml")
@@ -51,7 +51,7 @@ def simulation(context: LaunchContext) -> list[Action]:
             package="ros_gz_bridge",
             executable="parameter_bridge",
             # It may crash if it is interrupted while messages come in.
-            prefix=DISPOSABLE,
+            prefix=QUIET_SHUTDOWN,
             parameters=[bridged],
             ros_arguments=QUIET,
         ),

@@ -8,7 +8,7 @@ def scenario(context: LaunchContext) -> list[Action]:
     if not context.launch_configurations["scenario"]:
         return []
     # This takes a second to import.
-    from mgsp_planner.model.scenario_launch import launch_arguments
+    from mgsp_planner.model.scenario_arguments import launch_arguments
 
     arguments = launch_arguments(context.launch_configurations)
     return [SetLaunchConfiguration(name, value) for name, value in arguments.items()]

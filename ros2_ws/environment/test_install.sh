@@ -89,5 +89,5 @@ esac
 export MGSP_INSTALL=$home/ws/install MGSP_INSTALL_TARGET=$target
 in_workspace "source install/setup.bash
     cd src/mgsp
-    python -m pytest tests/manual/installed \
+    python -m pytest tests/docs/installed \
         tests/mgsp_planner/ros/test_recordings.py::test_recorded_search_scores_as_it_went"

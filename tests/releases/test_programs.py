@@ -29,7 +29,7 @@ def test_all_that_it_offered_is_still_there(release):
 
 
 def test_its_parameters_and_topics_are_still_in_the_reference(release):
-    """tests/manual/ros holds the running nodes to that page."""
+    """tests/docs/ros holds the running nodes to that page."""
     for node, names in yaml.safe_load((release / "nodes.yaml").read_text()).items():
         text = section("reference/nodes.md", node)
         assert set(names) - listed(text, "Parameter") - listed(text, "Name") == set()

@@ -105,7 +105,7 @@ def test_turn_beyond_the_route_is_refused():
         Bench(turns=(Turn(3, 0.0),))
 
 
-def test_goals_stay_within_the_clearance():
+def test_goals_stay_within_the_reservation():
     bench = Bench(mark=2.0)
     bench.navigator.state = GoalState.ENDED
     assert bench.be_at(1.8, 0, seconds=100) is Activity.WAITING
@@ -160,7 +160,7 @@ def test_driving_in_circles_is_not_headway():
     assert activities[-1] is Activity.BLOCKED
 
 
-def test_only_a_newer_route_is_obeyed_and_only_once_it_is_cleared():
+def test_only_a_newer_route_is_obeyed_and_only_once_it_is_reserved():
     bench = Bench()
     for revision, x in [(3, 1.0), (2, 2.0), (3, 3.0)]:
         bench.executor.follow(RouteCommand(revision, [(0.0, 0.0), (x, 1.0)]))
@@ -191,7 +191,7 @@ def test_route_from_before_a_restart_is_not_driven(policy):
     assert navigator.goals == []
 
 
-def test_robot_stops_without_its_planner_and_for_a_clearance_that_comes_late():
+def test_robot_stops_without_its_planner_and_for_a_reservation_that_comes_late():
     bench = Bench(planner_timeout=2)
     bench.lost = True
     bench.be_at(0.5, 0)
@@ -281,13 +281,13 @@ def test_goal_lies_beyond_a_corner_that_only_leads_round_a_wall():
 
 
 @pytest.mark.parametrize("options", [{"lookahead": 0}, {"turns": (Turn(1, 2.0),)}, {"mark": 5.0}])
-def test_goal_stays_at_a_bend_without_lookahead_for_a_turn_and_within_the_clearance(options):
+def test_goal_stays_at_a_bend_without_lookahead_for_a_turn_and_within_the_reservation(options):
     bench = Bench(bends=(1,), **options)
     bench.be_at(4, 0, seconds=2)
     assert bench.goals == [ROUTE[1]]
 
 
-def test_a_clearance_that_creeps_round_a_hairpin_does_not_cut_off_its_tip():
+def test_a_reservation_that_creeps_round_a_hairpin_does_not_cut_off_its_tip():
     bench = Bench(mark=0.0)
     bench.executor.follow(RouteCommand(2, [(0.0, 0.0), (3.0, 0.0), (0.0, 0.1)]))
     bench.revision = 2

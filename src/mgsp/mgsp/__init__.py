@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mgsp.planning import plan_search as plan_search
     from mgsp.report.page import write_report as write_report
     from mgsp_base.errors import InputError as InputError
-    from mgsp_base.progress import Progress as Progress
+    from mgsp_base.progress_callback import Progress as Progress
     from mgsp_planner.model.plan import Plan as Plan
     from mgsp_planner.model.robot import Robot as Robot
     from mgsp_planner.model.scenario import Scenario as Scenario
@@ -55,7 +55,7 @@ _HOMES = {
     "Plan": "mgsp_planner.model.plan",
     "Prior": "graph_builder.maps.prior",
     "Problem": "mgsp_planner.routing.problem",
-    "Progress": "mgsp_base.progress",
+    "Progress": "mgsp_base.progress_callback",
     "RoadNetwork": "mgsp_planner.related.roads.network",
     "Robot": "mgsp_planner.model.robot",
     "Run": "search_sim.embedded.run",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from graph_builder.maps.map import Map
-from mgsp_base.progress import OnProgress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, ignore_progress
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot

@@ -1,4 +1,4 @@
-"""A map with a team on it, as launch arguments describe them."""
+"""A simulation's map, team and object, read from its launch arguments."""
 
 import math
 import re

@@ -60,7 +60,7 @@ def test_without_faults_the_plan_stands():
     assert all(event.time > 0.8 * plan().makespan for event in run.events)
 
 
-def test_share_of_a_dead_robot_goes_to_the_others_while_they_drive():
+def test_route_of_a_dead_robot_goes_to_the_others_while_they_drive():
     run = searched(fail={"a": 15})
     (lost,), replanned = told(run, "silent"), told(run, "New routes")[0]
     assert (lost.robot, replanned.time) == ("a", pytest.approx(lost.time + 1, abs=0.2))

@@ -7,7 +7,7 @@ import shapely
 import mgsp
 from graph_builder.maps.parameters import MAP_PARAMETERS
 from mgsp.cli.main import main
-from mgsp_planner.model.scenario_launch import launch_arguments
+from mgsp_planner.model.scenario_arguments import launch_arguments
 from search_sim.launch_scenario import LaunchScenario
 
 SCENARIO = """\

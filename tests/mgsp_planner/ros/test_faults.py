@@ -50,9 +50,9 @@ def test_killed_planner_resumes_by_itself_with_little_lost(probe, team):
     assert_searched(probe, team, probe.send_goal(Search, "search"))
 
 
-def test_killed_executor_loses_its_share_and_gets_work_when_it_is_back(probe, team):
+def test_killed_executor_loses_its_route_and_gets_work_when_it_is_back(probe, team):
     team.start()
-    goal = team.start_new()
+    goal = team.set_off()
     team.nodes["ant"].kill()
     team.wait_for(conditions=["silent", "working"])
     team.start_node("ant")

@@ -21,7 +21,7 @@ def stopped_early(x):
 
 def test_finding_the_object_stops_every_robot_and_they_can_be_sent_home(probe, team):
     team.start(object="23,1")
-    status, result = probe.finish(team.start_new())
+    status, result = probe.finish(team.set_off())
     assert (status, result.outcome) == (GoalStatus.STATUS_SUCCEEDED, Search.Result.FOUND)
     assert result.object.point == Point(x=23.0, y=1.0)
     west, east = sorted(team.resting_places())
@@ -37,7 +37,7 @@ def test_finding_the_object_stops_every_robot_and_they_can_be_sent_home(probe, t
 
 def test_cancelled_search_stops_and_the_next_one_runs_to_the_end(probe, team):
     team.start()
-    goal = team.start_new()
+    goal = team.set_off()
     goal.cancel_goal_async()
     status, result = probe.finish(goal)
     assert (status, result.outcome) == (GoalStatus.STATUS_CANCELED, Search.Result.INCOMPLETE)
@@ -82,7 +82,7 @@ def test_operator_starts_pauses_and_resumes_and_sees_it_all(probe, team):
 
 def test_interrupted_planner_stops_the_robots_and_comes_back_paused(probe, team):
     team.start()
-    team.start_new()
+    team.set_off()
     team.nodes["planner"].send_signal(signal.SIGINT)
     assert all(map(stopped_early, team.resting_places()))
     probe.until(lambda: team.nodes["planner"].poll() is not None)

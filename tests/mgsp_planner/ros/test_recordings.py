@@ -22,7 +22,7 @@ from tests.support.ros.team import ROBOTS
 def test_recorded_search_scores_as_it_went(probe, start, team, tmp_path):
     recorder = start("mgsp_planner", "recorder", bag=str(tmp_path / "bag"), robots=ROBOTS)
     team.start(time_scale=5)
-    cancelled = team.start_new()
+    cancelled = team.set_off()
     probe.command("cancel")
     probe.finish(cancelled)
     _, result = probe.finish(probe.send_goal(Search, "search"))

@@ -14,7 +14,7 @@ def dispatcher(probe):
     return Dispatcher(probe)
 
 
-def test_latched_route_is_driven_only_as_far_as_it_is_cleared(probe, start, dispatcher, corridor):
+def test_latched_route_is_driven_only_as_far_as_it_is_reserved(probe, start, dispatcher, corridor):
     reports = dispatcher.reports
     dispatcher.send(5, 1, 3, 6)
     start("robot_executor", "executor", "robot1", use_sim_time=True, planner_timeout=10)

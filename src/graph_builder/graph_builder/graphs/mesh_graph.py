@@ -18,7 +18,7 @@ from graph_builder.graphs.triangulation import triangulate
 from graph_builder.kernels import Flags, Floats
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError, require_positive
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 
 _SAMPLES = 20_000
 # The fraction of the searchable area that the vertices aim to see, and the fraction that will do.

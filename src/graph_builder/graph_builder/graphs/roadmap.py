@@ -22,7 +22,7 @@ from graph_builder.graphs.configuration_space import (
 from graph_builder.graphs.tight_gaps import LAST_RESORT, approaches, needed_edges
 from graph_builder.kernels import Flags, Floats, Indices, LongIndices, kernel
 from mgsp_base.errors import InputError, require_not_negative, require_positive
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 
 # Nodes are this many to a sensor range, and samples this many to a squared one, within limits.
 NODES_PER_RANGE = 15

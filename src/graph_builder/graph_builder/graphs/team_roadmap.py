@@ -12,7 +12,7 @@ from graph_builder.graphs.roadmap import Roadmap, build_roadmap, draw_samples
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.map import Map
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 
 
 @dataclass(frozen=True, eq=False)

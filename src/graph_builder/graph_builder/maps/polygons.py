@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from graph_builder.kernels import Floats
-from graph_builder.maps.crossings import require_untangled
+from graph_builder.maps.tangled_rings import require_untangled
 from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_COORDINATE, MOST_VERTICES, require_at_most
 

@@ -10,7 +10,7 @@ import click
 from tqdm import tqdm
 
 from mgsp.pictures.formats import picture_format
-from mgsp_base.progress import OnProgress, Progress
+from mgsp_base.progress_callback import OnProgress, Progress
 
 if TYPE_CHECKING:
     from mgsp_planner.model.score import Score

@@ -1,6 +1,7 @@
 """The report's chart of the probability of having seen the object."""
 
 import math
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from mgsp.pictures.palette import colour_of
 from mgsp.pictures.playback import Playback
 from mgsp.planning import plan_search
 from mgsp_base.errors import InputError
-from mgsp_base.progress import OnProgress, Progress
+from mgsp_base.progress_callback import OnProgress, Progress
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.score import Score
 from mgsp_planner.model.settings import METHODS, Settings
@@ -54,8 +55,8 @@ def chart_of(playback: Playback, *, compare: bool, on_progress: OnProgress) -> C
     longest = max(score.makespan for score in scores.values())
     seconds = max(min(longest, 2 * max(plan.makespan, playback.duration)), 1.0)
     curves = [
-        Curve(name, score, _points(score, seconds), colour_of(number), _DASHES[number])
-        for number, (name, score) in enumerate(scores.items())
+        Curve(name, score, _points(score, seconds), colour_of(number), dashes)
+        for number, ((name, score), dashes) in enumerate(zip(scores.items(), cycle(_DASHES)))
     ]
     unit = 10 ** math.floor(math.log10(seconds / 6))
     step = next(unit * factor for factor in (1, 2, 5, 10) if seconds / (unit * factor) <= 6)

@@ -16,7 +16,7 @@ from mgsp.report.sheet import Sheet
 from mgsp.results.reading import Result
 from mgsp_base.files.documents import write_atomically
 from mgsp_base.files.packing import packed
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.model.trajectory import length_of
 
 _FOLDER = Path(__file__).parent

@@ -20,9 +20,9 @@ from mgsp_planner.mission.path_planner import SLACK
 from mgsp_planner.mission.zones import Zone, gaps_to
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import RoutePath
-from mgsp_planner.search.detection_method import FITTED_EXCESS, optimise
 from mgsp_planner.search.kernels.roadmap_arrays import RoadmapArrays, graph_arrays
 from mgsp_planner.search.optimiser import PlanOptimiser
+from mgsp_planner.search.roadmap_methods import FITTED_EXCESS, optimise
 from mgsp_planner.search.robot_start import RobotStart
 
 # Below this unseen fraction, the plan is made for the very samples that measure the coverage.

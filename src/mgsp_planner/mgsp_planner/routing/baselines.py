@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from mgsp_base.errors import InputError
-from mgsp_base.progress import Progress
+from mgsp_base.progress_callback import Progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.construction import construct

@@ -15,7 +15,7 @@ import numpy as np
 
 from graph_builder.kernels import Floats, Indices, inline_kernel, kernel
 from mgsp_base.errors import InputError
-from mgsp_base.progress import Progress
+from mgsp_base.progress_callback import Progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.feasibility import impossible
 from mgsp_planner.routing.options import Options

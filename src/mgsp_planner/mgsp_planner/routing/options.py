@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mgsp_base.errors import require_count, require_positive
-from mgsp_base.progress import OnProgress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, ignore_progress
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError
 from mgsp_base.files.documents import write_document
-from mgsp_base.progress import OnProgress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, ignore_progress
 from mgsp_planner.routing.auto.search import search
 from mgsp_planner.routing.baselines import greedy_clusters, kmeans
 from mgsp_planner.routing.exact import exact

@@ -4,7 +4,7 @@ import numpy as np
 
 from graph_builder.graphs.mesh_graph import MeshGraph
 from mgsp_base.errors import InputError
-from mgsp_base.progress import OnProgress
+from mgsp_base.progress_callback import OnProgress
 from mgsp_planner.model.plan import Route
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.settings import Settings

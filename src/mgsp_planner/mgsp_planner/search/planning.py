@@ -2,12 +2,15 @@
 
 from graph_builder.graphs.mesh_graph import MeshGraph, build_mesh_graph
 from graph_builder.graphs.team_roadmap import TeamRoadmap, build_team_roadmap
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.score import score_trajectories
-from mgsp_planner.search import detection_method, paper_method
+from mgsp_planner.search import paper_method, roadmap_methods
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
+
+# The paper's method is the only one that plans on a mesh.
+_ON_THE_ROADMAP = {"auto": roadmap_methods.plan_routes, "greedy": roadmap_methods.plan_routes}
 
 
 def plan_problem(problem: SearchProblem, on_progress: OnProgress = ignore_progress) -> Plan:
@@ -32,7 +35,7 @@ def plan_on_graph(
     """Plan on a `graph` that was built for this `problem`."""
     if isinstance(graph, TeamRoadmap):
         team_space = graph.team_space
-        routes = detection_method.plan_routes(problem, graph, on_progress)
+        routes = _ON_THE_ROADMAP[problem.settings.method](problem, graph, on_progress)
     else:
         team_space = problem.team_space(forgiving=True)
         routes = paper_method.plan_routes(problem, graph, on_progress)

@@ -26,8 +26,8 @@ from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
 from robot_executor.settings import ExecutorSettings
 from robot_executor.transform_tree import TransformError
-from robot_executor.troubles import Requirement, Trouble, TroubleFilter
 from robot_executor.uncertainty import pose_error_of
+from robot_executor.warning_policy import Requirement, Trouble, TroubleFilter
 
 _UPDATE_PERIOD, _DIAGNOSIS_PERIOD, _BURST_PERIOD = 0.1, 1.0, 0.04
 # Seconds of wall time that Nav2 gets to cancel when the node exits.

@@ -61,9 +61,9 @@ class Faults:
         """Tell whether a robot is dead at `time`."""
         return time >= self.fail.get(name, math.inf)
 
-    def is_silent(self, name: str, time: float) -> bool:
-        """Tell whether a robot is dead or cut off at `time`."""
-        return self.has_failed(name, time) or _within(self.silent.get(name), time)
+    def is_cut_off(self, name: str, time: float) -> bool:
+        """Tell whether a robot has lost its link to the planner at `time`."""
+        return _within(self.silent.get(name), time)
 
     def is_stuck(self, name: str, time: float) -> bool:
         """Tell whether a robot cannot move at `time`."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from graph_builder.graphs.team_roadmap import build_team_roadmap
 from graph_builder.graphs.team_space import TeamSpace
 from mgsp_base.errors import InputError
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
@@ -105,9 +105,9 @@ class Simulation:
 
     def _exchange(self) -> None:
         world, mission = self.world, self.mission
-        heard = [name for name in self.executors if not world.faults.is_silent(name, world.time)]
+        heard = [name for name in self.executors if not world.is_silent(name)]
         for name, executor in self.executors.items():
-            if not world.faults.has_failed(name, world.time):
+            if not world.has_failed(name):
                 position, yaw = world.believed_position(name), world.robots[name].yaw
                 report = executor.update(world.clock, position, yaw)
                 if name in heard:

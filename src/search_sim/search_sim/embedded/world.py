@@ -85,7 +85,7 @@ class World:
         return self._steps * self.step_duration
 
     @property
-    def fault_time(self) -> float:
+    def _fault_time(self) -> float:
         """The time as the faults have it."""
         return self.time - self.faults_began
 
@@ -100,6 +100,14 @@ class World:
         parted = [apart for pair, apart in self._parting.items() if apart > _touching(*pair)]
         return min([self._least_separation, *parted])
 
+    def has_failed(self, name: str) -> bool:
+        """Tell whether a robot is dead, and its executor with it."""
+        return self.faults.has_failed(name, self._fault_time)
+
+    def is_silent(self, name: str) -> bool:
+        """Tell whether a robot is dead or cut off."""
+        return self.has_failed(name) or self.faults.is_cut_off(name, self._fault_time)
+
     def believed_position(self, name: str) -> Point:
         """Return where a robot's localisation puts it."""
         (x, y), error = self.robots[name].position, self._pose_errors[name]
@@ -107,7 +115,7 @@ class World:
 
     def step(self) -> None:
         """Let `step_duration` seconds pass."""
-        began, faults = self.fault_time, self.faults
+        began, faults = self._fault_time, self.faults
         self._note_stranded()
         self._steps += 1
         for name, simulated in self.robots.items():
@@ -126,7 +134,7 @@ class World:
         """Tell whether some robot that can be heard sees the object now."""
         target, walls = self.object_at, self.team_space.map.walls
         return target is not None and any(
-            not self.faults.is_silent(name, self.fault_time)
+            not self.is_silent(name)
             and sees(walls, (*simulated.position, simulated.yaw), simulated.robot.sensor, target)
             for name, simulated in self.robots.items()
         )
@@ -149,8 +157,8 @@ class World:
         stranded: dict[str, Obstacle] = {
             name: (*simulated.position, simulated.robot.radius)
             for name, simulated in self.robots.items()
-            if self.faults.is_silent(name, self.fault_time)
-            and (not simulated.corners or self.faults.is_stuck(name, self.fault_time))
+            if self.is_silent(name)
+            and (not simulated.corners or self.faults.is_stuck(name, self._fault_time))
         }
         fresh, self._stranded = stranded.items() - self._stranded.items(), stranded
         for navigator in self.navigators.values() if fresh else ():

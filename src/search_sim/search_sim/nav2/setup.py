@@ -8,7 +8,7 @@ from typing import Any
 from mgsp_base.parameters.parameter_file import NodeName, Values
 from mgsp_base.parameters.precedence import Parameters
 from mgsp_planner.model.robot import Robot
-from search_sim.nav2 import fitting
+from search_sim.nav2 import scaling
 
 LOCALIZATION, NAVIGATION = "lifecycle_manager_localization", "lifecycle_manager_navigation"
 SIMULATOR = "loopback_simulator"
@@ -76,7 +76,7 @@ class Nav2Setup:
     def warnings(self, robot: Robot) -> list[str]:
         """Return what the user has asked for and does not get."""
         controllers = self.parameters.values_for(NodeName("controller_server", robot.name))
-        if "speed" not in self.chosen or any(fitting.top_speed_names(controllers)):
+        if "speed" not in self.chosen or any(scaling.top_speed_names(controllers)):
             return []
         return [f"{robot.name}'s controller is not one of Nav2's; set its top speed in params_file"]
 
@@ -89,15 +89,15 @@ class Nav2Setup:
         values, is_shipped = self.parameters.values_for(node), not self.parameters.is_replaced(node)
         if name in COSTMAPS and is_shipped:
             usual = self.parameters.shipped_for(NodeName("planner"))["margin"]
-            return fitting.fitted_costmap(values, robot, self.margin - usual)
+            return scaling.fitted_costmap(values, robot, self.margin - usual)
         if name == "controller_server" and is_shipped:
-            return fitting.fitted_controller(values, robot)
+            return scaling.fitted_controller(values, robot)
         if name in COSTMAPS and "radius" in self.chosen:
-            return fitting.with_radius(values, robot.radius)
+            return scaling.with_radius(values, robot.radius)
         if name == "controller_server" and "speed" in self.chosen:
-            return fitting.with_top_speed(values, robot.speed)
+            return scaling.with_top_speed(values, robot.speed)
         if name == _SMOOTHER and "speed" in self.chosen:
-            return fitting.smoother_with_top_speed(values, robot.speed)
+            return scaling.smoother_with_top_speed(values, robot.speed)
         return values
 
     def _plumbing(self, robot: Robot) -> dict[str, Values]:

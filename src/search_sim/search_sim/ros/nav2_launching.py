@@ -25,7 +25,7 @@ from search_sim.nav2.setup import LOCALIZATION, NAVIGATION, Nav2Setup
 from search_sim.ros.launching import executor, module_node, team_nodes
 
 QUIET = ["--log-level", "warn"]
-DISPOSABLE = shlex.join([sys.executable, "-m", "search_sim.ros.disposable"])
+QUIET_SHUTDOWN = shlex.join([sys.executable, "-m", "search_sim.ros.quiet_shutdown"])
 _CONTAINER = "nav2_container"
 _MANAGER = ("nav2_lifecycle_manager", "nav2_lifecycle_manager::LifecycleManager")
 _COMPONENTS = {
@@ -100,7 +100,7 @@ class Nav2Team:
         return Node(
             package="rclcpp_components",
             executable="component_container_isolated",
-            prefix=DISPOSABLE,
+            prefix=QUIET_SHUTDOWN,
             name=_CONTAINER,
             exec_name=f"{robot.name}_nav2",
             namespace=robot.name,

@@ -97,7 +97,7 @@ class SimulatorNode(AsyncNode):
         self._ticks.publish(Clock(clock=stamp))
         for name, navigator in self._navigators.items():
             # An executor without a pose stops its robot, and falls silent.
-            if not self._world.faults.is_silent(name, self._world.fault_time):
+            if not self._world.is_silent(name):
                 navigator.publish_pose(self._world.believed_position(name), stamp)
         if self._world.object_at is not None and self._world.object_in_sight():
             x, y = self._world.object_at

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from mgsp_base.progress import OnProgress, Progress
+from mgsp_base.progress_callback import OnProgress, Progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.related.convoy.exact import best_order
 from mgsp_planner.related.convoy.fleet import Fleet, Order

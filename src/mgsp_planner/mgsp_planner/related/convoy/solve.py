@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mgsp_base.errors import InputError, require_positive
 from mgsp_base.files.documents import write_document
-from mgsp_base.progress import OnProgress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, ignore_progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.related.convoy.exact import exact_order
 from mgsp_planner.related.convoy.fleet import Fleet

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError, require_count
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.related.roads.districts import (
     Assignment,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mgsp_base.progress import Progress
+from mgsp_base.progress_callback import Progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.optimisation.population import Annealer, Population, Schedule
 from mgsp_planner.optimisation.rng import new_rng

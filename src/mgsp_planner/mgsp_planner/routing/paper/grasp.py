@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mgsp_base.errors import InputError
-from mgsp_base.progress import OnProgress, Progress
+from mgsp_base.progress_callback import OnProgress, Progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.construction import construct

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mgsp_base.errors import InputError
-from mgsp_base.progress import Progress
+from mgsp_base.progress_callback import Progress
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.auto.exchanges import (
     Snapshot,

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-RUN = [sys.executable, "-m", "search_sim.ros.disposable", sys.executable, "-c"]
+RUN = [sys.executable, "-m", "search_sim.ros.quiet_shutdown", sys.executable, "-c"]
 
 
 @pytest.mark.parametrize("send", [os.kill, os.killpg], ids=["by launch", "by a terminal"])

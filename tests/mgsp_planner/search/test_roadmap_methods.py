@@ -149,7 +149,7 @@ def test_a_simulated_robot_takes_as_long_as_planned(office, office_plan):
 
 def test_the_number_of_cores_changes_nothing(monkeypatch):
     def paths(cores):
-        monkeypatch.setattr("mgsp_planner.search.detection_method.core_count", lambda: cores)
+        monkeypatch.setattr("mgsp_planner.search.roadmap_methods.core_count", lambda: cores)
         plan = plan_search(
             room(12, 9, (4, 0, 4.2, 6)), team((1, 1), (1, 1)), Settings(iterations=6)
         )

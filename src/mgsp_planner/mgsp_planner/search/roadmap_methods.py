@@ -11,7 +11,7 @@ from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError
-from mgsp_base.progress import OnProgress, Progress, ignore_progress
+from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.model.plan import Route
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot

@@ -1,6 +1,6 @@
 import pytest
 
-from robot_executor.troubles import Requirement, Trouble, TroubleFilter
+from robot_executor.warning_policy import Requirement, Trouble, TroubleFilter
 
 
 def warnings(*phases, has_route=False):
