@@ -7,7 +7,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.path import Path as ScenarioBuilder
+from matplotlib.path import Path as Outline
 
 from graph_builder.maps.reading import read_map
 from mgsp_base.errors import InputError
@@ -42,7 +42,7 @@ def test_free_space_is_inside_the_border_and_outside_every_obstacle(tmp_path_fac
     file = tmp_path_factory.mktemp("polygons") / name
     file.write_text(WRITERS[name](drawn))
     points = random.uniform(-1, 13, (500, 2))
-    inside, *blocked = (ScenarioBuilder(ring).contains_points(points) for ring in rings)
+    inside, *blocked = (Outline(ring).contains_points(points) for ring in rings)
     free = shapely.contains_xy(read_map(file).free, *points.T)
     assert (free == inside & ~np.any(blocked, axis=0)).all()
 

@@ -12,7 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path as ScenarioBuilder
+from matplotlib.path import Path as Outline
 
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
@@ -75,10 +75,8 @@ def fill(axes: Axes, region: shapely.Geometry, **style: Any) -> None:
     # Matplotlib tells holes by their winding, which `normalize` makes opposite to the border's.
     rings = shapely.get_rings(shapely.get_parts(shapely.normalize(region)))
     if len(rings):
-        outlines = [ScenarioBuilder(shapely.get_coordinates(ring), closed=True) for ring in rings]
-        axes.add_artist(
-            PathPatch(ScenarioBuilder.make_compound_path(*outlines), linewidth=0, **style)
-        )
+        outlines = [Outline(shapely.get_coordinates(ring), closed=True) for ring in rings]
+        axes.add_artist(PathPatch(Outline.make_compound_path(*outlines), linewidth=0, **style))
 
 
 def add_legend(figure: Figure, artists: Sequence[Artist]) -> None:

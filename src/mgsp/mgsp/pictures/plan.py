@@ -34,9 +34,9 @@ def plot_plan(axes: Axes, plan: Plan) -> None:
     team_space = plan.team_space()
     drawing.plot_map(axes, plan.map)
     drawing.fill(axes, team_space.cut_off(), facecolor=CUT_OFF, gid="out of reach")
-    shut_off = team_space.behind_narrow_gaps()[1]
+    behind_gaps = team_space.behind_narrow_gaps()[1]
     drawing.dot(
-        axes, shut_off, s=8, marker="x", color=EARLIER, linewidths=0.5, gid="behind a narrow gap"
+        axes, behind_gaps, s=8, marker="x", color=EARLIER, linewidths=0.5, gid="behind a narrow gap"
     )
     if plan.map.prior is not None:
         drawing.shade(axes, plan.map.prior, plan.map.free)
@@ -46,7 +46,7 @@ def plot_plan(axes: Axes, plan: Plan) -> None:
         colour, name = colour_of(index), f"{route.robot.name} ({route.length:.0f} m)"
         axes.plot(*route.path.T, color=colour, linestyle=dashes_of(index), linewidth=1.8, gid=name)
         drawing.dot(axes, route.waypoints, s=12, color=colour)
-        _mark_duties(axes, route, colour)
+        _mark_turns_and_checkpoints(axes, route, colour)
     drawing.mark_starts(axes, np.array([robot.start for robot in robots]))
     trajectories = earlier_trajectories([robot.sensor for robot in robots], plan.seen)
     samples, trajectories = (
@@ -57,7 +57,7 @@ def plot_plan(axes: Axes, plan: Plan) -> None:
     drawing.dot(axes, unseen, s=5, marker="s", color=UNSEEN, linewidths=0, gid="unseen")
 
 
-def _mark_duties(axes: Axes, route: Route, colour: str) -> None:
+def _mark_turns_and_checkpoints(axes: Axes, route: Route, colour: str) -> None:
     """Draw a fan for each turn to look, and number the checkpoints."""
     robot, (_, *places, yaws) = route.robot, route.trajectory.T
     for turn in route.turns:

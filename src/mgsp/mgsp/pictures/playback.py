@@ -45,7 +45,7 @@ class Playback:
         times = self.raster.of(lambda points: detection_times(walls, points, trajectories))
         return np.where(np.isfinite(times) | self.raster.searchable(), times, np.nan)
 
-    def shares(self) -> list[float]:
+    def first_sightings(self) -> list[float]:
         """Return for each robot the probability that it is the first to see the object."""
         first = self._firsts[1]
         return [float(np.mean(first == robot)) for robot in range(len(self.robots))]

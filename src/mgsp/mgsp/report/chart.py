@@ -86,7 +86,7 @@ def _across(time: float, seconds: float) -> float:
 
 def _points(score: Score, seconds: float) -> str:
     return " ".join(
-        f"{_across(time, seconds)},{BOTTOM - (BOTTOM - TOP) * share:.1f}"
-        for time, share in score.curve.tolist()
+        f"{_across(time, seconds)},{BOTTOM - (BOTTOM - TOP) * fraction:.1f}"
+        for time, fraction in score.curve.tolist()
         if time <= seconds
     )

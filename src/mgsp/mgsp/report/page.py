@@ -75,19 +75,19 @@ def write_report(
 
 
 def _robots(playback: Playback) -> list[dict[str, Any]]:
-    rows = zip(playback.plan.routes, playback.tracks, playback.shares(), strict=True)
+    rows = zip(playback.plan.routes, playback.tracks, playback.first_sightings(), strict=True)
     return [
         {
             "route": route,
             "path": trajectory[:, 1:3],
-            "share": share,
+            "fraction": fraction,
             "colour": palette.colour_of(number),
             "driven": length_of(trajectory[:, 1:3]),
             "stopped": trajectory[1:][np.diff(trajectory[:, 1:], axis=0).any(axis=1), 0].max(
                 initial=0
             ),
         }
-        for number, (route, trajectory, share) in enumerate(rows)
+        for number, (route, trajectory, fraction) in enumerate(rows)
     ]
 
 
@@ -112,9 +112,9 @@ def _data(playback: Playback, sheet: Sheet, chart_seconds: float) -> dict[str, A
     }
 
 
-def _percent(share: float, digits: int = 1) -> str:
+def _percent(fraction: float, digits: int = 1) -> str:
     least = 0.01 / 10**digits
-    return f"under {least:.{digits}%}" if 0 < share < least else f"{share:.{digits}%}"
+    return f"under {least:.{digits}%}" if 0 < fraction < least else f"{fraction:.{digits}%}"
 
 
 def _seconds(time: float | None) -> str:

@@ -17,8 +17,8 @@ function until(rows, time) {
   const next = rows.findIndex((row) => row[0] > time);
   if (next <= 0) return next ? rows : [rows[0]];
   const [before, after] = [rows[next - 1], rows[next]];
-  const share = (time - before[0]) / (after[0] - before[0]);
-  return [...rows.slice(0, next), before.map((value, i) => value + share * (after[i] - value))];
+  const fraction = (time - before[0]) / (after[0] - before[0]);
+  return [...rows.slice(0, next), before.map((value, i) => value + fraction * (after[i] - value))];
 }
 
 function show(step) {

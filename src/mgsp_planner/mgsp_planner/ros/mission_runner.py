@@ -30,7 +30,7 @@ _MAP_PERIOD = 5.0
 
 
 class MissionRunner:
-    """Leads a `mission` on the `reply` team roadmap, which began with a `plan`.
+    """Leads a `mission` that began with a `plan`, on the graph in a `reply`.
 
     Of a search that was taken over, neither that is known nor when it `began`.
     """

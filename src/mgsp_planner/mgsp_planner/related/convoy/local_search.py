@@ -15,7 +15,7 @@ from mgsp_planner.related.convoy.exact import best_order
 from mgsp_planner.related.convoy.fleet import Fleet, Order
 
 _WINDOW, _WINDOW_STEP = 12, 4
-# As a share of the range. A smaller gain may be rounding error, and could be undone for ever.
+# As a fraction of the range. A smaller gain may be rounding error, and could be undone for ever.
 _LEAST_GAIN = 1e-12
 
 
@@ -38,7 +38,7 @@ class _Descent:
         self.range = float(fleet.stopping_points(order)[-1])
 
     def steps(self) -> Iterator[float]:
-        """Try one move at a time, yielding the share of the present pass that is done.
+        """Try one move at a time, yielding the fraction of the present pass that is done.
 
         Windows cost more, so they wait until no vehicle can move. Both kinds of pass begin with the
         last to stop, who decide most of the range.
