@@ -12,7 +12,7 @@ from tests.conftest import ROOT
 from tests.mgsp_planner.related.roads.networks import paper_roads
 
 HEADER = "from,to,length,level\n"
-MANUAL = (ROOT / "docs" / "roads.md").read_text()
+MANUAL = (ROOT / "docs" / "related" / "roads.md").read_text()
 
 
 @pytest.fixture
