@@ -46,7 +46,7 @@ class MissionRunner:
         self.mission, self.frame, self.plan = mission, reply.frame, plan
         self._node = task.node
         self._executors = executors
-        self.began = None if plan is None else self._clock()
+        self.began: float | None = None
         # Whether a new map is taken up even after the search has ended, to search on.
         self.keeps_searching = self._node.parameter("keep_searching") is True
         self._edition, self._map_due = reply.edition, 0.0
@@ -95,7 +95,11 @@ class MissionRunner:
 
     def tick(self) -> None:
         """Let the mission act, and tell the robots. Planning goes to another thread."""
-        self.mission.update(self._clock())
+        clock = self._clock()
+        self.mission.update(clock)
+        # Simulated time stands still in this node while it prepares, so no earlier reading will do.
+        if self.began is None and self.plan is not None:
+            self.began = clock - self.mission.time
         if replan := self.mission.next_replan():
             self._node.spawn(partial(self._replan, replan))
         self.send()
