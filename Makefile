@@ -27,6 +27,7 @@ QUICK_TESTS = tests/mgsp_base tests/robot_executor tests/graph_builder \
 	tests/search_sim/embedded/test_simulation.py --ignore tests/graph_builder/kernels
 # These need ROS, and run in its environment.
 ROS_TESTS := $(wildcard tests/*/ros) tests/mgsp_bringup
+GAZEBO_TESTS = tests/search_sim/gazebo/test_gazebo.py
 WITHOUT_ROS = $(addprefix --ignore ,$(ROS_TESTS) tests/docs/installed)
 ROS_VENV_SOURCES := $(shell find ros2_ws/environment/stand_ins -type f) \
 	$(addprefix ros2_ws/environment/,complete_wheels.sh install.sh run.sh wheels.txt)
@@ -37,7 +38,14 @@ WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.
 # The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
-.PHONY: demo ros-demo test quick ubuntu-test kilted-test stack-test gazebo lint docs bench
+# The parts of `make test` run two at a time. Each prints its output when it has ended.
+ifeq ($(MAKECMDGOALS),test)
+MAKEFLAGS += --jobs=2 --output-sync=target
+unexport MAKEFLAGS
+endif
+
+.PHONY: demo ros-demo test plain-test gazebo-test ros-test quick ubuntu-test kilted-test \
+	stack-test gazebo lint docs bench
 
 demo: $(VENV)
 	mkdir -p out
@@ -51,13 +59,16 @@ ros-demo: $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
-# The install tests use the core that the plain tests leave idle. Their output follows afterwards.
-test: $(VENV) $(WORKSPACE) $(TEST_TOOLS) gazebo
-	env --default-signal=INT sh -c '$(TEST_INSTALL) ubuntu && $(TEST_INSTALL) kilted' \
-		> .venv/install-tests.log 2>&1 & installs=$$!; \
+test: plain-test ubuntu-test kilted-test gazebo-test ros-test
+
+plain-test: $(VENV) $(TEST_TOOLS)
+	$(BIN)/pytest $(WITHOUT_ROS) --ignore $(GAZEBO_TESTS)
+
+gazebo-test: $(VENV) gazebo
 	if [ -x $(GAZEBO) ]; then export MGSP_GAZEBO=$(abspath $(MGSP_GAZEBO)); fi; \
-	$(BIN)/pytest $(WITHOUT_ROS); status=$$?; \
-	wait $$installs || status=$$?; cat .venv/install-tests.log; exit $$status
+	$(BIN)/pytest $(GAZEBO_TESTS)
+
+ros-test: $(WORKSPACE)
 	$(IN_ROS) --workspace python -m pytest $(ROS_TESTS)
 
 quick: $(VENV)
@@ -110,7 +121,7 @@ $(TEST_TOOLS): | $(VENV)
 	touch $@
 
 # Ogre 2 renders without a screen through these libraries from apt.
-gazebo:
+gazebo: | $(TEST_TOOLS)
 ifneq ($(wildcard $(GAZEBO))$(shell command -v gz),)
 	@echo "Gazebo is installed."
 else ifeq ($(shell command -v micromamba),)

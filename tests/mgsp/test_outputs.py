@@ -132,7 +132,10 @@ def test_ctrl_c_keeps_the_best_so_far(arguments, stage, command):
         finally:
             process.kill()
     stored = json.loads(Path("a.json").read_text())
-    assert stored["coverage"] > 0.97 if stage else sum(map(len, stored["routes"])) == 25
+    if stage == "Routing":
+        assert sum(map(len, stored["routes"])) == 25
+    else:
+        assert stored["coverage"] > 0.97
 
 
 @pytest.mark.parametrize(
