@@ -61,6 +61,9 @@ ros-demo: $(WORKSPACE)
 
 test: plain-test ubuntu-test kilted-test gazebo-test ros-test
 
+# With this, all parts become ready at once, and the longest begins first.
+ubuntu-test kilted-test $(ROS_VENV): | $(if $(filter test,$(MAKECMDGOALS)),$(TEST_TOOLS))
+
 plain-test: $(VENV) $(TEST_TOOLS)
 	$(BIN)/pytest $(WITHOUT_ROS) --ignore $(GAZEBO_TESTS)
 
