@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from pathlib import Path
+
+file_being_read: ContextVar[str] = ContextVar("file_being_read", default="")
 
 
 class InputError(ValueError):
@@ -13,13 +16,19 @@ class InputError(ValueError):
 
 @contextmanager
 def naming_file(file: str | Path) -> Iterator[None]:
-    """Put the name of `file` before the message of any `InputError` that lacks it."""
+    """Put the name of `file` before the message of any `InputError` that lacks it.
+
+    Notices get that name too.
+    """
+    token = file_being_read.set(str(file))
     try:
         yield
     except InputError as error:
         if str(error).startswith((f"{file}:", f"{Path(file)}:")):
             raise
         raise InputError(f"{file}: {error}") from None
+    finally:
+        file_being_read.reset(token)
 
 
 def require_positive(name: str, value: float, *, infinite: bool = False) -> None:

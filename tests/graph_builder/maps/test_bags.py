@@ -93,8 +93,8 @@ def test_with_several_grids_one_must_be_named(tmp_path):
 @pytest.mark.parametrize(
     ("name", "storage"), [("run", "SQLITE3"), ("run", "MCAP"), ("run.bag", "MCAP")]
 )
-@pytest.mark.parametrize("kept", [0, 0.3, 0.7])
-def test_truncated_bag_is_refused_by_name(tmp_path, name, storage, kept):
+@pytest.mark.parametrize("kept", [0, 0.3])
+def test_bag_that_ends_before_its_first_map_is_refused_by_name(tmp_path, name, storage, kept):
     bag = write_bag(tmp_path / name, {"/map": growing_corridor()}, storage=storage)
     (file,) = bag.glob("run.*") if bag.is_dir() else [bag]
     file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
@@ -103,7 +103,7 @@ def test_truncated_bag_is_refused_by_name(tmp_path, name, storage, kept):
 
 
 def test_what_a_bag_lacks_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"without metadata\.yaml"):
+    with pytest.raises(InputError, match=r"a folder without a \.db3"):
         read_map(tmp_path)
     with pytest.raises(InputError, match="no OccupancyGrid"):
         read_map(write_bag(tmp_path / "empty", {}))

@@ -1,8 +1,9 @@
 """Reads recordings with no ROS installed: rosbag2 as sqlite3 or MCAP, and ROS 1 bags."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from graph_builder.maps.grid import Grid
 from mgsp_base.errors import InputError, naming_file
+from mgsp_base.notices import counted, notify
 from mgsp_base.pose import yaw_of
 
 GRID_TYPE = "nav_msgs/msg/OccupancyGrid"
-_SUFFIXES = (".bag", ".db3", ".mcap")
+_SUFFIXES = (".bag", ".db3", ".mcap", ".bag.active", ".db3.zstd", ".mcap.zstd")
 _METADATA = "metadata.yaml"
 
 
@@ -27,48 +29,76 @@ class Entry(NamedTuple):
 
 def is_bag(path: Path) -> bool:
     """Tell whether `path` is named like a bag, a bag's folder, or one of the files in that."""
-    return path.is_dir() or path.name == _METADATA or path.suffix.lower() in _SUFFIXES
+    return path.is_dir() or path.name == _METADATA or path.name.lower().endswith(_SUFFIXES)
 
 
 def entries(path: Path, wanted: Callable[[str, str], bool]) -> Iterator[Entry]:
     """Yield in order the messages whose topic and type, a standard one, are `wanted`."""
-    from rosbags.typesys import Stores, get_typestore
+    # This takes long to import, and most maps are not in bags.
+    from graph_builder.maps.formats.bag_storage import read_records, storage_files
 
-    # The bag's own definitions stay unread, since one that cannot be parsed would spoil them all.
-    is_ros1 = _is_ros1(path)
-    types = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST)
-    deserialize = types.deserialize_ros1 if is_ros1 else types.deserialize_cdr
-    with _opened(path) as reader:
-        connections = [it for it in reader.connections if wanted(it.topic, it.msgtype)]
-        for connection, stamp, raw in reader.messages(connections) if connections else ():
-            yield Entry(connection.topic, stamp / 1e9, deserialize(raw, connection.msgtype))
+    if not path.exists():
+        raise InputError("there is no such file; check the path")
+    files, unreadable = storage_files(path.parent if path.name == _METADATA else path), 0
+    for topic, kind, stamp, raw, is_ros1 in read_records(files, wanted):
+        try:
+            message = _deserializer(is_ros1)(raw, kind)
+        except Exception:  # The errors of rosbags depend on where the bytes stop making sense.
+            unreadable += 1
+        else:
+            yield Entry(topic, stamp / 1e9, message)
+    if unreadable:
+        notify(f"passing over {counted(unreadable, 'message')} that cannot be decoded")
 
 
 def map_entries(path: Path, topic: str | None = None) -> Iterator[Entry]:
-    """Yield the grids on `topic`, which may be left out if there is only one."""
-    with _opened(path) as reader:
-        topics = sorted(
-            {it.topic for it in reader.connections if it.msgtype == GRID_TYPE and it.msgcount}
-        )
-    chosen = [name for name in topics if topic is None or name.lstrip("/") == topic.lstrip("/")]
-    with naming_file(path):
-        if not topics:
-            raise InputError("it holds no OccupancyGrid; record the map's topic too")
-        if len(chosen) != 1:
-            cause = "it has several grids" if topic is None else f"it has no grid on {topic}"
-            raise InputError(f"{cause}; which is the map? Give the topic: {', '.join(topics)}")
-    yield from entries(path, lambda name, kind: name == chosen[0] and kind == GRID_TYPE)
+    """Yield the whole grids on `topic`, which may be left out if there is only one."""
+    chosen = _last_entry(path, topic).topic
+    yield from filter(_is_whole, entries(path, lambda *it: it == (chosen, GRID_TYPE)))
 
 
 def last_map(path: Path, topic: str | None = None) -> Grid:
-    """Return the last grid on `topic`."""
-    last = None
-    for entry in map_entries(path, topic):
-        last = entry.message
+    """Return the last whole grid on `topic`."""
+    return grid_of(_last_entry(path, topic).message)
+
+
+def _last_entry(path: Path, topic: str | None) -> Entry:
+    last: dict[str, Entry] = {}
+    later: Counter[str] = Counter()
     with naming_file(path):
-        if last is None:
-            raise InputError("its maps are missing, although its metadata counts some; reindex it")
-        return grid_of(last)
+        for entry in entries(path, lambda _, kind: kind == GRID_TYPE):
+            later[entry.topic] += 1
+            if _is_whole(entry):
+                last[entry.topic], later[entry.topic] = entry, 0
+        chosen = [name for name in later if _is_named(name, topic)]
+        if not later:
+            raise InputError("it holds no OccupancyGrid; record the map's topic too")
+        if len(chosen) != 1:
+            cause = "it has several grids" if topic is None else f"it has no grid on {topic}"
+            topics = ", ".join(sorted(later))
+            raise InputError(f"{cause}; which is the map? Give the topic: {topics}")
+        if chosen[0] not in last:
+            raise InputError(f"every grid on {chosen[0]} lacks some or all of its cells")
+        if count := later[chosen[0]]:
+            notify(f"passing over its last {counted(count, 'grid')}, with cells missing")
+    return last[chosen[0]]
+
+
+def _is_whole(entry: Entry) -> bool:
+    return 0 < len(entry.message.data) == entry.message.info.height * entry.message.info.width
+
+
+def _is_named(name: str, topic: str | None) -> bool:
+    return topic is None or name.lstrip("/") == topic.lstrip("/")
+
+
+@cache
+def _deserializer(is_ros1: bool) -> Callable[[bytes, str], Any]:
+    from rosbags.typesys import Stores, get_typestore
+
+    # The bag's own definitions stay unread, since one that cannot be parsed would spoil them all.
+    types = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST)
+    return types.deserialize_ros1 if is_ros1 else types.deserialize_cdr
 
 
 def grid_of(message: Any) -> Grid:
@@ -90,29 +120,3 @@ def grid_of(message: Any) -> Grid:
         cells, height = cells[::-1], info.height * resolution
         left, bottom = left + height * math.sin(yaw), bottom - height * math.cos(yaw)
     return Grid(cells, resolution, (left, bottom, yaw))
-
-
-def _is_ros1(path: Path) -> bool:
-    return path.suffix.lower() == ".bag" and not path.is_dir()
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    # This takes long to import, and most maps are not in bags.
-    from graph_builder.maps.formats.bag_storage import open_storage
-
-    with naming_file(path):
-        if not path.exists():
-            raise InputError("there is no such file; check the path")
-        if path.is_dir() and not (path / _METADATA).exists():
-            raise InputError(f"a folder without {_METADATA}; give a file in it, or a bag's folder")
-        source = path.parent if path.name == _METADATA else path
-        try:
-            with open_storage(source, is_ros1=_is_ros1(path)) as reader:
-                yield reader
-        except InputError:
-            raise
-        except Exception as error:  # Each storage and compression library has errors of its own.
-            raise InputError(
-                f"not a readable bag ({error!s:.200}); check that it is whole"
-            ) from None
