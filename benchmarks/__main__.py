@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAMES]... [--data FOLDER] [--quick] [--pictures FOLDER]`"""
+"""`python -m benchmarks [OPTIONS] [NAMES]...`"""
 
 import importlib
 import inspect
@@ -31,6 +31,13 @@ _NEED_PUBLIC_DATA = ("best_known", "optima", "paper_routing", "range_limits", "r
 _BENCHMARKS = _SELF_CONTAINED + _NEED_PUBLIC_DATA
 
 
+def _seeds(text: str) -> range:
+    first, _, count = text.partition(":")
+    if not (first.isdecimal() and count.isdecimal() and int(count)):
+        raise click.BadParameter(f"{text!r} is not FIRST:COUNT, such as 5000:200")
+    return range(int(first), int(first) + int(count))
+
+
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(_BENCHMARKS))
 @click.option(
@@ -39,6 +46,12 @@ _BENCHMARKS = _SELF_CONTAINED + _NEED_PUBLIC_DATA
     help="A folder of public maps and instances, to use in place of bundled and generated ones.",
 )
 @click.option("--quick", is_flag=True, help="Use fewer rows, seeds and seconds.")
+@click.option(
+    "--seeds",
+    metavar="FIRST:COUNT",
+    callback=lambda _, __, text: text and _seeds(text),
+    help="The seeds of `missions`. By default, 200 from a random one on.",
+)
 @click.option(
     "--pictures",
     type=click.Path(file_okay=False, path_type=Path),

@@ -1,5 +1,6 @@
 """Seeded missions with 2 to 8 robots and random faults"""
 
+import secrets
 import sys
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
@@ -15,8 +16,6 @@ from benchmarks.sites import BUNDLED, sites
 from graph_builder.kernels import core_count
 
 _MISSIONS, _QUICK_MISSIONS = 200, 20
-# Tests and debugging use the seeds below this one.
-_FIRST_SEED = 1000
 _OUTCOMES = ("found", "exhausted", "incomplete")
 
 
@@ -30,9 +29,10 @@ class _Result(NamedTuple):
     coverage: float
 
 
-def run(data: Path | None, *, quick: bool) -> None:
+def run(data: Path | None, *, quick: bool, seeds: range | None) -> None:
     """Print how the missions on each map ended, and any flaw with its seed."""
-    seeds = range(_FIRST_SEED, _FIRST_SEED + (_QUICK_MISSIONS if quick else _MISSIONS))
+    first = secrets.randbelow(10**9)
+    seeds = seeds or range(first, first + (_QUICK_MISSIONS if quick else _MISSIONS))
     with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
         results = list(pool.map(partial(_judge, data), seeds))
     by_map = defaultdict(list)
@@ -54,9 +54,10 @@ def run(data: Path | None, *, quick: bool) -> None:
             f"{min(result.separation for result in group):.2f}",
         )
     flaws = [f"seed {it.seed}: {', '.join(it.flaws)}" for it in results if it.flaws]
-    print_summary(f"Of {len(results)} missions, {len(flaws)} have a flaw. {'; '.join(flaws)}")
+    which = f"the {len(seeds)} missions from seed {seeds.start} on"
+    print_summary(f"Of {which}, {len(flaws)} have a flaw. {'; '.join(flaws)}")
     if load_referee(data) is None:
-        print_summary("There is no referee, so only deadlocks and contacts count as flaws.")
+        print_summary("There is no referee, so mgsp itself scores the true paths.")
 
 
 def _judge(data: Path | None, seed: int) -> _Result:
@@ -65,6 +66,8 @@ def _judge(data: Path | None, seed: int) -> _Result:
     trial = trials.carry_out(site, seed)
     if load_referee(data):
         trials.consult_referee(trial, data)
+    else:
+        trials.score_true_paths(trial)
     if trial.flaws:
         print(f"Seed {seed}: {', '.join(trial.flaws)}", file=sys.stderr, flush=True)
     return _Result(

@@ -1,5 +1,6 @@
 """Seeded missions with random faults, and their judgement by the referee and by plain geometry."""
 
+import cmath
 import math
 import random
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ import mgsp
 from benchmarks.referee import load_referee
 from benchmarks.sites import Site
 from graph_builder.graphs.configuration_space import ConfigurationSpace
-from search_sim.embedded.faults import HABITS
+from search_sim.embedded.faults import HABITS, PoseFault
 from search_sim.embedded.simulation import Simulation
 
 RADIUS = mgsp.Robot.radius
@@ -68,6 +69,16 @@ def carry_out(site: Site, seed: int) -> Trial:
         if trial.separation < 2 * RADIUS or _touches_an_obstacle(run, faults):
             trial.flaws.append("contact")
     return trial
+
+
+def score_true_paths(trial: Trial) -> None:
+    """Without the referee, check an `exhausted` against where the robots truly were."""
+    if (run := trial.run) is None or run.outcome.value != "exhausted":
+        return
+    robots, paths = [it.robot for it in run.plan.routes], [it[:, 1:3] for it in run.tracks.values()]
+    trial.coverage = mgsp.evaluate(run.plan.map, robots, paths, margin=run.plan.margin).coverage
+    if trial.coverage < run.plan.asked_coverage - COVERAGE_TOLERANCE:
+        trial.flaws.append("false exhausted")
 
 
 def least_separation(run: mgsp.Run) -> float:
@@ -144,11 +155,14 @@ def _faults(plan: mgsp.Plan, rng: random.Random) -> mgsp.Faults:
     """Return faults that spare one robot."""
     robots = [route.robot for route in plan.routes]
     struck: dict[str, dict[str, Any]] = {"fail": {}, "silent": {}, "stuck": {}, "slow": {}}
+    wrong_poses: dict[str, list[PoseFault]] = {"jumps": [], "drifts": []}
     for robot in rng.sample(robots, len(robots) - 1):
         start = rng.choice([0, *[rng.uniform(0, 2 * plan.expected_time)] * 7])
         span = start, start + rng.choice([rng.uniform(1, 60)] * 3 + [math.inf])
-        kind = rng.choice(["fail", "fail", "silent", "stuck", "slow", None, None])
-        if kind is not None:
+        kind = rng.choice(["fail", "fail", "silent", "stuck", "slow", "jumps", "drifts", None])
+        if kind in wrong_poses:
+            wrong_poses[kind].append(_wrong_pose(robot.name, kind, plan, rng))
+        elif kind is not None:
             struck[kind][robot.name] = {"fail": start, "slow": rng.uniform(0.15, 0.6)}.get(
                 kind, span
             )
@@ -156,6 +170,7 @@ def _faults(plan: mgsp.Plan, rng: random.Random) -> mgsp.Faults:
     obstacles = [(*rng.choice(driven), rng.uniform(0.15, 0.7)) for _ in range(rng.randint(0, 3))]
     return mgsp.Faults(
         **struck,
+        **wrong_poses,
         pose_noise=rng.choice([0, rng.uniform(0.02, 0.08)]),
         obstacles=[
             disc
@@ -164,6 +179,18 @@ def _faults(plan: mgsp.Plan, rng: random.Random) -> mgsp.Faults:
         ],
         habits=[habit for habit in HABITS if rng.random() < 0.35],
     )
+
+
+def _wrong_pose(name: str, kind: str, plan: mgsp.Plan, rng: random.Random) -> PoseFault:
+    """Return a fault that is over before the search can be, or no planner could know of it."""
+    until = rng.uniform(0.2, 1) * plan.time_to_90
+    if kind == "drifts":
+        start, metres = rng.uniform(0, 0.8) * until, rng.uniform(0.2, 1.5)
+    else:
+        seconds = rng.choice([rng.uniform(0.1, 3), rng.uniform(3, 40)])
+        start, metres = max(until - seconds, 0), rng.uniform(0.5, 10)
+    shift = cmath.rect(metres, rng.uniform(-math.pi, math.pi))
+    return name, start, until, shift.real, shift.imag
 
 
 def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:

@@ -25,6 +25,9 @@ MAP_ARGUMENTS = [
         ("bag_topic", "", "Which of a bag's grids is the map, if it has several"),
         ("resolution", "", "Metres a pixel, if the map is a bare image"),
         ("grey_is_unknown", "", "Whether a map's grey 205 is unknown, whatever its thresholds"),
+        ("unknown_grey", "", "Another grey, from 0 to 255, that stands for unknown space"),
+        ("free_threshold", "", "The occupancy from 0 to 1 up to which a cell is free"),
+        ("occupied_threshold", "", "The occupancy from 0 to 1 from which a cell is a wall"),
         ("keep_out", "keep_out_file", "A Nav2 keep-out mask, or polygons, to stay out of"),
         ("prior", "prior_file", "A grey image, or weighted polygons: where the object is likely"),
     )

@@ -23,6 +23,8 @@ FAULTS = [
     ("stuck", "NAME@FROM[:UNTIL] ...: robots that cannot move"),
     ("slow", "NAME@FRACTION ...: robots that make only this fraction of their speed"),
     ("obstacle", "X,Y,RADIUS ...: discs that are not on the map"),
+    ("jump", "NAME@FROM[:UNTIL]=DX,DY ...: robots whose pose is off by so much for a while"),
+    ("drift", "NAME@FROM:UNTIL=DX,DY ...: robots whose pose drifts so far, and is then corrected"),
     ("habit", f"Bad habits of Nav2: {', '.join(HABITS)} or all"),
 ]
 ARGUMENTS = [

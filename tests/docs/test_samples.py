@@ -37,7 +37,16 @@ def without_numbers(text):
     return re.sub(r" *\d[\d.]*", "#", text)
 
 
-@pytest.mark.parametrize("page", [it for it in PAGES if samples(it, "sh")], ids=name_of)
+@pytest.mark.parametrize(
+    "page",
+    [
+        # The releases' samples run the slow commands of that page too.
+        pytest.param(it, marks=[pytest.mark.long] * (it.name == "results.md"))
+        for it in PAGES
+        if samples(it, "sh")
+    ],
+    ids=name_of,
+)
 def test_the_commands_of_a_page_run_in_order(page, command):
     printed = ""
     for line in "".join(samples(page, "sh")).replace("\\\n", "").splitlines():

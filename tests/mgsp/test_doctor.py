@@ -138,7 +138,7 @@ def seen():
     ]
     robot = RobotObservation("/ant", "map", "base_link", "/ant/tf", pose=Transform(), skew=1.0)
     robot.frames, robot.states = ["base_link", "odom"], {"/ant/bt_navigator": "active"}
-    seen = Observation([Endpoint(*it, True, True) for it in publishers], robots=[robot])
+    seen = Observation([Endpoint(*it, True) for it in publishers], robots=[robot])
     seen.parameters = {"/ant/executor": {"use_sim_time": False}, "/planner": {"robots": ["ant"]}}
     return seen
 

@@ -139,6 +139,7 @@ def test_without_scripts_it_still_has_routes_and_figures(plan, show, tmp_path):
     assert f"{plan.expected_time:.1f}" in page.inner_text("dl")
 
 
+@pytest.mark.long
 def test_a_search_that_is_over_at_once_has_a_page_too(show, tmp_path):
     plan = mgsp.plan_search(room(2, 2), [mgsp.Robot(name="r", start=(1, 1))])
     mgsp.write_report(mgsp.simulate(plan, (1, 1.5)), tmp_path / "page.html", compare=True)

@@ -44,7 +44,9 @@ class Bench:
     ):
         self.navigator = navigator or ScriptedNavigator(reply)
         self.goals = self.navigator.goals
-        self.executor = Executor(self.navigator, ExecutorSettings(**settings))
+        # The tests put the robot down where they need it.
+        settings = ExecutorSettings(**settings, largest_correction=100)
+        self.executor = Executor(self.navigator, settings)
         self.mark, self.lost, self.revision, self.now = mark, False, 1, -2
         self.executor.follow(RouteCommand(1, ROUTE, turns, bends))
         self.be_at(0, 0, seconds=2)

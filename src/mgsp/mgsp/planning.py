@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 
 from graph_builder.maps.map import Map
 from mgsp_base.progress_callback import OnProgress, ignore_progress
+from mgsp_planner.model.jumps import earlier_paths
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import Settings
-from mgsp_planner.model.trajectory import as_path
 from mgsp_planner.search.planning import plan_problem
 
 
@@ -27,6 +27,6 @@ def plan_search(
     `seen` holds paths that have been searched already, in vain. They are credited with the
     shortest range and the narrowest view in the team.
     """
-    paths = tuple(as_path(path)[:, :2] for path in seen)
+    paths = tuple(earlier_paths(seen, robots))
     problem = SearchProblem(map, tuple(robots), settings or Settings(), seen=paths)
     return plan_problem(problem, on_progress)

@@ -15,6 +15,10 @@ MOST_CROSSINGS = 20_000
 # Metres from one end of a map to the other, and from its frame's origin, which admits UTM.
 MOST_SPAN, MOST_COORDINATE = 20_000, 10**8
 MOST_ROBOTS, MOST_ROUTES = 256, 10_000
+# Metres. A robot that is further from any drivable place is not on a bad cell, but off the map.
+FURTHEST_START_MOVE = 1.0
+# Metres that a pose may move beyond what the robot drove, and seconds that a longer jump must last.
+LARGEST_CORRECTION, JUMP_MUST_LAST = 0.3, 3.0
 
 
 def require_at_most(what: str, amount: float, most: int, mend: str) -> None:

@@ -31,13 +31,14 @@ class RouteCommand(NamedTuple):
     """A line to drive, from where the robot is. One without `waypoints` stops it at once.
 
     It replaces any command of a lower `revision`. `bends` holds the numbers of the waypoints that
-    only lead round a wall, as navigation would by itself.
+    only lead round a wall, as navigation would by itself. `speed` is the robot's nominal one.
     """
 
     revision: int
     waypoints: list[Point]
     turns: tuple[Turn, ...] = ()
     bends: tuple[int, ...] = ()
+    speed: float = 0.0
 
 
 class Reservation(NamedTuple):
@@ -68,6 +69,10 @@ class ProgressReport(NamedTuple):
     `goal` is where it was last sent. `trail` is where it has been while nobody was listening.
     `pose_error` is how many metres its localisation says that it may be off, if it says.
     `arrival_distance` is how near to a waypoint counts as being there.
+
+    While the pose `is_in_doubt`, the robot stands, and reports the last one that was trusted. So
+    many `jumps` of the pose have lasted, and the latest shifted it by `last_jump`. If the object
+    was reported while the planner may not have heard, that was `sighting_age` seconds ago.
     """
 
     serial: int
@@ -80,6 +85,10 @@ class ProgressReport(NamedTuple):
     trail: tuple[Pose, ...] = ()
     pose_error: float = 0.0
     arrival_distance: float = 0.0
+    is_in_doubt: bool = False
+    jumps: int = 0
+    last_jump: Pose = Pose(0.0, 0.0)
+    sighting_age: float | None = None
 
     @property
     def pose(self) -> Pose:

@@ -5,12 +5,13 @@ import math
 from dataclasses import dataclass
 
 from mgsp_base.polyline import Polyline
-from mgsp_base.pose import Point, Pose
+from mgsp_base.pose import Point, Pose, top_speed
 from mgsp_base.protocol import Activity, ProgressReport, Reservation, RouteCommand, require_turns
 from mgsp_base.stopwatch import Stopwatch
 from robot_executor.lookahead import Lookahead
 from robot_executor.navigator import GoalState, Navigator
 from robot_executor.planner_link import PlannerLink
+from robot_executor.pose_gate import Fix, PoseGate
 from robot_executor.settings import ExecutorSettings
 from robot_executor.stopping import StoppingNavigator
 from robot_executor.turning import Turning
@@ -47,6 +48,7 @@ class Executor:
         self._settings = settings
         self._stopwatch = Stopwatch()
         self._link = PlannerLink(settings.planner_timeout)
+        self._gate, self._speed = PoseGate(settings.largest_correction), 0.0
         self._pending: RouteCommand | None = None
         self._reservation: Reservation | None = None
         self._aim: Point = (0.0, 0.0)
@@ -65,7 +67,7 @@ class Executor:
             if not all(map(math.isfinite, waypoint)):
                 raise ValueError(f"a waypoint is {waypoint}; give finite coordinates")
         require_turns(command.turns, len(command.waypoints))
-        self._pending = command
+        self._pending, self._speed = command, command.speed
         if not command.waypoints:
             self._start_route(command)
             self._navigator.stop()
@@ -80,16 +82,33 @@ class Executor:
         if self._activity is Activity.DRIVING:
             self._rest(Activity.WAITING)
 
+    def note_sighting(self, clock: float) -> None:
+        """Pass on that the object was reported, however long the planner takes to hear it."""
+        self._link.note_sighting(self._stopwatch.read(clock))
+
     def update(
-        self, clock: float, position: Point, yaw: float = 0.0, pose_error: float = 0.0
+        self,
+        clock: float,
+        position: Point,
+        yaw: float = 0.0,
+        pose_error: float = 0.0,
+        *,
+        odometry: Pose | None = None,
+        stamp: float = 0.0,
     ) -> ProgressReport:
         """Act on where the robot is, and report it. Call this several times a second."""
-        now = self._stopwatch.read(clock)
+        now, gate, jumps = self._stopwatch.read(clock), self._gate, self._gate.jumps
+        pose = gate.check(now, Fix(Pose(*position, yaw), odometry, stamp), top_speed(self._speed))
+        position, yaw = pose[:2], pose.yaw
+        if gate.jumps > jumps:
+            self._link.forget_trail()
         self._apply_reservation(now)
-        if self._activity in (Activity.DRIVING, Activity.WAITING):
+        if gate.is_in_doubt:
+            self.halt()
+        elif self._activity in (Activity.DRIVING, Activity.WAITING):
             self._drive(now, position, yaw)
         self._navigator.update(now)
-        serial, trail = self._link.next_report(now, Pose(*position, yaw))
+        serial, trail = self._link.next_report(now, pose)
         goal = self._path.at(self._goal.mark) if self._goal else position
         return ProgressReport(
             serial,
@@ -102,6 +121,10 @@ class Executor:
             trail,
             pose_error,
             self._settings.arrival_distance,
+            gate.is_in_doubt,
+            gate.jumps,
+            gate.last_jump,
+            self._link.sighting_age(now),
         )
 
     def _start_route(self, command: RouteCommand) -> None:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from mgsp_base.limits import LARGEST_CORRECTION
+
 POLICIES = ("stop", "finish")
 
 
@@ -28,6 +30,8 @@ class ExecutorSettings:
     planner_timeout: float = 2.0
     # What the robot then does: `stop`, or `finish` its route without reservations.
     on_planner_loss: str = "stop"
+    # Metres by which localisation may correct the pose within a second. More is a jump.
+    largest_correction: float = LARGEST_CORRECTION
 
     def __post_init__(self) -> None:
         numbers = dict(vars(self))

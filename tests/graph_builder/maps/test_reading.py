@@ -121,7 +121,7 @@ def test_grey_that_reads_as_free_brings_a_warning_with_its_mend(tmp_path, caplog
     assert read_map(file, grey_is_unknown=True).free.area == 1
     assert not caplog.text
     assert read_map(file).free.area == 2
-    assert re.search("grey 205.*free_thresh of 0.25.*--grey-is-unknown", caplog.text)
+    assert re.search("grey 205.*thresholds make them free.*--grey-is-unknown", caplog.text)
 
 
 def test_a_bare_image_needs_only_its_resolution(tmp_path):

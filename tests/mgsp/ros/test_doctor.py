@@ -84,7 +84,6 @@ def test_each_fault_is_named_under_its_robot(probe, start, corridor, doctor):
     assert status == 1
     for heading, words in [
         ("The team", "FAULT Map /probe does not latch /map"),
-        ("The team", "FAULT Detector /probe publishes /object_found as best effort"),
         ("The team", "FAULT Detector /probe publishes /ant/object_found, but"),
         ("Robot /ant", "FAULT TF /ant/tf has no frame chassis, only base_link, map, odom."),
         ("Robot /bee", "follow /clock, but use_sim_time is off for /bee/executor"),
@@ -94,6 +93,7 @@ def test_each_fault_is_named_under_its_robot(probe, start, corridor, doctor):
         ("Robot /dog", "FAULT Nav2 Nobody serves /dog/navigate_to_pose"),
     ]:
         assert words in said[heading]
+    assert "publishes /object_found" not in said["The team"]
 
 
 def test_named_robot_on_the_shared_tf_with_a_late_clock(probe, corridor, doctor):

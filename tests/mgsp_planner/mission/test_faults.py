@@ -142,6 +142,7 @@ def test_pause_holds_every_robot_until_the_search_is_resumed():
     assert [metres(run, name, 20.2, 60) for name in "abc"] == [0, 0, 0]
 
 
+@pytest.mark.long
 def test_a_seed_fixes_a_run():
     faults = Faults(fail={"a": 10}, pose_noise=0.05, habits=HABITS)
     first, again, other = (simulate(plan(), faults=faults, seed=seed) for seed in (1, 1, 2))
@@ -149,12 +150,14 @@ def test_a_seed_fixes_a_run():
     assert first.time != other.time
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_seeded_mission_on_a_bundled_map_has_no_flaw(seed):
     trial = trials.carry_out(sites.BUNDLED[seed % 3], 1000 + seed)
     assert trial.flaws == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 3, 5, 8, 25, 140, 145])
 def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
     chosen = sites.BUNDLED + sites.sites(data)

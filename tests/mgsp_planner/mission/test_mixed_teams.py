@@ -82,6 +82,7 @@ def test_robots_that_share_a_start_all_park_there_within_their_limits():
         assert math.dist(driven(run, name)[-1], (2, 4)) < 2
 
 
+@pytest.mark.long
 def test_detours_do_not_take_a_robot_beyond_its_limit():
     robot = replace(PLAIN, range_limit=15)
     (route,) = plan(robot).routes
@@ -104,6 +105,7 @@ def test_a_blocked_checkpoint_is_named_and_does_not_hold_up_the_end():
     assert "courier has not got to checkpoint 2" in map(str, run.events)
 
 
+@pytest.mark.long
 def test_a_wide_robot_stays_out_of_the_room_that_a_dead_small_one_was_to_search():
     small = Robot(name="small", start=(7, 2), radius=0.1, sensor_range=2)
     wide = Robot(name="wide", start=(7, 6), radius=0.35, speed=1.0, sensor_range=2)
@@ -127,6 +129,7 @@ def test_a_restart_forgets_neither_the_metres_driven_nor_the_checkpoints_passed(
     assert length_of(driven(simulation.run(), "courier")) <= 50
 
 
+@pytest.mark.long
 def test_a_robot_is_not_sent_to_make_way_beyond_its_range():
     passer = replace(PLAIN, start=(2, 0.5), sensor_range=1)
     tired = replace(passer, name="tired", start=(6, 0.5), range_limit=1)
@@ -136,6 +139,7 @@ def test_a_robot_is_not_sent_to_make_way_beyond_its_range():
     assert not [event for event in run.events if "out of range" in event.text]
 
 
+@pytest.mark.long
 def test_a_small_robot_passes_a_wide_dead_one_where_only_it_fits():
     small, wide = (
         replace(PLAIN, start=(2, 1), radius=0.1),

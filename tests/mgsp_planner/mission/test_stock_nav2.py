@@ -42,6 +42,7 @@ def test_only_a_robot_that_may_take_any_gap_is_wedged_beside_a_desk(min_passage,
     assert (run.tracks["r"][-1, 1] < 5) == is_lost
 
 
+@pytest.mark.long
 def test_three_robots_search_the_office_and_keep_well_apart():
     search = planned(mgsp.read_map(ROOT / "maps" / "office.yaml"), (1, 1), (2, 1), (3, 1))
     run = mgsp.simulate(search, faults=replace(STOCK, pose_noise=0.05))
@@ -50,6 +51,7 @@ def test_three_robots_search_the_office_and_keep_well_apart():
     assert trials.least_separation(run) > 0.44 + 0.1
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("whole_routes")
 @pytest.mark.parametrize("seed", range(4))
 def test_robot_that_swerves_toward_its_neighbour_as_they_set_off_is_stopped(seed, monkeypatch):
@@ -118,6 +120,6 @@ def test_robots_whose_localisation_is_unsure_keep_further_apart(monkeypatch):
     search = planned(room(20, 3), (1, 1.5), (2.5, 1.5), checkpoints=[(19, 1.5)])
     sure = trials.least_separation(mgsp.simulate(search))
     update = Executor.update
-    monkeypatch.setattr(Executor, "update", lambda *it: update(*it, pose_error=0.2))
+    monkeypatch.setattr(Executor, "update", lambda *it, **more: update(*it, pose_error=0.2, **more))
     unsure = trials.least_separation(mgsp.simulate(search))
     assert sure < 0.44 + MissionSettings.gap + 0.3 < unsure

@@ -58,6 +58,7 @@ def test_jam_is_resolved(jam, faults):
     assert_all_arrive_apart(map, stops, faults)
 
 
+@pytest.mark.long
 @settings(max_examples=6)
 @given(st.integers(3, 6), seeds)
 def test_random_errands_through_one_door_all_end(count, seed):

@@ -23,6 +23,7 @@ def assert_searched(probe, team, goal):
     assert max(xs) > 26.7
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "order", [DEPENDANTS_FIRST[::-1], ["ant", "simulator", "planner", "bee", "graph_builder"]]
 )
@@ -33,6 +34,7 @@ def test_nodes_start_in_any_order_with_all_of_nav2s_habits(probe, team, order):
     assert_searched(probe, team, probe.send_goal(Search, "search"))
 
 
+@pytest.mark.long
 def test_killed_planner_resumes_by_itself_with_little_lost(probe, team):
     team.start()
     probe.command("start")
@@ -50,6 +52,7 @@ def test_killed_planner_resumes_by_itself_with_little_lost(probe, team):
     assert_searched(probe, team, probe.send_goal(Search, "search"))
 
 
+@pytest.mark.long
 def test_killed_executor_loses_its_route_and_gets_work_when_it_is_back(probe, team):
     team.start()
     goal = team.set_off()
@@ -60,6 +63,7 @@ def test_killed_executor_loses_its_route_and_gets_work_when_it_is_back(probe, te
     assert_searched(probe, team, goal)
 
 
+@pytest.mark.long
 def test_robot_that_joins_late_gets_work(probe, team):
     team.start(["ant", "graph_builder", "simulator"], starts="15,1 1,1")
     team.start_node("planner", muster=0, autostart=True)
@@ -69,6 +73,7 @@ def test_robot_that_joins_late_gets_work(probe, team):
     assert team.reports[1][-1].pose.position.x > 2
 
 
+@pytest.mark.long
 def test_grown_map_is_taken_up_without_forgetting(probe, team):
     def corridor_from(west):
         grid = OccupancyGrid(data=([-1] * west + [0] * (30 - west)) * 2)
@@ -92,6 +97,7 @@ def test_grown_map_is_taken_up_without_forgetting(probe, team):
     assert_searched(probe, team, goal)
 
 
+@pytest.mark.long
 def test_search_goes_on_after_the_link_to_a_robot_is_cut(corridor):
     isolated = ["unshare", "--net", "--map-root-user"]
     if not all(map(shutil.which, ["ip", "unshare", "nsenter"])):

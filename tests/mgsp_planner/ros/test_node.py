@@ -35,6 +35,7 @@ def test_finding_the_object_stops_every_robot_and_they_can_be_sent_home(probe, t
     assert team.resting_places() == pytest.approx([15, 15], abs=1.5)
 
 
+@pytest.mark.long
 def test_cancelled_search_stops_and_the_next_one_runs_to_the_end(probe, team):
     team.start()
     goal = team.set_off()
@@ -80,6 +81,7 @@ def test_operator_starts_pauses_and_resumes_and_sees_it_all(probe, team):
     assert names >= {"/planner", "/planner: ant", "/graph_builder", "/bee/executor", "/simulator"}
 
 
+@pytest.mark.long
 def test_interrupted_planner_stops_the_robots_and_comes_back_paused(probe, team):
     team.start()
     team.set_off()
@@ -99,6 +101,7 @@ def test_a_camera_that_cannot_drive_turns_and_finds_the_object_behind_it(probe, 
     assert team.reports[0][-1].pose.position.x == pytest.approx(16, abs=0.011)
 
 
+@pytest.mark.long
 def test_mixed_team_passes_its_checkpoint_and_keeps_its_limit(probe, team):
     team.traits = {
         "radius": [0.15, 0.3],

@@ -19,6 +19,7 @@ from tests.support.bags import growing_corridor, write_bag
 from tests.support.ros.team import ROBOTS
 
 
+@pytest.mark.long
 def test_recorded_search_scores_as_it_went(probe, start, team, tmp_path):
     recorder = start("mgsp_planner", "recorder", bag=str(tmp_path / "bag"), robots=ROBOTS)
     team.start(time_scale=5)
@@ -97,6 +98,7 @@ def test_replayed_map_keeps_its_whole_orientation(probe, start, tmp_path):
     assert (turn.x, turn.y, turn.z, turn.w) == (0.1, 0.7, -0.1, 0.7)
 
 
+@pytest.mark.long
 def test_planner_follows_a_replayed_map_that_grows(probe, start, team, tmp_path):
     write_bag(tmp_path / "bag", {"/slam": growing_corridor()}, period=15)
     maps = probe.listen(OccupancyGrid, "map", LATCHED)

@@ -39,7 +39,7 @@ def test_spellings_give_the_same_cost(cost, spelling):
     [
         ("0\n1,250\n2\n", "line 2 .* thousands"),
         ("0,5\n1.250\n2\n", "line 2 .* thousands"),
-        ("1;0\n2;1\n3;2\n", "one weight"),
+        ("1;0\n1;1\n3;2\n", "one weight"),
         ("O\n1\n2\n", "line 1 has 'O'"),
     ],
 )

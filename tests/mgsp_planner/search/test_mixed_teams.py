@@ -100,6 +100,7 @@ def test_checkpoints_are_passed_although_nothing_is_left_to_see():
     assert route.length == pytest.approx(1.5 * math.sqrt(2))
 
 
+@pytest.mark.long
 @settings(max_examples=12)
 @given(cluttered_maps(), seeds, st.sampled_from(["auto", "greedy"]))
 def test_every_route_keeps_its_robots_limits(map, seed, method):

@@ -28,6 +28,7 @@ def two_rooms(random=None):
     return cells
 
 
+@pytest.mark.long
 @settings(max_examples=5)
 @given(seeds)
 def test_noise_hardly_changes_a_plan_and_no_path_touches_a_cell_that_is_not_free(seed):
@@ -61,6 +62,7 @@ def test_a_slanted_tunnel_in_a_vast_bounding_box_has_its_closed_form():
     assert plan.expected_time == pytest.approx(1000 / 2 / 0.5, rel=0.03)
 
 
+@pytest.mark.long
 def test_every_public_map_plans_with_no_start_given(data):
     files = [*data.glob("maps/*/*.yaml"), *data.glob("polygons/*.txt")]
     assert files

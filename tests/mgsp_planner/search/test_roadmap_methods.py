@@ -112,6 +112,7 @@ def test_the_nearer_end_comes_first_unless_turning_round_takes_too_long(turn_rat
     assert side * (route.waypoints[0, 0] - 15) > 5
 
 
+@pytest.mark.long
 @settings(max_examples=10)
 @given(cluttered_maps(), st.floats(0, 0.35), st.floats(0, 0.3), st.floats(1, 6), st.integers(1, 3))
 def test_every_plan_is_clear_of_the_walls_and_sees_enough(map, radius, margin, reach, robots):

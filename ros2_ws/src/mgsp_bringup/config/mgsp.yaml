@@ -8,6 +8,9 @@ graph_builder:
     bag_topic: ""
     resolution: 0.0
     grey_is_unknown: false
+    unknown_grey: auto
+    free_threshold: auto
+    occupied_threshold: auto
     keep_out_file: ""
     prior_file: ""
 
@@ -50,6 +53,8 @@ executor:
     patience: 15.0
     planner_timeout: 2.0
     on_planner_loss: stop
+    largest_correction: 0.3
+    detector_topic: auto
 
 recorder:
   ros__parameters:

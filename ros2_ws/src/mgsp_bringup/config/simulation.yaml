@@ -23,3 +23,5 @@ simulator:
     slow: ""
     obstacle: ""
     habit: ""
+    jump: ""
+    drift: ""

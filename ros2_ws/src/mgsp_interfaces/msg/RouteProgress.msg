@@ -16,3 +16,8 @@ geometry_msgs/Point goal     # Where navigation was last sent.
 geometry_msgs/Pose[] trail   # Where the robot has been while the planner did not hear it.
 float64 pose_error           # Metres by which localisation says that `pose` may be off; or 0.
 float64 arrival_distance     # This near to a waypoint, the robot counts as being there.
+bool is_in_doubt             # The pose has jumped. The robot stands, and `pose` is from before that.
+uint32 jumps                 # How many jumps have lasted, and so been accepted.
+geometry_msgs/Pose last_jump # By how much the latest of those shifted and turned the pose.
+geometry_msgs/PointStamped[<=1] sighting  # What came on object_found, until the planner has heard it.
+float64 sighting_age         # Seconds since that came.

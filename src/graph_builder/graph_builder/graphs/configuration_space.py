@@ -13,10 +13,12 @@ from graph_builder.geometry.sampling import scatter, scatter_by
 from graph_builder.geometry.shortest_paths import CornerGraph
 from graph_builder.geometry.visibility import as_points, first_seen
 from graph_builder.geometry.walls import leg_is_clear
+from graph_builder.graphs.default_start import default_start
 from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.map import Map
 from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import InputError, require_not_negative, require_positive
+from mgsp_base.pose import Point, point_text
 
 # Inflation draws a quarter circle with this many chords, and stretches one by up to a half to fit
 # an odd angle. Inflating a little further keeps the middle of even that chord a radius away.
@@ -28,12 +30,20 @@ _AREA_SAMPLES = 20_000
 _NEAREST_PARTS, _EPSILON = 5, 1e-3
 
 
+class StartError(InputError):
+    """A robot cannot be at its start. `nearest` is the nearest place where it can."""
+
+    def __init__(self, problem: str, nearest: Point) -> None:
+        super().__init__(f"the start {problem}; try {nearest[0]:.2f},{nearest[1]:.2f}")
+        self.problem, self.nearest = problem, nearest
+
+
 class ConfigurationSpace:
     """The part of a map that discs of one `radius` reach from `starts`.
 
     `drivable` is the polygon of the places where a disc's centre can get to, and `cut_off` of
-    those where it would fit but cannot get to. With no `starts`, the roomiest place of the
-    largest drivable part is the one start. A `forgiving` space takes starts that are too near a
+    those where it would fit but cannot get to. With no `starts`, the one start is
+    the roomiest place inside the building. A `forgiving` space takes starts that are too near a
     wall, as measured ones may be.
 
     Navigation needs more room than the disc. `passable` is the part of `drivable` that is reached
@@ -63,7 +73,7 @@ class ConfigurationSpace:
                 "or check the map's scale"
             )
         if starts is None:
-            starts = as_points(_roomiest_place(max(parts, key=lambda part: part.area)))
+            starts = as_points(default_start(map, parts, self.clearance))
         self.starts = as_points([start[:2] for start in starts])
         reached = np.zeros(len(parts), dtype=bool)
         reached[[self._part_holding(start, parts, forgiving) for start in self.starts]] = True
@@ -203,8 +213,8 @@ class ConfigurationSpace:
             return int(gaps.argmin())
         nearest = parts[gaps.argmin()]
         roomy = nearest.buffer(-0.02)
-        x, y = _nearest_within(nearest if roomy.is_empty else roomy, start)
-        raise InputError(f"the start {start[0]:g},{start[1]:g} {cause}; try {x:.2f},{y:.2f}")
+        x, y = _nearest_within(nearest if roomy.is_empty else roomy, start).tolist()
+        raise StartError(f"{point_text(start)} {cause}", (round(x, 2), round(y, 2)))
 
 
 # Spaces of one map, each with the range of the sensor that is driven through it.
@@ -277,13 +287,6 @@ def _shrunk(part: shapely.Polygon, distance: float) -> shapely.Geometry:
     border, *holes = shapely.polygons(shapely.get_rings(part))
     grown = shapely.union_all(shapely.buffer(holes, distance, quad_segs=_CHORDS))
     return shapely.buffer(border, -distance, quad_segs=_CHORDS) - grown
-
-
-def _roomiest_place(region: shapely.Geometry) -> Floats:
-    inside = scatter(region, 500, np.random.default_rng(0)).round(2)
-    inside = inside[shapely.contains_xy(region, *inside.T)]
-    places = np.vstack([inside, region.representative_point().coords])
-    return places[shapely.distance(region.boundary, shapely.points(places)).argmax()]
 
 
 def _nearest_within(region: shapely.Geometry, point: Floats) -> Floats:

@@ -14,6 +14,7 @@ from mgsp_base.errors import InputError, require_positive
 from mgsp_base.limits import MOST_COORDINATE, MOST_PIXELS, MOST_VERTICES, require_at_most
 
 _FINEST, _COARSEST = 1e-4, 1e4
+_MOST_ROUGH_CORNERS = MOST_VERTICES // 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +37,7 @@ class Grid:
 
     def outline(self, chosen: Flags) -> shapely.Geometry:
         """Return the union of the `chosen` cells."""
-        change = np.diff(np.pad(chosen, 1).view(np.int8), axis=1)
-        corners = int(np.count_nonzero(change[1:] != change[:-1]))
+        change, corners = _steps_and_corners(chosen)
         require_at_most("corners", corners, MOST_VERTICES, "remove noise, or give a coarser map")
         row, left = np.nonzero(change[1:] == 1)
         right = np.nonzero(change[1:] == -1)[1]
@@ -53,6 +53,14 @@ class Grid:
             union, lambda xy: (xy * self.resolution @ self._turn + self.origin[:2]).round(9)
         )
 
+    def rough_outline(self, chosen: Flags) -> shapely.Geometry:
+        """Return the same or, if it has too many corners, that of larger cells which cover them."""
+        if _steps_and_corners(chosen)[1] <= _MOST_ROUGH_CORNERS:
+            return self.outline(chosen)
+        even = np.pad(chosen, [(0, size % 2) for size in chosen.shape])
+        coarse = np.asarray(even.reshape(len(even) // 2, 2, -1, 2).any(axis=(1, 3)))
+        return Grid(coarse, 2 * self.resolution, self.origin).rough_outline(coarse)
+
     def values_at(self, points: Floats) -> NDArray[Any]:
         """Return the value of the cell under each point, and 0 off the grid."""
         cell = np.floor((points - self.origin[:2]) @ self._turn.T / self.resolution)
@@ -63,3 +71,9 @@ class Grid:
     def _turn(self) -> Floats:
         cos, sin = math.cos(self.origin[2]), math.sin(self.origin[2])
         return np.array([[cos, sin], [-sin, cos]])
+
+
+def _steps_and_corners(chosen: Flags) -> tuple[NDArray[np.int8], int]:
+    """Return 1 where a row enters the `chosen` cells and -1 where it leaves, and their corners."""
+    steps = np.asarray(np.diff(np.pad(chosen, 1).view(np.int8), axis=1), dtype=np.int8)
+    return steps, int(np.count_nonzero(steps[1:] != steps[:-1]))

@@ -1,6 +1,8 @@
 """Valid shapely polygons from rings, however they were drawn."""
 
+import math
 import reprlib
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +14,8 @@ from graph_builder.kernels import Floats
 from graph_builder.maps.tangled_rings import require_untangled
 from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_COORDINATE, MOST_VERTICES, require_at_most
+from mgsp_base.notices import notify
+from mgsp_base.pose import point_text
 
 # Metres. No robot searches a map this small, and as degrees it is some 25 km.
 _WIDEST_IN_DEGREES = 0.25
@@ -31,11 +35,31 @@ def polygons_with_holes(polygons: Sequence[Sequence[Any]]) -> list[shapely.Geome
     require_at_most("vertices", count, MOST_VERTICES, "simplify the polygons")
     checked = [[_points(ring) for ring in rings] for rings in polygons]
     require_untangled([ring for rings in checked for ring in rings])
-    areas = []
+    areas, odd = [], defaultdict(list)
     for rings in checked:
-        border, *holes = (polygons_of(shapely.Polygon(np.vstack([it, it[:1]]))) for it in rings)
+        drawn = [shapely.Polygon(np.vstack([it, it[:1]])) for it in rings]
+        border, *holes = mended = [polygons_of(it) for it in drawn]
+        for points, ring, area in zip(rings, drawn, mended, strict=True):
+            if area.is_empty:
+                odd["has no area, and is passed over"].append(points[0])
+            elif not math.isclose(ring.area, area.area, rel_tol=1e-6):
+                odd["crosses itself, and its loops count as drawn"].append(points[0])
+            elif area is not border and not area.intersects(border):
+                odd["is a hole outside its border, and changes nothing"].append(points[0])
         areas.append(border.difference(shapely.union_all(holes)) if holes else border)
+    for what, (first, *others) in odd.items():
+        notify(
+            f"the ring at {point_text(first)} {what}{f', like {len(others)} more' * bool(others)}"
+        )
     return areas
+
+
+def lines_through(lines: Sequence[Any]) -> list[shapely.Geometry]:
+    """Return each list of points as a line."""
+    require_at_most("vertices", sum(map(len, lines)), MOST_VERTICES // 4, "simplify the lines")
+    checked = [_points(line, least=2) for line in lines]
+    require_untangled([np.vstack([it, it[-2:0:-1]]) for it in checked])
+    return [shapely.LineString(points) for points in checked]
 
 
 def refuse_degrees(area: shapely.Geometry) -> None:
@@ -49,14 +73,15 @@ def refuse_degrees(area: shapely.Geometry) -> None:
         )
 
 
-def _points(ring: ArrayLike) -> Floats:
+def _points(ring: ArrayLike, least: int = 3) -> Floats:
     try:
         points = np.asarray(ring, dtype=float)
     except (TypeError, ValueError, OverflowError):
         points = np.empty(0)
-    if points.ndim != 2 or len(points) < 3 or points.shape[1] < 2:
+    if points.ndim != 2 or len(points) < least or points.shape[1] < 2:
         shown = " ".join(reprlib.repr(ring).split())
-        raise InputError(f"{shown:.60} is not a ring; give three or more x, y points")
+        kind, count = ("ring", "three") if least == 3 else ("line", "two")
+        raise InputError(f"{shown:.60} is not a {kind}; give {count} or more x, y points")
     points = points[:, :2]
     if not (sane := np.abs(points) < MOST_COORDINATE).all():
         raise InputError(f"a ring has the coordinate {points[~sane][0]}; give metres")

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from graph_builder.kernels import Floats
-from graph_builder.maps.formats.geojson import features_of
+from graph_builder.maps.formats.geojson import drawing_of
 from graph_builder.maps.grid import Grid
 from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import InputError, require_not_negative
@@ -50,7 +50,9 @@ class Prior(ABC):
                 )
             except (OverflowError, KeyError, TypeError, ValueError) as error:
                 raise InputError(f"the prior's grid is damaged ({error})") from None
-        features = features_of(stored)
+        drawing = drawing_of(stored)
+        drawing.notify_of_all_but_polygons()
+        features = list(zip(drawing.polygons, drawing.properties, strict=True))
         if not features or any("weight" not in properties for _, properties in features):
             raise InputError("a prior needs polygons, each in a feature with the property 'weight'")
         areas = [(area, parse_number("a weight", it["weight"])) for area, it in features]

@@ -1,27 +1,32 @@
 """Opens a map, its keep-out zones and its prior, in any supported kind of file."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import shapely
 
+from graph_builder.geometry.sampling import scatter
+from graph_builder.maps.drawing import Drawing
 from graph_builder.maps.formats import images, map_server
 from graph_builder.maps.formats.bags import is_bag, last_map
-from graph_builder.maps.formats.geojson import area_of
+from graph_builder.maps.formats.geojson import area_of, drawing_of
+from graph_builder.maps.formats.grey_notices import SAVERS_GREY
+from graph_builder.maps.formats.map_server import GreyRules
 from graph_builder.maps.formats.polygon_text import parse_polygon_text
 from graph_builder.maps.formats.wkt import is_wkt, parse_wkt
 from graph_builder.maps.grid import Grid
 from graph_builder.maps.map import Map
-from graph_builder.maps.occupancy import free_area, lethal_area
-from graph_builder.maps.polygons import refuse_degrees
+from graph_builder.maps.occupancy import Thresholds, lethal_area, map_of
+from graph_builder.maps.polygons import polygons_of, refuse_degrees
 from graph_builder.maps.prior import Prior
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.text import read_json, read_text
+from mgsp_base.notices import notify
 
 _YAML, _JSON, _TEXT = (".yaml", ".yml"), (".geojson", ".json"), (".txt", ".wkt")
-_log = logging.getLogger("mgsp")
+MAP_KINDS = "a Nav2 .yaml, an image, a .geojson, a .wkt, a polygon .txt or a bag"
+_PRIOR_SAMPLES = 20_000
 
 
 def read_map(
@@ -32,34 +37,51 @@ def read_map(
     topic: str | None = None,
     resolution: float | None = None,
     grey_is_unknown: bool = False,
+    free_threshold: float | None = None,
+    occupied_threshold: float | None = None,
+    unknown_grey: int | None = None,
 ) -> Map:
     """Read a Nav2 map (`.yaml`), a bare image, GeoJSON, WKT, polygon text (`.txt`) or a bag.
 
     A bare image needs its `resolution`, in metres a pixel. Of a bag, the last map on `topic` is
-    read; with only one grid topic, none need be named. `grey_is_unknown` keeps a Nav2 map's grey
-    205 from reading as free. `keep_out` names a mask or polygons. `prior` names a grey image, the
-    YAML file that places one, or GeoJSON with weights.
+    read; with only one grid topic, none need be named. `keep_out` names a mask or polygons. `prior`
+    names a grey image, the YAML file that places one, or GeoJSON with weights.
+
+    The thresholds are occupancies from 0 to 1, as in Nav2, and replace the file's own. Pixels of
+    the `unknown_grey` are unknown whatever those say, and with `grey_is_unknown` so are those of
+    205.
     """
     path = Path(file).expanduser()
-    content: Grid | shapely.Geometry
-    is_image = path.suffix.lower() in images.SUFFIXES
+    suffix, grid = path.suffix.lower(), None
     with naming_file(path):
+        thresholds = Thresholds(free_threshold, occupied_threshold)
+        rules = GreyRules(thresholds, _unknown_greys(unknown_grey, grey_is_unknown))
         if topic is not None and not is_bag(path):
             raise InputError(f"not a bag, so it has no topic {topic}; leave the topic out")
-        if resolution is not None and not is_image:
+        if resolution is not None and suffix not in images.SUFFIXES:
             raise InputError("not a bare image, so it has its own scale; leave the resolution out")
         if is_bag(path):
-            content = last_map(path, topic)
-        elif not is_image:
-            content = _read_area(path, grey_is_unknown=grey_is_unknown)
+            map = map_of(grid := last_map(path, topic), thresholds)
+        elif suffix in _YAML:
+            map = map_of(grid := map_server.read_occupancy(path, rules))
+        elif suffix not in images.SUFFIXES:
+            map = Map(_read_drawing(path).free_space())
+            refuse_degrees(map.free)
         elif resolution is None:
             raise InputError("a bare image has no scale; give its YAML file, or --resolution")
         else:
-            content = Grid(map_server.read_bare_occupancy(path), resolution, (0, 0, 0))
-        grid = content if isinstance(content, Grid) else None
-        map = Map(free_area(grid) if grid else content)
-        if not grid:
-            refuse_degrees(map.free)
+            grid = Grid(map_server.read_bare_occupancy(path, rules), resolution, (0, 0, 0))
+            map = map_of(grid)
+        if map.has_open_edge:
+            notify(
+                "its free space runs along the edge of the image, as the paper round a drawing "
+                "does. Robots that can get there search it too; to prevent that, close the doors "
+                "with keep-out zones"
+            )
+        if rules.unknown and (grid is None or is_bag(path)):
+            notify("it is no image, so taking a grey for unknown changes nothing")
+        if thresholds.are_given and grid is None:
+            notify("it has no cells, so the thresholds change nothing")
     return with_layers(map, grid, keep_out=keep_out, prior=prior)
 
 
@@ -70,37 +92,60 @@ def with_layers(
     if keep_out is not None:
         with naming_file(keep_out):
             map = replace(map, keep_out=_read_keep_out(Path(keep_out).expanduser(), grid))
-            if not map.keep_out.intersects(map.free):
+            if map.keep_out.is_empty:
+                notify("it has no zone, and so changes nothing; paint the zones black")
+            elif not polygons_of(map.keep_out & map.free).area:
                 refuse_degrees(map.keep_out)
-                _log.warning("%s: none of its zones lies on the map's free space.", keep_out)
+                notify("none of its zones lies on the map's free space")
     if prior is not None:
         with naming_file(prior):
             map = replace(map, prior=_read_prior(Path(prior).expanduser(), map, grid))
+            notify_of_prior(map)
     return map
 
 
-def _read_area(file: Path, *, grey_is_unknown: bool | None = None) -> Grid | shapely.Geometry:
+def notify_of_prior(map: Map) -> None:
+    """Warn if the map's prior changes nothing, or takes free space out of the search."""
+    assert map.prior is not None
+    weights = map.prior.weights_at(scatter(map.free, _PRIOR_SAMPLES, np.random.default_rng(0)))
+    if weights.any() and (ruled_out := np.mean(weights == 0)):
+        notify(
+            f"the prior is 0 on {ruled_out * map.free.area:.1f} m² of the free space, so that is "
+            "not searched, and no coverage counts it. To have it searched last, give it a small "
+            "weight"
+        )
+    elif weights.any() and np.ptp(weights) == 0:
+        notify(
+            "the prior is the same on nearly all the free space, and so changes little or nothing"
+        )
+
+
+def _unknown_greys(grey: float | None, savers_too: bool) -> tuple[int, ...]:
+    if grey is not None and grey not in range(256):
+        raise InputError(f"the unknown grey is {grey!r:.40}; give a whole number from 0 to 255")
+    greys = {int(it) for it in (grey, SAVERS_GREY if savers_too else None) if it is not None}
+    return tuple(sorted(greys))
+
+
+def _read_drawing(file: Path) -> Drawing:
     suffix = file.suffix.lower()
-    if suffix in _YAML:
-        return map_server.read_occupancy(file, grey_is_unknown=grey_is_unknown)
     if suffix in _JSON:
-        return area_of(read_json(file))
+        return drawing_of(read_json(file))
     if suffix in _TEXT:
         text = read_text(file)
-        return parse_wkt(text) if suffix == ".wkt" or is_wkt(text) else parse_polygon_text(text)
+        is_well_known = suffix == ".wkt" or is_wkt(text)
+        return parse_wkt(text) if is_well_known else Drawing([parse_polygon_text(text)])
     if not file.exists():
         raise InputError("there is no such file; check the path")
-    raise InputError(
-        "not a kind of map that mgsp reads; give a Nav2 .yaml, an image, a .geojson, a .wkt, a "
-        "polygon .txt or a bag"
-    )
+    raise InputError(f"not a kind of map that mgsp reads; give {MAP_KINDS}")
 
 
 def _read_keep_out(file: Path, map_grid: Grid | None) -> shapely.Geometry:
     if file.suffix.lower() in images.SUFFIXES:
         return lethal_area(_laid_on(map_grid, map_server.read_bare_occupancy(file)))
-    mask = _read_area(file)
-    return lethal_area(mask) if isinstance(mask, Grid) else mask
+    if file.suffix.lower() in _YAML:
+        return lethal_area(map_server.read_occupancy(file))
+    return _read_drawing(file).zones()
 
 
 def _read_prior(file: Path, map: Map, map_grid: Grid | None) -> Prior:
@@ -109,7 +154,7 @@ def _read_prior(file: Path, map: Map, map_grid: Grid | None) -> Prior:
         prior = Prior.from_json(stored)
         if stored.get("type") != "Grid" and not (area := area_of(stored)).intersects(map.free):
             refuse_degrees(area)
-            _log.warning("%s: none of its polygons lies on the map's free space.", file)
+            notify("none of its polygons lies on the map's free space")
         return prior
     if file.suffix.lower() in _YAML:
         grid = map_server.read_darkness(file)

@@ -1,6 +1,7 @@
 """The `graph_builder` node: from the current map to a team's search graph."""
 
 import hashlib
+import math
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,21 +16,24 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from std_msgs.msg import String
 
 from graph_builder.geometry.visibility import visibility
-from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.configuration_space import ConfigurationSpace, StartError
 from graph_builder.graphs.mesh_graph import build_mesh_graph
 from graph_builder.graphs.roadmap import build_roadmap
 from graph_builder.graphs.team_roadmap import build_team_roadmap
-from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.maps.formats.bags import grid_of
 from graph_builder.maps.map import Map
-from graph_builder.maps.occupancy import free_area
-from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
+from graph_builder.maps.occupancy import map_of
+from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options, thresholds_of
 from graph_builder.maps.prior import Prior
-from graph_builder.maps.reading import read_map, with_layers
+from graph_builder.maps.reading import notify_of_prior, read_map, with_layers
 from graph_builder.ros.messages import from_scout_messages, to_graph_message
-from mgsp_base.errors import InputError
+from mgsp_base.errors import InputError, naming_file
+from mgsp_base.limits import FURTHEST_START_MOVE
+from mgsp_base.pose import Point
 from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
+from mgsp_base.ros.subscriptions import subscribe_to_any, why_unheard
 
 _FILES = ("map_file", "keep_out_file", "prior_file")
 _EDITION_PERIOD = 0.5
@@ -46,10 +50,10 @@ class GraphBuilderNode(AsyncNode):
         self._digests: dict[str, bytes] = {}
         self._announced = ""
         self._editions = self.create_publisher(String, "map_edition", LATCHED)
-        self.create_subscription(OccupancyGrid, "map", lambda it: self._keep("map", it), LATCHED)
-        self.create_subscription(
-            OccupancyGrid, "prior", lambda it: self._keep("prior", it), LATCHED
-        )
+        for topic in ("map", "prior"):
+            subscribe_to_any(
+                self, OccupancyGrid, topic, partial(self._keep, topic), 1, latched=True
+            )
         self.create_wall_timer(_EDITION_PERIOD, self._announce)
         # In a group of their own, requests wait for each other and hold up nothing else.
         requests = MutuallyExclusiveCallbackGroup()
@@ -57,13 +61,19 @@ class GraphBuilderNode(AsyncNode):
         self.get_ready(_warm_up)
 
     def diagnose(self) -> dict[str, Finding]:
-        """Say whether there is a map."""
-        lack = self._lack()
-        return {"": Finding(DiagnosticStatus.ERROR, lack)} if lack else super().diagnose()
+        """Say whether there is a map, and whether a prior goes unheard."""
+        if lack := self._lack():
+            return {"": Finding(DiagnosticStatus.ERROR, lack)}
+        has_prior = self.parameter("prior_file") or "prior" in self._grids
+        if not has_prior and (why := why_unheard(self, OccupancyGrid, "prior")):
+            return {"": Finding(DiagnosticStatus.WARN, f"no prior has come: {why}")}
+        return super().diagnose()
 
     def _lack(self) -> str:
         if self.parameter("map_file") or "map" in self._grids:
             return ""
+        if why := why_unheard(self, OccupancyGrid, "map"):
+            return f"no map has come: {why}"
         topic = self.resolve_topic_name("map")
         return f"no map has come on {topic}; publish one, latched, or set map_file"
 
@@ -122,11 +132,15 @@ def _load(
         map = read_map(file, keep_out=keep_out, prior=prior, **reading_options(reading.get))
     else:
         grid = grid_of(grids["map"])
-        map = with_layers(Map(free_area(grid)), grid, keep_out=keep_out, prior=prior)
+        with naming_file("the map's topic"):
+            map = map_of(grid, thresholds_of(reading.get))
+        map = with_layers(map, grid, keep_out=keep_out, prior=prior)
     if prior or "prior" not in grids:
         return map
     grid = grid_of(grids["prior"])
-    return replace(map, prior=Prior.from_grid(grid.cells.clip(0), grid.resolution, grid.origin))
+    map = replace(map, prior=Prior.from_grid(grid.cells.clip(0), grid.resolution, grid.origin))
+    notify_of_prior(map)
+    return map
 
 
 def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
@@ -134,12 +148,7 @@ def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
     starts = [geometry.start for geometry in geometries]
     if not (starts and np.isfinite(starts).all()):
         raise InputError(f"the starts are {starts}; give one or more scouts at finite points")
-    # A measured pose may lie nearer to a wall than the robot can be.
-    measured = TeamSpace(map, geometries, forgiving=True)
-    for number, geometry in enumerate(geometries):
-        x, y = measured.space_of(number).nearest_drivable(geometry.start).tolist()
-        geometries[number] = geometry._replace(start=(x, y))
-    team_space = TeamSpace(map, geometries)
+    team_space = TeamSpace(map, _on_the_floor(map, geometries))
     if request.kind == SearchGraph.MESH:
         if len(team_space.sensor_spaces) > 1:
             raise InputError("the scouts differ, and a mesh is for one kind; ask for a roadmap")
@@ -147,6 +156,30 @@ def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
     if request.kind == SearchGraph.ROADMAP:
         return to_graph_message(build_team_roadmap(team_space, request.margin), team_space)
     raise InputError(f"the kind is {request.kind}; give 0 for a roadmap or 1 for a mesh")
+
+
+def _on_the_floor(map: Map, geometries: list[RobotGeometry]) -> list[RobotGeometry]:
+    """Move measured starts that are not drivable. One that is far off gets another's start."""
+    starts: list[Point | None] = []
+    refusals = []
+    for start, radius, *_ in geometries:
+        try:
+            space = ConfigurationSpace(map, radius, [start], forgiving=True)
+            x, y = space.nearest_drivable(start).tolist()
+            starts.append((x, y))
+        except StartError as error:
+            refusals.append(error)
+            is_near = math.dist(error.nearest, start) <= FURTHEST_START_MOVE
+            starts.append(error.nearest if is_near else None)
+    if not any(starts):
+        raise refusals[0]
+    moved = []
+    for geometry, own in zip(geometries, starts, strict=True):
+        other = next(filter(None, starts))
+        space = ConfigurationSpace(map, geometry.radius, [own or other], forgiving=True)
+        x, y = space.nearest_drivable(own or other).tolist()
+        moved.append(geometry._replace(start=(x, y)))
+    return moved
 
 
 def _warm_up() -> None:

@@ -18,8 +18,8 @@ from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
 from graph_builder.maps.reading import read_map
 from graph_builder.ros.rviz_view import fitted
 from mgsp_base.errors import InputError
-from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode
+from mgsp_base.ros.subscriptions import subscribe_to_any
 
 _PARAMETERS = {
     "config": "",
@@ -56,7 +56,7 @@ class ViewerNode(AsyncNode):
             frame = str(self.parameter("map_frame"))
             return read_map(file, **reading_options(self.parameter)), frame
         grids: list[OccupancyGrid] = []
-        self.create_subscription(OccupancyGrid, "map", grids.append, LATCHED)
+        subscribe_to_any(self, OccupancyGrid, "map", grids.append, 1, latched=True)
         deadline = time.monotonic() + float(self.parameter("timeout"))
         while not grids:
             if time.monotonic() > deadline:

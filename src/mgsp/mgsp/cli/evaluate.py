@@ -48,7 +48,7 @@ def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: 
     content, layers = read_paths(file), {name: options.pop(name) for name in MAP_OPTIONS}
     if map_file is not None:
         map = read_map(map_file, **layers)
-    elif content.map is not None and not any(layers.values()):
+    elif content.map is not None and all(it is None or it is False for it in layers.values()):
         map = content.map
     else:
         raise InputError(f"{file}: these paths or options need a map file; give --map")
@@ -64,6 +64,8 @@ def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: 
             seen=content.seen,
             margin=content.margin,
         )
+    if content.coverage is not None and map is content.map and not changes:
+        score = score.with_coverage(content.coverage)
     if output:
         write_document(output, "score", 1, score.figures())
     click.echo(describe(score))

@@ -6,13 +6,15 @@ from typing import Any
 import click
 import shapely
 
+from graph_builder.graphs.areas import areas_of
 from graph_builder.graphs.mesh_graph import Mesh, build_mesh
 from graph_builder.graphs.team_space import TeamSpace
 from mgsp.cli.problem_options import CommandWithStarts, geometry_options, scenario_of
-from mgsp.cli.terminal import output_option, say_written
+from mgsp.cli.terminal import cause_lines, left_out_lines, output_option, say_written
 from mgsp_base.errors import InputError, naming_file
-from mgsp_planner.model.narrow_gaps import narrow_gap_notice
+from mgsp_base.pose import point_text
 from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.search.starts import with_drivable_starts
 
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
@@ -27,10 +29,10 @@ def inspect(picture: Path, **options: Any) -> None:
     scenario = scenario_of(options)
     with naming_file(options["file"]):
         problem = SearchProblem(scenario.map, tuple(scenario.robots), scenario.settings)
-        team_space = problem.team_space()
+        team_space = with_drivable_starts(problem).team_space()
         click.echo(_describe(team_space))
-        if notice := narrow_gap_notice(team_space):
-            click.echo(f"Narrow gaps    {notice}.")
+        for line in (*left_out_lines(areas_of(team_space)), *cause_lines(team_space)):
+            click.echo(line)
     mesh = _mesh_of(team_space, scenario.settings.triangle_area)
     from mgsp.pictures.inspection import draw_inspection
 
@@ -42,7 +44,7 @@ def _describe(team_space: TeamSpace) -> str:
     free, spaces = team_space.map.free, [space for space, _ in team_space.sensor_spaces]
     left, bottom, right, top = free.bounds
     reachable = shapely.union_all([space.passable for space in spaces])
-    starts = dict.fromkeys(f"{x:.10g},{y:.10g}" for (x, y), *_ in team_space.geometries)
+    starts = dict.fromkeys(point_text(it.start) for it in team_space.geometries)
     return (
         f"Free           {free.area:.1f} m², in x {left:.2f} to {right:.2f} and y {bottom:.2f} to "
         f"{top:.2f}\n"

@@ -11,9 +11,9 @@ import mgsp
 from graph_builder.kernels import Floats
 from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
-from mgsp.cli.terminal import FILE, describe, output_option, progress_bar, say_written
+from mgsp.cli.terminal import FILE, cause_lines, describe, output_option, progress_bar, say_written
 from mgsp_base.errors import InputError
-from mgsp_planner.model.narrow_gaps import narrow_gap_notice
+from mgsp_base.pose import point_text
 from mgsp_planner.model.plan import Plan, Route
 from mgsp_planner.model.scenario import Scenario
 
@@ -78,11 +78,7 @@ def _summary(plan: Plan) -> str:
         limited = any(math.isfinite(route.robot.range_limit) for route in plan.routes)
         who = "Within their range limits, the robots" if limited else "The roadmap's nodes"
         lines.append(f"{who} cannot see the {plan.asked_coverage:.1%} asked for.")
-    hidden = plan.out_of_reach_area
-    if hidden > 0.005 * plan.searchable_area:
-        lines.append(f"Out of reach   {hidden:.1f} m² of free space, which no robot can get to see")
-    if notice := narrow_gap_notice(plan.team_space()):
-        lines.append(f"Narrow gaps    {notice}.")
+    lines += cause_lines(plan.team_space())
     nearly = plan.curve[plan.curve[:, 1] >= 0.95, 0].min(initial=math.inf)
     if plan.method != "paper" and plan.makespan > max(_LONG_TAIL * nearly, _LONG_SEARCH):
         lines.append(
@@ -95,7 +91,7 @@ def _describe(route: Route) -> str:
     robot, stops = route.robot, len({turn.waypoint for turn in route.turns})
     limit = f" of {robot.range_limit:g}" * math.isfinite(robot.range_limit)
     return (
-        f"  {robot.name} from {robot.start.x:g},{robot.start.y:g}"
+        f"  {robot.name} from {point_text(robot.start)}"
         f"{' and back' * robot.return_to_start}: {len(route.waypoints)} waypoints, "
         f"{f'{stops} turns to look, ' * bool(stops)}{route.length:.1f}{limit} m, "
         f"{route.duration:.1f} s"

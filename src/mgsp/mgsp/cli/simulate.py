@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from mgsp.cli.terminal import FILE, output_option, progress_bar, say_written
+from mgsp.cli.terminal import FILE, left_out_lines, output_option, progress_bar, say_written
 from mgsp_base.errors import InputError
+from mgsp_base.pose import point_text
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import parse_numbers
@@ -39,6 +40,10 @@ def _fault_option(name: str, form: str, description: str) -> Any:
     "--obstacle",
     "X,Y,RADIUS",
     "A disc that is not on the map. It stops robots, and is too low to hide anything.",
+)
+@_fault_option("--jump", "NAME@FROM[:UNTIL]=DX,DY", "The robot's pose is off by so many metres.")
+@_fault_option(
+    "--drift", "NAME@FROM:UNTIL=DX,DY", "The pose drifts off by so much, and is then corrected."
 )
 @_fault_option("--habit", "NAME", f"A bad habit of Nav2: {', '.join(HABITS)} or all.")
 @click.option(
@@ -75,9 +80,13 @@ def _summary(run: Run) -> str:
         f"Time           {run.time:.1f} s",
         f"Coverage       {run.coverage:.1%}",
     ]
-    if run.outcome is Outcome.INCOMPLETE:
+    lines += left_out_lines(run.plan.areas)
+    if run.object_at and (where := run.why_object_is_hidden()):
+        lines.append(f"Object         at {point_text(run.object_at)}, which {where}")
+    if run.outcome is Outcome.INCOMPLETE and run.unseen:
         places = [
-            f"{fraction:.2%} at {x:.1f},{y:.1f}" for x, y, fraction in run.unseen[:_SHOWN_PLACES]
+            f"{fraction:.2%} at {point_text((x, y))}"
+            for x, y, fraction in run.unseen[:_SHOWN_PLACES]
         ]
         lines.append(f"Unseen         {', '.join(places)}")
     if run.min_separation is not None:

@@ -9,7 +9,7 @@ import click
 from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.plan import plan_scenario
 from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
-from mgsp.cli.terminal import output_option, say_written, tabulated
+from mgsp.cli.terminal import left_out_lines, output_option, say_written, tabulated
 from mgsp_base.files.documents import write_document
 from mgsp_planner.model.score import Score
 
@@ -49,7 +49,7 @@ def team_size(output: Path | None, picture: Path, **options: Any) -> None:
             if stop_early.is_set() and scores:
                 break
             scores.append(plan)
-        click.echo(_table(scores))
+        click.echo("\n".join([_table(scores), *left_out_lines(scores[-1].areas)]))
         if output:
             teams = [{"robots": size} | it.figures() for size, it in enumerate(scores, 1)]
             write_document(output, "team-sizes", 1, {"teams": teams})

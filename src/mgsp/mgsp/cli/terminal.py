@@ -13,6 +13,8 @@ from mgsp.pictures.formats import picture_format
 from mgsp_base.progress_callback import OnProgress, Progress
 
 if TYPE_CHECKING:
+    from graph_builder.graphs.areas import Areas
+    from graph_builder.graphs.team_space import TeamSpace
     from mgsp_planner.model.score import Score
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -35,6 +37,26 @@ MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
     ),
     "grey_is_unknown": click.option(
         "--grey-is-unknown", is_flag=True, help="Never read a Nav2 map's grey 205 as free."
+    ),
+    "unknown_grey": click.option(
+        "--unknown-grey",
+        type=int,
+        metavar="GREY",
+        help="Another grey of the map's image, from 0 to 255, that stands for unknown space.",
+    ),
+    "free_threshold": click.option(
+        "--free-threshold",
+        type=float,
+        metavar="P",
+        help="The occupancy from 0 to 1 up to which a cell is free.  "
+        "[default: the map's free_thresh, or 0.25 for a bag]",
+    ),
+    "occupied_threshold": click.option(
+        "--occupied-threshold",
+        type=float,
+        metavar="P",
+        help="The occupancy from which a cell is a wall, and not unknown.  "
+        "[default: the map's occupied_thresh, or 0.65]",
     ),
 }
 
@@ -85,13 +107,30 @@ def describe(score: "Score") -> str:
         f"{percent}% " + ("never" if time is None else f"by {time:.1f} s")
         for percent, time in times.items()
     ]
-    return (
+    figures = (
         f"Expected time  {score.expected_time:.1f} s\n"
         f"Seen           {', '.join(reached)}\n"
         f"Coverage       {score.coverage:.1%} on {score.searchable_area:.1f} m², "
         f"leaving {1 - score.coverage:.1%} unseen\n"
         f"Makespan       {score.makespan:.1f} s"
     )
+    return "\n".join([figures, *left_out_lines(score.areas)])
+
+
+def left_out_lines(areas: "Areas") -> list[str]:
+    """Return a line for each kind of area that a coverage does not count."""
+    from mgsp_planner.model.left_out import left_out
+
+    return [f"{title:15}{text}" for title, text in left_out(areas).items()]
+
+
+def cause_lines(team_space: "TeamSpace") -> list[str]:
+    """Return lines that say why the robots cannot get to a part of the map."""
+    from mgsp_planner.model.left_out import cut_off_parts
+    from mgsp_planner.model.narrow_gaps import narrow_gap_notice
+
+    lines = [f"Cut off        {text}." for text in cut_off_parts(team_space)]
+    return lines + [f"Narrow gaps    {it}." for it in [narrow_gap_notice(team_space)] if it]
 
 
 @contextmanager

@@ -77,10 +77,11 @@ def _why_unheard(seen: Observation) -> tuple[str, str]:
         return f"Nobody publishes a map on {topic}.", advice
     if not grids:
         return f"{topic} carries {publishers[0].type}.", f"Name a topic of {GRID}."
-    if not any(it.is_latched and it.is_reliable for it in grids):
+    if not any(it.is_latched for it in grids):
         return (
-            f"{grids[0].node} does not latch {topic}, so the graph builder never gets it.",
-            "Publish it as reliable and transient local.",
+            f"{grids[0].node} does not latch {topic}, so a graph builder that starts later misses "
+            "it.",
+            "Publish it as transient local.",
         )
     return (
         f"No map has come from {grids[0].node} on {topic}.",

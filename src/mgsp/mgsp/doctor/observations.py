@@ -31,7 +31,6 @@ class Endpoint(NamedTuple):
     topic: str
     type: str
     node: str
-    is_reliable: bool
     is_latched: bool
 
 

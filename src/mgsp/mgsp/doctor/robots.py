@@ -53,11 +53,6 @@ def _why_no_pose(robot: RobotObservation, seen: Observation) -> tuple[str, str]:
         for usual in {"/tf", robot.name_of("tf")} & set(seen.topics_of(TRANSFORMS)):
             advice = f"If its transforms are those on {usual}, give the executor tf_topic:={usual}."
         return f"Nobody publishes {topic}.", advice
-    if not any(it.is_reliable for it in publishers):
-        return (
-            f"{topic} is best effort, which TF's listeners do not get.",
-            "Publish it as reliable.",
-        )
     if not robot.frames:
         return f"Nothing comes on {topic}.", "Check the robot's drivers, and the network."
     frames = ", ".join(robot.frames[:_MOST_FRAMES_SHOWN])

@@ -52,9 +52,6 @@ def _check_detector(seen: Observation) -> list[Finding]:
             advice = f"Publish on {topic}, with the leading slash, or remap it."
         elif it.type != POINT:
             message, advice = f"{it.node} publishes {it.type} on {topic}.", f"Publish {POINT}."
-        elif not it.is_reliable:
-            message = f"{it.node} publishes {topic} as best effort, so the planner never gets it."
-            advice = "Publish it as reliable, which is the default."
         else:
             continue
         problems.append(Finding(Level.FAULT, "Detector", message, advice))

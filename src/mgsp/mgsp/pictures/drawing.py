@@ -19,7 +19,7 @@ from graph_builder.maps.map import Map
 from graph_builder.maps.polygons import polygons_of
 from graph_builder.maps.prior import Prior
 from mgsp.pictures.formats import picture_format
-from mgsp.pictures.palette import WALL
+from mgsp.pictures.palette import UNKNOWN, WALL
 from mgsp_base.files.documents import write_atomically
 
 _LIKELY = (0.94, 0.89, 0.26)
@@ -36,9 +36,10 @@ def map_figure(map: Map) -> tuple[Figure, Axes]:
 
 
 def plot_map(axes: Axes, map: Map) -> None:
-    """Draw walls, free space and keep-out zones, on axes in metres."""
+    """Draw walls, free and unknown space, and keep-out zones, on axes in metres."""
     axes.set_facecolor(WALL)
     fill(axes, map.free, facecolor="white", zorder=0.5)
+    fill(axes, map.unknown, facecolor=UNKNOWN, zorder=1.65, gid="unknown")
     zones = polygons_of(map.keep_out & map.free)
     fill(axes, zones, facecolor="none", edgecolor=WALL, hatch="////", zorder=1.7, gid="keep out")
     left, bottom, right, top = map.free.bounds

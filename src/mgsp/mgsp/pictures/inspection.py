@@ -53,7 +53,7 @@ def _plot_spaces(axes: Axes, team_space: TeamSpace) -> None:
     axes.fill([], [], color=SEEN, gid="searchable from there")
     axes.fill([], [], color=CUT_OFF, gid="free, not searchable")
     walls = map.free.envelope.buffer(2 * raster.size) - map.free
-    drawing.fill(axes, walls, facecolor=WALL, zorder=1.6, gid="occupied or unknown")
+    drawing.fill(axes, walls, facecolor=WALL, zorder=1.6, gid="occupied")
     axes.set(title="Where robots can drive and see", axisbelow=False)
     axes.grid(color="black", alpha=0.25, linewidth=0.5)
 

@@ -32,11 +32,10 @@ class Playback:
     @cached_property
     def score(self) -> Score:
         """The figures of the trajectories."""
-        return (
-            score_trajectories(self._team_space, self._sensor_trajectories, self._earlier)
-            if self.run
-            else self.plan
-        )
+        if self.run is None:
+            return self.plan
+        score = score_trajectories(self._team_space, self._sensor_trajectories, self._earlier)
+        return score.with_coverage(self.run.coverage)
 
     @cached_property
     def seen_at(self) -> Floats:

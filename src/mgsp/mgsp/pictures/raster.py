@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from graph_builder.graphs.areas import is_searchable
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Flags, Floats
 
@@ -43,9 +44,4 @@ class Raster:
 
     def searchable(self) -> Flags:
         """Tell for each cell whether some robot can get to see it."""
-        sensor_spaces = self._team_space.sensor_spaces
-        return self.of(
-            lambda points: np.any(
-                [it.overlooks(points, reach) for it, reach in sensor_spaces], axis=0
-            )
-        )
+        return self.of(lambda points: is_searchable(self._team_space, points))

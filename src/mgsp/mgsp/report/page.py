@@ -17,6 +17,7 @@ from mgsp.results.reading import Result
 from mgsp_base.files.documents import write_atomically
 from mgsp_base.files.packing import packed
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
+from mgsp_planner.model.left_out import cut_off_parts, left_out
 from mgsp_planner.model.trajectory import length_of
 
 _FOLDER = Path(__file__).parent
@@ -60,6 +61,9 @@ def write_report(
         sheet=sheet,
         palette=palette,
         keep_out=polygons_of(plan.map.keep_out & plan.map.free),
+        left_out=left_out(plan.areas),
+        cut_off=cut_off_parts(plan.team_space()),
+        hidden_object=playback.run and playback.run.why_object_is_hidden(),
         robots=_robots(playback),
         places=places[: len(_LETTERS)],
         further_places=len(places) > len(_LETTERS),

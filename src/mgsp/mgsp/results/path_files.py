@@ -13,6 +13,7 @@ from mgsp.results.recordings import read_recording
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.tables import read_table
 from mgsp_base.files.text import read_json
+from mgsp_base.notices import counted, notify, notify_of_case_twins
 from mgsp_base.protocol import Turn
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import Robot
@@ -25,7 +26,8 @@ class PathFile:
     """Each robot's path, as `evaluate` takes it, and what the file says of them.
 
     A plan's paths have `turns`. `seen` holds the paths of an earlier search. Driven paths may come
-    with their `planned_time` and `planned_curve`. `margin` is the one that the plan kept.
+    with their `planned_time` and `planned_curve`. `margin` is the one that the plan kept, and
+    `coverage` that of a run.
     """
 
     paths: list[Floats]
@@ -36,6 +38,7 @@ class PathFile:
     turns: Sequence[Sequence[Turn]] = ()
     planned_curve: Floats | None = None
     margin: float = 0.0
+    coverage: float | None = None
 
     def all_searched(self) -> list[Floats]:
         """Return the paths, after those of any search that they continued."""
@@ -56,15 +59,23 @@ def read_paths(file: Path) -> PathFile:
         if isinstance(result, Run):
             paths = [trajectory[:, [1, 2, 0, 3]] for trajectory in result.tracks.values()]
             time, curve = result.plan.expected_time, result.plan.curve
-            return replace(_of_plan(paths, result.plan), planned_time=time, planned_curve=curve)
+            return replace(
+                _of_plan(paths, result.plan),
+                planned_time=time,
+                planned_curve=curve,
+                coverage=result.coverage,
+            )
         if result is not None:
             paths = [route.path for route in result.routes]
             return replace(_of_plan(paths, result), turns=[route.turns for route in result.routes])
         try:
-            # Only in a run is a point's third number known to be a time.
-            return PathFile([as_path(robot["path"])[:, :2] for robot in document["robots"]])
+            paths = [as_path(robot["path"]) for robot in document["robots"]]
         except (KeyError, TypeError):
             raise InputError("it holds no robots with paths; give a plan, a run or CSV") from None
+        # Only in a run is a point's third number known to be a time.
+        if any(path.shape[1] > 2 for path in paths):
+            notify("passing over all but x and y of each point; to give times, use CSV")
+        return PathFile([path[:, :2] for path in paths])
 
 
 def _of_plan(paths: list[Floats], plan: Plan) -> PathFile:
@@ -81,4 +92,9 @@ def _read_csv(file: Path) -> list[Floats]:
     for row in rows:
         point = [row.number(name) - began * (name == "time") for name in columns]
         points.setdefault(row.cells.get("robot", ""), []).append(point)
+    if "yaw" in rows[0].cells and "yaw" not in columns:
+        notify("passing over the column yaw, which counts only with a column time")
+    if "" in points and len(points) > 1:
+        notify(f"taking {counted(len(points['']), 'row')} with no robot for a robot of their own")
+    notify_of_case_twins(points, "robot")
     return [as_path(path) for path in points.values()]

@@ -1,12 +1,16 @@
 """Reads the last search in a bag: its search description, and where each robot was when."""
 
+import math
 import posixpath
 from collections import defaultdict
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from graph_builder.kernels import Floats
 from graph_builder.maps.formats.bags import entries
 from mgsp_base.errors import InputError, naming_file
+from mgsp_base.limits import LARGEST_CORRECTION
 from mgsp_base.pose import yaw_of
 from mgsp_base.stopwatch import Stopwatch
 from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
@@ -16,6 +20,10 @@ from mgsp_planner.model.trajectory import as_path
 _TYPES = {DESCRIPTION_TOPIC: "std_msgs/msg/String", POSE_TOPIC: "geometry_msgs/msg/PoseStamped"}
 # Seconds by which the first poses of a search may be recorded before its search description.
 _OVERTAKING = 5.0
+# Seconds without a pose that are a silence.
+_SILENCE = 1.0
+
+_Row = tuple[float, float, float, float]
 
 
 def read_recording(bag: Path) -> tuple[SearchDescription, list[Floats]]:
@@ -69,6 +77,27 @@ def _paths(
 
     def path_of(robot: Robot) -> Floats:
         topic = posixpath.join(namespace, robot.name, POSE_TOPIC)
-        return as_path(points[topic] or [(*robot.start[:2], stopwatch.elapsed, robot.start.yaw)])
+        return as_path(
+            _in_driven_order(points[topic])
+            or [(*robot.start[:2], stopwatch.elapsed, robot.start.yaw)]
+        )
 
     return [path_of(robot) for robot in description.robots]
+
+
+def _in_driven_order(rows: list[_Row]) -> list[_Row]:
+    """Move the poses of a silence to its end. They come later, with the stamp of another pose."""
+    ordered: list[_Row] = []
+    heard_again = None
+    for time, group in groupby(rows, itemgetter(2)):
+        *trail, pose = group
+        if ordered and time - ordered[-1][2] > _SILENCE:
+            heard_again = len(ordered)
+        elif (
+            trail and heard_again and math.dist(trail[0][:2], ordered[-1][:2]) > LARGEST_CORRECTION
+        ):
+            then = ordered[heard_again][2]
+            ordered[heard_again:heard_again] = [(x, y, then, yaw) for x, y, _, yaw in trail]
+            heard_again, trail = heard_again + len(trail), []
+        ordered += [*trail, pose]
+    return ordered

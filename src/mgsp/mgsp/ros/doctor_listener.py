@@ -36,6 +36,7 @@ from mgsp.doctor.observations import (
     absolute,
 )
 from mgsp_base.errors import InputError
+from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.ros.transforms import TransformListener
 from robot_executor.transform_tree import TransformError
 
@@ -50,7 +51,6 @@ _NAV2_NODES = (
     "collision_monitor",
 )
 # The graph builder's own, so that the doctor gets a map only if that would.
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # This matches every publisher.
 _LENIENT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Seconds between looks at what has come, and between repeats of a question.
@@ -160,12 +160,9 @@ class _Listener:
         listeners = {topic: TransformListener(node, _checked(topic)) for topic in topics}
         seen.map_topic = self._map_topic()
         seen.detector_topic = next(iter(seen.heard_by(seen.planner, POINT)), seen.detector_topic)
-        # A subscription that does not match would put a warning in its publisher's log.
-        offers = [it.is_latched and it.is_reliable for it in seen.publishers_of(seen.map_topic)]
-        if seen.map_topic and (any(offers) or not offers):
-            node.create_subscription(
-                OccupancyGrid, _checked(seen.map_topic), self._on_map, _LATCHED
-            )
+        if seen.map_topic:
+            topic = _checked(seen.map_topic)
+            subscribe_to_any(node, OccupancyGrid, topic, self._on_map, 1, latched=True)
         node.create_subscription(PointStamped, seen.detector_topic, self._on_sighting, _LENIENT)
         node.create_subscription(Clock, "/clock", self._on_clock, _LENIENT)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
@@ -178,7 +175,7 @@ class _Listener:
             return (
                 time.monotonic() > soonest
                 and all(it.pose or not seen.publishers_of(it.tf_topic) for it in seen.robots)
-                and (seen.grid is not None or not any(offers))
+                and (seen.grid is not None or not seen.publishers_of(seen.map_topic))
                 and (seen.is_clock_running or not seen.publishers_of("/clock"))
                 and {*ours, seen.planner, seen.graph_builder} <= {*self._diagnosed, ""}
             )
@@ -329,7 +326,6 @@ def _endpoint(topic: str, info: Any) -> Endpoint:
         topic,
         info.topic_type,
         posixpath.join(info.node_namespace, info.node_name),
-        info.qos_profile.reliability != ReliabilityPolicy.BEST_EFFORT,
         info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL,
     )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mgsp_base.errors import InputError
 from mgsp_base.files.values import decimal_mark, parse_decimal
+from mgsp_base.notices import notify, quoted
 
 # A comma parts two numbers only if a space or a quote says that it is no decimal one.
 _SEPARATOR = re.compile(r""",(?=[\s,"']|$)|(?<=["']),|[;"']""", re.MULTILINE)
@@ -55,4 +56,6 @@ def filled_lines(text: str) -> list[Line]:
 def without_titles(lines: list[Line], beginning: str) -> list[Line]:
     """Return `lines` from the first that matches the pattern of a `beginning`, if one soon does."""
     starts = (n for n, line in enumerate(lines[:20]) if re.match(beginning, line.text, re.I))
-    return lines[next(starts, 0) :]
+    if first := next(starts, 0):
+        notify(f"passing over {quoted(line.text for line in lines[:first])} as a title")
+    return lines[first:]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.text import read_text
 from mgsp_base.files.values import decimal_mark, parse_decimal
+from mgsp_base.notices import notify, quoted
 
 _DELIMITERS = ",;\t"
 _MOST_TITLE_LINES = 20
@@ -40,8 +41,8 @@ class Row(NamedTuple):
 def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
     """Return the rows under the header that names the `required` columns, in any letter case.
 
-    Titles above it, blank rows and other columns are skipped. Rows have an `optional` column only
-    if the header has it.
+    Titles above it, blank rows and other columns are skipped, and all but the rows with a notice.
+    Rows have an `optional` column only if the header has it.
     """
     lines = read_text(file).split("\n")
     with naming_file(file):
@@ -55,9 +56,24 @@ def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()
         }
         if not found:
             raise InputError(f"it has no rows under {', '.join(required)}; give at least one")
+        _notify_of_skipped(lines[:first], [it for it in names if it not in columns], optional)
     words = (cell for row in found.values() for cell in row.values())
     mark = decimal_mark(words, expect_commas=delimiter == ";")
     return [Row(file, line, cells, mark) for line, cells in found.items()]
+
+
+def _notify_of_skipped(above: list[str], others: list[str], optional: Sequence[str]) -> None:
+    if titles := [line.strip() for line in above if line.strip(f' "{_DELIMITERS}')]:
+        notify(f"passing over {quoted(titles)}, above the names of the columns")
+    if any(others):
+        known = f"; the optional ones are {', '.join(optional)}" * bool(optional)
+        names = [name or "(unnamed)" for name in others[: _count_named(others)]]
+        notify(f"passing over {'the column' + 's' * (len(names) > 1)} {quoted(names)}{known}")
+
+
+def _count_named(names: list[str]) -> int:
+    """Return how many columns there are, without the empty ones that a spreadsheet adds."""
+    return max(number for number, name in enumerate(names) if name) + 1
 
 
 def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
@@ -101,8 +117,7 @@ def _cells(
         raise InputError(
             f"line {line} looks like a spreadsheet's totals; delete it, or reword {label!r}"
         )
-    named = max(number for number, name in enumerate(names) if name) + 1
-    if any(cells[named:]):
+    if any(cells[_count_named(names) :]):
         raise InputError(
             f"line {line} has more cells than there are columns; put a number with a decimal "
             "comma in quotes"

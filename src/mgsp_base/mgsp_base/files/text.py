@@ -3,7 +3,7 @@
 import codecs
 import gc
 import json
-import logging
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from mgsp_base.limits import (
     MOST_YAML,
     require_at_most,
 )
+from mgsp_base.notices import notify, quoted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -32,7 +33,8 @@ _MARKS = (
 )
 _OPENING, _CLOSING = b"[{(", b"]})"
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(_OPENING + _CLOSING + b'"'))
-_log = logging.getLogger("mgsp")
+# A longer file was written by a program, and checking its keys would slow it down.
+_WRITTEN_BY_HAND = 4 * MEGABYTE
 
 
 def read_text(file: Path, most_bytes: int = MOST_TEXT, *, quiet: bool = False) -> str:
@@ -59,22 +61,31 @@ def read_text(file: Path, most_bytes: int = MOST_TEXT, *, quiet: bool = False) -
     if "\0" in text:
         raise InputError(f"{file}: holds binary data where text is expected; save it as UTF-8")
     if guessed and not quiet:
-        _log.warning(
-            "%s: not UTF-8, so read as Windows-1252; if a name looks wrong, save it as UTF-8.", file
-        )
+        with naming_file(file):
+            notify("not UTF-8, so read as Windows-1252; if a name looks wrong, save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def read_json(file: Path) -> Any:
     """Return the value that the JSON `file` holds."""
     text, was_collecting = read_text(file, MOST_JSON), gc.isenabled()
+    repeated: set[str] = set()
+
+    def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(members := dict(pairs)) < len(pairs):
+            repeated.update(
+                key for key, count in Counter(it[0] for it in pairs).items() if count > 1
+            )
+        return members
+
     with naming_file(file):
         require_at_most("values", text.count(","), MOST_VALUES, "give a smaller file")
         require_modest_brackets(text)
         # Parsing makes no garbage, and looking for some would take most of its time.
         gc.disable()
         try:
-            return json.loads(text)
+            is_short = len(text) < _WRITTEN_BY_HAND
+            value = json.loads(text, object_pairs_hook=checked if is_short else None)
         except json.JSONDecodeError as error:
             raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
         except ValueError:
@@ -82,6 +93,9 @@ def read_json(file: Path) -> Any:
         finally:
             if was_collecting:
                 gc.enable()
+        if repeated:
+            notify(f"it gives the key {quoted(sorted(repeated))} twice; taking the later")
+    return value
 
 
 def read_yaml(file: Path) -> Any:

@@ -18,6 +18,7 @@ def to_route_message(command: RouteCommand) -> msg.Route:
         waypoints=[geometry.Point(x=float(x), y=float(y)) for x, y in command.waypoints],
         turns=[msg.Turn(waypoint=waypoint, yaw=float(yaw)) for waypoint, yaw in command.turns],
         bends=list(command.bends),
+        speed=float(command.speed),
     )
 
 
@@ -29,11 +30,12 @@ def from_route_message(message: msg.Route) -> RouteCommand:
         [(point.x, point.y) for point in message.waypoints],
         turns,
         tuple(message.bends),
+        message.speed,
     )
 
 
 def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
-    """Return `report` as a message without a header."""
+    """Return `report` as a message without a header, and without what was sighted."""
     return msg.RouteProgress(
         serial=report.serial,
         pose=to_pose_message(report.pose),
@@ -44,6 +46,10 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         trail=[to_pose_message(pose) for pose in report.trail],
         pose_error=float(report.pose_error),
         arrival_distance=float(report.arrival_distance),
+        is_in_doubt=report.is_in_doubt,
+        jumps=report.jumps,
+        last_jump=to_pose_message(report.last_jump),
+        sighting_age=float(report.sighting_age or 0),
     )
 
 
@@ -70,6 +76,10 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         tuple(trail),
         message.pose_error,
         message.arrival_distance,
+        message.is_in_doubt,
+        message.jumps,
+        from_pose_message(message.last_jump),
+        message.sighting_age if message.sighting else None,
     )
 
 

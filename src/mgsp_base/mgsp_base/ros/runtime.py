@@ -1,6 +1,8 @@
 """How a node waits, works and exits without ever blocking its callbacks."""
 
 import concurrent.futures
+import logging
+import re
 import signal
 import threading
 import traceback
@@ -40,6 +42,21 @@ class Finding(NamedTuple):
     message: str
 
 
+class _NoticeForwarder(logging.Handler):
+    """Puts what the readers say into a node's log. A map is read often, so each comes only once."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(logging.WARNING)
+        self._logger = node.get_logger()
+        # A map that grows changes the figures in a notice, and nothing else.
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (gist := re.sub(r"[-\d.]+", "", record.getMessage())) not in self._said:
+            self._said.add(gist)
+            self._logger.warning(record.getMessage())
+
+
 class AsyncNode(Node):
     """A node whose long callbacks are coroutines. All of them run in one thread."""
 
@@ -48,6 +65,7 @@ class AsyncNode(Node):
         for parameter, default in parameters.items():
             # Dynamic typing lets an integer stand for a float.
             self.declare_parameter(parameter, default, ParameterDescriptor(dynamic_typing=True))
+        logging.getLogger("mgsp").addHandler(_NoticeForwarder(self))
         self._paused: list[Future] = []
         self._spawned: list[Callable[[], Awaitable[None]]] = []
         self.create_wall_timer(_PAUSE, self._resume)

@@ -7,6 +7,7 @@ outcome and RViz state it. Nothing else keeps what has been seen.
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain, compress, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -33,15 +34,19 @@ _LOOK_CELL, _LOOK_ANGLE = 0.025, 0.04
 # A place is given up once robots have missed it this often on a path that should have shown it.
 _MOST_MISSES = 2
 
+_Look = tuple[float, ...]
+
 
 class LookHistory(NamedTuple):
     """What a search has seen, in a form that outlasts its map: the `looks`, and a `grid` of it.
 
-    A look is x, y, yaw, and the sensor's range and field of view.
+    A look is x, y, yaw, and the sensor's range and field of view. `robots` says in order how
+    many of them each robot made. Any further ones are nobody's.
     """
 
     looks: Floats
     grid: Grid | None = None
+    robots: Sequence[tuple[str, int]] = ()
 
 
 class BeliefSnapshot(NamedTuple):
@@ -73,31 +78,54 @@ class Belief:
         )
         count = max(_FEWEST_SAMPLES, 2 * len(team_roadmap.samples))
         self.samples = team_space.sample_searchable(count, _SEED_OFFSET + seed)
+        self._free_space = team_space.map.free
         self._free, centres = _free_cells(team_space.map.free)
         points = np.vstack([self.samples, team_roadmap.samples, centres])
         self._index = index_targets(team_space.map.walls, points, reach)
         self._ends = len(self.samples), len(points) - len(centres)
         self._misses = np.zeros(self._ends[1], dtype=np.int32)
         self._look_cell = min(_LOOK_CELL, reach / 40)
-        self._looks: dict[tuple[float, ...], tuple[float, ...]] = {}
+        # By robot, and then by cell.
+        self._looks: defaultdict[str, dict[_Look, _Look]] = defaultdict(dict)
         self._pending: defaultdict[Sensor, list[Pose]] = defaultdict(list)
         if history is not None:
             self._recall(history, centres)
 
-    def add_looks(self, poses: Iterable[Sequence[float]], sensor: Sensor) -> None:
-        """Count as seen whatever this `sensor` sees from the `poses`."""
+    def add_looks(self, poses: Iterable[Sequence[float]], sensor: Sensor, robot: str = "") -> None:
+        """Count as seen whatever this `sensor` of a `robot` sees from the `poses`."""
+        looks = self._looks[robot]
         for x, y, heading in poses:
             yaw = 0.0 if sensor.is_all_round else math.remainder(heading, math.tau)
             cell = round(x / self._look_cell), round(y / self._look_cell), round(yaw / _LOOK_ANGLE)
             # Looks are worked out together when they are asked for, which is much faster.
-            if self._looks.get((*cell, *sensor)) != (x, y, yaw, *sensor):
-                self._looks[(*cell, *sensor)] = x, y, yaw, *sensor
+            if looks.get((*cell, *sensor)) != (x, y, yaw, *sensor):
+                looks[(*cell, *sensor)] = x, y, yaw, *sensor
                 self._pending[sensor].append(Pose(x, y, yaw))
+
+    def take_back(self, robot: str) -> LookHistory:
+        """Count as unseen what only this `robot` has seen, and return its looks."""
+        own = list(self._looks.pop(robot, {}).values())
+        was_unseen = np.concatenate(self._unseen())
+        self._index.wanted[:] = True
+        for looks in self._looks.values():
+            for x, y, yaw, reach, view in looks.values():
+                self._pending[Sensor(reach, view)].append(Pose(x, y, yaw))
+        self._unseen()
+        # Looks on an earlier map may see more on this one than they did.
+        self._index.wanted[was_unseen] = True
+        self._misses[:] = 0
+        return LookHistory(np.reshape(own, (-1, 5)), robots=[(robot, len(own))])
+
+    def add_history(self, history: LookHistory) -> None:
+        """Count as seen whatever the looks of a `history` see."""
+        robots = chain(*(repeat(*it) for it in history.robots), repeat(""))
+        for (x, y, yaw, reach, view), robot in zip(history.looks.tolist(), robots, strict=False):
+            self.add_looks([(x, y, yaw)], Sensor(reach, view), robot)
 
     def continue_from(self, old: "Belief") -> None:
         """Take over from the belief on another map: its blockages, and its latest looks."""
         self.blockages = old.blockages
-        self._add_stored_looks(old.history().looks)
+        self.add_history(old.history())
 
     def note_misses(self, sensor_trajectory: SensorTrajectory) -> None:
         """Note what is still unseen although a robot has done its best to drive this trajectory."""
@@ -137,17 +165,14 @@ class Belief:
 
     def history(self) -> LookHistory:
         """Return what has been seen, to be stored or carried over to another map."""
-        return LookHistory(np.reshape(list(self._looks.values()), (-1, 5)), self.grid())
+        looks = [look for own in self._looks.values() for look in own.values()]
+        robots = [(robot, len(own)) for robot, own in self._looks.items()]
+        return LookHistory(np.reshape(looks, (-1, 5)), self.grid(), robots)
 
     def unseen_places(self) -> list[UnseenPatch]:
         """Return the likeliest patches that are unseen, the likeliest first."""
         points = self.samples[self._unseen()[0]]
         return likeliest_places(points, len(self.samples), 4 * self._free.resolution)
-
-    def _add_stored_looks(self, looks: Floats) -> None:
-        """Count as seen whatever the `looks` of a history see."""
-        for x, y, yaw, reach, view in looks.tolist():
-            self.add_looks([(x, y, yaw)], Sensor(reach, view))
 
     def _given_up(self) -> list[Flags]:
         return np.split(self._misses >= _MOST_MISSES, self._ends[:1])
@@ -155,12 +180,15 @@ class Belief:
     def _unseen(self) -> list[Flags]:
         while self._pending:
             sensor, poses = self._pending.popitem()
-            mark_seen(self._index, poses, sensor)
+            # A pose inside a wall would see the rooms on both its sides.
+            is_free = shapely.intersects_xy(self._free_space, *np.array(poses).T[:2])
+            if is_free.any():
+                mark_seen(self._index, list(compress(poses, is_free)), sensor)
         return np.split(self._index.wanted, self._ends)
 
     def _recall(self, history: LookHistory, centres: Floats) -> None:
         """Take the old looks, but not where a wall that has gone since hid something from them."""
-        self._add_stored_looks(history.looks)
+        self.add_history(history)
         old, now_seen = history.grid, ~self._unseen()[2]
         if old is None:
             return

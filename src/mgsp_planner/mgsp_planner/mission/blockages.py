@@ -50,6 +50,11 @@ class Blockages:
             if zone in zones:
                 zones.remove(zone)
 
+    def doubt(self) -> None:
+        """Have even the firm blockages tried again, since a wrong pose may have placed them."""
+        self.suspect += self.zones
+        self.presumed, self.firm = [], []
+
     def reopen(self) -> bool:
         """Open the presumed blockages for a second try, and tell whether there were any."""
         self.suspect += self.presumed

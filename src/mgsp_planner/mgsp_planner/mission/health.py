@@ -1,8 +1,9 @@
-"""Watches over the team: who is silent, stuck, slow or back again, and what is in their way."""
+"""Watches over the team: who is silent, stuck, lost, slow or back, and what is in their way."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
+from mgsp_base.pose import point_text
 from mgsp_base.protocol import Activity
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.blockages import Blockages
@@ -41,6 +42,12 @@ class TeamMonitor:
     def has_routes(self) -> bool:
         """Whether any robot is on a route of the search."""
         return any(state.route for state in self)
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether a pose has just jumped, so that looks may yet be taken back."""
+        settled = Condition.SILENT, Condition.LOST
+        return any(it.traffic.report.is_in_doubt and it.condition not in settled for it in self)
 
     def working(self) -> list[RobotState]:
         """Return the robots that can be given work."""
@@ -91,6 +98,11 @@ class TeamMonitor:
                 return self._take_out(state, RobotTrigger.FELL_SILENT, now, "has fallen silent")
         elif condition is Condition.SILENT:
             state.fire(RobotTrigger.REPORTED, now)
+        elif why := state.localisation.why_lost:
+            if condition is not Condition.LOST:
+                return self._take_out(state, RobotTrigger.LOST_POSE, now, why)
+        elif condition is Condition.LOST:
+            state.fire(RobotTrigger.FOUND_POSE, now)
         elif condition is Condition.STUCK and state.failed_at is None:
             state.fire(RobotTrigger.MOVED, now)
         elif traffic.activity in (Activity.BLOCKED, Activity.REFUSED):
@@ -129,7 +141,7 @@ class TeamMonitor:
         state.since, state.test_goals = now, [*state.test_goals[-7:], (path or [here])[-1]]
         traffic.assign(path or [])
 
-    def why_unseen(self, belief: Belief) -> str:
+    def why_unseen(self, belief: Belief, jammed: Sequence[str]) -> str:
         """Return why the team does not get to see the rest, as the reason of an outcome."""
         out = [
             f"{state.robot.name} is {state.condition.value}"
@@ -139,6 +151,7 @@ class TeamMonitor:
         if not self.working():
             return f"no robot is working ({', '.join(out)})"
         causes = ["a way is blocked"] * bool(belief.blockages.zones) + out
+        causes += [f"{name} cannot get past the others" for name in jammed]
         causes += [
             f"{state.robot.name} has {state.odometer.range_left:.1f} m of range left"
             for state in self.working()
@@ -168,7 +181,7 @@ class TeamMonitor:
         state.reported_blockages.append(self._blockages.add(stopped_at, goal))
         if again:
             return self._take_out(state, RobotTrigger.CANNOT_MOVE, now, "cannot move")
-        self._note(state.robot.name, f"cannot get to {goal[0]:.1f},{goal[1]:.1f}")
+        self._note(state.robot.name, f"cannot get to {point_text(goal)}")
         state.suspend_route()
         state.back_out(planner)
         return Urgency.NOW

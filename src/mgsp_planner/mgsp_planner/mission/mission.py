@@ -3,8 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
+from mgsp_base.pose import point_text
 from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_base.stopwatch import Stopwatch
 from mgsp_planner.mission.belief import Belief
@@ -15,6 +17,7 @@ from mgsp_planner.mission.replanning import Replan, Routes
 from mgsp_planner.mission.return_home import ReturnHome, up_to_parking
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.mission.route_corners import bends
+from mgsp_planner.mission.standoffs import is_cut_off_by
 from mgsp_planner.mission.states import (
     SEARCH_TRANSITIONS,
     Outcome,
@@ -24,14 +27,15 @@ from mgsp_planner.mission.states import (
     StateMachine,
 )
 from mgsp_planner.mission.traffic.control import TrafficControl
+from mgsp_planner.mission.traffic.traffic_state import TrafficState
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.trajectory import SensorTrajectory, earlier_trajectories, looks_along
 
-# After so many plans that show nothing new, blockages are reopened, and then the search given up.
-_PATIENT_PLANS, _MOST_FRUITLESS_PLANS = 3, 30
+# After so many plans that show nothing new, blockages are reopened.
+_PATIENT_PLANS = 3
 # After so many, a robot that is jammed yet again counts as stuck, and the others get their turn.
 _BOXED_IN_PLANS = 10
 # The coverage is measured on samples, so this fraction of what may stay unseen is seen as well.
@@ -41,6 +45,9 @@ _SHORTFALL = 0.003
 # Seconds between two measurements of the coverage.
 _COVERAGE_PERIOD = 0.5
 _MOST_EVENTS = 2000
+# Seconds after which a sighting is worth calling late.
+_LATE = 1.0
+_JUMPED_LATE = "has a pose that jumped after the end; if it was wrong before, search again"
 
 
 class Event(NamedTuple):
@@ -79,9 +86,15 @@ class Mission:
         self.team = TeamMonitor(problem.mission, belief.blockages, self.note)
         self.outcome: Outcome | None = None
         self.reason = ""
+        # What casts doubt on an outcome without the object.
+        self.warnings: list[str] = []
         self.events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self.on_event: Callable[[Event], None] = lambda _: None
+        # Why each checkpoint that was given up is hopeless.
+        self.given_up: list[str] = []
         self.plans = 0
+        # Whether a larger roadmap is being built, until which the search does not end by itself.
+        self.awaits_roadmap = False
         self._machine = StateMachine(SEARCH_TRANSITIONS, SearchState.SEARCHING)
         self._schedule = ReplanSchedule()
         # What is being computed, in the state REPLANNING.
@@ -120,7 +133,9 @@ class Mission:
         start = robot.start.x, robot.start.y
         report = report or ProgressReport(0, start, robot.start.yaw, 0, Activity.DONE, 0.0, start)
         radius = self.problem.mission.safety_radius(robot.radius, report.pose_error)
-        state = RobotState(robot, report, radius, self._revision, self._stopwatch.elapsed)
+        now, note = self._stopwatch.elapsed, partial(self.note, robot.name)
+        state = RobotState(robot, report, radius, self._revision, now, note)
+        state.localisation.check_place(report, self.problem.map)
         state.traffic.find_bends = lambda path: bends(self.roadmap.planner_of(robot).roadmap, path)
         self.team.states[robot.name] = state
         self._schedule.request(Urgency.SOON)
@@ -133,14 +148,33 @@ class Mission:
 
     def on_report(self, name: str, report: ProgressReport, clock: float) -> None:
         """Take in a robot's report, which came when the clock showed this."""
-        state = self.team.states[name]
+        state, now = self.team.states[name], self._stopwatch.read(clock)
         if self.outcome is None:
-            self.belief.add_looks([*report.trail, report.pose], self.roadmap.sensor_of(state.robot))
+            self._look(state, report, now)
+        elif report.jumps > state.traffic.report.jumps:
+            self.note(name, _JUMPED_LATE)
+            if self.outcome is not Outcome.FOUND and f"{name} {_JUMPED_LATE}" not in self.warnings:
+                self.warnings.append(f"{name} {_JUMPED_LATE}")
+            state.on_new_pose(report)
         radius = self.problem.mission.safety_radius(state.robot.radius, report.pose_error)
         state.traffic.safety_radius, passed = radius, state.odometer.passed
-        state.on_report(report, self._stopwatch.read(clock))
+        state.on_report(report, now)
         for number in range(passed, state.odometer.passed):
             self.note(name, f"has passed checkpoint {number + 1}")
+
+    def on_sighting(self, age: float = 0.0) -> bool:
+        """End the search if a sighting so many seconds ago fell within it, and tell whether.
+
+        A sighting that was made in time and comes late overturns another outcome.
+        """
+        seen_at = self._stopwatch.elapsed - age
+        if self.outcome is Outcome.FOUND or not 0 <= seen_at < self._ended_at:
+            return False
+        if age > _LATE:
+            self.note("", f"A sighting from {age:.0f} s ago has come in")
+        self.outcome, self.warnings = None, []
+        self.end(Outcome.FOUND)
+        return True
 
     def update(self, clock: float) -> None:
         """Watch the robots, extend their reservations, and end the search if it is over."""
@@ -155,6 +189,8 @@ class Mission:
         for jammed in self._traffic_control.update(now, team.traffic_states(), planner_of):
             self._on_jam(team.states[jammed.robot.name])
         if self.phase is Phase.SEARCHING:
+            for pair in self._traffic_control.standoffs:
+                self._give_up_hopeless_checkpoints(*pair)
             self._stop_at_the_coverage(now)
             self._go_on_or_end(now)
         elif self.phase is Phase.GOING_HOME and self._return_home.update(
@@ -174,7 +210,9 @@ class Mission:
             return None
         working = self.team.working()
         jammed = [state for state in working if schedule.is_jammed(state.robot.name, now)]
-        schedule.note_begun(self.belief.coverage, held_up=bool(jammed) or not self.team.has_routes)
+        schedule.note_begun(
+            now, self.belief.coverage, held_up=bool(jammed) or not self.team.has_routes
+        )
         if schedule.fruitless_plans > _PATIENT_PLANS:
             self.team.reopen_blockages(now)
         self._machine.fire(SearchTrigger.REPLAN)
@@ -209,8 +247,10 @@ class Mission:
         belief.continue_from(self.belief)
         self.problem, self.roadmap, self.belief = problem, roadmap, belief
         self._drop_replan()
-        self._schedule.note_new_map()
+        self._schedule.note_new_belief()
         self.note("", "Took up a new map")
+        for state in self.team:
+            state.localisation.on_new_map(state.traffic.report, problem.map)
         if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < self._aim:
             self.outcome, self.reason, self._ended_at = None, "", math.inf
             self._interrupt(SearchTrigger.REOPEN)
@@ -223,6 +263,8 @@ class Mission:
         """Go on searching from where the robots are, unless the search is over."""
         if self._machine.accepts(SearchTrigger.RESUME):
             self._interrupt(SearchTrigger.RESUME)
+            for state in self.team:
+                state.localisation.forgive()
 
     def go_home(self) -> None:
         """Drive every robot to its start. A search that is not over can be resumed."""
@@ -238,8 +280,8 @@ class Mission:
                 if state.odometer.checkpoints_left:
                     number = state.odometer.passed + 1
                     self.note(state.robot.name, f"has not got to checkpoint {number}")
-            if self.roadmap.narrow_gap_notice:
-                self.note("", self.roadmap.narrow_gap_notice)
+            for notice in self.roadmap.causes_of_left_out:
+                self.note("", notice)
         self.outcome, self.reason, self._ended_at = outcome, reason, self.time
         self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
 
@@ -257,6 +299,18 @@ class Mission:
         self._return_home = ReturnHome(self.team, self._traffic_control)
         for state in self.team:
             state.suspend_route()
+
+    def _look(self, state: RobotState, report: ProgressReport, now: float) -> None:
+        """Count what a robot sees from the poses of a `report`, as far as they are believed."""
+        localisation, belief = state.localisation, self.belief
+        if localisation.on_report(report, now - state.heard_at, belief, self.problem.map):
+            state.on_new_pose(report)
+            belief.blockages.doubt()
+            self._drop_replan()
+            self._schedule.note_new_belief()
+        if not localisation.why_lost:
+            sensor = self.roadmap.sensor_of(state.robot)
+            belief.add_looks([*report.trail, report.pose], sensor, state.robot.name)
 
     def _drop_replan(self) -> None:
         if self._machine.accepts(SearchTrigger.DROP_REPLAN):
@@ -295,6 +349,24 @@ class Mission:
         state.cancel_route()
         self._traffic_control.forget(state.traffic)
 
+    def _give_up_hopeless_checkpoints(self, one: TrafficState, other: TrafficState) -> None:
+        pairs = [(self.team.states[a.robot.name], b) for a, b in ((one, other), (other, one))]
+        for state, blocker in [it for it in pairs if is_cut_off_by(*it, self.roadmap.planner_of)]:
+            place, number = state.odometer.checkpoints_left[0], state.odometer.passed + 1
+            goal = f"checkpoint {number} at {point_text(place)}"
+            why = f"cannot get past {blocker.robot.name} to {goal}"
+            self.note(state.robot.name, why)
+            self.given_up.append(f"{state.robot.name} {why}")
+            state.odometer.passed += 1
+            state.cancel_route()
+            self._drop_replan()
+            self._schedule.request(Urgency.NOW)
+
+    def _conclude(self, reason: str = "") -> None:
+        """End a search that has run its course, with the `reason` why too little is seen, if so."""
+        reason = "; ".join(dict.fromkeys(filter(None, [reason, *self.given_up])))
+        self.end(Outcome.INCOMPLETE if reason else Outcome.EXHAUSTED, reason)
+
     def _is_done(self) -> bool:
         """Tell whether enough is seen, and every working robot has passed its checkpoints."""
         unpassed = any(state.odometer.checkpoints_left for state in self.team.working())
@@ -328,26 +400,27 @@ class Mission:
         """Once no robot has a route, ask for more work, or end the search."""
         team, schedule = self.team, self._schedule
         are_back = self._bring_back() and not any(it.exit_path() for it in team.working())
-        if schedule.fruitless_plans > _MOST_FRUITLESS_PLANS:
-            self.end(Outcome.INCOMPLETE, "plan after plan has shown the robots nothing new")
+        may_end = are_back and not (team.has_doubts or self.awaits_roadmap)
+        if schedule.is_hopeless(now):
+            cause = team.why_unseen(self.belief, schedule.jammed_robots(now))
+            self._conclude(f"plan after plan has shown the robots nothing new, and {cause}")
         elif self.state is SearchState.REPLANNING or team.has_routes:
             # A cautious plan moves one robot. Once that is through, the others may follow.
             if schedule.fruitless_plans and schedule.has_gained_clearly(self.belief.coverage):
                 schedule.request(Urgency.SOON)
         elif self._is_done():
-            if are_back:
-                self.end(Outcome.EXHAUSTED)
+            if may_end:
+                self._conclude()
         elif schedule.urgency or self.state is not SearchState.WAITING:
             schedule.request(Urgency.NOW)
         elif team.reopen_blockages(now):
             self.note("", "Trying the blocked ways once more")
             schedule.fruitless_plans = 0
             schedule.request(Urgency.NOW)
-        elif are_back and (
+        elif may_end and (
             not team.awaited()
             or now - schedule.no_work_since >= self.problem.mission.wait_for_robots
         ):
-            if self.belief.coverage >= self.problem.settings.coverage:
-                self.end(Outcome.EXHAUSTED)
-            else:
-                self.end(Outcome.INCOMPLETE, team.why_unseen(self.belief))
+            is_enough = self.belief.coverage >= self.problem.settings.coverage
+            jammed = schedule.jammed_robots(now)
+            self._conclude("" if is_enough else team.why_unseen(self.belief, jammed))

@@ -1,12 +1,21 @@
 """A team's roadmaps, made ready for finding paths and for planning."""
 
+import shapely
+
 from graph_builder.geometry.visibility import Sensor
+from graph_builder.graphs.areas import areas_of
 from graph_builder.graphs.team_roadmap import TeamRoadmap
+from mgsp_base.limits import FURTHEST_START_MOVE
+from mgsp_base.pose import Point
 from mgsp_planner.mission.path_planner import PathPlanner
+from mgsp_planner.model.left_out import cut_off_parts, left_out
 from mgsp_planner.model.narrow_gaps import narrow_gap_notice
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
+
+# Metres from the passable space, within which a place is no part of its own.
+_NOOK = 0.5
 
 
 class MissionRoadmap:
@@ -17,10 +26,30 @@ class MissionRoadmap:
         self.team_roadmap = team_roadmap
         self.planners = [PathPlanner(roadmap) for roadmap in team_roadmap.roadmaps]
         self.arrays = roadmap_arrays(team_roadmap)
-        hidden = team_roadmap.team_space.map.free.area - team_roadmap.team_space.searchable_area()
-        self.out_of_reach_area = max(hidden, 0.0)
-        self.narrow_gap_notice = narrow_gap_notice(team_roadmap.team_space)
+        self.areas = areas_of(team_roadmap.team_space)
+        # Sentences that say why the robots cannot get to a part of the map.
+        self.causes_of_left_out = [
+            *cut_off_parts(team_roadmap.team_space),
+            *filter(None, [narrow_gap_notice(team_roadmap.team_space)]),
+        ]
         self._layers = dict(zip(map(_kind, robots), team_roadmap.team_space.layers, strict=True))
+
+    def left_out_notices(self) -> list[str]:
+        """Return sentences on all that a search on this map leaves out."""
+        areas = [f"{title}: {text}" for title, text in left_out(self.areas).items()]
+        return [*areas, *self.causes_of_left_out]
+
+    def leaves_out(self, robot: Robot, position: Point) -> bool:
+        """Tell whether `robot` stands in a part of the map that its roadmap does not reach."""
+        space, place = self.planner_of(robot).roadmap.space, shapely.Point(position)
+        if shapely.intersects(space.passable, place):
+            return False
+        near = place.buffer(2 * FURTHEST_START_MOVE)
+        passable = space.passable & near
+        # A robot gets out of a nook by itself.
+        behind_gaps = (space.drivable & near) - passable.buffer(_NOOK)
+        away = place.distance(behind_gaps | (space.cut_off & near))
+        return bool(away <= FURTHEST_START_MOVE and not passable.dwithin(place, away))
 
     def suits(self, robot: Robot) -> bool:
         """Tell whether there is a roadmap for the size and the sensor range of `robot`."""

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from graph_builder.geometry.walls import Walls, leg_is_clear, point_at, room_at, rooms_at
 from graph_builder.graphs.roadmap import Roadmap
 from graph_builder.kernels import Floats, Indices, kernel
+from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point
 from mgsp_planner.mission.zones import Zone, as_rows, gaps_to, keeps_off
@@ -119,7 +120,7 @@ class _Search:
 
     def spread(self, limit: float) -> Floats:
         """Return the cost of getting to each node, and last to the origin itself."""
-        edges, origin = self._roadmap.edges, self._origin
+        edges, origin = self._roadmap.edges, self._off_a_bad_cell(self._origin)
         links = {
             node: math.dist(origin, place) + (1e-9 if self.is_open(origin, place) else _WORTH)
             for node, place in self.nodes_round(origin)
@@ -134,6 +135,14 @@ class _Search:
             graph, indices=self.origin_node, limit=min(limit, 1e12), return_predecessors=True
         )
         return distances
+
+    def _off_a_bad_cell(self, place: Point) -> Point:
+        """Return `place` or, if the map has no floor there, the drivable place beside it."""
+        space = self._roadmap.space
+        if shapely.contains_xy(space.map.floor, *place):
+            return place
+        x, y = space.nearest_drivable(place).tolist()
+        return (x, y) if math.dist((x, y), place) <= FURTHEST_START_MOVE else place
 
     def trail_to(self, node: int) -> list[Point]:
         nodes = []

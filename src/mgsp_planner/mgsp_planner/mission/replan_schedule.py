@@ -9,6 +9,9 @@ _LEAST_PLAN_AGE = 5.0
 _JAM_DURATION = 60.0
 # The gain in coverage that shows a cautious plan to have worked.
 _CLEAR_GAIN = 0.02
+# A search is hopeless after so many fruitless plans, or after the second number of them if they
+# have taken so many seconds.
+_MOST_FRUITLESS_PLANS, _MANY_FRUITLESS_PLANS, _LONGEST_FRUITLESS = 30, 12, 90.0
 
 
 class Urgency(IntEnum):
@@ -28,7 +31,7 @@ class ReplanSchedule:
         self.fruitless_plans, self.coverage_at_last_plan = 0, -1.0
         # Since when plans have found no work for any robot.
         self.no_work_since = math.inf
-        self._adopted_at = -math.inf
+        self._adopted_at, self._fruitless_since = -math.inf, 0.0
         self._jammed_at: dict[str, float] = {}
 
     def request(self, urgency: Urgency) -> None:
@@ -48,19 +51,26 @@ class ReplanSchedule:
         is_old = now - self._adopted_at >= _LEAST_PLAN_AGE
         return self.urgency is Urgency.NOW or (self.urgency is Urgency.SOON and is_old)
 
-    def note_begun(self, coverage: float, *, held_up: bool) -> None:
+    def note_begun(self, now: float, coverage: float, *, held_up: bool) -> None:
         """Note that planning begins. A team that is `held_up` is jammed, or has no routes left."""
         is_fruitless = held_up and coverage <= self.coverage_at_last_plan
         self.fruitless_plans = self.fruitless_plans + 1 if is_fruitless else 0
         self.coverage_at_last_plan = coverage
+        if self.fruitless_plans <= 1:
+            self._fruitless_since = now
+
+    def is_hopeless(self, now: float) -> bool:
+        """Tell whether plans have shown nothing new for too long."""
+        is_late = now - self._fruitless_since > _LONGEST_FRUITLESS
+        return self.fruitless_plans > (_MANY_FRUITLESS_PLANS if is_late else _MOST_FRUITLESS_PLANS)
 
     def note_adopted(self, now: float, *, has_work: bool) -> None:
         """Note that a plan has been handed to the robots."""
         self._adopted_at = now
         self.no_work_since = math.inf if has_work else min(self.no_work_since, now)
 
-    def note_new_map(self) -> None:
-        """Ask for a plan at once. Coverages on the old map say nothing of its progress."""
+    def note_new_belief(self) -> None:
+        """Ask for a plan at once. Earlier coverages say nothing of its progress."""
         self.urgency, self.coverage_at_last_plan = Urgency.NOW, -1.0
 
     def note_jam(self, robot: str, now: float) -> None:
@@ -70,6 +80,10 @@ class ReplanSchedule:
     def is_jammed(self, robot: str, now: float) -> bool:
         """Tell whether plans are still to go round this robot."""
         return now - self._jammed_at.get(robot, -math.inf) < _JAM_DURATION
+
+    def jammed_robots(self, now: float) -> list[str]:
+        """Return the names of all such robots."""
+        return [robot for robot in self._jammed_at if self.is_jammed(robot, now)]
 
     def has_gained_clearly(self, coverage: float) -> bool:
         """Tell whether the last plan has worked, by the `coverage` that there is now."""

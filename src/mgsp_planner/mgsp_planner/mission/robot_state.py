@@ -2,13 +2,14 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from graph_builder.kernels import Floats
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport, RouteCommand
+from mgsp_planner.mission.localisation import Localisation
 from mgsp_planner.mission.odometer import Odometer
 from mgsp_planner.mission.pace import Pace
 from mgsp_planner.mission.path_planner import PathPlanner
@@ -43,11 +44,18 @@ class RobotState:
     """All that a mission knows of one `robot`. `traffic` is the part that traffic control uses."""
 
     def __init__(
-        self, robot: Robot, report: ProgressReport, safety_radius: float, revision: int, now: float
+        self,
+        robot: Robot,
+        report: ProgressReport,
+        safety_radius: float,
+        revision: int,
+        now: float,
+        note: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.robot = robot
         self.traffic = TrafficState(robot, report, safety_radius, revision)
         self.odometer, self.pace = Odometer(robot), Pace(robot)
+        self.localisation = Localisation(robot, self.odometer, report.jumps, note)
         # When it last reported, entered its condition, and reported on its present command.
         self.heard_at = self.since = self.in_step_at = now
         # Its part of the search as it was planned, if it has one.
@@ -90,6 +98,13 @@ class RobotState:
         if traffic.on_report(report):
             left = traffic.path.between(traffic.mark, math.inf) if traffic.command.waypoints else []
             traffic.assign(left and [report.position, *left[1:]])
+
+    def on_new_pose(self, report: ProgressReport) -> None:
+        """Stop a robot whose pose has jumped, and forget where it was thought to be."""
+        self.traffic.report = self.traffic.report._replace(position=report.position, yaw=report.yaw)
+        self._trail = deque([report.position], _LONGEST_TRAIL)
+        self.failed_at, self.reported_blockages, self.test_goals = None, [], []
+        self.cancel_route()
 
     def start_route(self, route: RoutePath, planner: PathPlanner, zones: Sequence[Zone]) -> None:
         """Send the robot on a `route` that begins near it, joining it outside the `zones`."""

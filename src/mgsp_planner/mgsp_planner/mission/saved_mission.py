@@ -1,6 +1,7 @@
 """The file from which a mission is taken up again after its planner was stopped or killed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,7 +28,7 @@ from mgsp_planner.model.robot import Robot, as_pose, require_team, restore_robot
 VERSION = 1
 _THOUSANDTHS = 1000
 # What the file calls the fields of a `SavedRobot` that follow the robot itself.
-_ROBOT_KEYS = ("pose", "share", "driven", "passed")
+_ROBOT_KEYS = ("pose", "share", "driven", "passed", "jumps")
 
 
 class SavedRobot(NamedTuple):
@@ -38,6 +39,8 @@ class SavedRobot(NamedTuple):
     route: list[Point]
     driven: float
     passed: int
+    # How many jumps of the pose its executor had counted.
+    jumps: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,7 @@ class SavedMission:
     robots: list[SavedRobot]
     blockages: Blockages
     history: LookHistory
+    given_up: Sequence[str] = ()
 
     @classmethod
     def of(cls, mission: Mission) -> "SavedMission":
@@ -67,11 +71,13 @@ class SavedMission:
                     it.route_left(),
                     it.odometer.driven,
                     it.odometer.passed,
+                    it.localisation.jumps,
                 )
                 for it in mission.team
             ],
             blockages=Blockages(*map(list, vars(mission.belief.blockages).values())),
             history=mission.belief.history(),
+            given_up=list(mission.given_up),
         )
 
     def restore(
@@ -81,12 +87,14 @@ class SavedMission:
         belief = Belief(team_roadmap, problem.settings.seed, self.history)
         belief.blockages, roadmap = self.blockages, MissionRoadmap(problem, team_roadmap)
         mission = Mission(problem, roadmap, belief, elapsed=self.time, revision=revision)
-        for robot, (x, y, yaw), route, driven, passed in self.robots:
+        for robot, (x, y, yaw), route, driven, passed, jumps in self.robots:
             report = ProgressReport(0, (x, y), yaw, 0, Activity.DONE, 0.0, (x, y))
             state = mission.add_robot(robot, report)
             state.suspended, state.heard_at = route, -np.inf
             state.odometer.driven, state.odometer.passed = driven, passed
+            state.localisation.jumps = jumps
             state.fire(RobotTrigger.FELL_SILENT, self.time)
+        mission.given_up = list(self.given_up)
         if self.outcome is not None:
             mission.end(self.outcome, self.reason)
         elif self.phase is not Phase.SEARCHING:
@@ -110,6 +118,8 @@ class SavedMission:
                 for kind, zones in vars(self.blockages).items()
             },
             "looks": packed((self.history.looks * _THOUSANDTHS).round().astype("<i8"), effort=1),
+            "given_up": self.given_up,
+            "looks_by_robot": self.history.robots,
             "seen": grid
             and {
                 "shape": grid.cells.shape,
@@ -135,6 +145,10 @@ def _restore(body: dict[str, Any]) -> SavedMission:
         for kind, zones in body["blockages"].items()
     }
     require_not_negative("the time", body["time"])
+    # A file of the first release does not say who made which look.
+    by_robot = [(str(robot), count) for robot, count in body.get("looks_by_robot", ())]
+    for _, count in by_robot:
+        require_count("a number of looks", count, least=0)
     seen = body["seen"]
     grid = seen and Grid(
         unpacked(seen["cells"], "i1").reshape(seen["shape"]), seen["resolution"], seen["origin"]
@@ -146,7 +160,8 @@ def _restore(body: dict[str, Any]) -> SavedMission:
         reason=str(body["reason"]),
         robots=robots,
         blockages=Blockages(**blockages),
-        history=LookHistory(_restore_looks(body["looks"]), grid),
+        history=LookHistory(_restore_looks(body["looks"]), grid, by_robot),
+        given_up=[str(text) for text in body.get("given_up", ())],
     )
 
 
@@ -154,7 +169,9 @@ def _restore_robot(stored: dict[str, Any]) -> SavedRobot:
     robot, pose = restore_robot(stored), as_pose(stored["pose"])
     require_not_negative("the distance driven", stored["driven"])
     require_count("the number of checkpoints passed", stored["passed"], least=0)
-    return SavedRobot(robot, pose, _points(stored["share"]), stored["driven"], stored["passed"])
+    require_count("the number of jumps", jumps := stored.get("jumps", 0), least=0)
+    route = _points(stored["share"])
+    return SavedRobot(robot, pose, route, stored["driven"], stored["passed"], jumps)
 
 
 def _restore_looks(text: str) -> NDArray[np.float64]:

@@ -131,6 +131,7 @@ class Condition(str, Enum):
     STUCK = "stuck"
     RECOVERING = "recovering"  # It is back, and must run without a fault for a while.
     OUT_OF_RANGE = "out of range"
+    LOST = "lost"  # Its pose is off the map or keeps jumping, so nothing counts as seen by it.
 
 
 class RobotTrigger(Enum):
@@ -142,26 +143,36 @@ class RobotTrigger(Enum):
     MOVED = auto()
     RAN_OUT_OF_RANGE = auto()
     RECOVERED = auto()
+    LOST_POSE = auto()
+    FOUND_POSE = auto()
 
 
 ROBOT_TRANSITIONS = {
     Condition.WORKING: {
+        RobotTrigger.LOST_POSE: Condition.LOST,
         RobotTrigger.FELL_SILENT: Condition.SILENT,
         RobotTrigger.CANNOT_MOVE: Condition.STUCK,
         RobotTrigger.RAN_OUT_OF_RANGE: Condition.OUT_OF_RANGE,
     },
     Condition.SILENT: {RobotTrigger.REPORTED: Condition.RECOVERING},
     Condition.STUCK: {
+        RobotTrigger.LOST_POSE: Condition.LOST,
         RobotTrigger.FELL_SILENT: Condition.SILENT,
         RobotTrigger.MOVED: Condition.RECOVERING,
     },
     Condition.RECOVERING: {
+        RobotTrigger.LOST_POSE: Condition.LOST,
         RobotTrigger.FELL_SILENT: Condition.SILENT,
         RobotTrigger.CANNOT_MOVE: Condition.STUCK,
         RobotTrigger.RAN_OUT_OF_RANGE: Condition.OUT_OF_RANGE,
         RobotTrigger.RECOVERED: Condition.WORKING,
     },
+    Condition.LOST: {
+        RobotTrigger.FELL_SILENT: Condition.SILENT,
+        RobotTrigger.FOUND_POSE: Condition.RECOVERING,
+    },
     Condition.OUT_OF_RANGE: {
+        RobotTrigger.LOST_POSE: Condition.LOST,
         RobotTrigger.FELL_SILENT: Condition.SILENT,
         RobotTrigger.CANNOT_MOVE: Condition.STUCK,
     },

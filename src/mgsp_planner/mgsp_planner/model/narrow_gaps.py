@@ -3,6 +3,7 @@
 import math
 
 from graph_builder.graphs.team_space import TeamSpace
+from mgsp_base.pose import point_text
 from mgsp_planner.model.unseen_places import likeliest_places
 
 _NAMED_PLACES = 3
@@ -23,7 +24,7 @@ def narrow_gap_notice(team_space: TeamSpace) -> str:
     if area < _WORTH_NAMING:
         return ""
     patches = likeliest_places(points, len(points), max(3 * math.sqrt(area / len(points)), 0.3))
-    places = " and ".join(f"{x:.1f},{y:.1f}" for x, y, _ in patches[:_NAMED_PLACES])
+    places = " and ".join(point_text(patch) for patch in patches[:_NAMED_PLACES])
     width = min(space.min_passage for space in spaces if space.avoids_narrow_gaps)
     return (
         f"{area:.1f} m² is not searched, as it lies behind gaps narrower than {width:.2f} m; most "

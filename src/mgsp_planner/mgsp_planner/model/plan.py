@@ -112,9 +112,13 @@ def restore_plan(body: dict[str, Any]) -> Plan:
         require_team([route.robot for route in routes])
         settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
         map = Map.from_json(body["map"])
-        hidden = max(map.free.area - body["searchable_area"], 0.0)
+        # A file of the first release lacks these.
+        areas = dict.fromkeys(("narrow_area", "kept_out_area", "unknown_area"), 0.0) | {
+            "out_of_reach_area": max(map.free.area - body["searchable_area"], 0.0),
+            "seen_area": body["coverage"] * body["searchable_area"],
+        }
         return Plan(
-            **vars(score_from({"out_of_reach_area": hidden, "narrow_area": 0.0} | body)),
+            **vars(score_from(areas | body)),
             method=str(body["method"]),
             map=map,
             routes=routes,

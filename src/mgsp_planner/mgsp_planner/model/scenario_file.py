@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from graph_builder.maps.reading import MAP_KINDS
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.documents import checked_document
 from mgsp_base.files.text import read_text, read_yaml
 from mgsp_base.files.values import parse_number, parse_truth
 from mgsp_base.limits import MOST_YAML
+from mgsp_base.notices import notify, notify_of_case_twins
 from mgsp_planner.model.robot import as_pose, parse_numbers, require_team
 from mgsp_planner.model.robot_traits import TRAITS, parse_trait
 from mgsp_planner.model.scenario import Scenario, ScenarioBuilder, named_robot
@@ -18,7 +20,8 @@ from mgsp_planner.model.settings import Settings
 
 VERSION = 1
 _FILES, _SETTINGS = ("map", "prior", "keep_out"), ("margin", "coverage")
-_READING = ("topic", "resolution", "grey_is_unknown")
+_NUMBERS = ("resolution", "free_threshold", "occupied_threshold", "unknown_grey")
+_READING = ("topic", "grey_is_unknown", *_NUMBERS)
 KEYS = ("format", "version", *_FILES, *_READING, *_SETTINGS, "defaults", "robots")
 _DEFAULT_KEYS = ("start", *TRAITS)
 _ROBOT_KEYS = ("name", *_DEFAULT_KEYS, "checkpoints")
@@ -60,6 +63,11 @@ def read_builder(file: Path) -> ScenarioBuilder:
             raise InputError("it is no scenario; give a file with the keys map and robots")
         document = read_yaml(file)
         if isinstance(document, dict):
+            if not any(difflib.get_close_matches(it.lower(), ("map", "robots")) for it in document):
+                raise InputError(
+                    "it is neither a Nav2 map, which has the key image, nor a scenario, which has "
+                    f"the key map; give {MAP_KINDS}"
+                )
             # A newer version may have keys that are unknown here.
             version = str(document.get("version", VERSION))
             stamp = {"format": document.get("format", "mgsp-scenario"), "version": version}
@@ -77,8 +85,7 @@ def read_builder(file: Path) -> ScenarioBuilder:
         }
         if "topic" in top:
             layers["topic"] = _text("topic", top["topic"])
-        if "resolution" in top:
-            layers["resolution"] = parse_number("resolution", top["resolution"])
+        layers |= {key: parse_number(key, top[key]) for key in _NUMBERS if key in top}
         if "grey_is_unknown" in top:
             layers["grey_is_unknown"] = parse_truth("grey_is_unknown", top["grey_is_unknown"])
         settings: dict[str, Any] = {
@@ -102,6 +109,7 @@ def _team(top: dict[str, Any]) -> list[dict[str, Any]]:
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     require_team([named_robot({"start": (0, 0)} | robot) for robot in robots])
+    notify_of_case_twins((robot["name"] for robot in robots), "robot")
     return robots
 
 
@@ -145,7 +153,9 @@ def _mapping(value: Any, keys: Sequence[str], name: str) -> dict[str, Any]:
         if key in entries:
             raise InputError(f"{name} has the key {key} twice; keep only one")
         entries[key] = entry
-    return {key: entry for key, entry in entries.items() if entry not in ("", "~", "null")}
+    if blank := [key for key, entry in entries.items() if entry in ("", "~", "null")]:
+        notify(f"{name} has no value for {', '.join(blank)}; taking the default")
+    return {key: entry for key, entry in entries.items() if key not in blank}
 
 
 def _advice(key: str, keys: Sequence[str]) -> str:

@@ -1,7 +1,7 @@
 """How good a search is, measured on sampled object positions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from graph_builder.geometry.visibility import first_seen
 from graph_builder.geometry.walls import Walls
+from graph_builder.graphs.areas import Areas, areas_of, is_searchable, spread_over
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Flags, Floats
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
 from mgsp_base.protocol import Turn
+from mgsp_planner.model.jumps import believed_stretches, earlier_paths
 from mgsp_planner.model.robot import Robot, require_team
 from mgsp_planner.model.trajectory import (
     SensorTrajectory,
@@ -39,8 +41,10 @@ class Score:
     rows of a time and the probability that the object is seen by then, and a `time_to` is when that
     reaches so many per cent, or None if it never does.
 
-    All of that is about the `searchable_area`. The rest of the free space is the
+    All of that is about the `searchable_area`. That divides into the `seen_area` and the
+    `unseen_area`. The rest of the free space is the `kept_out_area`, in keep-out zones, and the
     `out_of_reach_area`, of which the `narrow_area` lies behind gaps narrower than `min_passage`.
+    The `unknown_area` adjoins the free space, and is not mapped.
 
     After an earlier search, times and the curve suppose that it found nothing, while `coverage`
     counts both searches.
@@ -56,6 +60,34 @@ class Score:
     curve: Floats
     out_of_reach_area: float = 0.0
     narrow_area: float = 0.0
+    kept_out_area: float = 0.0
+    unknown_area: float = 0.0
+    seen_area: float = 0.0
+
+    @property
+    def unseen_area(self) -> float:
+        """The part of the searchable area that is not seen."""
+        return max(self.searchable_area - self.seen_area, 0.0)
+
+    @property
+    def areas(self) -> Areas:
+        """How the map divides."""
+        return Areas(
+            self.searchable_area, self.out_of_reach_area, self.kept_out_area, self.unknown_area
+        )
+
+    def with_coverage(self, coverage: float) -> "Score":
+        """Return this score with the `coverage` that a mission has measured on samples of its own.
+
+        The curve is scaled to match, so that a run has one coverage wherever it is shown.
+        """
+        scale = coverage / self.coverage if self.coverage else 1.0
+        return replace(
+            self,
+            coverage=coverage,
+            curve=np.minimum(self.curve * (1, scale), (np.inf, 1)),
+            seen_area=min(self.seen_area * scale, self.searchable_area),
+        )
 
     def figures(self) -> dict[str, Any]:
         """Return the score as plain data."""
@@ -102,11 +134,16 @@ def evaluate(
     trajectories, geometries = [], []
     for robot, path, own in zip(robots, paths, turns or [()] * len(robots), strict=True):
         points = as_path(path)
-        trajectories.append(
-            SensorTrajectory(robot.sensor, trajectory_of(robot, points, as_turns(own, len(points))))
+        checked, stretches = (
+            as_turns(own, len(points)),
+            believed_stretches(points, robot.speed, robot.name),
         )
-        geometries.append(robot.geometry(margin)._replace(start=(points[0, 0], points[0, 1])))
-    earlier = earlier_trajectories([robot.sensor for robot in robots], [as_path(it) for it in seen])
+        trajectories += [
+            SensorTrajectory(robot.sensor, trajectory_of(robot, it, checked)) for it in stretches
+        ]
+        x, y = stretches[0][0, :2]
+        geometries.append(robot.geometry(margin)._replace(start=(x, y)))
+    earlier = earlier_trajectories([robot.sensor for robot in robots], earlier_paths(seen, robots))
     return score_trajectories(TeamSpace(map, geometries, forgiving=True), trajectories, earlier)
 
 
@@ -125,18 +162,27 @@ def score_trajectories(
     fractions = np.searchsorted(found, moments + 1e-9, side="right") / max(len(wanted), 1)
     ranks = [int(fraction * len(wanted)) for fraction in (0.5, 0.9, 0.99)]
     times = [float(found[rank]) if rank < len(found) else None for rank in ranks]
-    searchable = team_space.searchable_area()
+    areas, coverage = areas_of(team_space), 1 - (len(wanted) - len(found)) / len(samples)
+    seen_fraction = coverage
+    if team_space.map.prior is not None:
+        points = spread_over(team_space.map.free)
+        points = points[is_searchable(team_space, points)]
+        seen = already_seen(walls, points, [*earlier, *trajectories])
+        seen_fraction = np.count_nonzero(seen) / max(len(points), 1)
     return Score(
         expected_time=float(found.mean()) if len(found) else 0.0,
-        coverage=1 - (len(wanted) - len(found)) / len(samples),
+        coverage=coverage,
         makespan=makespan,
-        searchable_area=searchable,
+        searchable_area=areas.searchable,
         time_to_50=times[0],
         time_to_90=times[1],
         time_to_99=times[2],
         curve=np.column_stack([moments, fractions]),
-        out_of_reach_area=max(team_space.map.free.area - searchable, 0.0),
+        out_of_reach_area=areas.out_of_reach,
         narrow_area=team_space.behind_narrow_gaps()[0],
+        kept_out_area=areas.kept_out,
+        unknown_area=areas.unknown,
+        seen_area=seen_fraction * areas.searchable,
     )
 
 

@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
+from mgsp_base.notices import counted
 from mgsp_base.ros.runtime import Finding
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.model.left_out import left_out
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 # Seconds by which a robot's clock may differ.
@@ -18,6 +20,7 @@ _BY_CONDITION = {
     Condition.OUT_OF_RANGE: Finding(WARN, "out of range"),
     Condition.SILENT: Finding(ERROR, _UNHEARD),
     Condition.STUCK: Finding(ERROR, "stuck; check what its executor reports, and its wheels"),
+    Condition.LOST: Finding(ERROR, "lost; check its localisation"),
 }
 
 
@@ -27,11 +30,12 @@ def diagnose_search(mission: Mission | None, trouble: str, starting: bool) -> Fi
         return Finding(ERROR, trouble)
     if mission is None:
         return Finding(OK, "Planning" if starting else "Ready")
+    state = f"{(mission.outcome or mission.phase).value}, {mission.belief.coverage:.1%} seen"
     if mission.outcome is Outcome.INCOMPLETE:
-        return Finding(WARN, f"incomplete, as {mission.reason}")
-    return Finding(
-        OK, f"{(mission.outcome or mission.phase).value}, {mission.belief.coverage:.1%} seen"
-    )
+        state = f"incomplete, as {mission.reason}"
+    rest = (f"{title.lower()}: {it}" for title, it in left_out(mission.roadmap.areas).items())
+    is_sound = mission.outcome is not Outcome.INCOMPLETE and not mission.warnings
+    return Finding(OK if is_sound else WARN, "; ".join([state, *mission.warnings, *rest]))
 
 
 def diagnose_robots(
@@ -44,6 +48,10 @@ def diagnose_robots(
         findings[name] = _BY_CONDITION[state.condition] if state else Finding(OK, "ready")
         if name not in skews:
             findings[name] = Finding(ERROR, _UNHEARD)
+        elif findings[name].level == OK and state and (doubts := state.localisation.doubts):
+            findings[name] = Finding(
+                WARN, f"its pose has jumped {counted(doubts, 'time')}; check its localisation"
+            )
         elif findings[name].level == OK and abs(skews[name]) > _LARGEST_SKEW:
             findings[name] = Finding(
                 WARN,

@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from mgsp_interfaces.msg import Error
 
 from mgsp_base.errors import InputError
-from mgsp_base.pose import Pose
+from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.runtime import RequestError
 from mgsp_planner.mission.belief import Belief, LookHistory
@@ -20,7 +20,6 @@ from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.ros.executor_clients import ExecutorClients
 from mgsp_planner.ros.planning_task import GraphReply, PlanningTask
 from mgsp_planner.ros.team_parameters import team_at
@@ -50,6 +49,9 @@ class MissionRunner:
         # Whether a new map is taken up even after the search has ended, to search on.
         self.keeps_searching = self._node.parameter("keep_searching") is True
         self._edition, self._map_due = reply.edition, 0.0
+        # The number of jumps after which each robot's place was last checked.
+        self._placed: dict[str, int] = {}
+        self._widenings = 0
         mission.on_event = lambda event: self._node.get_logger().info(str(event))
         executors.connect(list(mission.team.states))
 
@@ -58,6 +60,7 @@ class MissionRunner:
         """Plan a search for the robots that are there, and return its runner."""
         settings, team = task.mission_settings(), await task.locate(executors, everybody=False)
         plan, reply = await task.plan(team, settings)
+        team = list(reply.problem.robots)
         if plan.method == "paper":
             reply = await task.fetch(team, reply.problem.settings, settings)
         roadmap, belief = await task.node.in_worker(lambda: _prepare(reply))
@@ -67,8 +70,8 @@ class MissionRunner:
             mission.add_robot(robot, executors.reports[robot.name])
         mission.start(plan)
         task.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
-        if roadmap.narrow_gap_notice:
-            task.node.get_logger().info(roadmap.narrow_gap_notice)
+        for notice in roadmap.left_out_notices():
+            task.node.get_logger().info(notice)
         return cls(task, executors, mission, reply, plan)
 
     @classmethod
@@ -77,7 +80,7 @@ class MissionRunner:
     ) -> "MissionRunner":
         """Return the runner of a search that an earlier planner has stored."""
         team = [replace(it.robot, start=it.pose) for it in saved.robots]
-        reply = await _fetch_for_any(task, team, task.settings(), task.mission_settings())
+        reply = await task.fetch(team, task.settings(), task.mission_settings())
         mission = await task.node.in_worker(
             lambda: saved.restore(reply.problem, reply.graph, _first_revision())
         )
@@ -92,6 +95,17 @@ class MissionRunner:
         """Pass on a report. The first from a robot makes it join."""
         if name in self.mission.team.states or self._add_robot(name, report):
             self.mission.on_report(name, report, self._clock())
+            if self._placed.get(name) != report.jumps:
+                self._placed[name] = report.jumps
+                self._widen_for(self.mission.team.states[name].robot, report.position)
+
+    def on_sighting(self, age: float) -> bool:
+        """Pass on a sighting that a robot has held for so long. Tell whether it ends the search."""
+        # The mission's time stood still while no planner ran.
+        age = min(age, self.mission.time) if self.plan is None else age
+        if is_found := self.mission.on_sighting(max(age, 0.0)):
+            self.send()
+        return is_found
 
     def tick(self) -> None:
         """Let the mission act, and tell the robots. Planning goes to another thread."""
@@ -126,6 +140,13 @@ class MissionRunner:
         self.mission.note(name, "has joined")
         return True
 
+    def _widen_for(self, robot: Robot, position: Point) -> None:
+        """Have the roadmap built anew if a robot turns up in a part that it leaves out."""
+        if self.mission.outcome is None and self.mission.roadmap.leaves_out(robot, position):
+            self.mission.note(robot.name, "is in a part that was out of reach")
+            self._edition, self.mission.awaits_roadmap = "", True
+            self._widenings += 1
+
     def _wants_maps(self) -> bool:
         outcome = self.mission.outcome
         return outcome is None or (self.keeps_searching and outcome is not Outcome.FOUND)
@@ -143,24 +164,28 @@ class MissionRunner:
         self.tick()
 
     async def _change_map(self, new_task: Callable[[], PlanningTask]) -> None:
-        mission = self.mission
+        mission, widenings = self.mission, self._widenings
         try:
             team = [replace(it.robot, start=Pose(*it.traffic.position)) for it in mission.team]
             task, old = new_task(), mission.problem
             # Of the node's parameters, only the margin of the roadmaps may change under way.
             settings = replace(old.settings, margin=task.settings().margin)
-            reply = await _fetch_for_any(task, team, settings, old.mission)
-            history = mission.belief.history()
-            roadmap, belief = await self._node.in_worker(lambda: _prepare(reply, history))
+            reply = await task.fetch(team, settings, old.mission)
+            take_backs = None
+            while take_backs != (latest := [it.localisation.take_backs for it in mission.team]):
+                take_backs, prepare = latest, partial(_prepare, reply, mission.belief.history())
+                roadmap, belief = await self._node.in_worker(prepare)
             if self._wants_maps() and all(roadmap.suits(it.robot) for it in mission.team):
                 mission.change_map(reply.problem, roadmap, belief)
-            self.frame, self._edition = reply.frame, reply.edition
+            self.frame = reply.frame
+            self._edition = reply.edition if widenings == self._widenings else ""
         except RequestError as error:
             if error.code == Error.UNAVAILABLE:
                 self._edition = ""
             raise RequestError(error.code, f"Keeping the old map: {error}") from None
         finally:
             self._map_due = time.monotonic() + _MAP_PERIOD
+            mission.awaits_roadmap = widenings != self._widenings
 
 
 def _prepare(
@@ -169,20 +194,6 @@ def _prepare(
     """Return what a mission needs on a new graph. This is slow, so it belongs in a worker."""
     problem, graph = reply.problem, reply.graph
     return MissionRoadmap(problem, graph), Belief(graph, problem.settings.seed, history)
-
-
-async def _fetch_for_any(
-    task: PlanningTask, team: Sequence[Robot], settings: Settings, mission: MissionSettings
-) -> GraphReply:
-    """Return the team roadmap for `team` or, if some robot is not on the map, from one that is."""
-    *tries, last = [team, *([replace(it, start=one.start) for it in team] for one in team)]
-    for robots in tries:
-        try:
-            return await task.fetch(robots, settings, mission)
-        except RequestError as error:
-            if error.code != Error.BAD_INPUT:
-                raise
-    return await task.fetch(last, settings, mission)
 
 
 def _first_revision() -> int:

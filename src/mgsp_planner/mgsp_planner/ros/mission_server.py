@@ -16,6 +16,7 @@ from mgsp_base.ros.runtime import AsyncNode, RequestError
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Outcome
+from mgsp_planner.ros.detector_watch import DetectorWatch
 from mgsp_planner.ros.executor_clients import ExecutorClients
 from mgsp_planner.ros.mission_runner import MissionRunner
 from mgsp_planner.ros.mission_store import MissionStore
@@ -42,8 +43,9 @@ class MissionServer:
         self._publisher, self._store = StatusPublisher(node), MissionStore(node)
         self._graphs = node.create_client(BuildGraph, "build_graph")
         self._edition = self._failure = ""
+        self._judged: Mission | None = None
         self._shown: tuple[object, ...] = ()
-        node.create_subscription(PointStamped, "object_found", self._on_sighting, 10)
+        self.detector = DetectorWatch(node, self._on_sighting)
         node.create_subscription(String, "map_edition", self._on_edition, LATCHED)
         node.create_wall_timer(_TICK, self.tick)
 
@@ -151,6 +153,13 @@ class MissionServer:
             return
         runner, mission = self._runner, self._runner.mission
         runner.tick()
+        if mission.outcome not in (None, Outcome.FOUND) and self._judged is not mission:
+            self._judged = mission
+            if absence := self.detector.absence:
+                mission.warnings.append(absence)
+                self._node.get_logger().warning(
+                    f"The outcome says nothing of the object: {absence}"
+                )
         self._store.keep(mission)
         if self._edition:
             runner.follow_map(self._edition, partial(PlanningTask, self._node, self._graphs))
@@ -178,6 +187,7 @@ class MissionServer:
             self.tick()
         self._runner, self.sighting, self._failure = None, None, ""
         self.is_starting, self.is_called_off = True, False
+        self.detector.restart()
 
     async def _begin(
         self, new_task: Callable[[], PlanningTask], stored: SavedMission | None = None
@@ -200,7 +210,10 @@ class MissionServer:
     def _on_report(self, robot: str, report: ProgressReport) -> None:
         if self._runner is not None:
             self._runner.on_report(robot, report)
-            if self.is_underway:
+            if report.sighting_age is not None and self._runner.on_sighting(report.sighting_age):
+                self.sighting = self.executors.sightings[robot]
+            state = self._runner.mission.team.states.get(robot)
+            if self.is_underway and not (state and state.localisation.why_lost):
                 self._publisher.show_poses(robot, report, self._runner.frame)
 
     def _on_edition(self, edition: String) -> None:

@@ -34,6 +34,7 @@ _PARAMETERS = {
     "autostart": False,
     "keep_searching": False,
 }
+_AREAS = ("out_of_reach_area", "unknown_area", "kept_out_area")
 # Seconds of the search between two feedback messages.
 _FEEDBACK_PERIOD = 1.0
 
@@ -63,7 +64,9 @@ class PlannerNode(AsyncNode):
         names, server = [], self._server
         with suppress(InputError):
             names = robot_names(self)
-        search = diagnose_search(server.mission, server.trouble, server.is_starting)
+        search = diagnose_search(
+            server.mission, server.trouble or server.detector.mismatch, server.is_starting
+        )
         return {"": search, **diagnose_robots(names, server.mission, server.executors.skews)}
 
     def shut_down(self, deliberately: bool) -> None:
@@ -127,7 +130,8 @@ class PlannerNode(AsyncNode):
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=reply.frame)
         result.expected_time = plan.expected_time
         result.coverage = plan.coverage
-        result.out_of_reach_area = plan.out_of_reach_area
+        for field in _AREAS:
+            setattr(result, field, float(getattr(plan, field)))
         result.makespan = plan.makespan
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
@@ -147,16 +151,16 @@ class PlannerNode(AsyncNode):
                     mission.time + _FEEDBACK_PERIOD,
                     mission.phase.value.capitalize(),
                 )
-                coverage = float(mission.belief.coverage)
-                goal.publish_feedback(
-                    Search.Feedback(stage=stage, time=mission.time, coverage=coverage)
-                )
+                feedback, status = Search.Feedback(stage=stage), status_of(mission)
+                for field in ("time", "coverage", "out_of_reach_area", "unknown_area"):
+                    setattr(feedback, field, getattr(status, field))
+                goal.publish_feedback(feedback)
             await self.pause()
         if mission.outcome is None:
             self._server.cancel()
         self._server.tick()
         status = status_of(mission)
-        for field in ("outcome", "reason", "time", "coverage", "unseen", "out_of_reach_area"):
+        for field in ("outcome", "reason", "time", "coverage", "unseen", "warnings", *_AREAS):
             setattr(result, field, getattr(status, field))
         result.object = self._server.sighting or result.object
         task.stop_if_cancelled()

@@ -1,16 +1,19 @@
 """Gathers what a plan or a mission needs: the robots' poses, and a graph of the map."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from mgsp_interfaces.msg import Error, SearchGraph
 from mgsp_interfaces.srv import BuildGraph
 from rclpy.client import Client
 
-from graph_builder.ros.messages import from_graph_message, to_scout_messages
+from graph_builder.ros.messages import from_graph_message, from_scout_messages, to_scout_messages
 from mgsp_base.errors import require_not_negative, require_positive
-from mgsp_base.pose import Pose
+from mgsp_base.limits import FURTHEST_START_MOVE
+from mgsp_base.pose import Point, Pose, point_text
 from mgsp_base.ros.runtime import AsyncNode, RequestError
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
@@ -49,6 +52,8 @@ class GraphReply(NamedTuple):
     graph: Any
     frame: str
     edition: str
+    # Where the graph has each robot start.
+    starts: list[Point]
 
 
 class PlanningTask:
@@ -87,6 +92,7 @@ class PlanningTask:
         await self.wait(lambda: any(name in reports for name in names), self._timeout)
         patience = self._timeout if everybody else self.node.parameter("muster")
         await self.wait(lambda: reports.keys() >= set(names), patience * bool(reports))
+        await self.wait(lambda: not any(it.is_in_doubt for it in reports.values()), patience)
         present = [name for name in names if name in reports]
         if not present or (everybody and present != names):
             silent = ", ".join(name for name in names if name not in reports)
@@ -101,11 +107,14 @@ class PlanningTask:
     async def plan(
         self, team: Sequence[Robot], mission: MissionSettings
     ) -> tuple[Plan, GraphReply]:
-        """Return the plan for `team`, and the graph that it was made on."""
+        """Return the plan for those of `team` that are on the map, and the graph that it is on."""
         settings = self.settings()
         require_method_suits(settings, team)
         self._announce("Building the search graph")
         reply = await self.fetch(team, settings, mission, mesh=settings.method == "paper")
+        if len(on_the_map := self._on_the_map(team, reply.starts)) < len(team):
+            team = on_the_map
+            reply = await self.fetch(team, settings, mission, mesh=settings.method == "paper")
         self._announce("Planning")
 
         def plan() -> Plan:
@@ -146,12 +155,15 @@ class PlanningTask:
         while response.error.code == Error.UNAVAILABLE and time.monotonic() < deadline:
             response = await self._call(request)
         if response.error.code != Error.NONE:
-            raise RequestError(response.error.code, response.error.message)
+            text = response.error.message
+            blamed = (it.name for it in team if f"the start {point_text(it.start)} " in text)
+            raise RequestError(response.error.code, ": ".join([*islice(blamed, 1), text]))
         message = response.graph
         graph = await self.node.in_worker(lambda: from_graph_message(message))
         map, spare = graph.map, tuple(robots[len(team) :])
         problem = SearchProblem(map, tuple(team), settings, mission=mission, spare_robots=spare)
-        return GraphReply(problem, graph, message.header.frame_id, message.edition)
+        starts = [it.start for it in from_scout_messages(message.scouts)][: len(team)]
+        return GraphReply(problem, graph, message.header.frame_id, message.edition, starts)
 
     async def get_ready(self) -> None:
         """Wait until the node has its kernels, and a clock that runs."""
@@ -167,6 +179,25 @@ class PlanningTask:
         """Raise if the task is cancelled. Any thread may call this."""
         if self._cancelled():
             raise CancelledError
+
+    def _on_the_map(self, team: Sequence[Robot], starts: Sequence[Point]) -> list[Robot]:
+        """Return the robots whose `starts` in the graph are near them, and tell of any moves."""
+        near = []
+        for robot, start in zip(team, starts, strict=True):
+            moved, where = math.dist(start, robot.start[:2]), point_text(robot.start)
+            if moved > FURTHEST_START_MOVE:
+                self.node.get_logger().warning(
+                    f"{robot.name} is at {where}, far from any place that it can drive in; "
+                    "planning without it. Check its localisation"
+                )
+                continue
+            near.append(robot)
+            if moved > robot.radius:
+                self.node.get_logger().warning(
+                    f"{robot.name} is at {where}, where the map has no free space; it starts from "
+                    f"{point_text(start)}"
+                )
+        return near or list(team)
 
     async def _call(self, request: BuildGraph.Request) -> BuildGraph.Response:
         graphs = self._graphs

@@ -27,6 +27,7 @@ from std_msgs.msg import String
 from mgsp_base.errors import InputError
 from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
+from mgsp_base.ros.subscriptions import subscribe_to_any
 from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC
 from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, topic_of
 
@@ -79,7 +80,8 @@ class RecorderNode(AsyncNode):
                 offered_qos_profiles=[_stored(quality)],
             )
             write = partial(self._write, partial(writer.write, connection))
-            self.create_subscription(kind, topic, write, quality, raw=True)
+            latched = quality is LATCHED
+            subscribe_to_any(self, kind, topic, write, quality.depth, latched=latched, raw=True)
         # The library commits only as it closes, so a recorder that is killed would leave nothing.
         self.create_wall_timer(_COMMIT_PERIOD, cast(Sqlite3Writer, writer.storage).conn.commit)
 

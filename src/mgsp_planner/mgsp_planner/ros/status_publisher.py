@@ -93,7 +93,7 @@ class StatusPublisher:
             self._seen.publish(message)
 
     def _show_path(self, state: RobotState, header: Header) -> None:
-        name, (revision, waypoints, turns, _) = state.robot.name, state.traffic.command
+        name, (revision, waypoints, turns, *_) = state.robot.name, state.traffic.command
         if self._revisions.get(name) != revision:
             self._revisions[name] = revision
             yaw = state.traffic.report.yaw
@@ -111,7 +111,10 @@ def status_of(mission: Mission) -> SearchStatus:
         coverage=float(mission.belief.coverage),
         robots=list(mission.team.states),
         conditions=[state.condition.value for state in mission.team],
-        out_of_reach_area=mission.roadmap.out_of_reach_area,
+        out_of_reach_area=float(mission.roadmap.areas.out_of_reach),
+        unknown_area=float(mission.roadmap.areas.unknown),
+        kept_out_area=float(mission.roadmap.areas.kept_out),
+        warnings=mission.warnings,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
     )
 

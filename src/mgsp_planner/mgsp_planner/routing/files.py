@@ -1,6 +1,7 @@
 """A problem from an instance file and a weights file."""
 
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
@@ -11,7 +12,9 @@ import numpy as np
 from mgsp_base.errors import InputError, naming_file, require_count
 from mgsp_base.files.number_lines import Line, filled_lines, without_titles
 from mgsp_base.files.text import read_text
+from mgsp_base.files.values import decimal_mark
 from mgsp_base.limits import MOST_ROUTES, require_at_most
+from mgsp_base.notices import notify
 from mgsp_planner.routing.problem import MaxLength, Problem
 from mgsp_planner.routing.tsplib import Instance
 
@@ -67,13 +70,28 @@ def _with_weights(problem: Problem, file: Path) -> Problem:
         lines = filled_lines(text)
         if len(lines) > problem.size:
             lines = without_titles(lines, r"[-+.,\d]+(e\S*)?(\s[\s\d.,]*)?$")
-        weights = np.array([_weight(line) for line in lines])
-        if len(weights) != problem.size:
+        if len(lines) != problem.size:
             raise InputError(
-                f"the number of weights is {len(weights)}; give one a line for each of the "
+                f"the number of weights is {len(lines)}; give one a line for each of the "
                 f"instance's {problem.size} vertices"
             )
-        return replace(problem, weights=weights)
+        return replace(problem, weights=np.array([_weight(it) for it in _without_ids(lines)]))
+
+
+def _without_ids(lines: list[Line]) -> list[Line]:
+    """Return the weights in the order of their ids, if each line begins with another id."""
+    parts = [re.fullmatch(r"(\d{1,9})[,\s]\s*(\S+)", line.text) for line in lines]
+    by_id = {
+        int(it[1]): line._replace(text=it[2]) for it, line in zip(parts, lines, strict=True) if it
+    }
+    if len(lines) < 2 or sorted(by_id) not in (list(range(n, n + len(lines))) for n in (0, 1)):
+        return lines
+    notify(
+        "reading each line as a vertex's id and its weight; if a line is one number with a "
+        "decimal comma, write it with a point"
+    )
+    mark = decimal_mark(line.text for line in by_id.values())
+    return [by_id[number]._replace(mark=mark) for number in sorted(by_id)]
 
 
 def _weight(line: Line) -> float:

@@ -10,6 +10,7 @@ from graph_builder.kernels import Floats
 from mgsp_base.errors import InputError
 from mgsp_base.files.number_lines import Line
 from mgsp_base.limits import MOST_VERTICES, require_at_most
+from mgsp_base.notices import counted, notify, quoted
 from mgsp_planner.routing.problem import Problem, Rounding
 
 _FIELD = re.compile(r"([A-Za-z_]+)\s*:\s*(.*)")
@@ -33,6 +34,12 @@ _LIMITS = {
     "TIME_WINDOW_SECTION": "time windows",
     "FIXED_EDGES_SECTION": "fixed edges",
 }
+# These are either used, named among the limits, or only describe the instance.
+_KNOWN = {
+    "NAME", "TYPE", "COMMENT", "DIMENSION", "DISTANCE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT",
+    "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION",
+    "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "DEMAND_SECTION",
+}  # fmt: skip
 # TSPLIB's published distances rest on exactly these two values.
 _PI = 3.141592
 _EARTH_RADIUS_KM = 6378.388
@@ -46,17 +53,24 @@ class Instance:
         self._fields: dict[str, str] = {}
         self._sections: dict[str, list[Line]] = {}
         section: list[Line] | None = None
-        for line in lines:
+        for number, line in enumerate(lines, 1):
             if line.text.upper() == "EOF":
+                if number < len(lines):
+                    notify(f"passing over {counted(len(lines) - number, 'line')} after EOF")
                 break
             if heading := _SECTION.fullmatch(line.text):
                 section = self._sections.setdefault(heading[1].upper(), [])
             elif field := _FIELD.fullmatch(line.text):
-                self._fields[field[1].upper()] = field[2].upper()
+                key, value = field[1].upper(), field[2].upper()
+                if self._fields.setdefault(key, value) != value and key != "COMMENT":
+                    notify(f"{key} is given twice; taking the later, {quoted([value])}")
+                self._fields[key] = value
             elif section is None:
                 raise line.error("give a TSPLIB file, which opens with lines of 'KEY : value'")
             else:
                 section.append(line)
+        if unknown := sorted((self._fields | self._sections).keys() - _KNOWN - _LIMITS.keys()):
+            notify(f"passing over {quoted(unknown)}, which routing has no use for")
         dimension = self._field("DIMENSION")
         if not (dimension.isdecimal() and float(dimension)):
             raise InputError(f"DIMENSION is {dimension!r:.40}; give the number of vertices")
@@ -76,7 +90,9 @@ class Instance:
 
     def limits(self) -> list[str]:
         """Name, in words, the file's limits on routes that no `Problem` can carry."""
-        return [words for key, words in _LIMITS.items() if key in self._fields | self._sections]
+        given = self._fields | self._sections
+        limits = [words for key, words in _LIMITS.items() if key in given]
+        return limits + ["demands"] * ("DEMAND_SECTION" in given and "CAPACITY" not in given)
 
     def distance_limit(self) -> str | None:
         """Return the file's limit on a route's length as it is written, if there is one."""

@@ -9,7 +9,7 @@ import shapely
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.team_space import TeamSpace
 from mgsp_base.errors import InputError
-from mgsp_base.pose import Point
+from mgsp_base.pose import Point, point_text
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import length_of
@@ -38,7 +38,7 @@ def require_possible_checkpoints(team_space: TeamSpace, robots: Sequence[Robot])
         for count, (x, y) in enumerate(robot.checkpoints, 1):
             if cause := _why_out_of_reach(space, start, (x, y)):
                 raise InputError(
-                    f"checkpoint {count} of {robot.name}, at {x:g},{y:g}, {cause}; move it"
+                    f"checkpoint {count} of {robot.name}, at {point_text((x, y))}, {cause}; move it"
                 )
         if robot.checkpoints:
             way = space.path_through([start, *robot.checkpoints, *[start] * robot.return_to_start])

@@ -8,6 +8,7 @@ from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.score import score_trajectories
 from mgsp_planner.search import paper_method, roadmap_methods
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
+from mgsp_planner.search.starts import with_drivable_starts
 
 # The paper's method is the only one that plans on a mesh.
 _ON_THE_ROADMAP = {"auto": roadmap_methods.plan_routes, "greedy": roadmap_methods.plan_routes}
@@ -17,6 +18,7 @@ def plan_problem(problem: SearchProblem, on_progress: OnProgress = ignore_progre
     """Build the graph that the problem's method needs, and plan on it."""
     settings = problem.settings
     require_method_suits(settings, problem.robots)
+    problem = with_drivable_starts(problem)
     team_space = problem.team_space()
     graph: TeamRoadmap | MeshGraph
     if settings.method == "paper":

@@ -11,6 +11,7 @@ from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError
+from mgsp_base.pose import point_text
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.model.plan import Route
 from mgsp_planner.model.problem import SearchProblem
@@ -112,7 +113,8 @@ def _require_every_checkpoint(optimiser: PlanOptimiser, robots: Sequence[Robot])
             raise too_far(robot, "more than that when it keeps its margin")
         x, y = robot.checkpoints[kept]
         raise InputError(
-            f"checkpoint {kept + 1} of {robot.name}, at {x:g},{y:g}, is out of its reach; move it"
+            f"checkpoint {kept + 1} of {robot.name}, at {point_text((x, y))}, is out of its reach; "
+            "move it"
         )
 
 

@@ -1,5 +1,6 @@
 """The `executor` node: one for each robot, in that robot's namespace."""
 
+import math
 import posixpath
 import time
 from contextlib import suppress
@@ -8,7 +9,7 @@ from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseWithCovarianceStamped
+from geometry_msgs.msg import PointStamped, PoseWithCovarianceStamped
 from mgsp_interfaces import msg
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
@@ -17,10 +18,12 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 
-from mgsp_base.protocol import Activity, Reservation
+from mgsp_base.pose import Point, point_text
+from mgsp_base.protocol import Activity, ProgressReport, Reservation
 from mgsp_base.ros.messages import from_route_message, to_progress_message
 from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, REPORTS
 from mgsp_base.ros.runtime import catch_exit_signals
+from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.executor import Executor
 from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
@@ -32,6 +35,8 @@ from robot_executor.warning_policy import Requirement, Trouble, TroubleFilter
 _UPDATE_PERIOD, _DIAGNOSIS_PERIOD, _BURST_PERIOD = 0.1, 1.0, 0.04
 # Seconds of wall time that Nav2 gets to cancel when the node exits.
 _CANCEL_TIMEOUT = 2.0
+# Seconds of wall time for which the diagnostics tell of a jump, and the log of no further one.
+_JUMP_SHOWN = 10.0
 
 
 class ExecutorNode(Node):
@@ -47,6 +52,7 @@ class ExecutorNode(Node):
         self._transforms = TransformListener(self)
         self._activity, self._has_route = Activity.DONE, False
         self._troubles, self._pose_error = TroubleFilter(), 0.0
+        self._sighting, self._jumped_at = PointStamped(), -math.inf
 
         self._progress = self.create_publisher(msg.RouteProgress, "route_progress", REPORTS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -55,6 +61,11 @@ class ExecutorNode(Node):
         self.create_subscription(
             PoseWithCovarianceStamped, "amcl_pose", self._on_estimate, qos_profile_sensor_data
         )
+        # The planner is one namespace up, unless the user says otherwise.
+        beside_planner = posixpath.join(posixpath.dirname(self.get_namespace()), "object_found")
+        topic = str(self._parameter("detector_topic", "auto"))
+        topic = beside_planner if topic == "auto" else topic
+        subscribe_to_any(self, PointStamped, topic, self._on_sighting, 10, eager=True)
         self._timer = self.create_timer(_UPDATE_PERIOD, self._update)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSIS_PERIOD, self._diagnose, clock=wall)
@@ -102,22 +113,47 @@ class ExecutorNode(Node):
     def _on_estimate(self, estimate: PoseWithCovarianceStamped) -> None:
         self._pose_error = pose_error_of(estimate.pose.covariance)
 
+    def _on_sighting(self, sighting: PointStamped) -> None:
+        self._sighting = sighting
+        self._executor_logic.note_sighting(self._clock_seconds())
+
     def _update(self) -> None:
         try:
-            pose = self._transforms.freshest(self._map_frame, self._base_frame)
+            pose, odometry, stamp = self._transforms.fix(self._map_frame, self._base_frame)
         except TransformError:
             self._executor_logic.halt()
             return
         report = self._executor_logic.update(
-            self._clock_seconds(), pose.position, pose.yaw, self._pose_error
+            self._clock_seconds(),
+            pose[:2],
+            pose.yaw,
+            self._pose_error,
+            odometry=odometry,
+            stamp=stamp,
         )
+        if report.is_in_doubt:
+            self._tell_of_jump(report, pose[:2])
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
-            self.get_logger().warning("Cannot get to {:.1f},{:.1f}".format(*report.goal))
+            self.get_logger().warning(f"Cannot get to {point_text(report.goal)}")
         self._activity = report.activity
         message = to_progress_message(report)
         message.header.stamp = self.get_clock().now().to_msg()
         message.header.frame_id = self._map_frame
+        message.sighting = [self._sighting] * (report.sighting_age is not None)
         self._progress.publish(message)
+
+    def _tell_of_jump(self, report: ProgressReport, position: Point) -> None:
+        if time.monotonic() - self._jumped_at > _JUMP_SHOWN:
+            text = (
+                f"The pose has jumped from {point_text(report.position)} to "
+                f"{point_text(position)}; standing still until it lasts or comes back"
+            )
+            # Before a search, that is how an operator sets the pose.
+            if self._executor_logic.has_planner:
+                self.get_logger().warning(text)
+            else:
+                self.get_logger().info(text)
+        self._jumped_at = time.monotonic()
 
     def _find_trouble(self) -> Trouble | None:
         if self._clock_seconds() == 0:
@@ -149,6 +185,8 @@ class ExecutorNode(Node):
             level, message = DiagnosticStatus.ERROR, trouble.message
         elif self._activity is not Activity.DONE and not self._executor_logic.has_planner:
             level, message = DiagnosticStatus.WARN, "the planner is lost; check the network"
+        elif time.monotonic() - self._jumped_at < _JUMP_SHOWN:
+            level, message = DiagnosticStatus.WARN, "the pose has jumped; check localisation"
         if self._troubles.should_warn(trouble, self._has_route):
             self.get_logger().warning(message)
         name = self.get_fully_qualified_name()

@@ -2,18 +2,18 @@
 
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
+from mgsp_base.pose import Pose
+from mgsp_base.ros.subscriptions import subscribe_to_any
 from mgsp_base.stopwatch import Stopwatch
+from robot_executor.pose_gate import Fix
 from robot_executor.transform_tree import Transform, TransformTree
 
 # Seconds: how long a transform holds, and how far its stamp may be from the listener's clock.
 POSE_TIMEOUT, LARGEST_SKEW = 3.0, 5.0
 # Seconds. Two publishers of one simulated clock disagree by less.
 _STEP_BACK = 1.0
-
-_ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class TransformListener:
@@ -25,8 +25,8 @@ class TransformListener:
         self._stopwatch = Stopwatch()
         self._heard_at = 0.0
         self._skews: dict[str, float] = {}
-        node.create_subscription(TFMessage, topic, self._on_moving, 100)
-        node.create_subscription(TFMessage, f"{topic}_static", self._on_static, _ALL_LATCHED)
+        subscribe_to_any(node, TFMessage, topic, self._on_moving, 100)
+        subscribe_to_any(node, TFMessage, f"{topic}_static", self._on_static, 100, latched=True)
 
     def freshest(self, target: str, source: str) -> Transform:
         """Return where `source` now is in `target`, or raise a `TransformError`.
@@ -34,6 +34,16 @@ class TransformListener:
         A link goes stale by when it came, not by its stamp, which may be skewed or post-dated.
         """
         return self.tree.freshest(target, source, self._stopwatch.read(self._seconds()))
+
+    def fix(self, target: str, source: str) -> Fix:
+        """Return the same from above, with the odometry if that has a frame named as in REP 105."""
+        pose, moving = self.freshest(target, source), self.tree.moving_frames(target, source)
+        origin, odometry = target, None
+        if len(moving) > 1 and "odom" in moving[-1]:
+            origin, driven = moving[-1], self.freshest(moving[-1], source)
+            odometry = Pose(*driven.position, driven.yaw)
+        stamp = self.tree.latest_common_time(origin, source) or 0.0
+        return Fix(Pose(*pose.position, pose.yaw), odometry, stamp)
 
     def skew(self, target: str, source: str) -> float:
         """Return by how much the worst stamp between two frames was ahead of the node's clock."""

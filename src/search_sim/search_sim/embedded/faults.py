@@ -2,16 +2,20 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mgsp_base.errors import InputError, require_not_negative, require_positive
+from mgsp_base.notices import notify
 
 HABITS = (
     "inactive", "short", "aborts", "late", "stall", "clock",
     "tolerance", "inflation", "coast", "wedge", "swerve",
 )  # fmt: skip
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
+
+PoseFault = tuple[str, float, float, float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +27,9 @@ class Faults:
     holds the fraction of its speed that a robot makes. `pose_noise` is the largest error of a
     reported position. `obstacles` are discs of (x, y, radius) that are not on the map: they stop
     robots, and are too low to hide anything. `habits` are those of Nav2, out of `HABITS`.
+
+    `jumps` and `drifts` are rows of (name, from, until, dx, dy). In a jump, a robot's pose is off
+    by so much between the two times. In a drift, the error grows to that, and is then corrected.
     """
 
     fail: Mapping[str, float] = field(default_factory=dict)
@@ -32,11 +39,20 @@ class Faults:
     pose_noise: float = 0.0
     obstacles: Sequence[Sequence[float]] = ()
     habits: Sequence[str] = ()
+    jumps: Sequence[PoseFault] = ()
+    drifts: Sequence[PoseFault] = ()
 
     def __post_init__(self) -> None:
         for name, time in self.fail.items():
             require_not_negative(f"the time at which {name} fails", time)
-        for name, span in [*self.silent.items(), *self.stuck.items()]:
+        for fault in (*self.jumps, *self.drifts):
+            if len(fault) != 5 or not all(map(math.isfinite, fault[3:])):
+                raise InputError(f"a pose's fault is {fault}; give a name, two times, dx and dy")
+        for name, _, until, *_ in self.drifts:
+            if math.isinf(until):
+                raise InputError(f"the drift of {name} never ends; give the time of its correction")
+        spans = [(it[0], it[1:3]) for it in (*self.jumps, *self.drifts)]
+        for name, span in [*self.silent.items(), *self.stuck.items(), *spans]:
             if len(span) != 2 or not 0 <= span[0] < span[1]:
                 raise InputError(f"the fault of {name} lasts {span}; give a time and a later one")
         for name, fraction in self.slow.items():
@@ -54,7 +70,8 @@ class Faults:
 
     def require_robots(self, names: Sequence[str]) -> None:
         """Refuse faults of robots that are not among the `names`."""
-        if unknown := {*self.fail, *self.silent, *self.stuck, *self.slow} - set(names):
+        mislocated = (it[0] for it in (*self.jumps, *self.drifts))
+        if unknown := {*self.fail, *self.silent, *self.stuck, *self.slow, *mislocated} - set(names):
             raise InputError(f"no robot is named {min(unknown)!r}; give one of {', '.join(names)}")
 
     def has_failed(self, name: str, time: float) -> bool:
@@ -69,6 +86,16 @@ class Faults:
         """Tell whether a robot cannot move at `time`."""
         return self.has_failed(name, time) or _within(self.stuck.get(name), time)
 
+    def pose_shift(self, name: str, time: float) -> complex:
+        """Return how far jumps and drifts put a robot's pose off at `time`."""
+        shift = 0j
+        for faults, grows in ((self.jumps, False), (self.drifts, True)):
+            for robot, start, end, dx, dy in faults:
+                if robot == name and start <= time < end:
+                    grown = (time - start) / (end - start) if grows else 1.0
+                    shift += grown * complex(dx, dy)
+        return shift
+
 
 def parse_faults(
     *,
@@ -79,16 +106,30 @@ def parse_faults(
     pose_noise: float = 0.0,
     obstacle: Sequence[str] = (),
     habit: Sequence[str] = (),
+    jump: Sequence[str] = (),
+    drift: Sequence[str] = (),
 ) -> Faults:
     """Return the faults that are written as the options of `mgsp simulate` have them."""
     span = rf"(.+)@{_NUMBER}(?::{_NUMBER})?"
 
     def spans(option: str, texts: Sequence[str]) -> dict[str, tuple[float, float]]:
         found = _matches(option, texts, span, "NAME@FROM[:UNTIL], such as robot1@10:40")
+        _notify_of_repeats(option, found)
         return {name: (float(start), float(end or "inf")) for name, start, end in found}
 
+    def shifts(option: str, texts: Sequence[str]) -> list[PoseFault]:
+        form = "NAME@FROM:UNTIL=DX,DY, such as robot1@10:40=1,0"
+        return [
+            (name, float(start), float(end or "inf"), float(dx), float(dy))
+            for name, start, end, dx, dy in _matches(
+                option, texts, f"{span}={_NUMBER},{_NUMBER}", form
+            )
+        ]
+
     def numbers(option: str, texts: Sequence[str], form: str) -> dict[str, float]:
-        return {name: float(n) for name, n in _matches(option, texts, rf"(.+)@{_NUMBER}", form)}
+        found = _matches(option, texts, rf"(.+)@{_NUMBER}", form)
+        _notify_of_repeats(option, found)
+        return {name: float(number) for name, number in found}
 
     discs = _matches("obstacle", obstacle, ",".join([_NUMBER] * 3), "X,Y,RADIUS, such as 4,2,0.5")
     return Faults(
@@ -99,7 +140,15 @@ def parse_faults(
         pose_noise=pose_noise,
         obstacles=[tuple(map(float, disc)) for disc in discs],
         habits=HABITS if "all" in habit else tuple(habit),
+        jumps=shifts("jump", jump),
+        drifts=shifts("drift", drift),
     )
+
+
+def _notify_of_repeats(option: str, found: Sequence[Sequence[str]]) -> None:
+    for name, count in Counter(it[0] for it in found).items():
+        if count > 1:
+            notify(f"{option} names {name} {count} times; taking only the last")
 
 
 def _matches(option: str, texts: Sequence[str], pattern: str, form: str) -> list[tuple[str, ...]]:

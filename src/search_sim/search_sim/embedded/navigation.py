@@ -28,6 +28,8 @@ _SWERVE, _SWERVE_ANGLE, _SWERVE_CHANCE = 0.7, 0.75, 0.2
 _COAST = 0.3
 # Metres beyond its diameter that a gap must have, if a robot is not to be wedged in it.
 _WEDGED_UNDER = 0.14
+# Metres by which the pose's error must change for the next plan to differ.
+_NOTICED_SHIFT = 0.02
 
 
 class Navigation:
@@ -52,6 +54,8 @@ class Navigation:
         self._waiting: Pose | None = None
         self._goal: Point = simulated.position
         self._yaw = simulated.yaw
+        # By how much the robot's pose is off, and was when its path was planned.
+        self.pose_shift = self._planned_shift = 0j
 
     @property
     def is_active(self) -> bool:
@@ -107,6 +111,8 @@ class Navigation:
             self._planned_at = self.simulated.time
             if self._waiting and math.isinf(self._stops_at):
                 self._take_up(*self._waiting)
+            elif abs(self.pose_shift - self._planned_shift) > _NOTICED_SHIFT:
+                self.replan()
 
     def replan(self) -> None:
         """Plan the present goal anew, since the obstacles have changed."""
@@ -124,7 +130,10 @@ class Navigation:
         self._rejected, self._goal, self._yaw = not self.is_active, (x, y), yaw
         if self._rejected or self._happens("aborts", _ABORT_CHANCE):
             return
-        path = None if self._happens("stall", _STALL_CHANCE) else self._path(last)
+        # The robot drives until its pose is at the goal.
+        shift = self._planned_shift = self.pose_shift
+        goal = x - shift.real, y - shift.imag
+        path = None if self._happens("stall", _STALL_CHANCE) else self._path(last, goal)
         if path is None:
             self._busy_until = self.simulated.time + _STALL * ("stall" in self._habits)
             return
@@ -139,17 +148,17 @@ class Navigation:
         self.succeeds = True
         self.simulated.follow(path, None if self.simulated.robot.sensor.is_all_round else yaw)
 
-    def _path(self, last: list[Point]) -> list[Point] | None:
+    def _path(self, last: list[Point], goal: Point) -> list[Point] | None:
         position, is_clear = self.simulated.position, self._costmap.is_clear
         nearly_there = len(last) == 1 and math.dist(position, last[0]) <= _FINISH_WITHIN
         if (
             nearly_there
-            and not is_clear(position, self._goal)
+            and not is_clear(position, goal)
             and is_clear(position, last[0])
-            and is_clear(last[0], self._goal)
+            and is_clear(last[0], goal)
         ):
-            return [*last, self._goal]
-        return self._costmap.path(position, self._goal)
+            return [*last, goal]
+        return self._costmap.path(position, goal)
 
     def _swerve(self, corner: Point) -> list[Point]:
         """Return a place beside the way to `corner`, if there is room to go by it."""

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+
+from graph_builder.graphs.areas import is_searchable
 from graph_builder.kernels import Floats
 from mgsp_base.errors import naming_file, require_not_negative
 from mgsp_base.files.documents import read_document, restoring, write_document
@@ -38,6 +42,28 @@ class Run:
     events: list[Event]
     plan: Plan
 
+    @property
+    def out_of_reach_area(self) -> float:
+        """The m² of free space that no robot can get to see, which the coverage leaves out."""
+        return self.plan.out_of_reach_area
+
+    @property
+    def unknown_area(self) -> float:
+        """The m² beside the free space that are not mapped, which it leaves out too."""
+        return self.plan.unknown_area
+
+    def why_object_is_hidden(self) -> str:
+        """Return in which of the areas that a search leaves out the object lies, if in any."""
+        if self.object_at is None or self.outcome is Outcome.FOUND:
+            return ""
+        map, point = self.plan.map, np.array([self.object_at], dtype=float)
+        if not is_searchable(self.plan.team_space(), point)[0]:
+            in_zone = map.keep_out.intersects(shapely.Point(self.object_at))
+            return "lies in a keep-out zone" if in_zone else "lies in the area that is out of reach"
+        if map.prior is not None and not map.prior.weights_at(point)[0]:
+            return "lies where the prior is 0"
+        return ""
+
     def save(self, file: str | Path) -> None:
         """Write the run as JSON. Each point of a robot's path is `[x, y, time, yaw]`."""
         body = {
@@ -45,6 +71,8 @@ class Run:
             "reason": self.reason,
             "time": self.time,
             "coverage": self.coverage,
+            "out_of_reach_area": self.out_of_reach_area,
+            "unknown_area": self.unknown_area,
             "unseen": [place._asdict() for place in self.unseen],
             "min_separation": self.min_separation,
             "object": self.object_at,

@@ -7,12 +7,12 @@ from dataclasses import replace
 from graph_builder.graphs.team_roadmap import build_team_roadmap
 from graph_builder.graphs.team_space import TeamSpace
 from mgsp_base.errors import InputError
+from mgsp_base.pose import Pose
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replanning import Replan, Routes
-from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
@@ -106,14 +106,20 @@ class Simulation:
     def _exchange(self) -> None:
         world, mission = self.world, self.mission
         heard = [name for name in self.executors if not world.is_silent(name)]
+        ages = []
         for name, executor in self.executors.items():
             if not world.has_failed(name):
-                position, yaw = world.believed_position(name), world.robots[name].yaw
-                report = executor.update(world.clock, position, yaw)
+                if world.sees_object(name):
+                    executor.note_sighting(world.clock)
+                true = Pose(*world.robots[name].position, world.robots[name].yaw)
+                position = world.believed_position(name)
+                report = executor.update(world.clock, position, true.yaw, odometry=true)
                 if name in heard:
                     mission.on_report(name, report, world.clock)
-        if world.object_in_sight() and mission.outcome is None:
-            mission.end(Outcome.FOUND)
+                    if report.sighting_age is not None:
+                        ages.append(min(report.sighting_age, mission.time))
+        if ages:
+            mission.on_sighting(min(ages))
         # As on the planner node, a new route goes out together with its first reservation.
         if self._planning is not None and world.time >= self._planning[0]:
             mission.adopt(*self._planning[1:])
@@ -150,6 +156,7 @@ def _settings_for(robot: Robot, world: World) -> ExecutorSettings:
     settings = ExecutorSettings(
         patience=max(ExecutorSettings.patience, slowest_progress),
         planner_timeout=max(ExecutorSettings.planner_timeout, 3 * world.step_duration),
+        largest_correction=ExecutorSettings.largest_correction + 2 * world.faults.pose_noise,
     )
     if "tolerance" in world.faults.habits:
         return replace(

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, islice
 
 import shapely
 
@@ -12,7 +12,8 @@ from graph_builder.geometry.visibility import Sensor, sees
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
-from mgsp_base.pose import Point
+from mgsp_base.polyline import Polyline
+from mgsp_base.pose import Point, point_text
 from mgsp_planner.model.robot import Robot, require_team
 from search_sim.embedded.costmap import Costmap, Obstacle
 from search_sim.embedded.faults import Faults
@@ -27,6 +28,8 @@ _SWING = 0.25
 _DRIFT_TIME = 10.0
 # The mean seconds between two steps back of a bad clock, and the sizes of those steps.
 _CLOCK_PERIOD, _CLOCK_STEPS = 20.0, (0.05, 0.5, 5.0, 100.0)
+# Metres that Nav2 keeps between two robots, if the mission cannot.
+_BRAKING_ROOM = 0.1
 
 
 class World:
@@ -110,7 +113,8 @@ class World:
 
     def believed_position(self, name: str) -> Point:
         """Return where a robot's localisation puts it."""
-        (x, y), error = self.robots[name].position, self._pose_errors[name]
+        x, y = self.robots[name].position
+        error = self._pose_errors[name] + self.faults.pose_shift(name, self._fault_time)
         return x + error.real, y + error.imag
 
     def step(self) -> None:
@@ -120,7 +124,8 @@ class World:
         self._steps += 1
         for name, simulated in self.robots.items():
             is_stuck = faults.is_stuck(name, began) or self.navigators[name].is_wedged
-            throttle = 0.0 if is_stuck else faults.slow.get(name, 1.0)
+            throttle = 0.0 if is_stuck or self._brakes(name) else faults.slow.get(name, 1.0)
+            self.navigators[name].pose_shift = faults.pose_shift(name, self._fault_time)
             self.navigators[name].heed_cancel()
             simulated.drive_until(self.time, throttle)
             self.navigators[name].tick()
@@ -132,11 +137,30 @@ class World:
 
     def object_in_sight(self) -> bool:
         """Tell whether some robot that can be heard sees the object now."""
-        target, walls = self.object_at, self.team_space.map.walls
-        return target is not None and any(
-            not self.is_silent(name)
-            and sees(walls, (*simulated.position, simulated.yaw), simulated.robot.sensor, target)
-            for name, simulated in self.robots.items()
+        return any(not self.is_silent(name) and self.sees_object(name) for name in self.robots)
+
+    def sees_object(self, name: str) -> bool:
+        """Tell whether this robot sees the object now."""
+        simulated, walls = self.robots[name], self.team_space.map.walls
+        pose, target = (*simulated.position, simulated.yaw), self.object_at
+        return target is not None and sees(walls, pose, simulated.robot.sensor, target)
+
+    def _brakes(self, name: str) -> bool:
+        """Tell whether Nav2 stops a robot short of another, where either has a wrong pose.
+
+        The mission cannot keep such robots apart, and Nav2's own sensing does not rest on the pose.
+        """
+        own, navigators = self.robots[name], self.navigators
+        if not own.corners or not (self.faults.jumps or self.faults.drifts):
+            return False
+        reach = 2 * own.robot.speed * self.step_duration
+        ahead = Polyline([own.position, *islice(own.corners, 3)]).at(reach)
+        return any(
+            math.dist(ahead, other.position)
+            < min(_touching(own, other) + _BRAKING_ROOM, math.dist(own.position, other.position))
+            for other_name, other in self.robots.items()
+            if other is not own
+            and (navigators[name].pose_shift or navigators[other_name].pose_shift)
         )
 
     def _load_kernels(self) -> None:
@@ -196,7 +220,9 @@ def _require_clear_starts(robots: Sequence[Robot], obstacles: Sequence[Obstacle]
     for x, y, radius in obstacles:
         for robot in robots:
             if math.dist((x, y), robot.start[:2]) < radius + robot.radius:
-                raise InputError(f"the obstacle at {x:g},{y:g} is on {robot.name}; move it")
+                raise InputError(
+                    f"the obstacle at {point_text((x, y))} is on {robot.name}; move it"
+                )
 
 
 def place_object(map: Map, place: Sequence[float]) -> Point:
@@ -207,6 +233,7 @@ def place_object(map: Map, place: Sequence[float]) -> Point:
         raise InputError(f"the object's place {place!r} is not a point; give x, y") from None
     if not shapely.contains_xy(map.free, x, y):
         raise InputError(
-            f"the object at {x:g},{y:g} is inside a wall or off the map; put it in free space"
+            f"the object at {point_text((x, y))} is inside a wall or off the map; put it in free "
+            "space"
         )
     return x, y

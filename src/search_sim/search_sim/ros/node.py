@@ -19,7 +19,7 @@ from search_sim.embedded.world import World
 from search_sim.launch_scenario import parse_starts
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
 
-_FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit")
+_FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit", "jump", "drift")
 _PARAMETERS = {
     "map_file": "",
     "keep_out_file": "",

@@ -1,52 +1,74 @@
-"""Polygons as GeoJSON, with the properties of their features."""
+"""Polygons and lines as GeoJSON, with the properties of their features."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 
-from graph_builder.maps.polygons import polygons_with_holes
+from graph_builder.maps.drawing import Drawing
+from graph_builder.maps.polygons import lines_through, polygons_with_holes
 from mgsp_base.errors import InputError
-
-_WITHOUT_AREA = ("point", "multipoint", "linestring", "multilinestring", "linearring")
-
-Feature = tuple[shapely.Geometry, dict[str, Any]]
+from mgsp_base.notices import notify
 
 
-def features_of(geojson: Any) -> list[Feature]:
-    """Return each polygon in `geojson` with its feature's properties. Lines are passed over."""
+class _Shape(NamedTuple):
+    """A `polygon`, a `line` or a `point`, with the properties of its feature."""
+
+    kind: str
+    coordinates: Any
+    properties: dict[str, Any]
+
+
+def drawing_of(geojson: Any) -> Drawing:
+    """Return all the shapes in `geojson`."""
     try:
-        found = list(_features(geojson, {}))
-        areas = polygons_with_holes([rings for rings, _ in found])
+        shapes = list(_shapes(geojson, {}))
+        polygons, lines = ([it for it in shapes if it.kind == kind] for kind in ("polygon", "line"))
+        drawing = Drawing(
+            polygons_with_holes([it.coordinates for it in polygons]),
+            [it.properties for it in polygons],
+            lines_through([it.coordinates for it in lines]),
+            len(shapes) - len(polygons) - len(lines),
+        )
+        heights = {it.coordinates[0][0][2] for it in polygons if len(it.coordinates[0][0]) > 2}
     except (AttributeError, KeyError, TypeError, IndexError) as error:
         raise InputError(
             f"this is not GeoJSON ({error!r:.80}); give a Polygon, a MultiPolygon or features that "
             "hold them"
         ) from None
-    return [(area, properties) for area, (_, properties) in zip(areas, found, strict=True)]
+    if len(heights) > 1:
+        notify(f"laying polygons of {len(heights)} different heights onto one floor")
+    return drawing
 
 
 def area_of(geojson: Any) -> shapely.Geometry:
     """Return the union of the polygons in `geojson`."""
-    return shapely.union_all([polygon for polygon, _ in features_of(geojson)])
+    return shapely.union_all(drawing_of(geojson).polygons)
 
 
 def _lowered(members: dict[str, Any]) -> dict[str, Any]:
     return {key.strip().lower(): value for key, value in members.items()}
 
 
-def _features(geojson: Any, properties: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
-    """Yield the rings of each polygon, and its properties."""
+def _shapes(geojson: Any, properties: dict[str, Any]) -> Iterator[_Shape]:
     members = _lowered(geojson)
-    match members["type"].lower():
-        case "polygon" | "multipolygon" as kind:
-            polygons = [members["coordinates"]] if kind == "polygon" else members["coordinates"]
-            yield from ((rings, properties) for rings in polygons if rings)
+    match kind := members["type"].lower():
+        case "polygon" | "linestring" | "linearring" | "point":
+            name = "line" if kind.startswith("line") else kind
+            yield _Shape(
+                name if members["coordinates"] else "point", members["coordinates"], properties
+            )
+        case "multipolygon" | "multilinestring" | "multipoint":
+            for part in members["coordinates"]:
+                single = {"type": kind.removeprefix("multi"), "coordinates": part}
+                yield from _shapes(single, properties)
         case "feature":
             if members["geometry"]:
-                yield from _features(members["geometry"], _lowered(members.get("properties") or {}))
-        case "featurecollection" | "geometrycollection" as kind:
+                yield from _shapes(members["geometry"], _lowered(members.get("properties") or {}))
+            else:
+                yield _Shape("point", (), {})
+        case "featurecollection" | "geometrycollection":
             for member in members["features" if kind == "featurecollection" else "geometries"]:
-                yield from _features(member, properties)
-        case kind if kind not in _WITHOUT_AREA:
+                yield from _shapes(member, properties)
+        case _:
             raise InputError(f"{kind!r:.40} is not a GeoJSON type; give one such as 'Polygon'")

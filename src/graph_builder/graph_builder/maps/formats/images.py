@@ -11,6 +11,7 @@ from PIL import Image
 from graph_builder.kernels import Flags
 from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_IMAGE, MOST_PIXELS, require_at_most
+from mgsp_base.notices import notify
 
 SUFFIXES = (
     ".pgm",
@@ -51,6 +52,8 @@ def read_greys(file: Path) -> Greys:
             with Image.open(file, formats=_FORMATS) as image:
                 require_at_most("pixels", image.width * image.height, MOST_PIXELS, _SHRINK)
                 _require_whole_text(image, file)
+                if getattr(image, "is_animated", False):
+                    notify(f"{file.name} has several pages; reading only the first")
                 values, opaque = _greys(image)
     except InputError:
         raise

@@ -4,48 +4,51 @@ import logging
 import math
 import os
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graph_builder.maps.formats.grey_notices import notify_of_doubtful_greys, notify_of_idle_greys
 from graph_builder.maps.formats.images import Greys, read_greys
 from graph_builder.maps.grid import Grid
-from graph_builder.maps.occupancy import MOST_FREE, OCCUPIED, UNKNOWN
+from graph_builder.maps.occupancy import OCCUPIED, UNKNOWN, Thresholds
 from mgsp_base.errors import InputError
 from mgsp_base.files.text import read_yaml
 from mgsp_base.files.values import parse_number, parse_truth
+from mgsp_base.notices import notify, quoted
 
 _PLACING_KEYS = ("image", "resolution", "origin")
 _MAP_KEYS = (*_PLACING_KEYS, "negate", "free_thresh", "occupied_thresh")
 _MODES = ("trinary", "scale", "raw")
-# What the map saver writes for unknown cells, and into the description.
-_UNKNOWN_GREY = 205
+# What the map saver writes into the description.
 _AS_SAVED = {"negate": 0, "free_thresh": 0.196, "occupied_thresh": 0.65}
 _log = logging.getLogger("mgsp")
 
 
-def read_occupancy(file: Path, *, grey_is_unknown: bool | None = None) -> Grid:
+class GreyRules(NamedTuple):
+    """How a user wants an image read: with other `thresholds`, or with some greys as `unknown`."""
+
+    thresholds: Thresholds = Thresholds()
+    unknown: tuple[int, ...] = ()
+
+
+def read_occupancy(file: Path, rules: GreyRules | None = None) -> Grid:
     """Return the grid that the map server makes of the YAML `file`.
 
-    If the saver's unknown grey would read as free, `grey_is_unknown` overrides that, and its being
-    false brings a warning.
+    A map has `rules`, and brings notices about greys that may be misread. A mask has none.
     """
     description = _description(file, _MAP_KEYS)
-    by_grey, placing = _occupancy_by_grey(description), _placing(file, description)
+    placing = _placing(file, description)
     greys = read_greys(_image_of(file, description))
-    if grey_is_unknown:
-        by_grey[_UNKNOWN_GREY] = UNKNOWN
-    elif grey_is_unknown is not None and 0 <= by_grey[_UNKNOWN_GREY] <= MOST_FREE:
-        _warn_of_grey(file, description, greys)
     if _mode(description) == "raw":
-        return Grid(by_grey[greys.values], *placing)
-    return Grid(_cells(greys, by_grey), *placing)
+        greys = greys._replace(opaque=np.ones_like(greys.opaque))
+    return Grid(_cells(greys, description, rules), *placing)
 
 
-def read_bare_occupancy(image: Path) -> NDArray[np.int8]:
+def read_bare_occupancy(image: Path, rules: GreyRules | None = None) -> NDArray[np.int8]:
     """Return the cells of an image with no description, as if the map saver had written it."""
-    return _cells(read_greys(image), _occupancy_by_grey(_AS_SAVED))
+    return _cells(read_greys(image), _AS_SAVED, rules)
 
 
 def read_darkness(file: Path) -> Grid:
@@ -61,7 +64,14 @@ def read_bare_darkness(image: Path, *, negate: bool = False) -> NDArray[np.uint8
     return (values if negate else 255 - values) * opaque
 
 
-def _cells(greys: Greys, by_grey: NDArray[np.int8]) -> NDArray[np.int8]:
+def _cells(greys: Greys, description: dict[str, Any], rules: GreyRules | None) -> NDArray[np.int8]:
+    by_grey = _occupancy_by_grey(description, rules.thresholds if rules else Thresholds())
+    if rules is not None:
+        counts = np.bincount(greys.values[greys.opaque], minlength=len(by_grey))
+        notify_of_idle_greys(rules.unknown, counts, by_grey)
+        by_grey[list(rules.unknown)] = UNKNOWN
+        if _mode(description) != "raw":
+            notify_of_doubtful_greys(greys, counts, by_grey, rules.unknown, _negates(description))
     cells = by_grey[greys.values]
     cells[~greys.opaque] = UNKNOWN
     return cells
@@ -73,6 +83,13 @@ def _description(file: Path, keys: tuple[str, ...]) -> dict[str, Any]:
     description = {key.strip().lower(): value for key, value in pairs if value != ""}
     if missing := [key for key in keys if key not in description]:
         raise InputError(f"the map description lacks {', '.join(missing)}; see Nav2's map format")
+    keys_given = [key.strip().lower() for key, _ in pairs]
+    if unused := [key for key in keys_given if key not in (*_MAP_KEYS, "mode")]:
+        notify(f"passing over {quoted(unused)}, which a Nav2 map does not have")
+    if blank := [key for key in keys_given if key not in description and key not in unused]:
+        notify(f"it has no value for {', '.join(blank)}; taking the default")
+    if len(set(keys_given)) < len(keys_given):
+        notify("it gives a key twice, in different case; taking the later")
     return description
 
 
@@ -130,30 +147,26 @@ def _mode(description: dict[str, Any]) -> str:
     return mode
 
 
-def _occupancy_by_grey(description: dict[str, Any]) -> NDArray[np.int8]:
-    """Return what the map server publishes for each of the 256 greys."""
-    grey = np.arange(256, dtype=np.float32)
-    if _mode(description) == "raw":
-        return np.where(grey <= OCCUPIED, grey, UNKNOWN).astype(np.int8)
-    free, occupied = (_finite(key, description[key]) for key in ("free_thresh", "occupied_thresh"))
+def _occupancy_by_grey(description: dict[str, Any], given: Thresholds) -> NDArray[np.int8]:
+    """Return what the map server publishes for each of the 256 greys.
+
+    Where thresholds are `given`, they sort every grey into free, unknown and occupied.
+    """
+    grey, mode = np.arange(256, dtype=np.float32), _mode(description)
+    if mode == "raw":
+        if not given.are_given:
+            return np.where(grey <= OCCUPIED, grey, UNKNOWN).astype(np.int8)
+        low, high = given.per_cent()
+        cases = [grey <= low, (grey >= high) & (grey <= OCCUPIED)]
+        return np.select(cases, [0, OCCUPIED], UNKNOWN).astype(np.int8)
+    free, occupied = (
+        _finite(key, description[key]) if override is None else override
+        for key, override in (("free_thresh", given.free), ("occupied_thresh", given.occupied))
+    )
     # Single precision decides on which side of a threshold a grey falls.
     darkness = grey / 255 if _negates(description) else 1 - grey / 255
     with np.errstate(all="ignore"):
-        low, high = np.float32(free), np.float32(occupied)
-        scaled = np.floor((darkness - low) / np.float32(occupied - free) * 100 + 0.5)
-        between = scaled if _mode(description) == "scale" else UNKNOWN
-        return np.select([darkness <= low, darkness >= high], [0, OCCUPIED], between).astype("i1")
-
-
-def _warn_of_grey(file: Path, description: dict[str, Any], greys: Greys) -> None:
-    # A few such pixels are only the soft edges of a drawing.
-    if (fraction := np.mean((greys.values == _UNKNOWN_GREY) & greys.opaque)) > 0.001:
-        _log.warning(
-            "%s: %.1f%% of its pixels are grey 205, which the map saver writes for unknown space, "
-            "and a free_thresh of %s makes them free in mode %s. To treat them as unknown, give "
-            "--grey-is-unknown (grey_is_unknown in a scenario or a launch).",
-            file,
-            100 * fraction,
-            description["free_thresh"],
-            _mode(description),
-        )
+        scaled = np.floor((darkness - np.float32(free)) / np.float32(occupied - free) * 100 + 0.5)
+        between = scaled if mode == "scale" and not given.are_given else UNKNOWN
+        cases = [darkness <= np.float32(free), darkness >= np.float32(occupied)]
+        return np.select(cases, [0, OCCUPIED], between).astype(np.int8)

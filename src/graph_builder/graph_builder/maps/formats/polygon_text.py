@@ -7,6 +7,7 @@ from graph_builder.maps.polygons import polygons_with_holes
 from mgsp_base.errors import InputError, require_positive
 from mgsp_base.files.number_lines import filled_lines, without_titles
 from mgsp_base.limits import MOST_VERTICES, require_at_most
+from mgsp_base.notices import notify
 
 _NUMBERS_A_LINE = {"[SCALE]": 1, "[BORDER]": 2, "[OBSTACLE]": 2}
 
@@ -17,7 +18,10 @@ def parse_polygon_text(text: str) -> shapely.Geometry:
     sections = _sections(text)
     if len(sections["[BORDER]"]) != 1:
         raise InputError(f"there are {len(sections['[BORDER]'])} [BORDER] sections; give one")
-    factors = [line[0] for section in sections["[SCALE]"] for line in section] or [1.0]
+    factors = [line[0] for section in sections["[SCALE]"] for line in section]
+    if not factors:
+        notify("it has no [SCALE]; taking its numbers for metres")
+        factors = [1.0]
     if len(factors) != 1:
         raise InputError(f"[SCALE] holds {len(factors)} numbers; give one factor to metres")
     require_positive("[SCALE]", factors[0])

@@ -20,6 +20,8 @@ _HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 5.5, 1.5, 0.7
 _RETRY, _UNSOLVED, _LONGEST_WAIT = 1.0, 5.0, 120.0
 # A robot that is in this many manoeuvres without getting so many metres on is going in circles.
 _MOST_MANOEUVRES, _ONWARD = 12, 2.0
+# So is one that is in this many, while for so many seconds none of the robots in them gets on.
+_SHUTTLES, _SHUTTLING = 4, 30.0
 
 
 @dataclass
@@ -33,16 +35,23 @@ class _Record:
     passer_since: float = math.inf
     manoeuvres: int = 0
     metres_left: float = math.inf
+    # When it or a robot that it made a manoeuvre with last got on, and when the last one began.
+    onward_at: float = -math.inf
+    moved_at: float = -math.inf
 
 
 class TrafficControl:
-    """Looks after a team, whose robots keep apart and keep off the `blockages`."""
+    """Looks after a team, whose robots keep apart and keep off the `blockages`.
+
+    `standoffs` holds the pairs of robots that the last update found in each other's way.
+    """
 
     def __init__(self, settings: MissionSettings, blockages: Blockages) -> None:
         self._pinch = (settings.gap + 2 * settings.pose_error) / 2
         self._blockages = blockages
         self._records: dict[TrafficState, _Record] = {}
         self._rank = 0
+        self.standoffs: list[tuple[TrafficState, TrafficState]] = []
 
     def forget(self, state: TrafficState) -> None:
         """Note that `state` has a new route."""
@@ -69,6 +78,7 @@ class TrafficControl:
                 holds[state] = hold
             if not state.priority_paths():
                 record.passer_since = math.inf
+        self.standoffs = []
         heads = _at_the_head_of_jams(holds)
         for state, record in self._records.items():
             record.jammed_since = min(record.jammed_since, now) if state in heads else math.inf
@@ -78,6 +88,7 @@ class TrafficControl:
             if state.mobile and now - record.tried_at >= _RETRY:
                 record.tried_at = now
                 blocker = holds[state].by
+                self.standoffs.append((state, blocker))
                 manoeuvres = Manoeuvres(planner_of, team, self._blockages.zones)
                 if moves := self._resolve(state, blocker, manoeuvres):
                     self._carry_out(moves, now)
@@ -114,7 +125,7 @@ class TrafficControl:
             record = self._records[state]
             left = state.path.length - max(state.mark, state.manoeuvre_end)
             if left < record.metres_left - _ONWARD:
-                record.metres_left, record.manoeuvres = left, 0
+                record.metres_left, record.manoeuvres, record.onward_at = left, 0, now
             record.manoeuvres += 1
             record.jammed_since = math.inf
             if path is None:
@@ -124,12 +135,19 @@ class TrafficControl:
                 state.manoeuvre_end = manoeuvre_end
             self._rank += 1
             state.priority_mark, state.rank = min(priority_mark, state.path.length), self._rank
+        records = [self._records[move.state] for move in moves]
+        onward_at = max(record.onward_at for record in records)
+        for record in records:
+            record.onward_at, record.moved_at = onward_at, now
         for move in moves[1:]:
             self._records[move.state].passer_since = math.inf
 
     def _is_hopeless(self, record: _Record, now: float) -> bool:
         waited = now - record.jammed_since > _UNSOLVED or now - record.held_since > _LONGEST_WAIT
-        return waited or record.manoeuvres > _MOST_MANOEUVRES
+        shuttles = (
+            record.manoeuvres >= _SHUTTLES and record.moved_at - record.onward_at > _SHUTTLING
+        )
+        return waited or shuttles or record.manoeuvres > _MOST_MANOEUVRES
 
 
 def _at_the_head_of_jams(holds: dict[TrafficState, Hold]) -> list[TrafficState]:

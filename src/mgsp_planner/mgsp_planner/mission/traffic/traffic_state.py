@@ -27,7 +27,7 @@ class TrafficState:
         # Says which waypoints of a path only lead round a wall.
         self.find_bends: Callable[[Sequence[Point]], tuple[int, ...]] = lambda _: ()
         self.report, self.came_from = report, report.position
-        self.command = RouteCommand(revision, [])
+        self.command = RouteCommand(revision, [], speed=robot.speed)
         self.path = Polyline([report.position])
         self.mark = self.reserved = 0.0
         # Whether it can be asked to make way, and by how many metres.
@@ -83,7 +83,9 @@ class TrafficState:
         self.path = Polyline(waypoints or [self.position])
         made = _turns_on(self.path.points, turns) if waypoints else ()
         points = self.path.points if self.path.length or made else []
-        self.command = RouteCommand(revision, points, made, self.find_bends(points))
+        self.command = RouteCommand(
+            revision, points, made, self.find_bends(points), self.robot.speed
+        )
         self.mark = self.reserved = self.priority_mark = self.manoeuvre_end = 0.0
         self.rank = 0
         # A robot that this one was heading into after leaving its path.

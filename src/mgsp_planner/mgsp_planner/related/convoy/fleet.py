@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from mgsp_base.errors import InputError, require_not_negative, require_positive
+from mgsp_base.errors import InputError, naming_file, require_not_negative, require_positive
 from mgsp_base.files.tables import read_table
+from mgsp_base.notices import counted, notify
 
 Order = NDArray[np.intp]
 """Vehicles, counted from 0, with the first to stop first."""
@@ -76,6 +77,9 @@ def read_fleet(file: str | Path) -> Fleet:
             _check_vehicle(capacities[-1], consumptions[-1])
         except InputError as error:
             raise row.error(str(error)) from None
+    if unnamed := sum(row.cells.get("name") == "" for row in rows):
+        with naming_file(file):
+            notify(f"naming {counted(unnamed, 'vehicle')} without a name by the number of the row")
     return Fleet(capacities, consumptions, [row.cells.get("name", "") for row in rows])
 
 

@@ -7,8 +7,9 @@ from math import fsum
 from numbers import Real
 from pathlib import Path
 
-from mgsp_base.errors import InputError
+from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.tables import Row, read_table
+from mgsp_base.notices import notify_of_case_twins
 
 Chain = Sequence[str]
 """Stops that must be visited in this order, though others may come between them."""
@@ -121,6 +122,8 @@ def read_stops(file: str | Path, *, start: float = 0.0) -> Line:
                 "its own"
             )
         rows[stop] = row
+    with naming_file(file):
+        notify_of_case_twins(rows, "stop")
     positions = {stop: row.number("position") for stop, row in rows.items()}
     after = {stop: row.cells["after"] for stop, row in rows.items() if row.cells["after"]}
     try:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.tables import Row, read_table
+from mgsp_base.notices import notify_of_case_twins
 from mgsp_planner.related.roads.network import Road, RoadNetwork, checked_road
 
 
@@ -11,6 +12,7 @@ def read_roads(file: str | Path) -> RoadNetwork:
     """Return the network in a table with the columns `from`, `to`, `length` and `level`."""
     roads = [_road(row) for row in read_table(Path(file), ("from", "to", "length", "level"))]
     with naming_file(file):
+        notify_of_case_twins((name for road in roads for name in road[:2]), "place")
         return RoadNetwork(roads)
 
 

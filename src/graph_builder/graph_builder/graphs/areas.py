@@ -1,0 +1,47 @@
+"""How a map's area divides, for one team. Every square metre is in exactly one part."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from graph_builder.geometry.sampling import scatter
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Flags, Floats
+from graph_builder.maps.polygons import polygons_of
+
+_SAMPLES = 20_000
+
+
+class Areas(NamedTuple):
+    """In m². A search divides the `searchable` area further, into seen and unseen.
+
+    Free space that no robot can get to see is `kept_out` where it lies in a keep-out zone, and
+    `out_of_reach` elsewhere. `unknown` is the unmapped space that adjoins free space.
+    """
+
+    searchable: float
+    out_of_reach: float
+    kept_out: float
+    unknown: float
+
+
+def areas_of(team_space: TeamSpace) -> Areas:
+    """Return how the map divides for this team."""
+    map, searchable = team_space.map, team_space.searchable_area()
+    hidden, kept_out = max(map.free.area - searchable, 0.0), 0.0
+    if (zones := polygons_of(map.keep_out & map.free)).area:
+        points = spread_over(zones)
+        unsearchable = np.count_nonzero(~is_searchable(team_space, points)) / max(len(points), 1)
+        kept_out = min(zones.area * unsearchable, hidden)
+    return Areas(searchable, hidden - kept_out, kept_out, map.unknown.area)
+
+
+def spread_over(region: shapely.Geometry) -> Floats:
+    """Return the same evenly spread points in `region` each time."""
+    return scatter(region, _SAMPLES, np.random.default_rng(0))
+
+
+def is_searchable(team_space: TeamSpace, points: Floats) -> Flags:
+    """Tell for each point of the free space whether some robot can get to see it."""
+    return np.any([it.overlooks(points, reach) for it, reach in team_space.sensor_spaces], axis=0)

@@ -1,0 +1,127 @@
+"""Searches in which a robot's pose is wrong for a while, judged by where the robots truly were."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import mgsp
+from graph_builder.geometry.visibility import Sensor
+from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.mission.states import Condition, Outcome
+from search_sim.embedded.faults import parse_faults
+from search_sim.embedded.simulation import Simulation
+from tests.support.floor_plans import room
+
+FLAT = room(12, 6, (3.9, 2, 4.1, 6), (7.9, 0, 8.1, 4))
+ANT = mgsp.Robot(name="ant", start=(1, 1), sensor_range=2)
+
+
+@cache
+def plan():
+    return mgsp.plan_search(FLAT, [ANT], mgsp.Settings(iterations=2))
+
+
+def after(seconds, **faults):
+    simulation = Simulation(plan(), faults=parse_faults(**faults))
+    while simulation.world.time < seconds and simulation.mission.outcome is None:
+        simulation.step()
+    return simulation
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"jump": ["ant@2:2.5=9,0"]},
+        {"jump": ["ant@0:30=8,0"]},
+        {"jump": ["ant@20:45=4,1"]},
+        {"jump": ["ant@5:20=-30,0"]},
+        {"drift": ["ant@0:50=1.2,0.5"]},
+        {"jump": ["ant@10:14=8,0"], "silent": ["ant@8:30"]},
+    ],
+)
+def test_search_sees_everything_in_truth(fault):
+    run = after(2000, **fault).run()
+    assert run.outcome is Outcome.EXHAUSTED
+    assert mgsp.evaluate(FLAT, [ANT], [run.tracks["ant"][:, 1:3]]).coverage > 0.994
+    assert any("jumped" in event.text for event in run.events)
+
+
+def test_short_jump_shows_nothing_and_takes_nothing_back():
+    belief = after(4, jump=["ant@2:2.5=9,0"]).mission.belief
+    assert belief.history().looks[:, 0].max() < 4
+    assert belief.coverage >= after(2).mission.belief.coverage
+
+
+def test_correction_takes_back_the_looks_before_it():
+    before, since = (after(time, drift=["ant@0:30=0.8,0"]).mission.belief for time in (32, 33.5))
+    assert before.coverage > 0.3
+    assert since.coverage <= np.pi * 2**2 / FLAT.free.area
+
+
+def test_jump_that_is_undone_restores_the_earlier_looks():
+    jump = ["ant@25:35=1,1"]
+    good, wrong, back = (
+        after(time, jump=jump).mission.belief.coverage for time in (25, 28.5, 38.5)
+    )
+    assert wrong < good <= back
+
+
+def test_only_what_no_other_robot_has_seen_is_taken_back_even_after_a_restart(tmp_path):
+    mission = after(0).mission
+    mission.belief.add_looks([(6, 3, 0)], Sensor(1.0), "bee")
+    mission.belief.add_looks([(6.5, 3, 0), (10, 3, 0)], Sensor(1.0), "ant")
+    SavedMission.of(mission).save(tmp_path / "state.json")
+    saved = SavedMission.load(tmp_path / "state.json")
+    belief = saved.restore(mission.problem, mission.roadmap.team_roadmap).belief
+    belief.take_back("ant")
+    assert belief.coverage * FLAT.free.area == pytest.approx(np.pi, abs=0.1)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "jumps",
+    [
+        [f"ant@{time}={time / 20},0" for time in range(10, 60, 8)],
+        [f"ant@{time}:{time + 2}=9,0" for time in range(5, 400, 3)],
+        ["ant@5=-30,0"],
+    ],
+)
+def test_lost_robot_ends_the_search_as_incomplete(jumps):
+    mission = after(300, jump=jumps).mission
+    assert mission.team.states["ant"].condition is Condition.LOST
+    assert (mission.outcome, mission.belief.coverage) == (Outcome.INCOMPLETE, 0)
+    assert "ant is lost" in mission.reason
+
+
+def test_sighting_while_cut_off_comes_afterwards():
+    # The robot rolls on until it misses the planner, and so comes into range.
+    path = plan().routes[0].path
+    truth = mgsp.simulate(plan(), path[len(path) // 2])
+    faults = mgsp.Faults(silent={"ant": (truth.time - 0.5, truth.time + 20)})
+    run = mgsp.simulate(plan(), path[len(path) // 2], faults=faults)
+    assert (run.outcome, run.time) == (Outcome.FOUND, pytest.approx(truth.time + 20, abs=0.3))
+
+
+def test_late_sighting_overturns_an_outcome_only_if_it_was_made_in_time():
+    simulation = after(10)
+    simulation.mission.end(Outcome.EXHAUSTED)
+    for _ in range(50):
+        simulation.step()
+    assert not any(map(simulation.mission.on_sighting, (1, 30)))
+    assert simulation.mission.on_sighting(8)
+    assert simulation.mission.outcome is Outcome.FOUND
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"), [(slice(20, 25), slice(0, 60)), (slice(0, 20), slice(20, 60))]
+)
+def test_recorded_path_is_scored_without_its_wrong_poses(wrong, right, caplog):
+    times = np.arange(60) / 10
+    true = np.column_stack([1 + 0 * times, 1 + times / 2, times])
+    recorded = true.copy()
+    recorded[wrong, 0] += 9
+    expected = mgsp.evaluate(FLAT, [ANT], [true[right]]).coverage
+    assert mgsp.evaluate(FLAT, [ANT], [recorded]).coverage == pytest.approx(expected, abs=0.002)
+    assert "the path of ant has" in caplog.text
+    assert mgsp.evaluate(FLAT, [ANT], [true[-1:]], seen=[recorded]).coverage < expected + 0.002
