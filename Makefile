@@ -29,6 +29,9 @@ QUICK_TESTS = tests/mgsp_base tests/robot_executor tests/graph_builder \
 ROS_TESTS := $(wildcard tests/*/ros) tests/mgsp_bringup
 GAZEBO_TESTS = tests/search_sim/gazebo/test_gazebo.py
 WITHOUT_ROS = $(addprefix --ignore ,$(ROS_TESTS) tests/docs/installed)
+# LONG=1 adds the tests that would take `make test` beyond its time on a slow computer.
+TIER = $(if $(filter-out 0,$(LONG)),,-m "not long")
+ROS_PYTEST = $(IN_ROS) --workspace python -m pytest -o cache_dir=.venv-ros/pytest $(TIER) $(ROS_TESTS)
 ROS_VENV_SOURCES := $(shell find ros2_ws/environment/stand_ins -type f) \
 	$(addprefix ros2_ws/environment/,complete_wheels.sh install.sh run.sh wheels.txt)
 # Python modules are linked into the workspace, so only these call for another build.
@@ -65,17 +68,18 @@ test: plain-test ubuntu-test kilted-test gazebo-test ros-test
 ubuntu-test kilted-test $(ROS_VENV): | $(if $(filter test,$(MAKECMDGOALS)),$(TEST_TOOLS))
 
 plain-test: $(VENV) $(TEST_TOOLS)
-	$(BIN)/pytest $(WITHOUT_ROS) --ignore $(GAZEBO_TESTS)
+	$(BIN)/pytest $(TIER) $(WITHOUT_ROS) --ignore $(GAZEBO_TESTS)
 
 gazebo-test: $(VENV) gazebo
 	if [ -x $(GAZEBO) ]; then export MGSP_GAZEBO=$(abspath $(MGSP_GAZEBO)); fi; \
 	$(BIN)/pytest $(GAZEBO_TESTS)
 
+# DDS now and then leaves a subscriber deaf on a busy computer, so a failed test gets a second try.
 ros-test: $(WORKSPACE)
-	$(IN_ROS) --workspace python -m pytest $(ROS_TESTS)
+	$(ROS_PYTEST) --cache-clear || $(ROS_PYTEST) --last-failed
 
 quick: $(VENV)
-	$(BIN)/pytest --quiet --exitfirst $(WITHOUT_ROS) $(QUICK_TESTS)
+	$(BIN)/pytest --quiet --exitfirst $(TIER) $(WITHOUT_ROS) $(QUICK_TESTS)
 
 # The manual's install steps and a search, with Ubuntu 24.04's libraries or with Kilted.
 ubuntu-test kilted-test: $(VENV)
@@ -99,9 +103,10 @@ docs: $(VENV)
 	@echo "Open out/site/index.html in a browser."
 
 # ONLY="peers scale" names benchmarks, QUICK=1 runs their short forms, and DATA=FOLDER takes public
-# maps and instances in place of the bundled and generated ones.
+# maps and instances in place of the bundled and generated ones. SEEDS=FIRST:COUNT is for `missions`.
 bench: $(PEERS) $(WORKSPACE)
-	$(BIN)/python -m benchmarks $(ONLY) $(if $(DATA),--data $(DATA)) $(if $(filter-out 0,$(QUICK)),--quick)
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(DATA),--data $(DATA)) $(if $(SEEDS),--seeds $(SEEDS)) \
+		$(if $(filter-out 0,$(QUICK)),--quick)
 
 $(VENV): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -45,6 +45,7 @@ nav:
   - Concepts:
       - concepts/planning.md
       - concepts/missions.md
+      - concepts/areas.md
   - Reference:
       - reference/commands.md
       - reference/python.md
