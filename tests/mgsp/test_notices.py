@@ -91,12 +91,28 @@ def test_yaml_of_another_tool_is_neither_map_nor_scenario(command, tmp_path):
     assert ".geojson" in said
 
 
-@pytest.mark.parametrize("weights", ["id,weight\n1,0\n2,5\n3,1\n", "3 1\n1 0\n2 5\n", "0\n5\n1\n"])
+@pytest.mark.parametrize(
+    "weights",
+    [
+        "id,weight\n1,0\n2,5\n3,1\n",
+        "Weight;ID;note\n1;3;x\n0;1;y\n5;2;z\n",
+        "3 1\n1 0\n2 5\n",
+        "0\n5\n1\n",
+    ],
+)
 def test_weights_may_follow_their_ids(tmp_path, weights):
     (tmp_path / "three.tsp").write_text(TSP.format(""))
     (tmp_path / "weights.csv").write_text(weights)
     problem = mgsp.read_problem(tmp_path / "three.tsp", weights_file=tmp_path / "weights.csv")
     assert problem.cost([[0, 1, 2]]) == 5 * 5 + 1 * 10
+
+
+@pytest.mark.parametrize(("row", "cause"), [("2,", "line 3: weight"), ("7,5", "its ids are not")])
+def test_table_of_weights_with_a_bad_row_is_refused(tmp_path, row, cause):
+    (tmp_path / "three.tsp").write_text(TSP.format(""))
+    (tmp_path / "weights.csv").write_text(f"id,weight\n1,0\n{row}\n3,1\n")
+    with pytest.raises(mgsp.InputError, match=cause):
+        mgsp.read_problem(tmp_path / "three.tsp", weights_file=tmp_path / "weights.csv")
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from graph_builder.kernels import Floats
 from mgsp_base.errors import InputError, naming_file, require_count
 from mgsp_base.files.number_lines import Line, filled_lines, without_titles
+from mgsp_base.files.tables import read_table
 from mgsp_base.files.text import read_text
 from mgsp_base.files.values import decimal_mark
 from mgsp_base.limits import MOST_ROUTES, require_at_most
@@ -19,6 +21,7 @@ from mgsp_planner.routing.problem import MaxLength, Problem
 from mgsp_planner.routing.tsplib import Instance
 
 DISTANCES = ("tsplib", "real")
+_MOST_TITLES = 20
 _log = logging.getLogger("mgsp")
 
 
@@ -68,6 +71,8 @@ def _with_weights(problem: Problem, file: Path) -> Problem:
     text = read_text(file)
     with naming_file(file):
         lines = filled_lines(text)
+        if any(map(_names_columns, text.split("\n", _MOST_TITLES)[:_MOST_TITLES])):
+            return replace(problem, weights=_from_table(file, problem.size))
         if len(lines) > problem.size:
             lines = without_titles(lines, r"[-+.,\d]+(e\S*)?(\s[\s\d.,]*)?$")
         if len(lines) != problem.size:
@@ -76,6 +81,25 @@ def _with_weights(problem: Problem, file: Path) -> Problem:
                 f"instance's {problem.size} vertices"
             )
         return replace(problem, weights=np.array([_weight(it) for it in _without_ids(lines)]))
+
+
+def _names_columns(line: str) -> bool:
+    """Tell whether a line is the header of a table, of which one column is `weight`."""
+    cells = [cell.strip(' "').lower() for cell in re.split(r"[,;\t]", line)]
+    return "weight" in cells and sum(map(bool, cells)) > 1
+
+
+def _from_table(file: Path, size: int) -> Floats:
+    rows = read_table(file, ["weight"], ["id"])
+    if len(rows) != size:
+        raise InputError(f"it has {len(rows)} rows; give one for each of the {size} vertices")
+    if "id" in rows[0].cells:
+        rows.sort(key=lambda row: row.number("id"))
+        if [row.number("id") for row in rows] not in ([*range(n, n + size)] for n in (0, 1)):
+            raise InputError(
+                f"its ids are not those of the vertices; give each of 1 to {size} once"
+            )
+    return np.array([row.number("weight") for row in rows])
 
 
 def _without_ids(lines: list[Line]) -> list[Line]:
