@@ -53,6 +53,14 @@ def test_short_jump_shows_nothing_and_takes_nothing_back():
     assert belief.coverage >= after(2).mission.belief.coverage
 
 
+def test_team_stands_while_a_pose_is_in_doubt():
+    team = [ANT, mgsp.Robot(name="bee", start=(6, 3), sensor_range=2)]
+    search = mgsp.plan_search(FLAT, team, mgsp.Settings(method="greedy"))
+    track = mgsp.simulate(search, faults=parse_faults(jump=["ant@4:6.9=5,0"])).tracks["bee"]
+    before, first, last, later = np.interp([1, 4.4, 6.8, 12], track[:, 0], track[:, 1:3] @ (1, 1j))
+    assert before != first == last != later
+
+
 def test_correction_takes_back_the_looks_before_it():
     before, since = (after(time, drift=["ant@0:30=0.8,0"]).mission.belief for time in (32, 33.5))
     assert before.coverage > 0.3

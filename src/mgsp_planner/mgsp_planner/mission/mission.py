@@ -186,8 +186,12 @@ class Mission:
                 team.test_if_stuck(state, now, planner_of(state.robot))
             if state.route and state.traffic.is_idle:
                 self._on_route_done(state)
-        for jammed in self._traffic_control.update(now, team.traffic_states(), planner_of):
-            self._on_jam(team.states[jammed.robot.name])
+        if team.has_doubts:
+            # That robot may be anywhere, so no reservation is safe.
+            self._traffic_control.hold(team.traffic_states())
+        else:
+            for jammed in self._traffic_control.update(now, team.traffic_states(), planner_of):
+                self._on_jam(team.states[jammed.robot.name])
         if self.phase is Phase.SEARCHING:
             for pair in self._traffic_control.standoffs:
                 self._give_up_hopeless_checkpoints(*pair)

@@ -57,6 +57,12 @@ class TrafficControl:
         """Note that `state` has a new route."""
         self._records.pop(state, None)
 
+    def hold(self, team: Sequence[TrafficState]) -> None:
+        """Take back every reservation, until the next update."""
+        self.standoffs = []
+        for state in team:
+            state.reserved = min(state.reserved, state.mark)
+
     def update(
         self,
         now: float,
