@@ -1,7 +1,7 @@
 """Seconds that never run backwards, from a clock that may."""
 
 # Seconds. Two publishers of one simulated clock disagree by less, and no tick is longer.
-_JITTER, _LEAP = 1.0, 3600.0
+JITTER, _LEAP = 1.0, 3600.0
 
 
 class Stopwatch:
@@ -13,7 +13,7 @@ class Stopwatch:
 
     def read(self, clock: float) -> float:
         """Return the time elapsed, now that the clock shows this."""
-        if self._latest is None or not -_JITTER < clock - self._latest < _LEAP:
+        if self._latest is None or not -JITTER < clock - self._latest < _LEAP:
             self._latest = clock
         elif clock > self._latest:
             self.elapsed += clock - self._latest

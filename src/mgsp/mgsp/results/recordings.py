@@ -12,7 +12,7 @@ from graph_builder.maps.formats.bags import entries
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.limits import LARGEST_CORRECTION
 from mgsp_base.pose import yaw_of
-from mgsp_base.stopwatch import Stopwatch
+from mgsp_base.stopwatch import JITTER, Stopwatch
 from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.trajectory import as_path
@@ -24,6 +24,8 @@ _OVERTAKING = 5.0
 _SILENCE = 1.0
 
 _Row = tuple[float, float, float, float]
+# A topic, a stamp, x, y and yaw.
+_Pose = tuple[str, float, float, float, float]
 
 
 def read_recording(bag: Path) -> tuple[SearchDescription, list[Floats]]:
@@ -59,16 +61,12 @@ def _is_wanted(topic: str, kind: str) -> bool:
     return _TYPES.get(posixpath.basename(topic)) == kind
 
 
-def _paths(
-    description: SearchDescription,
-    namespace: str,
-    poses: list[tuple[str, float, float, float, float]],
-) -> list[Floats]:
+def _paths(description: SearchDescription, namespace: str, poses: list[_Pose]) -> list[Floats]:
     stopwatch, started = Stopwatch(), description.began is None
     points = defaultdict(list)
     if description.began is not None:
         stopwatch.read(description.began)
-    for topic, stamp, x, y, yaw in poses:
+    for topic, stamp, x, y, yaw in _in_stamped_order(poses):
         started = started or stamp >= (description.began or 0)
         if started:
             points[topic].append((x, y, stopwatch.read(stamp), yaw))
@@ -83,6 +81,21 @@ def _paths(
         )
 
     return [path_of(robot) for robot in description.robots]
+
+
+def _in_stamped_order(poses: list[_Pose]) -> list[_Pose]:
+    """Merge the topics by their stamps. A busy recorder takes many from one before the next.
+
+    So only a step back within one topic shows that the clock was set.
+    """
+    settings, keys = 0, []
+    latest: dict[str, float] = {}
+    for topic, stamp, *_ in poses:
+        if stamp <= latest.get(topic, stamp) - JITTER:
+            settings, latest = settings + 1, {}
+        latest[topic] = max(stamp, latest.get(topic, stamp))
+        keys.append((settings, latest[topic]))
+    return [pose for _, pose in sorted(zip(keys, poses, strict=True), key=itemgetter(0))]
 
 
 def _in_driven_order(rows: list[_Row]) -> list[_Row]:
