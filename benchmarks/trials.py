@@ -16,6 +16,7 @@ import mgsp
 from benchmarks.referee import load_referee
 from benchmarks.sites import Site
 from graph_builder.graphs.configuration_space import ConfigurationSpace
+from mgsp_planner.model.settings import MissionSettings
 from search_sim.embedded.faults import HABITS, PoseFault
 from search_sim.embedded.simulation import Simulation
 
@@ -26,6 +27,7 @@ _OVERRUN, _GRACE = 40, 2000
 COVERAGE_TOLERANCE = 0.003
 # Metres that a robot must be able to keep from walls, and from what has come into its way.
 _WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
+_SAFE_DISTANCE = 2 * RADIUS + MissionSettings.gap
 _MIN_PASSAGE = mgsp.Robot(name="any", start=(0, 0)).geometry(mgsp.Settings.margin).min_passage
 
 
@@ -54,9 +56,9 @@ def carry_out(site: Site, seed: int) -> Trial:
         places = passable.sample_searchable(site.sensor_range, 500, seed)
         object_at = tuple(rng.choice(places.tolist()))
     coverage = 1.0 if object_at else mgsp.Settings.coverage
-    plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=2, seed=seed, coverage=coverage))
+    plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=1, seed=seed, coverage=coverage))
     faults = _faults(plan, rng)
-    simulation = Simulation(plan, object_at, faults, seed)
+    simulation = Simulation(plan, object_at, faults, seed, iterations=1)
     deadline = _OVERRUN * plan.makespan + _GRACE
     while simulation.mission.outcome is None and simulation.world.time < deadline:
         simulation.step()
@@ -65,8 +67,8 @@ def carry_out(site: Site, seed: int) -> Trial:
     if run is None or "plan after plan" in run.reason:
         trial.flaws.append("deadlock")
     else:
-        trial.separation, trial.coverage = least_separation(run), run.coverage
-        if trial.separation < 2 * RADIUS or _touches_an_obstacle(run, faults):
+        trial.separation, trial.coverage = least_separation(run, _SAFE_DISTANCE), run.coverage
+        if least_separation(run) < 2 * RADIUS or _touches_an_obstacle(run, faults):
             trial.flaws.append("contact")
     return trial
 
@@ -81,8 +83,8 @@ def score_true_paths(trial: Trial) -> None:
         trial.flaws.append("false exhausted")
 
 
-def least_separation(run: mgsp.Run) -> float:
-    """Return how near two robots came when approaching, once they had stood apart."""
+def least_separation(run: mgsp.Run, parted_at: float = 2 * RADIUS) -> float:
+    """Return how near two robots came when approaching, once they had stood so far apart."""
     times, least = np.arange(0, run.time + 0.02, 0.02), math.inf
     places = [
         np.interp(times, trajectory[:, 0], trajectory[:, 1] + 1j * trajectory[:, 2])
@@ -90,7 +92,7 @@ def least_separation(run: mgsp.Run) -> float:
     ]
     for one, other in combinations(places, 2):
         apart = np.abs(one - other)
-        parted = np.logical_or.accumulate(apart > 2 * RADIUS)[:-1]
+        parted = np.logical_or.accumulate(apart > parted_at)[:-1]
         least = min(least, apart[1:][parted & (np.diff(apart) < 0)].min(initial=math.inf))
     return least
 

@@ -49,7 +49,10 @@ def simulate(
 
 
 class Simulation:
-    """A `world`, the `executors` of its robots, and a `mission` that begins with a `plan`."""
+    """A `world`, the `executors` of its robots, and a `mission` that begins with a `plan`.
+
+    Each new plan gets so many `iterations` of work.
+    """
 
     def __init__(
         self,
@@ -58,6 +61,7 @@ class Simulation:
         faults: Faults | None = None,
         seed: int = 0,
         on_progress: OnProgress = ignore_progress,
+        iterations: int = _PLANNING_ITERATIONS,
     ) -> None:
         self._plan, robots = plan, [route.robot for route in plan.routes]
         self.world = world = World(plan.map, robots, object_at, faults, seed)
@@ -65,7 +69,7 @@ class Simulation:
             robot.name: Executor(world.navigators[robot.name], _settings_for(robot, world))
             for robot in robots
         }
-        problem = _problem_in(world, plan, seed)
+        problem = _problem_in(world, plan, seed, iterations)
         margin, error = problem.settings.kept_margin, problem.mission.pose_error
         geometries = [robot.geometry_under_error(margin, error) for robot in robots]
         graph = build_team_roadmap(TeamSpace(plan.map, geometries), plan.margin, on_progress)
@@ -133,7 +137,7 @@ class Simulation:
             self.executors[name].reserve(traffic.reservation)
 
 
-def _problem_in(world: World, plan: Plan, seed: int) -> SearchProblem:
+def _problem_in(world: World, plan: Plan, seed: int, iterations: int) -> SearchProblem:
     """Return the plan's problem, with the mission's settings that suit this `world`."""
     problem, error = plan.problem, world.faults.pose_noise
     if error >= min(robot.sensor_range for robot in problem.robots) / 2:
@@ -141,7 +145,7 @@ def _problem_in(world: World, plan: Plan, seed: int) -> SearchProblem:
     mission = MissionSettings(
         pose_error=error,
         silence=max(MissionSettings.silence, 5 * world.step_duration),
-        replan_iterations=_PLANNING_ITERATIONS,
+        replan_iterations=iterations,
     )
     return replace(problem, settings=replace(problem.settings, seed=seed), mission=mission)
 

@@ -28,7 +28,7 @@ _SWING = 0.25
 _DRIFT_TIME = 10.0
 # The mean seconds between two steps back of a bad clock, and the sizes of those steps.
 _CLOCK_PERIOD, _CLOCK_STEPS = 20.0, (0.05, 0.5, 5.0, 100.0)
-# Metres that Nav2 keeps between two robots, if the mission cannot.
+# Metres that Nav2 keeps from a robot that it steers round or stops for.
 _BRAKING_ROOM = 0.1
 
 
@@ -62,7 +62,10 @@ class World:
             name: Navigation(
                 simulated,
                 Costmap(
-                    map, simulated.robot.radius, partial(self._obstacles_to, name), self._bodies
+                    map,
+                    simulated.robot.radius,
+                    partial(self._obstacles_to, name),
+                    partial(self._bodies_round, name),
                 ),
                 self.faults.habits,
                 self._rng,
@@ -170,11 +173,12 @@ class World:
         sees(corner.walls, (2.5, 0.5, 0.0), Sensor(2.0), (2.5, 2.0))
 
     def _obstacles_to(self, name: str) -> list[Obstacle]:
-        others = [simulated for other, simulated in self._stranded.items() if other != name]
-        return [*self.faults.obstacles, *others]
+        others = [body for other, body in self._stranded.items() if other != name]
+        return [*self.faults.obstacles, *_with_room_for(self.robots[name], others)]
 
-    def _bodies(self) -> list[Obstacle]:
-        return [(*simulated.position, simulated.robot.radius) for simulated in self.robots.values()]
+    def _bodies_round(self, name: str) -> list[Obstacle]:
+        bodies = [(*it.position, it.robot.radius) for it in self.robots.values()]
+        return _with_room_for(self.robots[name], bodies)
 
     def _note_stranded(self) -> None:
         """Put the robots that stand out of the mission's hearing on the others' costmaps."""
@@ -210,6 +214,15 @@ def _longest_step(robot: Robot) -> float:
     if robot.sensor.is_all_round:
         return step
     return min(step, _SWING * min(robot.field_of_view, 1.0) / robot.turn_rate)
+
+
+def _with_room_for(own: SimulatedRobot, bodies: Sequence[Obstacle]) -> list[Obstacle]:
+    """Return other robots' `bodies`, widened by the room that Nav2 keeps or by what is left."""
+    rooms = [math.dist(own.position, it[:2]) - own.robot.radius - it[2] for it in bodies]
+    return [
+        (x, y, radius + min(max(room - _BRAKING_ROOM / 50, 0.0), _BRAKING_ROOM))
+        for (x, y, radius), room in zip(bodies, rooms, strict=True)
+    ]
 
 
 def _touching(one: SimulatedRobot, other: SimulatedRobot) -> float:

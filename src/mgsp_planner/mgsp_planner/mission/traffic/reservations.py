@@ -42,6 +42,8 @@ def extend_reservation(
     start = max(state.reserved, state.mark)
     ranked = start < state.priority_mark
     end = min(state.mark + horizon, state.priority_mark if ranked else state.path.length)
+    if end > start and state.report.arrival_distance > pinch:
+        end = _short_of_a_cut(state, others, end)
     if end <= start:
         return None
     free, hold = math.inf, None
@@ -61,6 +63,15 @@ def extend_reservation(
     if free > 0:
         state.reserved = min(start + free, end)
     return hold
+
+
+def _short_of_a_cut(state: TrafficState, others: list[TrafficState], end: float) -> float:
+    """Return `end`, or the next corner if cutting that would lead too near a standing robot."""
+    corner = next((mark for mark in state.path.marks if mark > state.mark), end)
+    zones = [state.zone_round(it).widened(-_SQUEEZE) for it in others if not it.has_reservation]
+    if corner >= end or not zones:
+        return end
+    return end if math.isinf(free_length([state.position, state.path.at(end)], zones)) else corner
 
 
 def _is_near(state: TrafficState, other: TrafficState, horizon: float) -> bool:
