@@ -15,7 +15,7 @@ from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.maps.formats.bags import grid_of, map_entries
 from graph_builder.maps.map import Map
-from graph_builder.maps.occupancy import free_area
+from graph_builder.maps.occupancy import Thresholds, free_area
 from graph_builder.maps.parameters import reading_options
 from graph_builder.maps.reading import read_map
 from mgsp_base.errors import InputError
@@ -85,9 +85,11 @@ def parse_starts(text: str, count: int) -> list[Pose]:
     return starts * count if len(starts) == 1 else starts
 
 
-def earliest_start(bag: Path, topic: str | None, radius: float) -> Point:
+def earliest_start(
+    bag: Path, topic: str | None, radius: float, thresholds: Thresholds | None = None
+) -> Point:
     """Return a roomy place that is free on as early a map of a bag as can be, and ever after."""
-    areas = [free_area(grid_of(entry.message)) for entry in map_entries(bag, topic)]
+    areas = [free_area(grid_of(it.message), thresholds) for it in map_entries(bag, topic)]
     lasting, start = areas[-1], ConfigurationSpace(Map(areas[-1]), radius).starts[0]
     for area in reversed(areas):
         try:

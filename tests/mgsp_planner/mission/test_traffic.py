@@ -96,3 +96,12 @@ def test_robots_go_home_through_a_corridor_to_one_start():
         for simulated in simulation.world.robots.values()
     )
     assert least_separation(simulation.run()) > 0.5
+
+
+@pytest.mark.parametrize("fault", [{"stuck": {"b": (0, math.inf)}}, {"fail": {"b": 0}}])
+@pytest.mark.parametrize("aside", [0.0, 0.2, 0.4])
+def test_robot_that_cuts_corners_keeps_its_margin_from_one_that_cannot_move(aside, fault):
+    plan = plan_of(room(14, 3), {"a": [(1, 1.5), (13, 1.5)], "b": [(7, 1.5 + aside)]})
+    run = simulate(plan, faults=Faults(**fault, habits=["tolerance"]))
+    assert run.tracks["a"][:, 1].max() > 8
+    assert least_separation(run) > 0.44 + 0.12

@@ -85,9 +85,10 @@ def is_large_beside(cells: Flags, is_free: Flags) -> bool:
     )
 
 
-def free_area(grid: Grid) -> shapely.Geometry:
-    """Return the cells from 0 to 25. Unknown cells block like occupied ones."""
-    return grid.outline((grid.cells >= 0) & (grid.cells <= MOST_FREE))
+def free_area(grid: Grid, thresholds: Thresholds | None = None) -> shapely.Geometry:
+    """Return only the free space of that map, and with no notice."""
+    most_free, _ = (thresholds or Thresholds()).per_cent()
+    return grid.outline((grid.cells >= 0) & (grid.cells <= most_free))
 
 
 def lethal_area(mask: Grid) -> shapely.Geometry:

@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from graph_builder.maps.formats.bags import grid_of
 from graph_builder.maps.map import Map
 from graph_builder.maps.occupancy import free_area
-from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
+from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options, thresholds_of
 from graph_builder.maps.reading import read_map
 from graph_builder.ros.rviz_view import fitted
 from mgsp_base.errors import InputError
@@ -62,7 +62,8 @@ class ViewerNode(AsyncNode):
             if time.monotonic() > deadline:
                 raise InputError(f"none has come on {self.resolve_topic_name('map')}")
             rclpy.spin_once(self, timeout_sec=0.1)
-        return Map(free_area(grid_of(grids[0]))), grids[0].header.frame_id or "map"
+        free = free_area(grid_of(grids[0]), thresholds_of(self.parameter))
+        return Map(free), grids[0].header.frame_id or "map"
 
 
 def main() -> None:

@@ -50,9 +50,13 @@ def check_map_topic(seen: Observation, can_read: bool) -> MapCheck:
     from graph_builder.maps.formats.bags import grid_of
     from graph_builder.maps.map import Map
     from graph_builder.maps.occupancy import free_area
+    from graph_builder.maps.parameters import MAP_PARAMETERS, thresholds_of
 
+    told = seen.parameters.get(seen.graph_builder, {})
+    chosen = MAP_PARAMETERS | {name: it for name, it in told.items() if it is not None}
     try:
-        return _usable(Map(free_area(grid_of(seen.grid))), seen.map_topic)
+        free = free_area(grid_of(seen.grid), thresholds_of(chosen.get))
+        return _usable(Map(free), seen.map_topic)
     except InputError as error:
         return MapCheck(Finding(Level.FAULT, "Map", f"{seen.map_topic}: {error}"))
 

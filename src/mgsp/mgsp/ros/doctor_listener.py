@@ -131,7 +131,8 @@ class _Listener:
                 wanted[executor] = ["use_sim_time", "map_frame", "base_frame"]
             for name in nodes & {posixpath.join(robot, it) for it in _NAV2_NODES}:
                 wanted[name], self._states[name] = ["use_sim_time"], ""
-        wanted[seen.planner], wanted[seen.graph_builder] = ["use_sim_time", "robots"], ["map_file"]
+        wanted[seen.planner] = ["use_sim_time", "robots"]
+        wanted[seen.graph_builder] = ["map_file", "free_threshold", "occupied_threshold"]
         questions = [
             _Question(
                 self._node.create_client(GetParameters, f"{name}/get_parameters"),
