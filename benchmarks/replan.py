@@ -9,7 +9,7 @@ from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.sites import large_hall
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import MissionSettings
-from search_sim.embedded.simulation import Simulation
+from search_sim.embedded.simulation import Setup, Simulation
 
 
 def run(data: Path | None, *, quick: bool) -> None:
@@ -22,7 +22,7 @@ def run(data: Path | None, *, quick: bool) -> None:
     slowest = 0.0
     for fraction in (0.3,) if quick else (0.0, 0.05, 0.15, 0.3, 0.5, 0.7):
         dies_at = fraction * plan.makespan
-        simulation = Simulation(plan, faults=mgsp.Faults(fail={last: dies_at}))
+        simulation = Simulation.of_plan(plan, Setup(faults=mgsp.Faults(fail={last: dies_at})))
         mission, silence = simulation.mission, simulation.mission.problem.mission.silence
         while simulation.world.time < dies_at + silence - 0.5:
             simulation.step()

@@ -18,7 +18,7 @@ from benchmarks.sites import Site
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from mgsp_planner.model.settings import MissionSettings
 from search_sim.embedded.faults import HABITS, PoseFault
-from search_sim.embedded.simulation import Simulation
+from search_sim.embedded.simulation import Setup, Simulation
 
 RADIUS = mgsp.Robot.radius
 # A mission that takes this many times its plan's makespan, and so many seconds more, hangs.
@@ -58,7 +58,7 @@ def carry_out(site: Site, seed: int) -> Trial:
     coverage = 1.0 if object_at else mgsp.Settings.coverage
     plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=1, seed=seed, coverage=coverage))
     faults = _faults(plan, rng)
-    simulation = Simulation(plan, object_at, faults, seed, iterations=1)
+    simulation = Simulation.of_plan(plan, Setup(object_at, faults, seed, iterations=1))
     deadline = _OVERRUN * plan.makespan + _GRACE
     while simulation.mission.outcome is None and simulation.world.time < deadline:
         simulation.step()

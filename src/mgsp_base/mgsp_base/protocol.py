@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from mgsp_base.pose import Point, Pose
+from mgsp_base.scan import Scan
 
 
 class Turn(NamedTuple):
@@ -73,6 +74,8 @@ class ProgressReport(NamedTuple):
     While the pose `is_in_doubt`, the robot stands, and reports the last one that was trusted. So
     many `jumps` of the pose have lasted, and the latest shifted it by `last_jump`. If the object
     was reported while the planner may not have heard, that was `sighting_age` seconds ago.
+
+    While a robot `has_lidar`, a report has the `scan` that was taken since the last one, if any.
     """
 
     serial: int
@@ -89,6 +92,8 @@ class ProgressReport(NamedTuple):
     jumps: int = 0
     last_jump: Pose = Pose(0.0, 0.0)
     sighting_age: float | None = None
+    has_lidar: bool = False
+    scan: Scan | None = None
 
     @property
     def pose(self) -> Pose:

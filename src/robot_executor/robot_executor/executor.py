@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point, Pose, top_speed
 from mgsp_base.protocol import Activity, ProgressReport, Reservation, RouteCommand, require_turns
+from mgsp_base.scan import Scan
 from mgsp_base.stopwatch import Stopwatch
 from robot_executor.lookahead import Lookahead
 from robot_executor.navigator import GoalState, Navigator
@@ -29,6 +30,8 @@ _NEARLY_AT_THE_END = 0.5
 _IN_LINE = 0.3
 # The reservation of a robot that may not even turn.
 _NOT_AT_ALL = -1.0
+# Seconds without a scan, after which the lidar counts as gone.
+_LIDAR_TIMEOUT = 3.0
 
 
 @dataclass
@@ -52,6 +55,7 @@ class Executor:
         self._pending: RouteCommand | None = None
         self._reservation: Reservation | None = None
         self._aim: Point = (0.0, 0.0)
+        self._scanned_at = -math.inf
         self._start_route(RouteCommand(0, []))
 
     @property
@@ -95,11 +99,13 @@ class Executor:
         *,
         odometry: Pose | None = None,
         stamp: float = 0.0,
+        scan: Scan | None = None,
     ) -> ProgressReport:
         """Act on where the robot is, and report it. Call this several times a second."""
         now, gate, jumps = self._stopwatch.read(clock), self._gate, self._gate.jumps
         pose = gate.check(now, Fix(Pose(*position, yaw), odometry, stamp), top_speed(self._speed))
         position, yaw = pose[:2], pose.yaw
+        self._scanned_at = now if scan else self._scanned_at
         if gate.jumps > jumps:
             self._link.forget_trail()
         self._apply_reservation(now)
@@ -125,6 +131,8 @@ class Executor:
             gate.jumps,
             gate.last_jump,
             self._link.sighting_age(now),
+            now - self._scanned_at <= _LIDAR_TIMEOUT,
+            None if gate.is_in_doubt else scan,
         )
 
     def _start_route(self, command: RouteCommand) -> None:

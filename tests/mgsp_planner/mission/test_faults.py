@@ -14,7 +14,7 @@ from mgsp_planner.mission.states import Outcome
 from robot_executor.executor import Executor
 from robot_executor.settings import ExecutorSettings
 from search_sim.embedded.faults import HABITS, Faults
-from search_sim.embedded.simulation import Simulation, simulate
+from search_sim.embedded.simulation import Setup, Simulation, simulate
 from tests.support.floor_plans import room
 
 # A hall, and beyond a wall with a near and a far door another one.
@@ -105,7 +105,7 @@ def test_noisy_poses_do_not_overstate_the_coverage():
 
 
 def test_flickering_link_does_not_make_the_plan_flap():
-    simulation = Simulation(plan(), faults=Faults(slow=dict.fromkeys("abc", 0.7)))
+    simulation = Simulation.of_plan(plan(), Setup(faults=Faults(slow=dict.fromkeys("abc", 0.7))))
     for start in range(0, 96, 8):
         simulation.world.faults = replace(simulation.world.faults, silent={"a": (start, start + 4)})
         while simulation.world.time < start + 8:
@@ -115,7 +115,7 @@ def test_flickering_link_does_not_make_the_plan_flap():
 
 
 def test_restarted_executor_does_not_drive_its_route_from_the_beginning():
-    simulation = Simulation(plan())
+    simulation = Simulation.of_plan(plan())
     while simulation.world.time < 30:
         simulation.step()
     settings = ExecutorSettings(arrival_distance=0.051)
@@ -129,7 +129,7 @@ def test_restarted_executor_does_not_drive_its_route_from_the_beginning():
 
 
 def test_pause_holds_every_robot_until_the_search_is_resumed():
-    simulation = Simulation(plan())
+    simulation = Simulation.of_plan(plan())
     for command, until in [("resume", 20), ("pause", 60)]:
         getattr(simulation.mission, command)()
         while simulation.world.time < until:

@@ -115,7 +115,7 @@ def test_a_wide_robot_stays_out_of_the_room_that_a_dead_small_one_was_to_search(
 
 
 def test_a_restart_forgets_neither_the_metres_driven_nor_the_checkpoints_passed(tmp_path):
-    simulation = Simulation(plan(replace(COURIER, range_limit=50)))
+    simulation = Simulation.of_plan(plan(replace(COURIER, range_limit=50)))
     old = simulation.mission
     while not old.team.states["courier"].odometer.passed:
         simulation.step()

@@ -8,14 +8,14 @@ from mgsp_base.errors import InputError
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Outcome
 from search_sim.embedded.faults import Faults
-from search_sim.embedded.simulation import Simulation
+from search_sim.embedded.simulation import Setup, Simulation
 from tests.conftest import ROOT
 from tests.mgsp_planner.mission.test_faults import NEAR_DOOR, plan
 
 
 @pytest.fixture
 def interrupted(tmp_path):
-    simulation = Simulation(plan(), faults=Faults(obstacles=[NEAR_DOOR]))
+    simulation = Simulation.of_plan(plan(), Setup(faults=Faults(obstacles=[NEAR_DOOR])))
     while simulation.world.time < 40:
         simulation.step()
     SavedMission.of(simulation.mission).save(tmp_path / "state.json")

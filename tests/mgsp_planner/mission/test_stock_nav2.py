@@ -12,7 +12,7 @@ from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.settings import MissionSettings
 from robot_executor.executor import Executor
 from search_sim.embedded.faults import Faults
-from search_sim.embedded.simulation import Simulation
+from search_sim.embedded.simulation import Setup, Simulation
 from tests.conftest import ROOT
 from tests.mgsp_planner.mission.test_faults import plan, told
 from tests.support.floor_plans import room
@@ -79,7 +79,7 @@ def test_robot_that_stalls_in_a_tight_gap_backs_out_the_way_it_came():
 
 
 def test_a_cancel_that_a_goal_follows_at_once_does_not_stop_the_simulated_robot():
-    world = Simulation(plan(), faults=Faults(habits=["late"])).world
+    world = Simulation.of_plan(plan(), Setup(faults=Faults(habits=["late"]))).world
     navigator, simulated = world.navigators["a"], world.robots["a"]
     navigator.go_to(7, 1.5, 0)
     world.step()
@@ -91,7 +91,7 @@ def test_a_cancel_that_a_goal_follows_at_once_does_not_stop_the_simulated_robot(
 
 
 def test_no_cancel_of_a_mission_is_overtaken_by_the_next_goal():
-    simulation = Simulation(plan(), faults=replace(STOCK, fail={"a": 15}))
+    simulation = Simulation.of_plan(plan(), Setup(faults=replace(STOCK, fail={"a": 15})))
     cancels, overtaken = [], []
     for navigator in simulation.world.navigators.values():
 

@@ -84,7 +84,7 @@ def test_robots_with_one_start_leave_one_after_another():
 
 def test_robots_go_home_through_a_corridor_to_one_start():
     ends = [(13, 1), (13, 3), (12, 2), (7, 2)]
-    simulation = Simulation(plan_of(DUMBBELL, {str(end): [(1, 2), end] for end in ends}))
+    simulation = Simulation.of_plan(plan_of(DUMBBELL, {str(end): [(1, 2), end] for end in ends}))
     while simulation.mission.outcome is None:
         simulation.step()
     simulation.mission.go_home()

@@ -10,7 +10,7 @@ from graph_builder.geometry.visibility import Sensor
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Condition, Outcome
 from search_sim.embedded.faults import parse_faults
-from search_sim.embedded.simulation import Simulation
+from search_sim.embedded.simulation import Setup, Simulation
 from tests.support.floor_plans import room
 
 FLAT = room(12, 6, (3.9, 2, 4.1, 6), (7.9, 0, 8.1, 4))
@@ -23,7 +23,7 @@ def plan():
 
 
 def after(seconds, **faults):
-    simulation = Simulation(plan(), faults=parse_faults(**faults))
+    simulation = Simulation.of_plan(plan(), Setup(faults=parse_faults(**faults)))
     while simulation.world.time < seconds and simulation.mission.outcome is None:
         simulation.step()
     return simulation

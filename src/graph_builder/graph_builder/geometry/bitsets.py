@@ -70,6 +70,14 @@ def joined(*parts: Views) -> Views:
     return Views(first.astype(np.int32), words, np.concatenate([part.masks for part in parts]))
 
 
+def selected(views: Views, places: NDArray[np.int64]) -> Views:
+    """Return the views of the places with these numbers, in that order."""
+    sizes = np.diff(views.first)[places]
+    first = np.r_[0, sizes.cumsum()]
+    entries = np.repeat(views.first[places] - first[:-1], sizes) + np.arange(first[-1])
+    return Views(first.astype(np.int32), views.words[entries], views.masks[entries])
+
+
 @numba.extending.intrinsic
 def _ctpop(context: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), lambda _, builder, __, values: builder.ctpop(values[0])

@@ -18,7 +18,7 @@ from graph_builder.geometry.walls import (
     wall_between,
 )
 from graph_builder.kernels import Flags, Floats, Indices, inline_kernel, kernel
-from mgsp_base.pose import Point
+from mgsp_base.pose import Point, Pose
 
 
 class Sensor(NamedTuple):
@@ -108,6 +108,22 @@ def mark_seen(index: VisibilityIndex, viewpoints: ArrayLike, sensor: Sensor) -> 
         np.empty(count),
         np.empty(count, np.int32),
     )
+
+
+def mark_seen_within(
+    index: VisibilityIndex, pose: Pose, sensor: Sensor, origin: Point, limits: Floats
+) -> bool:
+    """Do the same from one `pose`, but no further from `origin` than the `limits` to either side.
+
+    Those are evenly spread over a turn from the x axis. Tell whether any target was seen.
+    """
+    viewpoint, index = (
+        (float(pose.x), float(pose.y)),
+        index._replace(sensor_range=float(sensor.range)),
+    )
+    found = np.empty(len(index.targets), np.int32)
+    sector = sector_at(viewpoint, float(pose.yaw), float(sensor.field_of_view))
+    return _look_within(index, sector, (float(origin[0]), float(origin[1])), limits, found)
 
 
 def visibility(
@@ -212,3 +228,18 @@ def _look_in_turn(
             if is_within(sector, point_at(index.targets, target)):
                 seen_at[target] = times[viewpoint]
                 index.wanted[target] = False
+
+
+@kernel
+def _look_within(
+    index: VisibilityIndex, sector: Sector, origin: Point, limits: Floats, found: Indices
+) -> bool:
+    is_news = False
+    for target in found[: look(index, sector.viewpoint, found)]:
+        place = point_at(index.targets, target)
+        turn = math.atan2(place[1] - origin[1], place[0] - origin[0]) / math.tau + 1
+        beam = int(turn * len(limits))
+        limit = min(limits[beam % len(limits)], limits[(beam + 1) % len(limits)])
+        if squared_distance(origin, place) < limit**2 and is_within(sector, place):
+            index.wanted[target], is_news = False, True
+    return is_news

@@ -22,11 +22,13 @@ _MOST_PUSHES = 24
 
 
 def boundary_nodes(
-    barriers: Walls, drivable: shapely.Geometry, radius: float, clearance: float, spacing: float
+    barriers: Walls, boundary: shapely.Geometry, radius: float, clearance: float, spacing: float
 ) -> tuple[Floats, Indices]:
-    """Return nodes up to `spacing` apart, and the pairs of them that follow each other."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.segmentize(drivable, spacing / 2)))
+    """Return nodes up to `spacing` apart along the lines of a `boundary`, and which follow on."""
+    rings = shapely.get_parts(shapely.segmentize(boundary, spacing / 2))
     points, ring = shapely.get_coordinates(rings, return_index=True)
+    if not len(points):
+        return points, np.empty((0, 2), np.int32)
     on_boundary, rooms = points.copy(), np.empty(len(points))
     _push_out(barriers, points, rooms, radius, clearance * _SLACK)
     _mend(barriers, points, on_boundary, rooms, radius, ring[1:] == ring[:-1])

@@ -1,8 +1,7 @@
 """What a team can do with a map: where it can drive, and what it can see from there."""
 
-import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -14,16 +13,12 @@ from graph_builder.geometry.shortest_paths import CornerGraph
 from graph_builder.geometry.visibility import as_points, first_seen
 from graph_builder.geometry.walls import leg_is_clear
 from graph_builder.graphs.default_start import default_start
+from graph_builder.graphs.inflation import OVERSIZE, inflate_walls
 from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.map import Map
-from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import InputError, require_not_negative, require_positive
 from mgsp_base.pose import Point, point_text
 
-# Inflation draws a quarter circle with this many chords, and stretches one by up to a half to fit
-# an odd angle. Inflating a little further keeps the middle of even that chord a radius away.
-_CHORDS = 6
-_OVERSIZE = 1.0001 / math.cos(1.5 * math.pi / (4 * _CHORDS))
 # Even a point robot keeps off the walls, so that it is always on one side of them.
 _LEAST_CLEARANCE = 1e-3
 _AREA_SAMPLES = 20_000
@@ -36,6 +31,13 @@ class StartError(InputError):
     def __init__(self, problem: str, nearest: Point) -> None:
         super().__init__(f"the start {problem}; try {nearest[0]:.2f},{nearest[1]:.2f}")
         self.problem, self.nearest = problem, nearest
+
+
+def clearances_for(radius: float, min_passage: float) -> tuple[float, float]:
+    """Return the room from walls that a disc needs, and the room that it has in the least passage."""
+    least = max(float(radius), _LEAST_CLEARANCE)
+    # A gap of exactly that width stays open.
+    return least, max(min_passage / 2 / OVERSIZE / (1 + _EPSILON), least)
 
 
 class ConfigurationSpace:
@@ -88,7 +90,7 @@ class ConfigurationSpace:
     @property
     def needs_wider_gaps(self) -> bool:
         """Whether `min_passage` asks for more than the disc does."""
-        return self.min_passage > 2 * self.clearance * _OVERSIZE * (1 + _EPSILON)
+        return clearances_for(self.radius, self.min_passage)[1] > self.clearance
 
     @property
     def avoids_narrow_gaps(self) -> bool:
@@ -97,7 +99,7 @@ class ConfigurationSpace:
 
     def nearest_drivable(self, point: ArrayLike) -> Floats:
         """Return `point` if it is drivable, and otherwise the nearest place that is."""
-        return _nearest_within(self.drivable, as_points(point)[0])
+        return nearest_within(self.drivable, as_points(point)[0])
 
     def parts_holding(self, points: ArrayLike) -> Indices:
         """Return for each point the number of the connected drivable part nearest to it."""
@@ -165,8 +167,7 @@ class ConfigurationSpace:
         return CornerGraph(self.map.barriers, self.drivable, self.clearance)
 
     def _leave_out_narrow_gaps(self, reached: np.ndarray) -> None:
-        # A gap of exactly that width stays open.
-        clearance = self.min_passage / 2 / _OVERSIZE / (1 + _EPSILON)
+        _, clearance = clearances_for(self.radius, self.min_passage)
         wide = shapely.get_parts(inflate_walls(self.map, clearance))
         entered, entry_paths = set(), []
         for start in self.starts:
@@ -176,7 +177,7 @@ class ConfigurationSpace:
             ways = {}
             # The part that is nearest in a straight line may lie behind a wall.
             for part in inside[gaps.argsort()[:_NEAREST_PARTS]].tolist():
-                way = self.shortest_path(start, _nearest_within(wide[part], start))
+                way = self.shortest_path(start, nearest_within(wide[part], start))
                 if way is not None:
                     ways[part] = way
                     if len(way) <= 2:
@@ -207,13 +208,13 @@ class ConfigurationSpace:
             return int(gaps.argmin())
         elif not self.is_clear(start, start):
             cause = f"is nearer to a wall than the radius, {self.radius:g} m"
-        elif not self.is_clear(start, _nearest_within(parts[gaps.argmin()], start)):
+        elif not self.is_clear(start, nearest_within(parts[gaps.argmin()], start)):
             cause = "leaves the robot no room to move"
         else:
             return int(gaps.argmin())
         nearest = parts[gaps.argmin()]
         roomy = nearest.buffer(-0.02)
-        x, y = _nearest_within(nearest if roomy.is_empty else roomy, start).tolist()
+        x, y = nearest_within(nearest if roomy.is_empty else roomy, start).tolist()
         raise StartError(f"{point_text(start)} {cause}", (round(x, 2), round(y, 2)))
 
 
@@ -273,23 +274,8 @@ def _rooms(sensor_spaces: SensorSpaces) -> shapely.Geometry:
     return shapely.MultiPolygon(list(parts[shapely.intersects(starts, parts)]))
 
 
-@lru_cache(maxsize=8)
-def inflate_walls(map: Map, clearance: float) -> shapely.MultiPolygon:
-    """Return the floor that is at least `clearance` from its edge."""
-    parts = shapely.get_parts(map.floor)
-    parts = parts[shapely.area(parts) > math.pi * clearance**2]
-    shrunk = [_shrunk(part, clearance * _OVERSIZE) for part in parts]
-    return polygons_of(shapely.GeometryCollection(shrunk))
-
-
-def _shrunk(part: shapely.Polygon, distance: float) -> shapely.Geometry:
-    # Ring by ring is several times faster than all at once, on a map with many specks.
-    border, *holes = shapely.polygons(shapely.get_rings(part))
-    grown = shapely.union_all(shapely.buffer(holes, distance, quad_segs=_CHORDS))
-    return shapely.buffer(border, -distance, quad_segs=_CHORDS) - grown
-
-
-def _nearest_within(region: shapely.Geometry, point: Floats) -> Floats:
+def nearest_within(region: shapely.Geometry, point: Floats) -> Floats:
+    """Return `point` if it lies in `region`, and otherwise the nearest place that does."""
     if shapely.intersects_xy(region, *point):
         return point
     return shapely.get_coordinates(shapely.shortest_line(region, shapely.Point(point)))[0]

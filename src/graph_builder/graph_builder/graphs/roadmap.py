@@ -7,32 +7,27 @@ from itertools import pairwise
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
-from scipy.spatial import KDTree
 
 from graph_builder.geometry.bitsets import WORD, Views, joined, seen_by_any, views_from
 from graph_builder.geometry.sampling import lattice_blocks, order_by_place
 from graph_builder.geometry.visibility import add_viewpoints, as_points, visibility
-from graph_builder.geometry.walls import Walls, leg_is_clear, point_at, rooms_at, squared_distance
+from graph_builder.geometry.walls import rooms_at
 from graph_builder.graphs.boundary_nodes import boundary_nodes
 from graph_builder.graphs.configuration_space import (
     ConfigurationSpace,
     SensorSpaces,
     sample_searchable,
 )
-from graph_builder.graphs.tight_gaps import LAST_RESORT, approaches, needed_edges
-from graph_builder.kernels import Flags, Floats, Indices, LongIndices, kernel
+from graph_builder.graphs.edges import Nodes, both_ways, is_roomy, join
+from graph_builder.kernels import Floats, Indices
 from mgsp_base.errors import InputError, require_not_negative, require_positive
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 
 # Nodes are this many to a sensor range, and samples this many to a squared one, within limits.
 NODES_PER_RANGE = 15
-_SAMPLES_PER_SQUARE = 300
+SAMPLES_PER_SQUARE = 300
 _FEWEST_NODES, _MOST_NODES = 4000, 400_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 16_000, 1_000_000
-# In node spacings: an edge reaches the diagonal neighbours on the lattice.
-_LONGEST_EDGE = 1.5
-# An edge without the margin costs this many times its length.
-_TIGHT_COST = 2.0
 # A gap is tight until it has this fraction of the margin on each side, beyond the least passage.
 _TIGHT_FRACTION = 0.5
 
@@ -58,7 +53,7 @@ class Roadmap:
         """Return the edges that keep the margin."""
         edges = self.edges.tocoo()
         lengths = np.hypot(*(self.places[edges.row] - self.places[edges.col]).T)
-        roomy = _is_roomy(edges.data, lengths)
+        roomy = is_roomy(edges.data, lengths)
         return coo_array((edges.data[roomy], (edges.row[roomy], edges.col[roomy])), edges.shape)
 
 
@@ -66,7 +61,7 @@ def draw_samples(sensor_spaces: SensorSpaces) -> Floats:
     """Return enough places of the object for the roadmaps of all robots, ordered by place."""
     for space, sensor_range in sensor_spaces:
         _spacing(space, sensor_range)
-    count = _SAMPLES_PER_SQUARE * max(
+    count = SAMPLES_PER_SQUARE * max(
         space.drivable.area / reach**2 for space, reach in sensor_spaces
     )
     samples = sample_searchable(sensor_spaces, int(np.clip(count, _FEWEST_SAMPLES, _MOST_SAMPLES)))
@@ -79,21 +74,22 @@ def build_roadmap(
     margin: float,
     on_progress: OnProgress = ignore_progress,
     samples: Floats | None = None,
+    spacing: float | None = None,
 ) -> Roadmap:
     """Return a roadmap of `space` that keeps `margin` beyond the radius where there is room.
 
-    It keeps more if that is what sets a tight gap apart. Unless it is given `samples`, it draws
-    its own.
+    It keeps more if that is what sets a tight gap apart. Unless it is given `samples` and a
+    `spacing`, it chooses its own.
     """
     require_not_negative("the margin", margin)
     on_progress(Progress("Building the roadmap", 0.0))
     walls, barriers, least = space.map.walls, space.map.barriers, space.passing_clearance
     if space.avoids_narrow_gaps:
         margin = max(margin, space.min_passage / 2 - space.clearance + _TIGHT_FRACTION * margin)
-    clearance, spacing = space.clearance + margin, _spacing(space, sensor_range)
+    clearance, spacing = space.clearance + margin, spacing or _spacing(space, sensor_range)
     entry_paths, links = _entry_paths(space)
-    boundary, chain = boundary_nodes(barriers, space.passable, least, clearance, spacing)
-    places = np.vstack([entry_paths, boundary, _lattice(space, clearance, spacing)])
+    boundary, chain = boundary_nodes(barriers, space.passable.boundary, least, clearance, spacing)
+    places = np.vstack([entry_paths, boundary, lattice(space, space.passable, clearance, spacing)])
 
     samples = draw_samples([(space, sensor_range)]) if samples is None else samples
     on_progress(Progress("Building the roadmap", 0.3))
@@ -105,16 +101,10 @@ def build_roadmap(
     known, chain = len(places), np.vstack([links, chain + len(entry_paths)])
     strays = np.r_[: len(entry_paths), known : known + len(viewpoints)]
     places = np.vstack([places, viewpoints])
-    if space.avoids_narrow_gaps:
-        places, pairs, costs = _edges_avoiding_gaps(
-            space, clearance, spacing, places, chain, strays
-        )
-    else:
-        pairs, costs = _edges(space, clearance, spacing, places, chain, strays)
+    nodes = Nodes(places, chain, strays, len(entry_paths))
+    places, pairs, costs = join(space, clearance, spacing, nodes)
     views = joined(views, views_from(walls, places[known:], samples, sensor_range))
-    tails, heads = pairs.astype(np.int32).T
-    both_ways = np.r_[costs, costs], (np.r_[tails, heads], np.r_[heads, tails])
-    edges = coo_array(both_ways, shape=(len(places),) * 2).tocsr()
+    edges = both_ways(pairs, costs, len(places))
     return Roadmap(
         space, float(sensor_range), float(margin), spacing, places, edges, samples, views
     )
@@ -144,9 +134,12 @@ def _spacing(space: ConfigurationSpace, sensor_range: float) -> float:
     return max(min(sensor_range / NODES_PER_RANGE, enough), finest)
 
 
-def _lattice(space: ConfigurationSpace, clearance: float, spacing: float) -> Floats:
-    blocks = lattice_blocks(space.passable, spacing)
-    points = np.vstack([block[shapely.contains_xy(space.passable, *block.T)] for block in blocks])
+def lattice(
+    space: ConfigurationSpace, region: shapely.Geometry, clearance: float, spacing: float
+) -> Floats:
+    """Return the points of a lattice in a `region` of `space` that have the `clearance`."""
+    blocks = lattice_blocks(region, spacing)
+    points = np.vstack([block[shapely.contains_xy(region, *block.T)] for block in blocks])
     points = points[rooms_at(space.map.barriers, points, 2 * clearance) > clearance]
     return points[order_by_place(points, 256)]
 
@@ -158,89 +151,3 @@ def _extra_viewpoints(space: ConfigurationSpace, missed: Floats, sensor_range: f
     if len(missed):
         add_viewpoints(chosen, visibility(space.map.walls, missed, boundary, sensor_range), 1.0)
     return as_points(boundary[chosen])
-
-
-def _edges(
-    space: ConfigurationSpace,
-    clearance: float,
-    spacing: float,
-    places: Floats,
-    chain: Indices,
-    strays: Indices,
-) -> tuple[LongIndices, Floats]:
-    """Return pairs of near nodes and their costs. `strays` lack the margin, and look further."""
-    tree = KDTree(places)
-    near = tree.query_pairs(_LONGEST_EDGE * spacing, output_type="ndarray")
-    reach = _LONGEST_EDGE * spacing + 2 * (clearance - space.clearance)
-    far = [
-        (stray, other) for stray in strays for other in tree.query_ball_point(places[stray], reach)
-    ]
-    pairs = np.sort(np.vstack([chain, near, far]).astype(np.int64), axis=1)
-    _, unique = np.unique(pairs[:, 0] * len(places) + pairs[:, 1], return_index=True)
-    unique = unique[pairs[unique, 0] != pairs[unique, 1]]
-    pairs = pairs[unique]
-    # Tight nodes share what room they have, and a link of the chain may squeeze through a door.
-    rooms = rooms_at(space.map.barriers, places, 2 * clearance)[pairs].min(axis=1)
-    needed = np.where(rooms < space.passing_clearance, space.clearance, space.passing_clearance)
-    least = np.where(rooms < clearance, np.maximum(0.95 * rooms, needed), clearance)
-    least[unique < len(chain)] = needed[unique < len(chain)]
-    costs = np.empty(len(pairs))
-    _price(space.map.barriers, places, pairs, least, clearance, costs)
-    return pairs[np.isfinite(costs)], costs[np.isfinite(costs)]
-
-
-def _edges_avoiding_gaps(
-    space: ConfigurationSpace,
-    clearance: float,
-    spacing: float,
-    places: Floats,
-    chain: Indices,
-    strays: Indices,
-) -> tuple[Floats, LongIndices, Floats]:
-    """Return `places` with the approach nodes of tight gaps, and then what `_edges` does."""
-    barriers, count = space.map.barriers, len(places)
-    # A robot that starts near a wall leaves by any way.
-    starts = sum(map(len, space.entry_paths))
-    tight = starts + np.flatnonzero(
-        rooms_at(barriers, places[starts:], clearance) < clearance - 1e-9
-    )
-    ahead, owners = approaches(barriers, places[tight], clearance)
-    axes = np.column_stack([tight[owners], count + np.arange(len(ahead))])
-    places = np.vstack([places, ahead])
-    pairs, costs = _edges(space, clearance, spacing, places, np.vstack([chain, axes]), strays)
-    lengths = np.hypot(*(places[pairs[:, 0]] - places[pairs[:, 1]]).T)
-    axial = np.isin(pairs @ (len(places), 1), axes @ (len(places), 1))
-    usable = needed_edges(
-        pairs,
-        lengths,
-        rooms_at(barriers, places, clearance)[pairs].min(axis=1),
-        free=_is_roomy(costs, lengths) | (pairs[:, 0] < starts),
-        inner=np.isin(pairs[:, 0], tight) & np.isin(pairs[:, 1], tight),
-        axial=axial,
-    )
-    kept = np.arange(len(places)) < count
-    kept[pairs[usable & axial, 1]] = True
-    joins = kept[pairs].all(axis=1)
-    return places[kept], (kept.cumsum() - 1)[pairs[joins]], (costs + LAST_RESORT * ~usable)[joins]
-
-
-def _is_roomy(costs: Floats, lengths: Floats) -> Flags:
-    return costs < (1 + _TIGHT_COST) / 2 * np.maximum(lengths, 1e-9)
-
-
-@kernel
-def _price(
-    barriers: Walls,
-    places: Floats,
-    pairs: LongIndices,
-    least: Floats,
-    clearance: float,
-    costs: Floats,
-) -> None:
-    for index in range(len(pairs)):
-        a, b = point_at(places, pairs[index, 0]), point_at(places, pairs[index, 1])
-        # Sparse matrices would take a cost of zero for no edge.
-        costs[index] = max(math.sqrt(squared_distance(a, b)), 1e-9)
-        if not leg_is_clear(barriers, a, b, clearance):
-            fits = least[index] < clearance and leg_is_clear(barriers, a, b, least[index])
-            costs[index] *= _TIGHT_COST if fits else math.inf

@@ -13,6 +13,8 @@ from graph_builder.maps.prior import Prior
 from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_SPAN, MOST_VERTICES, require_at_most
 
+_LAYERS = ("keep_out", "unknown", "boundary")
+
 
 @dataclass(frozen=True, eq=False)
 class Map:
@@ -20,20 +22,21 @@ class Map:
 
     Robots see into `keep_out` and never enter it. Without a `prior`, the object is as likely in
     one place as in another. `unknown` is space beside the free one that was never mapped. It blocks
-    driving and sight as a wall does, and every result says how large it is.
+    driving and sight as a wall does, and every result says how large it is. Space that robots
+    find with their lidars is searched only inside the `boundary`, if there is one.
     """
 
     free: shapely.Geometry
     keep_out: shapely.Geometry = field(default_factory=shapely.MultiPolygon, kw_only=True)
     prior: Prior | None = field(default=None, kw_only=True)
     unknown: shapely.Geometry = field(default_factory=shapely.MultiPolygon, kw_only=True)
+    boundary: shapely.Geometry = field(default_factory=shapely.MultiPolygon, kw_only=True)
     # Whether free space runs off the edge of the map's image, as the paper round a drawing does.
     has_open_edge: bool = field(default=False, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "free", polygons_of(self.free))
-        object.__setattr__(self, "keep_out", polygons_of(self.keep_out))
-        object.__setattr__(self, "unknown", polygons_of(self.unknown))
+        for name in ("free", *_LAYERS):
+            object.__setattr__(self, name, polygons_of(getattr(self, name)))
         if self.free.is_empty:
             raise InputError("the map has no free space; check its thresholds or its polygons")
         left, bottom, right, top = self.free.bounds
@@ -70,11 +73,12 @@ class Map:
             "keep_out": shapely.geometry.mapping(self.keep_out),
             "prior": self.prior and self.prior.to_json(),
             "unknown": shapely.geometry.mapping(self.unknown),
+            "boundary": shapely.geometry.mapping(self.boundary),
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Map":
         """Return the map that `to_json` was called on."""
         prior = None if stored["prior"] is None else Prior.from_json(stored["prior"])
-        areas = {name: area_of(stored[name]) for name in ("keep_out", "unknown") if name in stored}
+        areas = {name: area_of(stored[name]) for name in _LAYERS if name in stored}
         return cls(area_of(stored["free"]), prior=prior, **areas)

@@ -4,178 +4,252 @@ The robots' reports update the belief. The planner takes a snapshot of it, and t
 outcome and RViz state it. Nothing else keeps what has been seen.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain, compress, repeat
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
-from graph_builder.geometry.visibility import Sensor, index_targets, mark_seen
+from graph_builder.geometry.visibility import Sensor, mark_seen, mark_seen_within
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats
 from graph_builder.maps.grid import Grid
-from mgsp_base.pose import Pose
+from mgsp_base.pose import Point, Pose
 from mgsp_planner.mission.blockages import Blockages
+from mgsp_planner.mission.looks import LimitedLook, LookHistory, LookLog
+from mgsp_planner.mission.mapping.live_map import LiveMap
+from mgsp_planner.mission.mapping.map_update import MapUpdate, UpdatedMap
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.tally import BeliefSnapshot, Tally
+from mgsp_planner.mission.targets import Targets
 from mgsp_planner.model.score import already_seen
 from mgsp_planner.model.trajectory import SensorTrajectory
 from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
 
 NOT_FREE, SEEN, UNSEEN = -1, 0, 100
-_FEWEST_SAMPLES = 60_000
-# Keeps the samples apart from those that a plan was optimised or scored on.
-_SEED_OFFSET = 2**41
-_FINEST_CELL, _MOST_CELLS = 0.1, 250_000
-# Metres and radians. One look from each cell of this size is enough, which bounds the memory.
-_LOOK_CELL, _LOOK_ANGLE = 0.025, 0.04
 # A place is given up once robots have missed it this often on a path that should have shown it.
 _MOST_MISSES = 2
 
-_Look = tuple[float, ...]
-
-
-class LookHistory(NamedTuple):
-    """What a search has seen, in a form that outlasts its map: the `looks`, and a `grid` of it.
-
-    A look is x, y, yaw, and the sensor's range and field of view. `robots` says in order how
-    many of them each robot made. Any further ones are nobody's.
-    """
-
-    looks: Floats
-    grid: Grid | None = None
-    robots: Sequence[tuple[str, int]] = ()
-
-
-class BeliefSnapshot(NamedTuple):
-    """The belief at one moment, which another thread may plan on."""
-
-    coverage: float
-    # For each of the roadmap's samples, whether there is no need to look for it any more.
-    seen: Flags
-    # The belief's own samples that are still to be seen, and the probability of each.
-    wanted: Floats
-    sample_probability: float
-
 
 class Belief:
-    """Space is free where the map says so, less the `blockages` that robots have met.
+    """Space is free where the `live_map` says so, less the `blockages` that robots have met.
 
     The object is equally likely to be at each of the `samples` that no look has covered. Looks are
-    also applied to the roadmap's samples for planning, and to a grid's cells for display. An
-    earlier `history` counts as far as it holds on this map.
+    also applied to the other `targets`. An earlier `history` counts as far as it holds on this map.
+    By default, the roadmap's own map is the given one.
     """
 
     def __init__(
-        self, team_roadmap: TeamRoadmap, seed: int = 0, history: LookHistory | None = None
+        self,
+        team_roadmap: TeamRoadmap,
+        seed: int = 0,
+        history: LookHistory | None = None,
+        *,
+        live_map: LiveMap | None = None,
+        targets: Targets | None = None,
     ) -> None:
         self.blockages = Blockages()
-        team_space, reach = (
-            team_roadmap.team_space,
-            min(it.sensor_range for it in team_roadmap.roadmaps),
-        )
-        count = max(_FEWEST_SAMPLES, 2 * len(team_roadmap.samples))
-        self.samples = team_space.sample_searchable(count, _SEED_OFFSET + seed)
-        self._free_space = team_space.map.free
-        self._free, centres = _free_cells(team_space.map.free)
-        points = np.vstack([self.samples, team_roadmap.samples, centres])
-        self._index = index_targets(team_space.map.walls, points, reach)
-        self._ends = len(self.samples), len(points) - len(centres)
-        self._misses = np.zeros(self._ends[1], dtype=np.int32)
-        self._look_cell = min(_LOOK_CELL, reach / 40)
-        # By robot, and then by cell.
-        self._looks: defaultdict[str, dict[_Look, _Look]] = defaultdict(dict)
+        self.live_map = live_map or LiveMap(team_roadmap.map, team_roadmap.team_space)
+        self._targets = targets or Targets.of(team_roadmap, seed)
+        self._free_space, self._index = team_roadmap.map.free, self._targets.index(team_roadmap)
+        self._first_count = len(self.samples)
+        self._misses = np.zeros(len(self._index.targets), dtype=np.int8)
+        self._hidden = np.zeros(len(self.samples), dtype=bool)
+        self._log = LookLog(self._index.sensor_range)
         self._pending: defaultdict[Sensor, list[Pose]] = defaultdict(list)
+        # Looks from before, which may have seen space that the map is only about to get back.
+        self._recalled: Sequence[LimitedLook] = ()
         if history is not None:
-            self._recall(history, centres)
+            self._recall(history)
+
+    @property
+    def samples(self) -> Floats:
+        """The places on which the coverage is measured."""
+        return self._targets.samples
 
     def add_looks(self, poses: Iterable[Sequence[float]], sensor: Sensor, robot: str = "") -> None:
         """Count as seen whatever this `sensor` of a `robot` sees from the `poses`."""
-        looks = self._looks[robot]
-        for x, y, heading in poses:
-            yaw = 0.0 if sensor.is_all_round else math.remainder(heading, math.tau)
-            cell = round(x / self._look_cell), round(y / self._look_cell), round(yaw / _LOOK_ANGLE)
+        for pose in poses:
             # Looks are worked out together when they are asked for, which is much faster.
-            if looks.get((*cell, *sensor)) != (x, y, yaw, *sensor):
-                looks[(*cell, *sensor)] = x, y, yaw, *sensor
-                self._pending[sensor].append(Pose(x, y, yaw))
+            if fresh := self._log.add(robot, pose, sensor):
+                self._pending[sensor].append(fresh)
+
+    def add_limited_look(self, look: LimitedLook) -> None:
+        """Count as seen what a `look` sees. It is kept only if that is anything new."""
+        if self._apply(look):
+            self._log.limited.append(look)
 
     def take_back(self, robot: str) -> LookHistory:
         """Count as unseen what only this `robot` has seen, and return its looks."""
-        own = list(self._looks.pop(robot, {}).values())
-        was_unseen = np.concatenate(self._unseen())
+        own, was_unseen = self._log.remove(robot), np.concatenate(self._unseen())
         self._index.wanted[:] = True
-        for looks in self._looks.values():
-            for x, y, yaw, reach, view in looks.values():
-                self._pending[Sensor(reach, view)].append(Pose(x, y, yaw))
+        for _, pose, sensor in self._log.history().plain_looks():
+            self._pending[sensor].append(pose)
         self._unseen()
+        for look in self._log.limited:
+            self._apply(look)
         # Looks on an earlier map may see more on this one than they did.
         self._index.wanted[was_unseen] = True
-        self._misses[:] = 0
-        return LookHistory(np.reshape(own, (-1, 5)), robots=[(robot, len(own))])
+        self._misses[:], self._hidden[:] = 0, False
+        self._recalled = [it for it in self._recalled if it.robot != robot]
+        self.live_map.take_back(robot)
+        return own
 
     def add_history(self, history: LookHistory) -> None:
         """Count as seen whatever the looks of a `history` see."""
-        robots = chain(*(repeat(*it) for it in history.robots), repeat(""))
-        for (x, y, yaw, reach, view), robot in zip(history.looks.tolist(), robots, strict=False):
-            self.add_looks([(x, y, yaw)], Sensor(reach, view), robot)
+        for robot, pose, sensor in history.plain_looks():
+            self.add_looks([pose], sensor, robot)
+        for look in history.limited:
+            self.add_limited_look(look)
 
     def continue_from(self, old: "Belief") -> None:
         """Take over from the belief on another map: its blockages, and its latest looks."""
         self.blockages = old.blockages
-        self.add_history(old.history())
+        self.add_history(old._log.history())
+
+    def map_update(
+        self, roadmap: MissionRoadmap, positions: Sequence[Point | None]
+    ) -> MapUpdate | None:
+        """Return the work of bringing `roadmap` up to date, unless scans have changed nothing."""
+        live, changes = self.live_map, self.live_map.changes()
+        if not (changes or live.version.corrections):
+            return None
+        return MapUpdate(
+            live_map=live,
+            version=live.version,
+            changes=changes,
+            roadmap=roadmap,
+            positions=positions,
+            targets=self._targets,
+            tally=self.tally(),
+            seen=self._needs_no_look(),
+        )
+
+    def adopt(self, update: UpdatedMap) -> None:
+        """Go on with an updated map. What it adds is unseen."""
+        map, unseen = update.roadmap.team_roadmap.map, self._unseen()
+        if update.index is None:
+            self._index = self._index._replace(walls=map.walls)
+            self._index.hidden_by[:] = -1
+        else:
+            misses = update.targets.padded(self._targets.split(self._misses), 0)
+            self._targets, self._index, self._misses = (
+                update.targets,
+                update.index,
+                np.concatenate(misses),
+            )
+            self._index.wanted[:] = np.concatenate(self._targets.padded(unseen, True))
+        self._free_space, self._hidden = map.free, update.hidden
+        self.live_map.adopt(update.version)
+        for look in self._recalled:
+            self._apply(look)
+        self._recalled = ()
+
+    @property
+    def awaits_map(self) -> bool:
+        """Whether more will count as seen once the map is updated."""
+        return bool(self._recalled)
 
     def note_misses(self, sensor_trajectory: SensorTrajectory) -> None:
         """Note what is still unseen although a robot has done its best to drive this trajectory."""
         index, unseen = self._index, np.flatnonzero(np.concatenate(self._unseen()[:2]))
-        self._misses[
-            unseen[already_seen(index.walls, index.targets[unseen], [sensor_trajectory])]
-        ] += 1
+        missed = unseen[already_seen(index.walls, index.targets[unseen], [sensor_trajectory])]
+        self._misses[missed] = np.minimum(self._misses[missed] + 1, _MOST_MISSES)
 
     def coverage_after(self, trajectories: Sequence[SensorTrajectory]) -> float:
         """Return the coverage that there will be once these `trajectories` are made."""
-        unseen = self.samples[self._unseen()[0]]
-        seen = already_seen(self._index.walls, unseen, trajectories)
-        return 1 - np.count_nonzero(~seen) / len(self.samples)
+        unseen = self._unseen()[0]
+        seen = already_seen(self._index.walls, self.samples[unseen & ~self._hidden], trajectories)
+        return 1 - np.count_nonzero(~seen) / self._counted(unseen)
 
     @property
     def coverage(self) -> float:
-        """The probability that the object would have been seen by now."""
-        return 1 - np.count_nonzero(self._unseen()[0]) / len(self.samples)
+        """The probability that the object would have been seen by now, if it is on the map.
+
+        That includes any space that is only hoped to be free.
+        """
+        unseen = self._unseen()[0]
+        return 1 - np.count_nonzero(unseen & ~self._hidden) / self._counted(unseen)
+
+    @property
+    def known_coverage(self) -> float:
+        """The same of only the space that is known, which is what users are told."""
+        if not self.live_map.has_hopes:
+            return self.coverage
+        tally = self.tally()
+        return tally._replace(hidden=tally.hidden | tally.unmapped).coverage
+
+    @property
+    def progress(self) -> float:
+        """How much is seen, against the first map's whole. Unlike the coverage, it only grows."""
+        return (
+            1
+            - (np.count_nonzero(self._unseen()[0]) + self._first_count - len(self.samples))
+            / self._first_count
+        )
 
     @property
     def given_up(self) -> float:
         """The probability of the unseen places that robots have missed too often."""
-        return float((self._unseen()[0] & self._given_up()[0]).mean())
+        return float((self._unseen()[0] & self._given_up()[0] & ~self._hidden).mean())
+
+    def has_frontier(self) -> bool:
+        """Tell whether there is unmapped space that a robot can still get to see."""
+        live = self.live_map
+        return live.has_more_room() or (live.has_hopes and len(self.tally().frontier()) > 0)
+
+    def tally(self) -> Tally:
+        """Return how the samples stand."""
+        unseen, unmapped = self._unseen()[0].copy(), np.zeros(len(self.samples), dtype=bool)
+        if self.live_map.has_hopes:
+            unmapped[unseen] = ~self.live_map.is_known(self.samples[unseen])
+        density = (self._targets.densities or (1.0,))[0]
+        return Tally(
+            self.samples, unseen, self._given_up()[0], self._hidden.copy(), unmapped, density
+        )
 
     def snapshot(self) -> BeliefSnapshot:
         """Return what a planner needs. Places that have been given up are not to be looked for."""
-        unseen, given_up = self._unseen(), self._given_up()
-        wanted = self.samples[unseen[0] & ~given_up[0]]
-        seen = ~unseen[1] | given_up[1]
-        return BeliefSnapshot(self.coverage, seen, wanted, 1 / len(self.samples))
+        return self.tally().snapshot(self._needs_no_look())
 
     def grid(self) -> Grid:
         """Return cells that are `SEEN`, `UNSEEN` or `NOT_FREE`."""
-        cells = np.full(self._free.cells.shape, NOT_FREE, dtype=np.int8)
-        cells[self._free.cells] = np.where(self._unseen()[2], UNSEEN, SEEN)
-        return Grid(cells, self._free.resolution, self._free.origin)
+        centres, size = self._targets.centres, self._targets.cell_size
+        values = np.where(self._unseen()[2], UNSEEN, SEEN)
+        if self.live_map.version.corrections:
+            values[(values == UNSEEN) & ~self.live_map.is_free(centres)] = NOT_FREE
+        low, high = np.reshape(self._free_space.bounds, (2, 2)) / size
+        first, shape = np.floor(low), (np.ceil(high) - np.floor(low)).astype(int)
+        places = np.floor(centres / size - first).astype(int)
+        inside = ((places >= 0) & (places < shape)).all(axis=1)
+        cells = np.full(shape[::-1], NOT_FREE, dtype=np.int8)
+        cells[places[inside, 1], places[inside, 0]] = values[inside]
+        return Grid(cells, size, (*(first * size).tolist(), 0.0))
 
     def history(self) -> LookHistory:
         """Return what has been seen, to be stored or carried over to another map."""
-        looks = [look for own in self._looks.values() for look in own.values()]
-        robots = [(robot, len(own)) for robot, own in self._looks.items()]
-        return LookHistory(np.reshape(looks, (-1, 5)), self.grid(), robots)
+        history = self._log.history()
+        limited = list({id(it): it for it in (*self._recalled, *history.limited)}.values())
+        return history._replace(
+            grid=self.grid(), limited=limited, observed=self.live_map.observed()
+        )
 
     def unseen_places(self) -> list[UnseenPatch]:
         """Return the likeliest patches that are unseen, the likeliest first."""
-        points = self.samples[self._unseen()[0]]
-        return likeliest_places(points, len(self.samples), 4 * self._free.resolution)
+        unseen = self._unseen()[0]
+        points = self.samples[unseen & ~self._hidden]
+        return likeliest_places(points, self._counted(unseen), 4 * self._targets.cell_size)
+
+    def _counted(self, unseen: Flags) -> int:
+        return max(len(unseen) - int(np.count_nonzero(unseen & self._hidden)), 1)
+
+    def _needs_no_look(self) -> Flags:
+        return ~self._unseen()[1] | self._given_up()[1]
 
     def _given_up(self) -> list[Flags]:
-        return np.split(self._misses >= _MOST_MISSES, self._ends[:1])
+        return self._targets.split(self._misses >= _MOST_MISSES)
 
     def _unseen(self) -> list[Flags]:
         while self._pending:
@@ -184,35 +258,32 @@ class Belief:
             is_free = shapely.intersects_xy(self._free_space, *np.array(poses).T[:2])
             if is_free.any():
                 mark_seen(self._index, list(compress(poses, is_free)), sensor)
-        return np.split(self._index.wanted, self._ends)
+        return self._targets.split(self._index.wanted)
 
-    def _recall(self, history: LookHistory, centres: Floats) -> None:
+    def _apply(self, look: LimitedLook) -> bool:
+        return bool(shapely.intersects_xy(self._free_space, *look.pose[:2])) and mark_seen_within(
+            self._index, look.pose, look.sensor, look.origin, look.limits
+        )
+
+    def _recall(self, history: LookHistory) -> None:
         """Take the old looks, but not where a wall that has gone since hid something from them."""
-        self.add_history(history)
-        old, now_seen = history.grid, ~self._unseen()[2]
-        if old is None:
-            return
-        was_seen = old.cells == SEEN
-        if old.resolution != self._free.resolution:
+        self.add_history(history._replace(limited=()))
+        if history.grid is not None:
+            self._doubt_all_but(history.grid)
+        # These say themselves how far they went.
+        self._log.limited = list(history.limited)
+        for look in history.limited:
+            self._apply(look)
+        if history.observed is not None:
+            self.live_map.restore(history.observed)
+            self._recalled = history.limited if self.live_map.has_more_room() else ()
+
+    def _doubt_all_but(self, old: Grid) -> None:
+        now, was_seen = self.grid(), old.cells == SEEN
+        if old.resolution != now.resolution:
             was_seen = ndimage.binary_dilation(was_seen)
-        doubted = np.zeros_like(self._free.cells)
-        doubted[self._free.cells] = now_seen & ~Grid(
-            was_seen, old.resolution, old.origin
-        ).values_at(centres)
-        cells = Grid(doubted, self._free.resolution, self._free.origin)
+        doubted = now.cells == SEEN
+        centres = (np.argwhere(doubted)[:, ::-1] + 0.5) * now.resolution + now.origin[:2]
+        doubted[doubted] = ~Grid(was_seen, old.resolution, old.origin).values_at(centres)
+        cells = Grid(doubted, now.resolution, now.origin)
         self._index.wanted[cells.values_at(self._index.targets)] = True
-
-
-def _free_cells(free: shapely.Geometry) -> tuple[Grid, Floats]:
-    """Return which cells have their centre in `free`, and those centres.
-
-    Cells lie on multiples of their size, so those of two maps coincide.
-    """
-    low, high = np.reshape(free.bounds, (2, 2))
-    excess = np.prod(high - low) / _FINEST_CELL**2 / _MOST_CELLS
-    size = _FINEST_CELL * 2 ** max(math.ceil(math.log(excess, 4)), 0)
-    first, last = np.floor(low / size), np.ceil(high / size)
-    x, y = np.meshgrid(*((np.arange(a, b) + 0.5) * size for a, b in zip(first, last, strict=True)))
-    inside = shapely.contains_xy(free, x, y)
-    origin = (*(first * size).tolist(), 0.0)
-    return Grid(inside, size, origin), np.column_stack([x[inside], y[inside]])

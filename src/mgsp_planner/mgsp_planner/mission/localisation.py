@@ -10,7 +10,8 @@ from graph_builder.maps.map import Map
 from mgsp_base.limits import FURTHEST_START_MOVE, LARGEST_CORRECTION
 from mgsp_base.pose import Pose, point_text
 from mgsp_base.protocol import ProgressReport
-from mgsp_planner.mission.belief import Belief, LookHistory
+from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.odometer import Odometer
 from mgsp_planner.model.robot import Robot
 

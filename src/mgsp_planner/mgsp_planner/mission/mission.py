@@ -6,11 +6,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from mgsp_base.pose import point_text
+from graph_builder.maps.map import Map
+from mgsp_base.pose import Point, point_text
 from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_base.stopwatch import Stopwatch
+from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
+from mgsp_planner.mission.mapping.known_map import known_space
+from mgsp_planner.mission.mapping.scan_watch import ScanWatch
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replan_schedule import ReplanSchedule, Urgency
 from mgsp_planner.mission.replanning import Replan, Routes
@@ -101,8 +105,11 @@ class Mission:
         self._replan: Replan | None = None
         self._traffic_control = TrafficControl(problem.mission, belief.blockages)
         self._return_home = ReturnHome(self.team, self._traffic_control)
+        self._scan_watch = ScanWatch(self.team, problem.mission.pose_error, self.note)
         self._revision = revision
         self._stopwatch = Stopwatch(elapsed)
+        # Whether the aim had been reached when the last plan was begun.
+        self._began_with_enough = False
         self._ended_at, self._coverage_due = math.inf, 0.0
         sensors = [roadmap.sensor_of(robot) for robot in problem.robots]
         for earlier in earlier_trajectories(sensors, problem.seen):
@@ -123,6 +130,11 @@ class Mission:
         """Seconds from the start until now, or until the outcome."""
         return min(self._stopwatch.elapsed, self._ended_at)
 
+    @property
+    def map(self) -> Map:
+        """The map that is planned on."""
+        return self.roadmap.team_roadmap.map
+
     def note(self, robot: str, text: str) -> None:
         """Add an event."""
         self.events.append(Event(self._stopwatch.elapsed, robot, text))
@@ -135,7 +147,7 @@ class Mission:
         radius = self.problem.mission.safety_radius(robot.radius, report.pose_error)
         now, note = self._stopwatch.elapsed, partial(self.note, robot.name)
         state = RobotState(robot, report, radius, self._revision, now, note)
-        state.localisation.check_place(report, self.problem.map)
+        state.localisation.check_place(report, self.map)
         state.traffic.find_bends = lambda path: bends(self.roadmap.planner_of(robot).roadmap, path)
         self.team.states[robot.name] = state
         self._schedule.request(Urgency.SOON)
@@ -195,6 +207,7 @@ class Mission:
         if self.phase is Phase.SEARCHING:
             for pair in self._traffic_control.standoffs:
                 self._give_up_hopeless_checkpoints(*pair)
+            self._review_scans()
             self._stop_at_the_coverage(now)
             self._go_on_or_end(now)
         elif self.phase is Phase.GOING_HOME and self._return_home.update(
@@ -215,7 +228,7 @@ class Mission:
         working = self.team.working()
         jammed = [state for state in working if schedule.is_jammed(state.robot.name, now)]
         schedule.note_begun(
-            now, self.belief.coverage, held_up=bool(jammed) or not self.team.has_routes
+            now, self.belief.progress, held_up=bool(jammed) or not self.team.has_routes
         )
         if schedule.fruitless_plans > _PATIENT_PLANS:
             self.team.reopen_blockages(now)
@@ -230,17 +243,27 @@ class Mission:
             zones=self.team.zones(),
             aim=self._aim,
             cautious=schedule.fruitless_plans > 0,
+            map_update=self.belief.map_update(self.roadmap, self._positions()),
         )
+        self._began_with_enough = self.belief.coverage >= self._aim
         return self._replan
 
     def adopt(self, routes: Routes, replan: Replan) -> None:
         """Give the robots the `routes` of a `replan`, unless that has been dropped meanwhile."""
         if replan is not self._replan:
             return
-        self._replan = None
+        self._replan, awaited = None, self.belief.awaits_map
         self._machine.fire(SearchTrigger.ROUTES_FOUND if routes else SearchTrigger.NO_ROUTES_FOUND)
+        if replan.updated_map is not None:
+            self.roadmap = replan.updated_map.roadmap
+            self.belief.adopt(replan.updated_map)
+        if awaited:
+            self._schedule.request(Urgency.NOW)
+            return
         self._hand_out(routes)
-        if routes:
+        self._review_scans(at_once=True)
+        # While the map is being corrected, new routes are no news.
+        if routes and not (replan.map_update and replan.map_update.changes):
             self.note("", f"New routes for {', '.join(routes)}")
 
     def change_map(self, problem: SearchProblem, roadmap: MissionRoadmap, belief: Belief) -> None:
@@ -252,6 +275,7 @@ class Mission:
         self.problem, self.roadmap, self.belief = problem, roadmap, belief
         self._drop_replan()
         self._schedule.note_new_belief()
+        self._began_with_enough = False
         self.note("", "Took up a new map")
         for state in self.team:
             state.localisation.on_new_map(state.traffic.report, problem.map)
@@ -279,12 +303,15 @@ class Mission:
         self._interrupt(SearchTrigger.END)
         if self.outcome is not None:
             return
+        if (live := self.belief.live_map).version.corrections:
+            planned, positions = self.roadmap.team_roadmap.team_space, self._positions()
+            self.roadmap.accounts = Accounts(partial(known_space, live, planned, positions))
         if outcome is not Outcome.FOUND:
             for state in self.team:
                 if state.odometer.checkpoints_left:
                     number = state.odometer.passed + 1
                     self.note(state.robot.name, f"has not got to checkpoint {number}")
-            for notice in self.roadmap.causes_of_left_out:
+            for notice in self.roadmap.accounts.causes:
                 self.note("", notice)
         self.outcome, self.reason, self._ended_at = outcome, reason, self.time
         self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
@@ -307,14 +334,28 @@ class Mission:
     def _look(self, state: RobotState, report: ProgressReport, now: float) -> None:
         """Count what a robot sees from the poses of a `report`, as far as they are believed."""
         localisation, belief = state.localisation, self.belief
-        if localisation.on_report(report, now - state.heard_at, belief, self.problem.map):
+        if localisation.on_report(report, now - state.heard_at, belief, self.map):
             state.on_new_pose(report)
             belief.blockages.doubt()
             self._drop_replan()
             self._schedule.note_new_belief()
         if not localisation.why_lost:
             sensor = self.roadmap.sensor_of(state.robot)
-            belief.add_looks([*report.trail, report.pose], sensor, state.robot.name)
+            self._scan_watch.look(belief, state, report, sensor, now)
+
+    def _review_scans(self, *, at_once: bool = False) -> None:
+        urgency = self._scan_watch.review(self.belief, self._stopwatch.elapsed, at_once=at_once)
+        # A plan that is under way may have the change already.
+        if self.state is not SearchState.REPLANNING and self.team.has_routes:
+            self._schedule.request(urgency)
+
+    def _positions(self) -> list[Point | None]:
+        """Return where the problem's robots are, as far as that is believed."""
+        robots = [*self.problem.robots, *self.problem.spare_robots]
+        states = [self.team.states.get(robot.name) for robot in robots]
+        return [
+            it.traffic.position if it and not it.localisation.why_lost else None for it in states
+        ]
 
     def _drop_replan(self) -> None:
         if self._machine.accepts(SearchTrigger.DROP_REPLAN):
@@ -335,7 +376,8 @@ class Mission:
 
     def _on_route_done(self, state: RobotState) -> None:
         """Note what a route has failed to show, and replan if the others will fall well short."""
-        self.belief.note_misses(self._planned_trajectory(state))
+        if not self.belief.live_map.is_stale():
+            self.belief.note_misses(self._planned_trajectory(state))
         state.route = None
         planned = [self._planned_trajectory(other) for other in self.team if other.route]
         if planned and self.belief.coverage_after(planned) < self._aim - _SHORTFALL:
@@ -368,13 +410,20 @@ class Mission:
 
     def _conclude(self, reason: str = "") -> None:
         """End a search that has run its course, with the `reason` why too little is seen, if so."""
+        planned, watch = self.roadmap.team_roadmap.team_space, self._scan_watch
+        if not reason and watch.look_again(self.belief, planned):
+            self._schedule.note_new_belief()
+            return
+        reason = reason or watch.why_incomplete(
+            self.belief, planned, self.problem.settings.coverage
+        )
         reason = "; ".join(dict.fromkeys(filter(None, [reason, *self.given_up])))
         self.end(Outcome.INCOMPLETE if reason else Outcome.EXHAUSTED, reason)
 
     def _is_done(self) -> bool:
         """Tell whether enough is seen, and every working robot has passed its checkpoints."""
         unpassed = any(state.odometer.checkpoints_left for state in self.team.working())
-        return self.belief.coverage >= self._aim and not unpassed
+        return self.belief.coverage >= self._aim and not (unpassed or self.belief.has_frontier())
 
     def _bring_back(self) -> bool:
         """Send home the robots that are to return and have no work. Tell whether that is done."""
@@ -397,7 +446,7 @@ class Mission:
             for state in self.team:
                 if state.route:
                     state.cancel_route()
-        elif self._schedule.coverage_at_last_plan < self._aim:
+        elif not self._began_with_enough:
             self._schedule.request(Urgency.NOW)
 
     def _go_on_or_end(self, now: float) -> None:
@@ -405,17 +454,23 @@ class Mission:
         team, schedule = self.team, self._schedule
         are_back = self._bring_back() and not any(it.exit_path() for it in team.working())
         may_end = are_back and not (team.has_doubts or self.awaits_roadmap)
-        if schedule.is_hopeless(now):
+        if now >= (most := self.problem.mission.max_time):
+            self.end(Outcome.INCOMPLETE, f"its time of {most:g} s is over")
+        elif schedule.is_hopeless(now):
             cause = team.why_unseen(self.belief, schedule.jammed_robots(now))
             self._conclude(f"plan after plan has shown the robots nothing new, and {cause}")
         elif self.state is SearchState.REPLANNING or team.has_routes:
             # A cautious plan moves one robot. Once that is through, the others may follow.
-            if schedule.fruitless_plans and schedule.has_gained_clearly(self.belief.coverage):
+            if schedule.fruitless_plans and schedule.has_gained_clearly(self.belief.progress):
                 schedule.request(Urgency.SOON)
         elif self._is_done():
             if may_end:
                 self._conclude()
-        elif schedule.urgency or self.state is not SearchState.WAITING:
+        elif (
+            schedule.urgency
+            or self.state is not SearchState.WAITING
+            or self.belief.live_map.has_more_room()
+        ):
             schedule.request(Urgency.NOW)
         elif team.reopen_blockages(now):
             self.note("", "Trying the blocked ways once more")
@@ -426,5 +481,6 @@ class Mission:
             or now - schedule.no_work_since >= self.problem.mission.wait_for_robots
         ):
             is_enough = self.belief.coverage >= self.problem.settings.coverage
+            is_enough = is_enough and not self.belief.has_frontier()
             jammed = schedule.jammed_robots(now)
             self._conclude("" if is_enough else team.why_unseen(self.belief, jammed))

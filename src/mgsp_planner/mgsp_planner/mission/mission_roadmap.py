@@ -1,15 +1,17 @@
 """A team's roadmaps, made ready for finding paths and for planning."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import shapely
 
 from graph_builder.geometry.visibility import Sensor
-from graph_builder.graphs.areas import areas_of
 from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.kernels import Indices
 from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.pose import Point
+from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.path_planner import PathPlanner
-from mgsp_planner.model.left_out import cut_off_parts, left_out
-from mgsp_planner.model.narrow_gaps import narrow_gap_notice
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
@@ -26,18 +28,29 @@ class MissionRoadmap:
         self.team_roadmap = team_roadmap
         self.planners = [PathPlanner(roadmap) for roadmap in team_roadmap.roadmaps]
         self.arrays = roadmap_arrays(team_roadmap)
-        self.areas = areas_of(team_roadmap.team_space)
-        # Sentences that say why the robots cannot get to a part of the map.
-        self.causes_of_left_out = [
-            *cut_off_parts(team_roadmap.team_space),
-            *filter(None, [narrow_gap_notice(team_roadmap.team_space)]),
-        ]
+        self.accounts = Accounts(lambda: team_roadmap.team_space)
+        self._problem = problem
         self._layers = dict(zip(map(_kind, robots), team_roadmap.team_space.layers, strict=True))
 
-    def left_out_notices(self) -> list[str]:
-        """Return sentences on all that a search on this map leaves out."""
-        areas = [f"{title}: {text}" for title, text in left_out(self.areas).items()]
-        return [*areas, *self.causes_of_left_out]
+    def mended(self, team_roadmap: TeamRoadmap) -> "MissionRoadmap":
+        """Return the same team's roadmaps on a corrected map. The accounts stay as they were."""
+        roadmap = MissionRoadmap(self._problem, team_roadmap)
+        roadmap.accounts = self.accounts
+        return roadmap
+
+    def nodes_near(self, positions: Sequence[Point | None]) -> Indices:
+        """Return the nodes that the problem's robots get to from these `positions`, where known."""
+        graph, nodes = self.team_roadmap, []
+        space = graph.team_space
+        for position, geometry, layer in zip(
+            positions, space.geometries, space.layers, strict=True
+        ):
+            planner = self.planners[layer]
+            node = planner.entry(position or geometry.start, [])
+            if node is None:
+                node = int(planner.nodes.query(geometry.start)[1])
+            nodes.append(graph.firsts[layer] + node)
+        return np.array(nodes, np.int32)
 
     def leaves_out(self, robot: Robot, position: Point) -> bool:
         """Tell whether `robot` stands in a part of the map that its roadmap does not reach."""

@@ -14,9 +14,10 @@ from graph_builder.geometry.sampling import order_by_place
 from graph_builder.geometry.walls import with_obstacles
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags
-from mgsp_planner.mission.belief import BeliefSnapshot
+from mgsp_planner.mission.mapping.map_update import MapUpdate, UpdatedMap
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.path_planner import SLACK
+from mgsp_planner.mission.tally import BeliefSnapshot
 from mgsp_planner.mission.zones import Zone, gaps_to
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import RoutePath
@@ -34,7 +35,7 @@ _SPARE_FRACTION, _SPARE, _SPARE_TO_PARK = 0.02, 0.3, 1.5
 Routes = dict[str, RoutePath]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Replan:
     """All that planning needs, so that another thread can `run` it while the mission goes on.
 
@@ -43,6 +44,8 @@ class Replan:
 
     After plans that showed nothing new, one is `cautious`. It is greedy, since annealing may rely
     on a view from beside the path, and it moves only the robot that has nobody in its way.
+
+    If scans have corrected the map, the `map_update` comes first, and leaves the `updated_map`.
     """
 
     settings: Settings
@@ -54,9 +57,14 @@ class Replan:
     jams: Sequence[Zone]
     aim: float
     cautious: bool
+    map_update: MapUpdate | None = None
+    updated_map: UpdatedMap | None = None
 
     def run(self) -> Routes:
         """Return the route of each robot that has something to do, from a node near it."""
+        if self.map_update is not None:
+            self.updated_map = self.map_update.run()
+            self.roadmap, self.belief = self.updated_map.roadmap, self.updated_map.snapshot
         routes = self._plan_for(self.starts, [*self.zones, *self.jams])
         if not routes and self.jammed:
             routes = self._plan_for([*self.starts, *self.jammed], self.zones)
@@ -66,20 +74,24 @@ class Replan:
         starts = [start for start in (self._at_a_node(it, zones) for it in team) if start]
         if not starts:
             return {}
-        coverage, seen, wanted, sample_probability = self.belief
+        coverage, seen, wanted, sample_probability, frontier, counted = self.belief
         team_roadmap, arrays = self._outside(zones)
-        if coverage >= self.aim or not len(wanted):
+        wanted = frontier if coverage >= self.aim else wanted
+        if not len(wanted):
             # Only checkpoints may be left.
             return self._plan(team_roadmap, arrays, starts, np.ones_like(seen), 0.0)
         aim = self.aim + min(FITTED_EXCESS, (1 - self.aim) / 2)
         if coverage < 1 - _NEARLY_DONE and (
-            routes := self._plan(team_roadmap, arrays, starts, seen, aim)
+            routes := self._plan(
+                team_roadmap, arrays, starts, seen, aim + (1 - aim) * (1 - counted)
+            )
         ):
             return routes
         nodes = np.array([start.node for start in starts], dtype=np.int32)
         team_roadmap = team_roadmap.looking_for(wanted[order_by_place(wanted, WORD)], nodes)
         arrays = arrays._replace(views=team_roadmap.views, samples=team_roadmap.samples)
         fraction = min((aim - coverage) / sample_probability / len(wanted), 1.0)
+        fraction = 1.0 if coverage >= self.aim else fraction
         return self._plan(team_roadmap, arrays, starts, np.zeros(len(wanted), bool), fraction)
 
     def _at_a_node(self, start: RobotStart, zones: Sequence[Zone]) -> RobotStart | None:

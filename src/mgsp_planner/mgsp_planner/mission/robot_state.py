@@ -155,6 +155,7 @@ class RobotState:
             position, lead = exit_path[-1], Polyline(exit_path).length
         elif not traffic.is_idle and traffic.activity is Activity.DRIVING:
             lead = _PLANNING_TIME * self.robot.speed / self.pace.factor
+            lead = min(lead, max(traffic.blocked_at - traffic.mark, 0.0))
             position = traffic.ahead(lead)[-1] if self.route else position
         return RobotStart(
             self.robot,

@@ -16,8 +16,9 @@ from mgsp_base.files.documents import read_document, restoring, write_document
 from mgsp_base.files.packing import packed, unpacked
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport
-from mgsp_planner.mission.belief import Belief, LookHistory
+from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.blockages import Blockages
+from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.states import Outcome, Phase, RobotTrigger

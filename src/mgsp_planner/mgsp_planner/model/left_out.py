@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from graph_builder.graphs.areas import Areas, is_searchable, spread_over
-from graph_builder.graphs.configuration_space import ConfigurationSpace, inflate_walls
+from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.inflation import inflate_walls
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.maps.map import Map
 from mgsp_base.pose import point_text

@@ -58,8 +58,8 @@ class Route:
 class Plan(Score):
     """The `routes` that a `method` found on a `map`, with their score.
 
-    `seen` holds the paths of the earlier search that it continues, if any. The `margin` and the
-    `asked_coverage` are those of its settings, which a mission needs when it plans again.
+    `seen` holds the paths of the earlier search that it continues, if any. The `margin`, the
+    `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans again.
     """
 
     method: str
@@ -68,13 +68,19 @@ class Plan(Score):
     seen: tuple[Floats, ...] = ()
     margin: float = Settings.margin
     asked_coverage: float = Settings.coverage
+    scans_hide: bool = Settings.scans_hide
 
     @property
     def problem(self) -> SearchProblem:
         """The problem that the plan solves, as far as a plan file keeps it."""
         # A stored plan may name a method of another program. Only the paper's changes the margin.
         method = self.method if self.method in METHODS else Settings.method
-        settings = Settings(method=method, margin=self.margin, coverage=self.asked_coverage)
+        settings = Settings(
+            method=method,
+            margin=self.margin,
+            coverage=self.asked_coverage,
+            scans_hide=self.scans_hide,
+        )
         robots = tuple(route.robot for route in self.routes)
         return SearchProblem(self.map, robots, settings, seen=self.seen)
 
@@ -93,12 +99,26 @@ class Plan(Score):
             return restore_plan(read_document(Path(file), "plan", VERSION))
 
 
+def plan_without_routes(problem: SearchProblem) -> Plan:
+    """Return the plan in which nobody moves. It stands for that of a search with no map."""
+    starts = [np.array([robot.start[:2]]) for robot in problem.robots]
+    return Plan(
+        **vars(Score(0.0, 0.0, 0.0, 0.0, None, None, None, np.zeros((1, 2)))),
+        method=problem.settings.method,
+        map=problem.map,
+        routes=tuple(Route(it, at[:0], at) for it, at in zip(problem.robots, starts, strict=True)),
+        margin=problem.settings.margin,
+        asked_coverage=problem.settings.coverage,
+    )
+
+
 def store_plan(plan: Plan) -> dict[str, Any]:
     """Return the body of a plan file."""
     return plan.figures() | {
         "method": plan.method,
         "margin": plan.margin,
         "asked_coverage": plan.asked_coverage,
+        "scans_hide": plan.scans_hide,
         "robots": [_store_route(route) for route in plan.routes],
         "seen": [path.tolist() for path in plan.seen],
         "map": plan.map.to_json(),
@@ -125,6 +145,7 @@ def restore_plan(body: dict[str, Any]) -> Plan:
             seen=tuple(as_path(path)[:, :2] for path in body["seen"]),
             margin=settings.margin,
             asked_coverage=settings.coverage,
+            scans_hide=body.get("scans_hide") is not False,
         )
 
 

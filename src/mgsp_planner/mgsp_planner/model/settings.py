@@ -1,5 +1,6 @@
 """The options of a search: how its plan is found, and how a mission carries that out."""
 
+import math
 from dataclasses import dataclass
 
 from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
@@ -20,7 +21,8 @@ class Settings:
     `time_limit` is wall time for the optimisation, in seconds. Without one, a
     `seed` fixes the result. `margin` is the room in metres to keep beyond the radius where there
     is some, and `coverage` the probability to see. The paper's method heeds neither; its mesh is
-    bounded by `triangle_area`, in m².
+    bounded by `triangle_area`, in m². What a lidar sees and the map lacks hides what is behind it,
+    unless `scans_hide` is off, as for a detector that sees over low furniture.
     """
 
     method: str = "auto"
@@ -30,6 +32,7 @@ class Settings:
     margin: float = 0.1
     coverage: float = 0.995
     triangle_area: float | None = None
+    scans_hide: bool = True
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -71,6 +74,8 @@ class MissionSettings:
     replan_time: float = 0.4
     # A budget of work in place of that time, with which a seed fixes the whole mission.
     replan_iterations: int | None = None
+    # After this long, a search ends however much is left.
+    max_time: float = math.inf
 
     def __post_init__(self) -> None:
         require_positive("the gap", self.gap)
@@ -80,6 +85,7 @@ class MissionSettings:
         require_positive("the silence", self.silence)
         require_not_negative("the wait for robots", self.wait_for_robots)
         require_positive("replan_time", self.replan_time)
+        require_positive("max_time", self.max_time, infinite=True)
 
     def safety_radius(self, radius: float, reported_error: float) -> float:
         """Return a robot's part of the distance to keep between its centre and another's."""

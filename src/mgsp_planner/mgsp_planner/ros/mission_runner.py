@@ -12,7 +12,8 @@ from mgsp_base.errors import InputError
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.runtime import RequestError
-from mgsp_planner.mission.belief import Belief, LookHistory
+from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replanning import Replan
@@ -70,7 +71,7 @@ class MissionRunner:
             mission.add_robot(robot, executors.reports[robot.name])
         mission.start(plan)
         task.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
-        for notice in roadmap.left_out_notices():
+        for notice in roadmap.accounts.notices():
             task.node.get_logger().info(notice)
         return cls(task, executors, mission, reply, plan)
 
@@ -193,7 +194,9 @@ def _prepare(
 ) -> tuple[MissionRoadmap, Belief]:
     """Return what a mission needs on a new graph. This is slow, so it belongs in a worker."""
     problem, graph = reply.problem, reply.graph
-    return MissionRoadmap(problem, graph), Belief(graph, problem.settings.seed, history)
+    roadmap = MissionRoadmap(problem, graph)
+    roadmap.accounts.notices()
+    return roadmap, Belief(graph, problem.settings.seed, history)
 
 
 def _first_revision() -> int:

@@ -111,9 +111,9 @@ def status_of(mission: Mission) -> SearchStatus:
         coverage=float(mission.belief.coverage),
         robots=list(mission.team.states),
         conditions=[state.condition.value for state in mission.team],
-        out_of_reach_area=float(mission.roadmap.areas.out_of_reach),
-        unknown_area=float(mission.roadmap.areas.unknown),
-        kept_out_area=float(mission.roadmap.areas.kept_out),
+        out_of_reach_area=float(mission.roadmap.accounts.areas.out_of_reach),
+        unknown_area=float(mission.roadmap.accounts.areas.unknown),
+        kept_out_area=float(mission.roadmap.accounts.areas.kept_out),
         warnings=mission.warnings,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
     )

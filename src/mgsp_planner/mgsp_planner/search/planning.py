@@ -52,4 +52,5 @@ def plan_on_graph(
         seen=problem.seen,
         margin=problem.settings.margin,
         asked_coverage=problem.settings.coverage,
+        scans_hide=problem.settings.scans_hide,
     )

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from mgsp_base.errors import InputError, require_not_negative, require_positive
+from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
+from mgsp_base.limits import require_at_most
 from mgsp_base.notices import notify
 
 HABITS = (
@@ -14,6 +15,7 @@ HABITS = (
     "tolerance", "inflation", "coast", "wedge", "swerve",
 )  # fmt: skip
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
+_MOST_PEOPLE = 1000
 
 PoseFault = tuple[str, float, float, float, float]
 
@@ -30,6 +32,7 @@ class Faults:
 
     `jumps` and `drifts` are rows of (name, from, until, dx, dy). In a jump, a robot's pose is off
     by so much between the two times. In a drift, the error grows to that, and is then corrected.
+    So many `people` walk about.
     """
 
     fail: Mapping[str, float] = field(default_factory=dict)
@@ -41,6 +44,7 @@ class Faults:
     habits: Sequence[str] = ()
     jumps: Sequence[PoseFault] = ()
     drifts: Sequence[PoseFault] = ()
+    people: int = 0
 
     def __post_init__(self) -> None:
         for name, time in self.fail.items():
@@ -62,6 +66,8 @@ class Faults:
                     f"{name} is to make {fraction} of its speed; give a fraction up to 1"
                 )
         require_not_negative("the pose noise", self.pose_noise)
+        require_count("the number of people", self.people, least=0)
+        require_at_most("people", self.people, _MOST_PEOPLE, "give fewer")
         for obstacle in self.obstacles:
             if len(obstacle) != 3 or not all(map(math.isfinite, obstacle)) or obstacle[2] <= 0:
                 raise InputError(f"an obstacle is {obstacle}; give x, y and a radius above 0")
@@ -108,6 +114,7 @@ def parse_faults(
     habit: Sequence[str] = (),
     jump: Sequence[str] = (),
     drift: Sequence[str] = (),
+    people: int = 0,
 ) -> Faults:
     """Return the faults that are written as the options of `mgsp simulate` have them."""
     span = rf"(.+)@{_NUMBER}(?::{_NUMBER})?"
@@ -142,6 +149,7 @@ def parse_faults(
         habits=HABITS if "all" in habit else tuple(habit),
         jumps=shifts("jump", jump),
         drifts=shifts("drift", drift),
+        people=people,
     )
 
 

@@ -1,14 +1,18 @@
 """The result of a simulated search, and the file that stores it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from graph_builder.graphs.areas import is_searchable
+from graph_builder.graphs.areas import Areas, areas_of, is_searchable
+from graph_builder.graphs.mending import space_on
+from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
+from graph_builder.maps.map import Map
 from mgsp_base.errors import naming_file, require_not_negative
 from mgsp_base.files.documents import read_document, restoring, write_document
 from mgsp_planner.mission.mission import Event
@@ -29,6 +33,9 @@ class Run:
     `min_separation` is the least distance between two robots' centres, in metres; a lone robot
     has none. `tracks` holds for each robot's name the rows of (time, x, y, yaw) that it drove
     when it was given its part of the `plan`.
+
+    If scans have changed the map, the coverage and the areas are those of the `corrected_map`. A
+    search that `had_map` false began with none, and its plan has no routes.
     """
 
     outcome: Outcome
@@ -41,23 +48,48 @@ class Run:
     tracks: dict[str, Floats]
     events: list[Event]
     plan: Plan
+    corrected_map: Map | None = None
+    had_map: bool = True
+
+    @property
+    def map(self) -> Map:
+        """The map as it was known at the end."""
+        return self.corrected_map or self.plan.map
+
+    @cached_property
+    def team_space(self) -> TeamSpace:
+        """Where the robots can drive on that map, and what they can see from there."""
+        if self.corrected_map is None:
+            return self.plan.team_space()
+        problem = self.plan.problem
+        geometries = [it.geometry(problem.settings.kept_margin) for it in problem.robots]
+        return space_on(
+            self.map, geometries, [(x, y) for x, y, _ in (it.start for it in problem.robots)]
+        )
+
+    @cached_property
+    def areas(self) -> Areas:
+        """How that map divides."""
+        return self.plan.areas if self.corrected_map is None else areas_of(self.team_space)
 
     @property
     def out_of_reach_area(self) -> float:
         """The m² of free space that no robot can get to see, which the coverage leaves out."""
-        return self.plan.out_of_reach_area
+        return self.areas.out_of_reach
 
     @property
     def unknown_area(self) -> float:
         """The m² beside the free space that are not mapped, which it leaves out too."""
-        return self.plan.unknown_area
+        return self.areas.unknown
 
     def why_object_is_hidden(self) -> str:
         """Return in which of the areas that a search leaves out the object lies, if in any."""
         if self.object_at is None or self.outcome is Outcome.FOUND:
             return ""
-        map, point = self.plan.map, np.array([self.object_at], dtype=float)
-        if not is_searchable(self.plan.team_space(), point)[0]:
+        map, point = self.map, np.array([self.object_at], dtype=float)
+        if not shapely.intersects_xy(map.free, *self.object_at):
+            return "lies where the robots' map has no free space"
+        if not is_searchable(self.team_space, point)[0]:
             in_zone = map.keep_out.intersects(shapely.Point(self.object_at))
             return "lies in a keep-out zone" if in_zone else "lies in the area that is out of reach"
         if map.prior is not None and not map.prior.weights_at(point)[0]:
@@ -82,6 +114,8 @@ class Run:
             ],
             "events": [event._asdict() for event in self.events],
             "plan": store_plan(self.plan),
+            "corrected_map": self.corrected_map and self.corrected_map.to_json(),
+            "had_map": self.had_map,
         }
         write_document(Path(file), "run", VERSION, body)
 
@@ -96,6 +130,7 @@ def restore_run(body: dict[str, Any]) -> Run:
     """Return the run of a run file's `body`."""
     with restoring("the run", "simulate again"):
         plan, separation = restore_plan(body["plan"]), body["min_separation"]
+        corrected = body.get("corrected_map")
         paths = {robot["name"]: robot["path"] for robot in body["robots"]}
         events = [Event(it["time"], str(it["robot"]), str(it["text"])) for it in body["events"]]
         unseen = [
@@ -116,4 +151,6 @@ def restore_run(body: dict[str, Any]) -> Run:
             },
             events=events,
             plan=plan,
+            corrected_map=Map.from_json(corrected) if corrected else None,
+            had_map=body.get("had_map") is not False,
         )

@@ -3,23 +3,29 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from graph_builder.graphs.configuration_space import StartError
 from graph_builder.graphs.team_roadmap import build_team_roadmap
-from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
+from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
+from mgsp_base.notices import notify
 from mgsp_base.pose import Pose
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
-from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.mapping.beginning import begin_on, begin_without_map, blank_map
+from mgsp_planner.mission.mapping.rays import FURTHEST_RAY
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replanning import Replan, Routes
-from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.plan import Plan, plan_without_routes
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.settings import MissionSettings
+from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.search.starts import with_drivable_starts
 from robot_executor.executor import LEAST_PROGRESS, Executor
 from robot_executor.settings import ExecutorSettings
 from search_sim.embedded.faults import Faults
+from search_sim.embedded.lidar import DEFAULT_RANGE
 from search_sim.embedded.run import Run
 from search_sim.embedded.world import World
 
@@ -34,55 +40,107 @@ def simulate(
     faults: Faults | None = None,
     seed: int = 0,
     on_progress: OnProgress = ignore_progress,
+    world: Map | None = None,
+    lidar_range: float | None = None,
+    max_time: float = math.inf,
 ) -> Run:
     """Carry out `plan` until the object at `(x, y)` is seen, or to the end of the search.
 
     The `seed` fixes the new plans, the random `faults`, and the samples that measure the coverage.
+    The `world` is the truth, if that differs from the plan's map. The robots then have lidars of
+    10 m, unless `lidar_range` says otherwise; 0 is none. The search ends at `max_time` seconds.
     """
-    simulation = Simulation(plan, object_at, faults, seed, on_progress)
-    while simulation.mission.outcome is None:
-        simulation.step()
-        done = simulation.mission.belief.coverage if simulation.steps % 20 == 0 else None
-        if done is not None:
-            on_progress(Progress("Simulating", done))
-    return simulation.run()
+    setup = Setup(object_at, faults, seed, world, lidar_range, max_time)
+    return Simulation.of_plan(plan, setup, on_progress).finish(on_progress)
+
+
+def explore(
+    world: Map,
+    robots: Sequence[Robot],
+    object_at: Sequence[float] | None = None,
+    settings: Settings | None = None,
+    *,
+    faults: Faults | None = None,
+    seed: int = 0,
+    lidar_range: float = DEFAULT_RANGE,
+    max_time: float = math.inf,
+    on_progress: OnProgress = ignore_progress,
+) -> Run:
+    """Search a `world` of which the `robots` have no map, and know only their starts.
+
+    They are told its keep-out zones, its prior and its boundary. Of the `settings`, the margin and
+    the coverage count. The other arguments are those of `simulate`.
+    """
+    setup = Setup(object_at, faults, seed, world, lidar_range, max_time)
+    return Simulation.without_map(robots, settings or Settings(), setup).finish(on_progress)
+
+
+class Setup(NamedTuple):
+    """The arguments of `simulate`, and the `iterations` of work that each new plan gets."""
+
+    object_at: Sequence[float] | None = None
+    faults: Faults | None = None
+    seed: int = 0
+    world: Map | None = None
+    lidar_range: float | None = None
+    max_time: float = math.inf
+    iterations: int = _PLANNING_ITERATIONS
 
 
 class Simulation:
-    """A `world`, the `executors` of its robots, and a `mission` that begins with a `plan`.
+    """A `world`, the `executors` of its robots, and a `mission` that begins with any `plan`."""
 
-    Each new plan gets so many `iterations` of work.
-    """
-
-    def __init__(
-        self,
-        plan: Plan,
-        object_at: Sequence[float] | None = None,
-        faults: Faults | None = None,
-        seed: int = 0,
-        on_progress: OnProgress = ignore_progress,
-        iterations: int = _PLANNING_ITERATIONS,
-    ) -> None:
-        self._plan, robots = plan, [route.robot for route in plan.routes]
-        self.world = world = World(plan.map, robots, object_at, faults, seed)
-        self.executors = {
-            robot.name: Executor(world.navigators[robot.name], _settings_for(robot, world))
-            for robot in robots
-        }
-        problem = _problem_in(world, plan, seed, iterations)
-        margin, error = problem.settings.kept_margin, problem.mission.pose_error
-        geometries = [robot.geometry_under_error(margin, error) for robot in robots]
-        graph = build_team_roadmap(TeamSpace(plan.map, geometries), plan.margin, on_progress)
-        self.mission = Mission(problem, MissionRoadmap(problem, graph), Belief(graph, seed))
-        for robot in robots:
-            start = robot.start
-            self.mission.add_robot(
-                robot, self.executors[robot.name].update(0, start[:2], start.yaw)
-            )
-        self.mission.start(plan)
+    def __init__(self, world: World, mission: Mission, plan: Plan | None) -> None:
+        self.world, self.mission, self._plan = world, mission, plan
+        self.executors: dict[str, Executor] = {}
+        for robot in mission.problem.robots:
+            executor = Executor(world.navigators[robot.name], _settings_for(robot, world))
+            self.executors[robot.name] = executor
+            mission.add_robot(robot, executor.update(0, robot.start[:2], robot.start.yaw))
+        if plan is not None:
+            mission.start(plan)
         self.steps = 0
         self._planning: tuple[float, Routes, Replan] | None = None
         self._exchange()
+
+    @classmethod
+    def of_plan(
+        cls, plan: Plan, setup: Setup | None = None, on_progress: OnProgress = ignore_progress
+    ) -> "Simulation":
+        """Return the simulation of a `plan`, before its first step."""
+        setup = setup or Setup()
+        world = _world_of(plan.problem, setup)
+        problem = _problem_in(world, plan.problem, setup)
+        team_space = TeamSpace(plan.map, _geometries(problem))
+        graph = build_team_roadmap(team_space, plan.margin, on_progress)
+        return cls(world, Mission(problem, *begin_on(problem, graph)), plan)
+
+    @classmethod
+    def without_map(cls, robots: Sequence[Robot], settings: Settings, setup: Setup) -> "Simulation":
+        """Return the simulation of a search in the world of the `setup`, with no map of it."""
+        truth = setup.world
+        assert truth is not None
+        starts = with_drivable_starts(SearchProblem(truth, tuple(robots))).robots
+        blank = blank_map(starts, truth.keep_out, truth.prior, truth.boundary)
+        problem = SearchProblem(blank, starts, replace(settings, method="auto", scans_hide=True))
+        world = _world_of(problem, setup)
+        if world.lidar is None:
+            raise InputError("with no map, the robots need lidars; give a lidar range above 0")
+        problem, reach = _problem_in(world, problem, setup), min(world.lidar.reach, FURTHEST_RAY)
+        if reach < max(it.sensor_range for it in robots):
+            notify(f"with no map, nothing counts as seen beyond the lidar's {reach:g} m")
+        geometries = [
+            it._replace(sensor_range=min(it.sensor_range, reach)) for it in _geometries(problem)
+        ]
+        return cls(world, Mission(problem, *begin_without_map(problem, geometries)), None)
+
+    def finish(self, on_progress: OnProgress = ignore_progress) -> Run:
+        """Go on until the search is over, and return its result."""
+        while self.mission.outcome is None:
+            self.step()
+            if self.steps % 20 == 0:
+                on_progress(Progress("Simulating", self.mission.belief.coverage))
+        return self.run()
 
     def step(self) -> None:
         """Let the world move on, and the mission and the executors answer."""
@@ -94,17 +152,22 @@ class Simulation:
         """Return the result of a search that is over."""
         mission, world = self.mission, self.world
         assert mission.outcome is not None
+        is_corrected = bool(mission.belief.live_map.version.corrections)
+        known = mission.roadmap.accounts.team_space.map if is_corrected else None
         return Run(
             outcome=mission.outcome,
             reason=mission.reason,
             time=world.time,
-            coverage=mission.belief.coverage,
+            coverage=mission.belief.known_coverage,
             unseen=mission.belief.unseen_places(),
             min_separation=world.min_separation if math.isfinite(world.min_separation) else None,
             object_at=world.object_at,
             tracks={name: simulated.trajectory for name, simulated in world.robots.items()},
             events=list(mission.events),
-            plan=self._plan,
+            plan=self._plan
+            or plan_without_routes(replace(mission.problem, map=known or mission.map)),
+            corrected_map=known,
+            had_map=self._plan is not None,
         )
 
     def _exchange(self) -> None:
@@ -117,7 +180,9 @@ class Simulation:
                     executor.note_sighting(world.clock)
                 true = Pose(*world.robots[name].position, world.robots[name].yaw)
                 position = world.believed_position(name)
-                report = executor.update(world.clock, position, true.yaw, odometry=true)
+                report = executor.update(
+                    world.clock, position, true.yaw, odometry=true, scan=world.scan(name)
+                )
                 if name in heard:
                     mission.on_report(name, report, world.clock)
                     if report.sighting_age is not None:
@@ -131,23 +196,59 @@ class Simulation:
         mission.update(world.clock)
         if replan := mission.next_replan():
             self._planning = world.time + _PLANNING_SECONDS, replan.run(), replan
+            if self._plan is None and not self.steps:
+                # As with a map, the clock starts once there is a first plan.
+                mission.adopt(*self._planning[1:])
+                mission.update(world.clock)
+                self._planning = None
         for name in heard:
             traffic = mission.team.states[name].traffic
             self.executors[name].follow(traffic.command)
             self.executors[name].reserve(traffic.reservation)
 
 
-def _problem_in(world: World, plan: Plan, seed: int, iterations: int) -> SearchProblem:
-    """Return the plan's problem, with the mission's settings that suit this `world`."""
-    problem, error = plan.problem, world.faults.pose_noise
+def _world_of(problem: SearchProblem, setup: Setup) -> World:
+    map, sight = setup.world or problem.map, None
+    if setup.world is not None:
+        map = replace(map, keep_out=problem.map.keep_out)
+        if not problem.settings.scans_hide:
+            sight = Map(map.free | problem.map.free)
+    reach = (
+        DEFAULT_RANGE * (setup.world is not None)
+        if setup.lidar_range is None
+        else setup.lidar_range
+    )
+    try:
+        return World(
+            map,
+            problem.robots,
+            setup.object_at,
+            setup.faults,
+            setup.seed,
+            lidar_range=reach,
+            sight=sight,
+        )
+    except StartError as error:
+        raise InputError(f"{'in the world, ' * (setup.world is not None)}{error}") from None
+
+
+def _geometries(problem: SearchProblem) -> list[RobotGeometry]:
+    margin, error = problem.settings.kept_margin, problem.mission.pose_error
+    return [robot.geometry_under_error(margin, error) for robot in problem.robots]
+
+
+def _problem_in(world: World, problem: SearchProblem, setup: Setup) -> SearchProblem:
+    """Return `problem` with the mission's settings that suit this `world`."""
+    error = world.faults.pose_noise
     if error >= min(robot.sensor_range for robot in problem.robots) / 2:
         raise InputError(f"the pose noise is {error:g} m; give less than half the sensor range")
     mission = MissionSettings(
         pose_error=error,
         silence=max(MissionSettings.silence, 5 * world.step_duration),
-        replan_iterations=iterations,
+        replan_iterations=setup.iterations,
+        max_time=setup.max_time,
     )
-    return replace(problem, settings=replace(problem.settings, seed=seed), mission=mission)
+    return replace(problem, settings=replace(problem.settings, seed=setup.seed), mission=mission)
 
 
 def _settings_for(robot: Robot, world: World) -> ExecutorSettings:

@@ -10,14 +10,19 @@ import shapely
 
 from graph_builder.geometry.visibility import Sensor, sees
 from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
-from mgsp_base.errors import InputError
-from mgsp_base.polyline import Polyline
+from mgsp_base.errors import InputError, require_not_negative
+from mgsp_base.limits import require_at_most
+from mgsp_base.polyline import Polyline, distance_to_segment
 from mgsp_base.pose import Point, point_text
+from mgsp_base.scan import Scan
 from mgsp_planner.model.robot import Robot, require_team
 from search_sim.embedded.costmap import Costmap, Obstacle
 from search_sim.embedded.faults import Faults
+from search_sim.embedded.lidar import PERIOD, Lidar
 from search_sim.embedded.navigation import Navigation
+from search_sim.embedded.people import Person, place_people
 from search_sim.embedded.simulated_robot import SimulatedRobot
 
 # Metres that a robot drives in one step, or a tenth of its sensor's range if that is less.
@@ -30,13 +35,15 @@ _DRIFT_TIME = 10.0
 _CLOCK_PERIOD, _CLOCK_STEPS = 20.0, (0.05, 0.5, 5.0, 100.0)
 # Metres that Nav2 keeps from a robot that it steers round or stops for.
 _BRAKING_ROOM = 0.1
+_LONGEST_LIDAR = 60
 
 
 class World:
     """Robots on a `map`. Nothing keeps them apart; `min_separation` says how near they came.
 
     Two that share a start count once they have parted and stop moving apart.
-    Each robot keeps the last `longest_trajectory` rows of its trajectory.
+    Each robot keeps the last `longest_trajectory` rows of its trajectory, and has a lidar if
+    there is a `lidar_range`. Detectors see through the free space of `sight`, by default the map.
     """
 
     def __init__(
@@ -47,6 +54,9 @@ class World:
         faults: Faults | None = None,
         seed: int = 0,
         longest_trajectory: int | None = None,
+        *,
+        lidar_range: float = 0.0,
+        sight: Map | None = None,
     ) -> None:
         require_team(robots)
         self.team_space = TeamSpace(map, [robot.geometry() for robot in robots])
@@ -55,9 +65,16 @@ class World:
         self.faults_began = 0.0
         self.faults.require_robots([robot.name for robot in robots])
         _require_clear_starts(robots, self.faults.obstacles)
-        self.object_at = None if object_at is None else place_object(map, object_at)
+        self.object_at = None if object_at is None else place_object(sight or map, object_at)
         self.robots = {robot.name: SimulatedRobot(robot, longest_trajectory) for robot in robots}
-        self._rng = random.Random(seed)
+        self._rng, self._sight = random.Random(seed), sight or map
+        require_not_negative("the lidar's range", lidar_range)
+        require_at_most("metres of lidar range", lidar_range, _LONGEST_LIDAR, "give fewer")
+        self.lidar = Lidar(map.walls, lidar_range, seed) if lidar_range else None
+        self.people: list[Person] = []
+        if self.faults.people:
+            places = self.team_space.sample_searchable(2000, seed)
+            self.people = place_people(map, self.faults.people, places, self._bodies(), seed)
         self.navigators = {
             name: Navigation(
                 simulated,
@@ -125,6 +142,8 @@ class World:
         began, faults = self._fault_time, self.faults
         self._note_stranded()
         self._steps += 1
+        for person in self.people:
+            person.walk(self.step_duration, self._bodies())
         for name, simulated in self.robots.items():
             is_stuck = faults.is_stuck(name, began) or self.navigators[name].is_wedged
             throttle = 0.0 if is_stuck or self._brakes(name) else faults.slow.get(name, 1.0)
@@ -144,26 +163,54 @@ class World:
 
     def sees_object(self, name: str) -> bool:
         """Tell whether this robot sees the object now."""
-        simulated, walls = self.robots[name], self.team_space.map.walls
-        pose, target = (*simulated.position, simulated.yaw), self.object_at
-        return target is not None and sees(walls, pose, simulated.robot.sensor, target)
+        simulated, target = self.robots[name], self.object_at
+        pose, sensor = (*simulated.position, simulated.yaw), simulated.robot.sensor
+        return (
+            target is not None
+            and sees(self._sight.walls, pose, sensor, target)
+            and all(
+                distance_to_segment((x, y), simulated.position, target) > radius
+                for x, y, radius in (it.disc for it in self.people)
+            )
+        )
+
+    def lidar_ranges(self, name: str) -> Floats:
+        """Return what a robot's lidar measures now. It misses robots that share its place."""
+        assert self.lidar is not None
+        own = self.robots[name]
+        others = [
+            it
+            for it in self._bodies()
+            if math.dist(it[:2], own.position) > it[2] + own.robot.radius
+        ]
+        return self.lidar.ranges(own.position, [*others, *(it.disc for it in self.people)])
+
+    def scan(self, name: str) -> Scan | None:
+        """Return the scan that a robot's executor has from this step, if any."""
+        if self.lidar is None or self._steps % max(round(PERIOD / self.step_duration), 1):
+            return None
+        return self.lidar.as_scan(self.lidar_ranges(name), self.believed_position(name))
 
     def _brakes(self, name: str) -> bool:
-        """Tell whether Nav2 stops a robot short of another, where either has a wrong pose.
+        """Tell whether Nav2 stops a robot short of a person, or of another where a pose is wrong.
 
         The mission cannot keep such robots apart, and Nav2's own sensing does not rest on the pose.
         """
         own, navigators = self.robots[name], self.navigators
-        if not own.corners or not (self.faults.jumps or self.faults.drifts):
+        if not own.corners or not (self.faults.jumps or self.faults.drifts or self.people):
             return False
         reach = 2 * own.robot.speed * self.step_duration
         ahead = Polyline([own.position, *islice(own.corners, 3)]).at(reach)
-        return any(
-            math.dist(ahead, other.position)
-            < min(_touching(own, other) + _BRAKING_ROOM, math.dist(own.position, other.position))
+        unforeseen = [it.disc for it in self.people] + [
+            (*other.position, other.robot.radius)
             for other_name, other in self.robots.items()
             if other is not own
             and (navigators[name].pose_shift or navigators[other_name].pose_shift)
+        ]
+        return any(
+            math.dist(ahead, (x, y))
+            < min(own.robot.radius + radius + _BRAKING_ROOM, math.dist(own.position, (x, y)))
+            for x, y, radius in unforeseen
         )
 
     def _load_kernels(self) -> None:
@@ -177,8 +224,10 @@ class World:
         return [*self.faults.obstacles, *_with_room_for(self.robots[name], others)]
 
     def _bodies_round(self, name: str) -> list[Obstacle]:
-        bodies = [(*it.position, it.robot.radius) for it in self.robots.values()]
-        return _with_room_for(self.robots[name], bodies)
+        return _with_room_for(self.robots[name], self._bodies())
+
+    def _bodies(self) -> list[Obstacle]:
+        return [(*it.position, it.robot.radius) for it in self.robots.values()]
 
     def _note_stranded(self) -> None:
         """Put the robots that stand out of the mission's hearing on the others' costmaps."""

@@ -107,7 +107,7 @@ class TrafficControl:
         horizon = max(_HORIZON * state.robot.speed, _LEAST_HORIZON)
         if self._blockages.calls_for_care(state.position):
             horizon = _CAREFUL_HORIZON
-        return min(horizon, state.range_left - state.off_path)
+        return min(horizon, state.range_left - state.off_path, state.blocked_at - state.mark)
 
     def _resolve(
         self, state: TrafficState, blocker: TrafficState, means: Manoeuvres

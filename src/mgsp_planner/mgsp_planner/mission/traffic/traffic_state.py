@@ -88,6 +88,8 @@ class TrafficState:
         )
         self.mark = self.reserved = self.priority_mark = self.manoeuvre_end = 0.0
         self.rank = 0
+        # The mark at which scans have shown an obstacle on the path.
+        self.blocked_at = math.inf
         # A robot that this one was heading into after leaving its path.
         self.heading_into: TrafficState | None = None
 

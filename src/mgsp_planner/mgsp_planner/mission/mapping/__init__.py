@@ -1,0 +1,1 @@
+"""Corrects the map by the robots' scans, or makes one where none is given."""

@@ -1,0 +1,101 @@
+"""The map as far as it is known, without what is only hoped for. Results are about this one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from graph_builder.geometry.walls import rooms_at
+from graph_builder.graphs.areas import is_searchable
+from graph_builder.graphs.mending import left_out_parts, space_on
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Floats
+from graph_builder.maps.map import Map
+from graph_builder.maps.polygons import polygons_of
+from mgsp_base.pose import Point
+from mgsp_planner.mission.mapping.corrections import outline
+from mgsp_planner.mission.mapping.evidence import CELL, FREE, VOID
+from mgsp_planner.mission.mapping.live_map import LiveMap
+from mgsp_planner.mission.tally import Tally
+
+# An enclosure with more than this fraction of new walls is the inside of a piece of furniture.
+_MOST_NEW_WALL = 1 / 3
+# Square metres. A room that is shut off is worth an `incomplete` from this size.
+_LEAST_ROOM = 2.0
+# Metres by which scans may make an obstacle larger than it is.
+_EXCESS = 0.8 * CELL
+
+
+def known_space(live: LiveMap, planned: TeamSpace, positions: Sequence[Point | None]) -> TeamSpace:
+    """Return the team on the `planned` map, with all that nobody has observed as unknown."""
+    map, given = planned.map, live.first_map if live.given else None
+    parts = shapely.get_parts(map.free)
+    is_reached = shapely.intersects(
+        shapely.multipoints([it.start for it in planned.geometries]), parts
+    )
+    free = reached = shapely.MultiPolygon(list(parts[is_reached]))
+    unknown = [shapely.MultiPolygon()]
+    if live.has_hopes:
+        cells = live.evidence.cells
+        # Far from the robots, single cells lie between two rays.
+        observed = ndimage.binary_closing(cells.state == FREE, np.ones((3, 3))) | (
+            cells.given != VOID
+        )
+        near = outline(ndimage.binary_dilation(observed), cells[:2])
+        free = polygons_of(reached & (near if given is None else near | given.free))
+        unknown.append(polygons_of(reached - free))
+    if given is not None:
+        for part in parts[~is_reached & shapely.intersects(given.free, parts)]:
+            if (old := polygons_of(part & given.free)).area:
+                is_hollow = _new_fraction(given, old, 0.0) > _MOST_NEW_WALL
+                unknown += [old] * is_hollow
+                free = free if is_hollow else shapely.MultiPolygon([*free.geoms, *old.geoms])
+        unknown.append(given.unknown - free)
+    return space_on(
+        replace(map, free=free, unknown=shapely.union_all(unknown)), planned.geometries, positions
+    )
+
+
+def shut_off_rooms(live: LiveMap, planned: TeamSpace, tally: Tally) -> list[shapely.Geometry]:
+    """Return the rooms of the given map that new obstacles keep the robots from searching."""
+    if live.given is None:
+        return []
+    hidden, rooms = tally.samples[tally.hidden & tally.unseen], []
+    for (space, _), (before, _) in zip(
+        planned.sensor_spaces, live.given.sensor_spaces, strict=True
+    ):
+        for part in left_out_parts(space):
+            room = part.buffer(space.passing_clearance)
+            if room.area < _LEAST_ROOM or not before.passable.intersects(part):
+                continue
+            inside = shapely.contains_xy(room, *hidden.T).sum()
+            share = inside / max(shapely.contains_xy(room, *tally.samples.T).sum(), 1)
+            is_room = _new_fraction(live.first_map, part, space.passing_clearance) <= _MOST_NEW_WALL
+            if is_room and share * room.area >= _LEAST_ROOM:
+                rooms.append(room)
+    return sorted(rooms, key=lambda room: -room.area)
+
+
+def behind_doubtful_gaps(planned: TeamSpace, tally: Tally) -> Floats:
+    """Return the hidden samples that robots would get to see if obstacles were a little smaller."""
+    hidden = tally.samples[tally.hidden & tally.unseen]
+    if not len(hidden):
+        return hidden
+    slimmer = [
+        it._replace(
+            radius=max(it.radius - _EXCESS, 0), min_passage=max(it.min_passage - 2 * _EXCESS, 0)
+        )
+        for it in planned.geometries
+    ]
+    hidden = hidden[shapely.contains_xy(planned.map.free, *hidden.T)]
+    return hidden[is_searchable(TeamSpace(planned.map, slimmer, forgiving=True), hidden)]
+
+
+def _new_fraction(given: Map, area: shapely.Geometry, clearance: float) -> float:
+    """Return how much of the edge of an `area` is not `clearance` from a wall of the map."""
+    edge = area.boundary
+    points = shapely.get_coordinates(edge.interpolate(np.linspace(0, 1, 100), normalized=True))
+    limit = 1.1 * clearance + 2 * CELL
+    return float(np.mean(rooms_at(given.barriers, points, 2 * limit) > limit))

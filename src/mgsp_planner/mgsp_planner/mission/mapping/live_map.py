@@ -1,0 +1,268 @@
+"""The map while robots search it: the given one, or none, and what their scans add to that."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from graph_builder.geometry.visibility import as_points
+from graph_builder.geometry.walls import index_walls
+from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.kernels import Flags, Floats
+from graph_builder.maps.grid import Grid
+from graph_builder.maps.map import Map
+from mgsp_base.limits import MOST_COORDINATE
+from mgsp_base.polyline import Polyline
+from mgsp_base.pose import Point
+from mgsp_base.scan import MOST_BEAMS, Scan
+from mgsp_planner.mission.mapping import rays
+from mgsp_planner.mission.mapping.corrections import (
+    CONTEXT,
+    NO_CORRECTION,
+    RIM,
+    Correction,
+    compare,
+    correction_of,
+)
+from mgsp_planner.mission.mapping.evidence import (
+    BLOCK,
+    CELL,
+    FLOOR,
+    FREE,
+    OCCUPIED,
+    TILE,
+    UNOBSERVED,
+    VOID,
+    Evidence,
+    Tile,
+    cell_centres,
+    tiles_under,
+)
+from mgsp_planner.mission.mapping.new_samples import SampleSource
+
+# Metres behind a frontier that are hoped to be free.
+HOPED_DEPTH = 4.0
+# The free cells with which a block counts as opened.
+_OPENED_CELLS = 8
+# Metres by which a planned path may come nearer to an occupied cell's centre than the radius.
+_LEEWAY = 1.4 * CELL
+# Stands for the walls of a map that is not given.
+_NO_WALLS = index_walls(shapely.box(*[2 * MOST_COORDINATE] * 2, *[2 * MOST_COORDINATE + 1] * 2))
+
+
+class MapVersion(NamedTuple):
+    """The `corrections` that a map has had, and the tiles that have been `sampled` for it."""
+
+    corrections: Mapping[Tile, Correction]
+    sampled: frozenset[Tile]
+
+
+class LiveMap:
+    """Keeps the evidence of all scans, and knows where the `version` that is planned on is stale.
+
+    The `given` space lies on the first `map`. Without it, that map has only the layers to heed.
+    Furniture `hides` what is behind it, unless the detector sees over it.
+    """
+
+    def __init__(self, map: Map, given: TeamSpace | None, *, hides: bool = True) -> None:
+        self.first_map, self.given, self.hides = map, given, hides or given is None
+        self.evidence = Evidence(map if given else None)
+        self.source = SampleSource(map, given)
+        self.version = MapVersion({}, frozenset())
+        self._walls = map.walls if given else _NO_WALLS
+        self._numbers: dict[str, int] = {}
+        self._unchecked: set[Tile] = set()
+        # The tiles in which any difference matters, since a robot's route runs into it.
+        self._in_the_way: set[Tile] = set()
+        # The corrections that matter and are not planned on, and whether each frees something.
+        self._changes: dict[Tile, tuple[Correction, bool]] = {}
+        self._hoped, self._hoped_corner = np.zeros((0, 0), bool), (0, 0)
+
+    def add_scan(
+        self, robot: str, scan: Scan, error: float, bodies: Sequence[Sequence[float]], now: float
+    ) -> None:
+        """Take in a scan from a pose with this `error`. `bodies` are robots, as x, y and radius."""
+        self.evidence.cover(scan.origin, min(scan.reach, rays.FURTHEST_RAY) + CELL)
+        number = self._numbers.setdefault(robot, len(self._numbers) % 255 + 1)
+        discs = np.array(bodies, dtype=np.float64).reshape(-1, 3)
+        cells, measured = self.evidence.cells, rays.rays_of(scan, error)
+        rays.add_rays(cells, self._walls, measured, discs, int(10 * now), number)
+
+    def limits_of_look(
+        self, position: Point, scan: Scan | None, error: float, reach: float, *, by_map: bool
+    ) -> tuple[Point, Floats]:
+        """Return from where, and how far in each direction, a look of this `reach` is sure.
+
+        Without a `scan`, it goes by earlier scans, or also `by_map`.
+        """
+        by_map = by_map or not self.hides
+        if scan is not None and not by_map:
+            measured = rays.rays_of(scan, error)
+        else:
+            # With no reach and no return, a ray goes by the map. With no data, by earlier scans.
+            ranges = np.full(MOST_BEAMS, np.inf if by_map else np.nan)
+            measured = rays.Rays((float(position[0]), float(position[1])), ranges, 0.0, error)
+        furthest = reach + float(np.hypot(*np.subtract(position, measured.origin)))
+        self.evidence.cover(measured.origin, min(furthest, 4 * rays.FURTHEST_RAY))
+        limits = np.empty(len(measured.ranges))
+        rays.limit_look(self.evidence.cells, self._walls, measured, furthest, limits)
+        return measured.origin, limits
+
+    def free_length(self, way: Sequence[Point], radius: float) -> float:
+        """Return how far a robot gets along `way` before an obstacle that the version lacks."""
+        if not self.evidence.cells.state.size:
+            return np.inf
+        free = rays.free_length(self.evidence.cells, as_points(way), max(radius - _LEEWAY, CELL))
+        if np.isinf(free):
+            return free
+        tiles = tiles_under(shapely.Point(Polyline(way).at(free)).buffer(radius + 2 * CELL))
+        self._in_the_way |= tiles
+        for tile in tiles - self._changes.keys():
+            self._check_tile(tile)
+        return free if tiles & self._changes.keys() else np.inf
+
+    @property
+    def has_hopes(self) -> bool:
+        """Whether the version may take unobserved space for free."""
+        return self.given is None or bool(self._hoped.size)
+
+    def is_known(self, points: Floats) -> Flags:
+        """Tell for each point whether the given map has it, or a scan has shown it free."""
+        evidence = self.evidence
+        given, state = (evidence.values_at(it, points) for it in evidence.cells[2:4])
+        return (
+            (given != VOID) | (state == FREE) | (self.given is not None and ~evidence.holds(points))
+        )
+
+    def is_free(self, points: Floats) -> Flags:
+        """Tell for each point of the given map's free space, or off it, whether it is free."""
+        state = self.evidence.values_at(self.evidence.cells.state, points)
+        is_given = shapely.contains_xy(self.first_map.free, *points.T) if self.given else False
+        return (state == FREE) | (is_given & (state == UNOBSERVED))
+
+    def take_back(self, robot: str) -> None:
+        """Forget the cells on which a robot has had the last word, since its pose was wrong."""
+        if robot in self._numbers:
+            evidence = self.evidence
+            evidence.overwrite(
+                evidence.everywhere, evidence.cells.by == self._numbers[robot], UNOBSERVED
+            )
+
+    def forget_obstacles(self, area: shapely.Geometry) -> None:
+        """Have the obstacles in an `area` looked at again, since they may have gone."""
+        self.evidence.include(tiles := tiles_under(area))
+        for tile in tiles:
+            window = self.evidence.window(tile)
+            inside = shapely.contains_xy(area, *cell_centres(tile).transpose(2, 0, 1))
+            self.evidence.overwrite(
+                window, inside & (self.evidence.cells.state[window] == OCCUPIED), UNOBSERVED
+            )
+
+    def observed(self) -> Grid | None:
+        """Return a copy of the cells' states, which `restore` takes, if there has been a scan."""
+        cells = self.evidence.cells
+        if not cells.state.size:
+            return None
+        return Grid(cells.state.copy(), CELL, (cells.left * CELL, cells.bottom * CELL, 0.0))
+
+    def restore(self, observed: Grid) -> None:
+        """Take over what the scans had shown before a restart, or on another map."""
+        left, bottom = (round(it / CELL / TILE) for it in observed.origin[:2])
+        for row, column in np.ndindex(*(size // TILE for size in observed.cells.shape)):
+            states = observed.cells[
+                row * TILE : (row + 1) * TILE, column * TILE : (column + 1) * TILE
+            ]
+            if states.any():
+                self.evidence.include([tile := (left + column, bottom + row)])
+                self.evidence.overwrite(self.evidence.window(tile), states != UNOBSERVED, states)
+
+    def is_stale(self) -> bool:
+        """Tell whether the scans differ from the version in a way that matters."""
+        self._check(until_one_differs=True)
+        return bool(self._changes)
+
+    def has_more_room(self) -> bool:
+        """Tell whether the scans show free space that the version lacks."""
+        self._check()
+        return any(frees for _, frees in self._changes.values())
+
+    def changes(self) -> dict[Tile, Correction]:
+        """Return the corrections that the next version is to have."""
+        self._check()
+        return {tile: correction for tile, (correction, _) in self._changes.items()}
+
+    def adopt(self, version: MapVersion) -> None:
+        """Note that this `version` is planned on from now."""
+        old, self.version = self.version.corrections, version
+        self._unchecked |= self._changes.keys()
+        self._unchecked |= {
+            tile for tile, it in version.corrections.items() if it is not old.get(tile)
+        }
+        self._changes, self._in_the_way = {}, set()
+
+    def _check(self, *, until_one_differs: bool = False) -> None:
+        evidence = self.evidence
+        if evidence.cells.touched.any():
+            self._unchecked.update(evidence.tiles_where(evidence.cells.touched))
+            evidence.cells.touched[:] = False
+            self._update_hopes()
+        for tile in sorted(self._unchecked):
+            if until_one_differs and self._changes:
+                return
+            self._check_tile(tile)
+
+    def _check_tile(self, tile: Tile) -> None:
+        evidence, old = self.evidence, self.version.corrections.get(tile, NO_CORRECTION)
+        self._unchecked.discard(tile)
+        self._changes.pop(tile, None)
+        evidence.include((tile[0] + x, tile[1] + y) for x in (-1, 0, 1) for y in (-1, 0, 1))
+        cells, window = evidence.cells, evidence.window(tile, CONTEXT)
+        new = correction_of(cells.given[window], cells.state[window], self._hoped_round(tile))
+        frees, blocks = compare(old, new, cells.given[evidence.window(tile, RIM)] == FLOOR)
+        if frees or blocks or (tile in self._in_the_way and (new < old).any()):
+            self._changes[tile] = new, frees
+            # An obstacle's thickness may reach into the next tile.
+            self._unchecked.update(_spilled_into(tile, new) - self._changes.keys())
+
+    def _update_hopes(self) -> None:
+        """Work out which blocks are near an opened one, and check the tiles where that changes."""
+        cells, depth, per_tile = (
+            self.evidence.cells,
+            round(HOPED_DEPTH / CELL / BLOCK),
+            TILE // BLOCK,
+        )
+        is_opened, pad = cells.opened >= _OPENED_CELLS, per_tile * (depth // per_tile + 2)
+        if not (self._hoped.size or is_opened.any()):
+            return
+        disc = np.hypot(*np.ogrid[-depth : depth + 1, -depth : depth + 1]) <= depth + 0.3
+        hoped = ndimage.binary_dilation(np.pad(is_opened, pad), disc)
+        left, bottom = cells.left // BLOCK - pad, cells.bottom // BLOCK - pad
+        differs, (rows, columns) = hoped.copy(), self._hoped.shape
+        column, row = self._hoped_corner[0] - left, self._hoped_corner[1] - bottom
+        if self._hoped.size:
+            differs[row : row + rows, column : column + columns] ^= self._hoped
+        tiles = (np.argwhere(differs)[:, ::-1] + (left, bottom)) // per_tile
+        self._unchecked.update(map(tuple, tiles.tolist()))
+        self._hoped, self._hoped_corner = hoped, (left, bottom)
+
+    def _hoped_round(self, tile: Tile) -> Flags:
+        along: list[NDArray[np.int64]] = [
+            np.arange(it * TILE - CONTEXT, (it + 1) * TILE + CONTEXT) // BLOCK - first
+            for it, first in zip(tile, self._hoped_corner, strict=True)
+        ]
+        if not self._hoped.size:
+            return np.zeros((len(along[0]),) * 2, bool)
+        return self._hoped.take(along[1], axis=0, mode="clip").take(along[0], axis=1, mode="clip")
+
+
+def _spilled_into(tile: Tile, correction: Correction) -> set[Tile]:
+    rims = {
+        (-1, 0): correction[:, 0],
+        (1, 0): correction[:, -1],
+        (0, -1): correction[0],
+        (0, 1): correction[-1],
+    }
+    return {(tile[0] + x, tile[1] + y) for (x, y), rim in rims.items() if (rim < 0).any()}

@@ -1,0 +1,110 @@
+"""The next version of the map, with its roadmap. It is made beside the mission, before a plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from graph_builder.geometry.visibility import VisibilityIndex, first_seen
+from graph_builder.graphs.mending import mend_roadmaps, mend_space
+from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.kernels import Flags, Floats, Indices
+from mgsp_base.pose import Point
+from mgsp_planner.mission.mapping.corrections import ADDED, Correction, corrected
+from mgsp_planner.mission.mapping.evidence import Tile, area_of_tiles, tiles_under
+from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
+from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.tally import BeliefSnapshot, Tally
+from mgsp_planner.mission.targets import Targets
+
+# From this coverage on, it is worked out which of the belief's own samples are out of sight.
+_FAR_ON = 0.8
+
+
+class UpdatedMap(NamedTuple):
+    """A `version` of the map with all that rests on it, and the `snapshot` to plan on."""
+
+    version: MapVersion
+    roadmap: MissionRoadmap
+    targets: Targets
+    index: VisibilityIndex | None
+    hidden: Flags
+    snapshot: BeliefSnapshot
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapUpdate:
+    """Makes the `changes` to the `version` of a live map, whose evidence it does not read.
+
+    The robots are at the `positions`, in the order of the roadmap's team. Of the `targets`, the
+    `tally` has the samples, and `seen` says which of the planned ones need no further look.
+    """
+
+    live_map: LiveMap
+    version: MapVersion
+    changes: dict[Tile, Correction]
+    roadmap: MissionRoadmap
+    positions: Sequence[Point | None]
+    targets: Targets
+    tally: Tally
+    seen: Flags
+
+    def run(self) -> UpdatedMap:
+        """Return the updated map."""
+        version, roadmap, targets = self.version, self.roadmap, self.targets
+        if self.changes:
+            version, roadmap, targets = self._mended()
+        graph, old = roadmap.team_roadmap, self.tally
+        nodes = roadmap.nodes_near(self.positions)
+        in_view, seen = (
+            graph.in_view_from(nodes),
+            np.pad(self.seen, (0, len(graph.samples) - len(self.seen))),
+        )
+        counted = max(np.count_nonzero(in_view | seen), 1)
+        unseen, unmapped = (targets.padded([it], True)[0] for it in (old.unseen, old.unmapped))
+        hidden, is_far_on = np.zeros_like(unseen), np.count_nonzero(seen) >= _FAR_ON * counted
+        if is_far_on:
+            hidden[unseen] = _out_of_sight(graph, nodes, targets.samples[unseen])
+        tally = old._replace(
+            samples=targets.samples,
+            unseen=unseen,
+            given_up=targets.padded([old.given_up], False)[0],
+            hidden=hidden,
+            unmapped=unmapped & is_far_on,
+        )
+        snapshot = tally.snapshot(seen | ~in_view, counted / len(seen))
+        index = None if targets is self.targets else targets.index(graph)
+        return UpdatedMap(version, roadmap, targets, index, hidden, snapshot)
+
+    def _mended(self) -> tuple[MapVersion, MissionRoadmap, Targets]:
+        live, old = self.live_map, self.roadmap.team_roadmap
+        corrections, changed = (
+            {**self.version.corrections, **self.changes},
+            area_of_tiles(self.changes),
+        )
+        given = live.first_map if live.given else None
+        map = corrected(old.map, given, corrections, changed, hides=live.hides)
+        team_space, to_mend = mend_space(old.team_space, map, changed, self.positions)
+        tiles = {tile for tile, it in self.changes.items() if (it == ADDED).any()}
+        if live.given and (gained := to_mend - changed).area:
+            tiles |= tiles_under(gained.buffer(1.0))
+        if tiles := tiles - self.version.sampled:
+            to_mend = shapely.union(to_mend, area_of_tiles(tiles))
+        targets = self.targets.extended(live.source, tiles)
+        roadmap = self.roadmap.mended(mend_roadmaps(old, team_space, to_mend, targets.planned))
+        return MapVersion(corrections, self.version.sampled | tiles), roadmap, targets
+
+
+def _out_of_sight(graph: TeamRoadmap, nodes: Indices, points: Floats) -> Flags:
+    """Tell for each point whether no node sees it that can be reached from these `nodes`."""
+    hidden = np.ones(len(points), bool)
+    layers = np.split(np.isin(graph.parts, graph.parts[nodes]), graph.firsts[1:-1])
+    for roadmap, reached in zip(graph.roadmaps, layers, strict=True):
+        places = roadmap.places[reached]
+        times = first_seen(
+            graph.map.walls, points[hidden], places, np.zeros(len(places)), roadmap.sensor_range
+        )
+        hidden[hidden] = np.isinf(times)
+    return hidden

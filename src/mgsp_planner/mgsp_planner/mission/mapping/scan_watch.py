@@ -1,0 +1,113 @@
+"""A mission's use of the scans: for its looks and its map, and for when to plan again."""
+
+import math
+from collections.abc import Callable
+
+import shapely
+
+from graph_builder.geometry.visibility import Sensor
+from graph_builder.graphs.team_space import TeamSpace
+from mgsp_base.pose import point_text
+from mgsp_base.protocol import ProgressReport
+from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.health import TeamMonitor
+from mgsp_planner.mission.looks import LimitedLook
+from mgsp_planner.mission.mapping.known_map import behind_doubtful_gaps, shut_off_rooms
+from mgsp_planner.mission.replan_schedule import Urgency
+from mgsp_planner.mission.robot_state import RobotState
+from mgsp_planner.model.robot import USUAL_POSE_ERROR
+from mgsp_planner.model.unseen_places import likeliest_places
+
+# Seconds between two comparisons of the routes and the map with the scans.
+_PERIOD = 0.5
+# An obstacle within so many seconds of driving calls for a plan at once.
+_FORESIGHT = 6.0
+# Metres that a robot stays short of it until then.
+_SHORT_OF = 0.15
+# Metres by which a team-mate may be elsewhere than it last reported.
+_LAG = 0.1
+# The coverage by which a search may fall short if gaps are wider than the scans have them.
+_DOUBT = 0.004
+
+
+class ScanWatch:
+    """Looks after the scans of a `team` whose poses have this `error`, and tells `note` of them."""
+
+    def __init__(self, team: TeamMonitor, error: float, note: Callable[[str, str], None]) -> None:
+        self._team, self._error, self._note = team, max(error, USUAL_POSE_ERROR), note
+        self._due = 0.0
+        self._has_lidar: dict[str, bool] = {}
+        self._has_looked_again = False
+
+    def look(
+        self, belief: Belief, state: RobotState, report: ProgressReport, sensor: Sensor, now: float
+    ) -> None:
+        """Take in any scan of a `report`, and count what the robot's `sensor` has seen."""
+        live, name, error = belief.live_map, state.robot.name, max(self._error, report.pose_error)
+        if self._has_lidar.get(name) and not report.has_lidar:
+            self._note(name, "sends no more scans, so what the map lacks no longer ends its looks")
+        self._has_lidar[name] = report.has_lidar
+        if report.scan is not None:
+            bodies = [
+                (*it.traffic.position, it.robot.radius + _LAG)
+                for it in self._team
+                if it is not state
+            ]
+            live.add_scan(name, report.scan, error, bodies, now)
+        by_map = not (report.has_lidar and live.hides)
+        if by_map and not live.has_hopes:
+            belief.add_looks([*report.trail, report.pose], sensor, name)
+            return
+        looks = [(pose, None) for pose in report.trail]
+        looks += [(report.pose, report.scan)] * (by_map or report.scan is not None)
+        for pose, scan in looks:
+            origin, limits = live.limits_of_look(pose[:2], scan, error, sensor.range, by_map=by_map)
+            belief.add_limited_look(LimitedLook.of(name, pose, sensor, origin, limits))
+
+    def review(self, belief: Belief, now: float, *, at_once: bool = False) -> Urgency:
+        """Hold robots short of new obstacles on their routes. Return the need for a new plan."""
+        if now < self._due and not at_once:
+            return Urgency.NONE
+        self._due, live = now + _PERIOD, belief.live_map
+        urgency = Urgency.SOON if live.is_stale() else Urgency.NONE
+        for state in self._team.working():
+            traffic, robot = state.traffic, state.robot
+            if state.route and not traffic.is_idle:
+                free = live.free_length(
+                    traffic.ahead(_FORESIGHT * robot.speed + robot.radius), robot.radius
+                )
+                traffic.blocked_at = traffic.mark + max(free - _SHORT_OF, 0.0)
+                traffic.reserved = min(traffic.reserved, traffic.blocked_at)
+                urgency = Urgency.NOW if math.isfinite(free) else urgency
+        return urgency
+
+    def look_again(self, belief: Belief, planned: TeamSpace) -> bool:
+        """Once, forget what shuts off a room, since it may have gone. Tell whether there is any."""
+        if self._has_looked_again or not belief.live_map.version.corrections:
+            return False
+        rooms = shut_off_rooms(belief.live_map, planned, belief.tally())
+        for room in rooms:
+            self._has_looked_again = True
+            belief.live_map.forget_obstacles(room.buffer(0.5))
+            self._note("", f"Looking again at what shuts off the room round {_place_of(room)}")
+        return bool(rooms)
+
+    def why_incomplete(self, belief: Belief, planned: TeamSpace, asked: float) -> str:
+        """Return why a search that has seen all that the robots get to is not exhausted, if so."""
+        if not belief.live_map.version.corrections:
+            return ""
+        tally = belief.tally()
+        if rooms := shut_off_rooms(belief.live_map, planned, tally):
+            what = f"about {rooms[0].area:.0f} m² round {_place_of(rooms[0])}"
+            return f"something that the map lacks shuts off {what}"
+        doubtful, seen = behind_doubtful_gaps(planned, tally), (~tally.unseen).sum()
+        if seen >= (asked - _DOUBT) * (seen / max(tally.coverage, 1e-9) + len(doubtful)) or not len(
+            doubtful
+        ):
+            return ""
+        place = point_text(likeliest_places(doubtful, len(tally.samples), 0.4)[0])
+        return f"the way to {place} is only just too narrow by the scans"
+
+
+def _place_of(room: shapely.Geometry) -> str:
+    return point_text(room.representative_point().coords[0])

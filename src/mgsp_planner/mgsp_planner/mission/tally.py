@@ -1,0 +1,67 @@
+"""How the samples that measure the coverage stand at one moment."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from graph_builder.kernels import Flags, Floats
+
+# So many m² of unobserved space in one patch are a frontier. Less is a nook that scans have missed.
+_LEAST_FRONTIER = 0.5
+
+
+class BeliefSnapshot(NamedTuple):
+    """The belief at one moment, which another thread may plan on."""
+
+    coverage: float
+    # For each of the roadmap's samples, whether there is no need to look for it any more.
+    seen: Flags
+    # The belief's own samples that are still to be seen, and the probability of each.
+    wanted: Floats
+    sample_probability: float
+    # Those of them that lie behind a frontier, and must be seen whatever the coverage.
+    frontier: Floats = np.empty((0, 2))
+    # The fraction of the roadmap's samples that scans have not put out of sight.
+    counted: float = 1.0
+
+
+class Tally(NamedTuple):
+    """Of the `samples`, some are `unseen`, and of those some are `given_up`.
+
+    Others are `hidden`, by what scans have added to the map, and count no more. Of the `unmapped`
+    ones, nobody knows yet whether they lie in free space. A square metre has `density` samples.
+    """
+
+    samples: Floats
+    unseen: Flags
+    given_up: Flags
+    hidden: Flags
+    unmapped: Flags
+    density: float
+
+    @property
+    def coverage(self) -> float:
+        """The fraction of the samples that count which is seen."""
+        return 1 - np.count_nonzero(self.unseen & ~self.hidden) / self._counted()
+
+    def frontier(self) -> Floats:
+        """Return the samples in the patches of unmapped space that a robot can still get to see."""
+        points = self.samples[self.unseen & self.unmapped & ~self.hidden & ~self.given_up]
+        if not len(points):
+            return points
+        cells = tuple(((points - points.min(axis=0)) * self.density**0.5 / 1.5).astype(int).T)
+        held = np.zeros(np.max(cells, axis=1) + 1, dtype=bool)
+        held[cells] = True
+        patches = ndimage.label(held, np.ones((3, 3)))[0][cells]
+        return points[np.bincount(patches)[patches] >= _LEAST_FRONTIER * self.density]
+
+    def snapshot(self, seen: Flags, counted: float = 1.0) -> BeliefSnapshot:
+        """Return what a planner needs, given how the roadmap's samples stand."""
+        wanted = self.samples[self.unseen & ~self.given_up & ~self.hidden]
+        return BeliefSnapshot(
+            self.coverage, seen, wanted, 1 / self._counted(), self.frontier(), counted
+        )
+
+    def _counted(self) -> int:
+        return max(len(self.samples) - int(np.count_nonzero(self.unseen & self.hidden)), 1)

@@ -1,0 +1,91 @@
+"""The points for which a mission keeps track of whether they have been seen."""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from graph_builder.geometry.visibility import VisibilityIndex, index_targets
+from graph_builder.graphs.roadmap import SAMPLES_PER_SQUARE
+from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.kernels import Flags, Floats
+from mgsp_planner.mission.mapping.evidence import Tile
+from mgsp_planner.mission.mapping.new_samples import SampleSource
+
+_FEWEST_SAMPLES = 60_000
+# Keeps the samples apart from those that a plan was optimised or scored on.
+_SEED_OFFSET = 2**41
+_FINEST_CELL, _MOST_CELLS = 0.1, 250_000
+# Where no map is given, the coverage is measured on this many times the roadmap's samples.
+_FINER = 3
+
+
+class Targets(NamedTuple):
+    """`samples` measure the coverage, `planned` ones are the roadmap's, and `centres` are shown.
+
+    Those are the centres of cells of this `cell_size`, which lie on multiples of it. A square metre
+    has so many of the first two kinds as the `densities` say, if the prior is as usual there.
+    """
+
+    samples: Floats
+    planned: Floats
+    centres: Floats
+    cell_size: float
+    seed: int
+    densities: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, team_roadmap: TeamRoadmap, seed: int) -> "Targets":
+        """Return the targets on a roadmap's own map."""
+        count = max(_FEWEST_SAMPLES, 2 * len(team_roadmap.samples))
+        samples = team_roadmap.team_space.sample_searchable(count, _SEED_OFFSET + seed)
+        return cls(samples, team_roadmap.samples, *_free_cells(team_roadmap.map.free), seed)
+
+    @classmethod
+    def none(cls, sensor_range: float, seed: int) -> "Targets":
+        """Return no targets as yet, for a search with no map."""
+        nowhere, density = np.empty((0, 2)), max(SAMPLES_PER_SQUARE / sensor_range**2, 10.0)
+        return cls(nowhere, nowhere, nowhere, _FINEST_CELL, seed, (_FINER * density, density))
+
+    def extended(self, source: SampleSource, tiles: Collection[Tile]) -> "Targets":
+        """Return these targets, each kind followed by those of further `tiles`."""
+        if not tiles:
+            return self
+        own, planned = self.densities or np.divide(
+            [len(self.samples), len(self.planned)], source.given_area()
+        )
+        return self._replace(
+            samples=np.vstack([self.samples, source.draw(tiles, own, _SEED_OFFSET + self.seed)]),
+            planned=np.vstack([self.planned, source.draw(tiles, planned, 0)]),
+            centres=np.vstack([self.centres, source.centres(tiles, self.cell_size)]),
+            densities=(own, planned),
+        )
+
+    def index(self, team_roadmap: TeamRoadmap) -> VisibilityIndex:
+        """Return an index of all kinds in turn, among the walls of a roadmap's map."""
+        reach = min(it.sensor_range for it in team_roadmap.roadmaps)
+        return index_targets(team_roadmap.map.walls, np.vstack(self[:3]), reach)
+
+    def split(self, flags: np.ndarray) -> list[np.ndarray]:
+        """Return what belongs to each kind, of something that has the order of the index."""
+        return np.split(flags, [len(self.samples), len(self.samples) + len(self.planned)])
+
+    def padded(self, parts: list[Flags], value: int) -> list[np.ndarray]:
+        """Return what is known of the first targets of each kind, with a `value` for the rest."""
+        return [
+            np.pad(part, (0, len(points) - len(part)), constant_values=value)
+            for part, points in zip(parts, self[:3], strict=False)
+        ]
+
+
+def _free_cells(free: shapely.Geometry) -> tuple[Floats, float]:
+    """Return the centres of cells that lie in `free`, and the cells' size."""
+    low, high = np.reshape(free.bounds, (2, 2))
+    excess = np.prod(high - low) / _FINEST_CELL**2 / _MOST_CELLS
+    size = _FINEST_CELL * 2 ** max(math.ceil(math.log(excess, 4)), 0)
+    first, last = np.floor(low / size), np.ceil(high / size)
+    x, y = np.meshgrid(*((np.arange(a, b) + 0.5) * size for a, b in zip(first, last, strict=True)))
+    inside = shapely.contains_xy(free, x, y)
+    return np.column_stack([x[inside], y[inside]]), size
