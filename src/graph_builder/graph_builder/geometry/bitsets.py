@@ -48,7 +48,7 @@ def views_from(walls: Walls, places: Floats, samples: Floats, sensor_range: floa
     word_count = -(-len(samples) // WORD)
 
     def views_of(batch: Floats) -> Views:
-        index = shared._replace(hidden_by=shared.hidden_by.copy())
+        index = shared._replace(hidden_by=shared.hidden_by.copy(), horizon=shared.horizon.copy())
         room = len(batch) * word_count
         views = Views(
             np.zeros(len(batch) + 1, np.int32), np.empty(room, np.uint32), np.empty(room, np.uint64)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from graph_builder.geometry.buckets import Buckets, bucket_boxes, row_of, slots_between
+from graph_builder.geometry.horizon import SECTORS, find_horizon, sector_of
 from graph_builder.geometry.walls import (
     NO_WALL,
     Walls,
@@ -19,6 +20,9 @@ from graph_builder.geometry.walls import (
 )
 from graph_builder.kernels import Flags, Floats, Indices, inline_kernel, kernel
 from mgsp_base.pose import Point
+
+# After a look has traced so many lines of sight, a horizon spares it most of the others.
+_WORTH_A_HORIZON = 24
 
 
 class Sensor(NamedTuple):
@@ -44,6 +48,8 @@ class VisibilityIndex(NamedTuple):
     hidden_by: Indices
     # The targets that are still looked for.
     wanted: Flags
+    # Room for the latest viewpoint's squared distance to the nearest wall in each of some sectors.
+    horizon: Floats
 
 
 def as_points(points: ArrayLike) -> Floats:
@@ -61,6 +67,7 @@ def index_targets(walls: Walls, targets: ArrayLike, sensor_range: float) -> Visi
         float(sensor_range),
         np.full(len(points), NO_WALL, dtype=np.int32),
         np.ones(len(points), dtype=bool),
+        np.empty(SECTORS),
     )
 
 
@@ -172,7 +179,7 @@ def look(index: VisibilityIndex, viewpoint: Point, found: Indices) -> int:
     buckets, reach = index.buckets, index.sensor_range
     # Nothing can hide a target that is nearer than the nearest wall.
     room = room_at(index.walls, viewpoint, min(reach, 4 * index.walls.buckets.size))
-    count = 0
+    count = traced = 0
     for row in range(
         row_of(buckets, viewpoint[1] - reach), row_of(buckets, viewpoint[1] + reach) + 1
     ):
@@ -181,10 +188,19 @@ def look(index: VisibilityIndex, viewpoint: Point, found: Indices) -> int:
             target = buckets.items[slot]
             if not index.wanted[target]:
                 continue
-            away = squared_distance(viewpoint, point_at(index.targets, target))
-            if away <= reach**2 and (away < room**2 or _in_sight(index, viewpoint, target)):
-                found[count] = target
-                count += 1
+            place = point_at(index.targets, target)
+            away = squared_distance(viewpoint, place)
+            if away > reach**2:
+                continue
+            has_horizon = traced >= _WORTH_A_HORIZON
+            if away >= (index.horizon[sector_of(viewpoint, place)] if has_horizon else room**2):
+                if not _in_sight(index, viewpoint, target):
+                    continue
+                traced += 1
+                if traced == _WORTH_A_HORIZON:
+                    find_horizon(index.walls, viewpoint, reach, index.horizon)
+            found[count] = target
+            count += 1
     return count
 
 
