@@ -47,7 +47,7 @@ MAKEFLAGS += --jobs=2 --output-sync=target
 unexport MAKEFLAGS
 endif
 
-.PHONY: demo ros-demo test plain-test gazebo-test ros-test quick ubuntu-test kilted-test \
+.PHONY: demo ros-demo test plain-test gazebo-test ros-part ros-test quick ubuntu-test kilted-test \
 	stack-test gazebo lint docs bench
 
 demo: $(VENV)
@@ -62,10 +62,14 @@ ros-demo: $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
 		--robots $(ROBOTS) --starts "$(START)" --object $(OBJECT)
 
-test: plain-test ubuntu-test kilted-test gazebo-test ros-test
+test: plain-test ros-part ubuntu-test kilted-test gazebo-test
+
+# As one job, this long part keeps its turn between its steps.
+ros-part:
+	make ros-test
 
 # With this, all parts become ready at once, and the longest begins first.
-ubuntu-test kilted-test $(ROS_VENV): | $(if $(filter test,$(MAKECMDGOALS)),$(TEST_TOOLS))
+ros-part ubuntu-test kilted-test: | $(if $(filter test,$(MAKECMDGOALS)),$(TEST_TOOLS))
 
 plain-test: $(VENV) $(TEST_TOOLS)
 	$(BIN)/pytest $(TIER) $(WITHOUT_ROS) --ignore $(GAZEBO_TESTS)

@@ -41,7 +41,7 @@ def without_numbers(text):
     "page",
     [
         # The releases' samples run the slow commands of that page too.
-        pytest.param(it, marks=[pytest.mark.long] * (it.name == "results.md"))
+        pytest.param(it, marks=[pytest.mark.long] * (it.name in ("results.md", "teams.md")))
         for it in PAGES
         if samples(it, "sh")
     ],

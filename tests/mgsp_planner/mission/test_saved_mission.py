@@ -13,13 +13,22 @@ from tests.conftest import ROOT
 from tests.mgsp_planner.mission.test_faults import NEAR_DOOR, plan
 
 
-@pytest.fixture
-def interrupted(tmp_path):
+def interrupt(folder):
     simulation = Simulation(plan(), faults=Faults(obstacles=[NEAR_DOOR]))
     while simulation.world.time < 40:
         simulation.step()
-    SavedMission.of(simulation.mission).save(tmp_path / "state.json")
-    return simulation, tmp_path / "state.json"
+    SavedMission.of(simulation.mission).save(folder / "state.json")
+    return simulation, folder / "state.json"
+
+
+@pytest.fixture
+def interrupted(tmp_path):
+    return interrupt(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def state_text(tmp_path_factory):
+    return interrupt(tmp_path_factory.mktemp("state"))[1].read_text()
 
 
 def test_mission_goes_on_from_its_file(interrupted):
@@ -50,9 +59,9 @@ def test_mission_goes_on_from_its_file(interrupted):
         ({"phase": "dancing"}, "damaged"),
     ],
 )
-def test_damaged_state_is_refused_by_name(interrupted, change, cause):
-    file = interrupted[1]
-    file.write_text(json.dumps(json.loads(file.read_text()) | change))
+def test_damaged_state_is_refused_by_name(state_text, tmp_path, change, cause):
+    file = tmp_path / "state.json"
+    file.write_text(json.dumps(json.loads(state_text) | change))
     with pytest.raises(InputError, match=f"state.json: .*{cause}"):
         SavedMission.load(file)
 

@@ -32,6 +32,7 @@ def test_checkpoints_are_kept_if_there_is_room_to_make_way(map, east, west):
     assert sum("has passed checkpoint" in event.text for event in run.events) == 2
 
 
+@pytest.mark.long
 def test_search_behind_a_robot_without_range_ends_soon():
     team = [
         mgsp.Robot(name="ant", start=(1, 0.45)),

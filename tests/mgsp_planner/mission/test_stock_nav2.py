@@ -116,6 +116,7 @@ def test_search_ends_when_its_coverage_is_reached():
     assert 0.6 < run.coverage < 0.64
 
 
+@pytest.mark.long
 def test_robots_whose_localisation_is_unsure_keep_further_apart(monkeypatch):
     search = planned(room(20, 3), (1, 1.5), (2.5, 1.5), checkpoints=[(19, 1.5)])
     sure = trials.least_separation(mgsp.simulate(search))

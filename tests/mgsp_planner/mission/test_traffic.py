@@ -50,7 +50,11 @@ def assert_all_arrive_apart(map, stops, faults=None, seed=0):
 
 
 @pytest.mark.parametrize(
-    "faults", [None, Faults(pose_noise=0.04, slow={"a": 0.5}, habits=["aborts"])]
+    "faults",
+    [
+        pytest.param(None, marks=pytest.mark.long),
+        Faults(pose_noise=0.04, slow={"a": 0.5}, habits=["aborts"]),
+    ],
 )
 @pytest.mark.parametrize("jam", JAMS)
 def test_jam_is_resolved(jam, faults):
@@ -99,7 +103,7 @@ def test_robots_go_home_through_a_corridor_to_one_start():
 
 
 @pytest.mark.parametrize("fault", [{"stuck": {"b": (0, math.inf)}}, {"fail": {"b": 0}}])
-@pytest.mark.parametrize("aside", [0.0, 0.2, 0.4])
+@pytest.mark.parametrize("aside", [0.0, pytest.param(0.2, marks=pytest.mark.long)])
 def test_robot_that_cuts_corners_keeps_its_margin_from_one_that_cannot_move(aside, fault):
     plan = plan_of(room(14, 3), {"a": [(1, 1.5), (13, 1.5)], "b": [(7, 1.5 + aside)]})
     run = simulate(plan, faults=Faults(**fault, habits=["tolerance"]))

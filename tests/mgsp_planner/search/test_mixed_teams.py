@@ -72,6 +72,7 @@ def test_a_limit_is_driven_to_its_end_and_no_further(returns, furthest):
     assert plan.coverage == pytest.approx((0.4 + furthest + 3) / 40, abs=0.01)
 
 
+@pytest.mark.long
 def test_with_a_limit_seeing_more_comes_before_seeing_sooner():
     """The likelier end is too short to be worth turning round for."""
     map = Map(CORRIDOR.free, prior=Prior.from_polygons([(shapely.box(0, 0, 2, 1), 3)]))

@@ -116,6 +116,7 @@ def test_a_gap_of_exactly_the_least_passage_is_open(door, is_open):
     assert space.passable.contains(shapely.Point(1, 1)) == is_open
 
 
+@pytest.mark.long
 @settings(max_examples=10)
 @given(cluttered_maps())
 def test_no_plan_comes_nearer_to_a_wall_than_its_least_passage_allows(map):

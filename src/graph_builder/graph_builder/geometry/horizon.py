@@ -1,4 +1,4 @@
-"""How far a viewpoint surely sees in each of many sectors, which spares tracing most sight lines."""
+"""How far a viewpoint surely sees in each of many sectors. That spares tracing sight lines."""
 
 from graph_builder.geometry.buckets import row_of, slots_between
 from graph_builder.geometry.walls import Walls, side, squared_gap
