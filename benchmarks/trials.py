@@ -10,13 +10,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy import ndimage
+from shapely.ops import nearest_points
 
 import mgsp
 from benchmarks.referee import load_referee
 from benchmarks.sites import Site
-from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.geometry.visibility import Sensor
+from graph_builder.graphs.areas import is_searchable
+from graph_builder.graphs.configuration_space import ConfigurationSpace, inflate_walls
+from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
+from mgsp_planner.model.score import already_seen, scoring_samples
 from mgsp_planner.model.settings import MissionSettings
+from mgsp_planner.model.trajectory import SensorTrajectory
 from search_sim.embedded.faults import HABITS, PoseFault
 from search_sim.embedded.simulation import Simulation
 
@@ -64,7 +71,7 @@ def carry_out(site: Site, seed: int) -> Trial:
         simulation.step()
     run = simulation.mission.outcome and simulation.run()
     trial = Trial(site, plan, faults, object_at, run)
-    if run is None or "plan after plan" in run.reason:
+    if run is None or ("plan after plan" in run.reason and _could_see_more(run, faults)):
         trial.flaws.append("deadlock")
     else:
         trial.separation, trial.coverage = least_separation(run, _SAFE_DISTANCE), run.coverage
@@ -195,6 +202,34 @@ def _wrong_pose(name: str, kind: str, plan: mgsp.Plan, rng: random.Random) -> Po
     return name, start, until, shift.real, shift.imag
 
 
+def _could_see_more(run: mgsp.Run, faults: mgsp.Faults) -> bool:
+    """Tell whether a robot without a lasting fault has a way to see more than may stay unseen."""
+    map, reach = run.plan.map, run.plan.routes[0].robot.sensor_range
+    ends = {name: trajectory[-1, 1:3] for name, trajectory in run.tracks.items()}
+    out = _out_for_good(run, faults)
+    discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]
+    closed = shapely.union_all(
+        [shapely.Point(x, y).buffer(size + _WALL_ROOM) for x, y, size in discs]
+    )
+    blocked = mgsp.Map(map.free, keep_out=closed)
+    geometry = RobotGeometry((0, 0), RADIUS + _WALL_ROOM, reach - 2 * faults.pose_noise)
+    roomy = inflate_walls(blocked, geometry.radius)
+    starts = [nearest_points(roomy, shapely.Point(ends[name]))[0] for name in ends.keys() - out]
+    team_space = TeamSpace(
+        blocked, [geometry._replace(start=(it.x, it.y)) for it in starts], forgiving=True
+    )
+    samples = scoring_samples(run.plan.team_space())
+    driven = [SensorTrajectory(Sensor(reach), it) for it in run.tracks.values()]
+    left = samples[~already_seen(map.walls, samples, driven)]
+    allowed = 1 - run.plan.asked_coverage + COVERAGE_TOLERANCE
+    return bool(is_searchable(team_space, left).sum() > allowed * len(samples))
+
+
+def _out_for_good(run: mgsp.Run, faults: mgsp.Faults) -> set[str]:
+    spans = [*faults.silent.items(), *faults.stuck.items()]
+    return {*faults.fail, *(name for name, (_, until) in spans if until > run.time)}
+
+
 def _touches_an_obstacle(run: mgsp.Run, faults: mgsp.Faults) -> bool:
     driven = np.vstack(
         [_every_few_centimetres(trajectory[:, 1:3]) for trajectory in run.tracks.values()]
@@ -211,8 +246,7 @@ def _still_reachable(trial: Trial, grid: Any) -> np.ndarray:
         trial.faults,
         {name: trajectory[-1, 1:3] for name, trajectory in trial.run.tracks.items()},
     )
-    spans = [*faults.silent.items(), *faults.stuck.items()]
-    out = {*faults.fail, *(name for name, (_, until) in spans if until > trial.run.time)}
+    out = _out_for_good(trial.run, faults)
     discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]
     rows, columns = np.indices(grid.free.shape) + 0.5
     roomy, fits = grid.clearance >= RADIUS + _WALL_ROOM, grid.clearance >= RADIUS - grid.res
