@@ -9,6 +9,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.parameters.precedence import is_exploration
 from mgsp_base.ros.launch_arguments import (
     Argument,
     LaunchParameters,
@@ -30,8 +31,15 @@ MAP_ARGUMENTS = [
         ("occupied_threshold", "", "The occupancy from 0 to 1 from which a cell is a wall"),
         ("keep_out", "keep_out_file", "A Nav2 keep-out mask, or polygons, to stay out of"),
         ("prior", "prior_file", "A grey image, or weighted polygons: where the object is likely"),
+        (
+            "boundary",
+            "boundary_file",
+            "Polygons, outside which no space that scans find is searched",
+        ),
     )
 ]
+# With no map there is no graph builder, and the planner reads these itself.
+LAYER_ARGUMENTS = MAP_ARGUMENTS[-3:]
 TEAM_ARGUMENTS = [
     Argument(name, description, is_text=True)
     for name, description in (
@@ -53,6 +61,10 @@ PLANNER_ARGUMENTS = [
     Argument("gap", "Metres to keep between two robots"),
     Argument("pose_error", "Metres by which a robot's localisation may be off"),
     Argument("coverage", "The probability that a search must see, up to 1"),
+    Argument("explore", "Whether to search with no map, and make one from the robots' scans"),
+    Argument("slam", "Whether to search with no map but those of a SLAM node on map_topic"),
+    Argument("scans_hide", "Whether what lidars find hides what is behind it from the detector"),
+    Argument("max_time", "Seconds after which a search ends, however much is left"),
     Argument("time_limit", "Seconds for which the first plan is optimised"),
     Argument("timeout", "Seconds to wait for a first pose and for the map"),
     Argument("muster", "Seconds to wait for the other robots' poses; later robots join"),
@@ -73,6 +85,7 @@ def nodes(context: LaunchContext) -> list[Action]:
     builder, planner, recorder = map(NodeName, ("graph_builder", "planner", "recorder"))
     if not is_part_of_simulation(context):
         PARAMETERS.report_unused(context, [builder, planner, recorder])
+    explores = is_exploration(context.launch_configurations)
     recording = PARAMETERS.for_node(context, recorder, [RECORD])
     recording["robots"] = LaunchConfiguration("robots")
     return [
@@ -82,11 +95,17 @@ def nodes(context: LaunchContext) -> list[Action]:
             executable="graph_builder",
             parameters=[PARAMETERS.for_node(context, builder, MAP_ARGUMENTS)],
             remappings=[("map", LaunchConfiguration("map_topic"))],
+            condition=IfCondition(str(not explores)),
         ),
         Node(
             package="mgsp_planner",
             executable="planner",
-            parameters=[PARAMETERS.for_node(context, planner, PLANNER_ARGUMENTS)],
+            parameters=[
+                PARAMETERS.for_node(
+                    context, planner, PLANNER_ARGUMENTS + LAYER_ARGUMENTS * explores
+                )
+            ],
+            remappings=[("map", LaunchConfiguration("map_topic"))],
         ),
         Node(
             package="mgsp_planner",

@@ -24,6 +24,7 @@ ARGUMENTS = [
 EXECUTOR_ARGUMENTS = [
     Argument("map_frame", "The frame of the map, with any prefix", is_text=True),
     Argument("base_frame", "The robot's own frame, with any prefix", is_text=True),
+    Argument("scan_topic", "Where the robot's LaserScan is, or none", is_text=True),
     Argument("behavior_tree", "A tree's path, its name in config, or none for Nav2's default"),
     Argument("arrival_distance", "Metres from a waypoint at which the next goal is sent"),
     Argument("patience", "Seconds without progress, after which a route is given up"),

@@ -9,9 +9,11 @@ from launch_ros.actions import Node
 from graph_builder.maps.parameters import MAP_PARAMETERS
 from mgsp_base.files.values import parse_number
 from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.parameters.precedence import is_exploration
 from mgsp_base.ros.launch_arguments import Argument, LaunchParameters, include, literal
 from mgsp_planner.model.robot_traits import TRAITS
 from search_sim.embedded.faults import HABITS
+from search_sim.embedded.lidar import DEFAULT_RANGE
 from search_sim.launch_scenario import robot_names
 from search_sim.ros.launching import executor, team_nodes
 
@@ -30,12 +32,19 @@ FAULTS = [
 ARGUMENTS = [
     Argument("time_scale", "Simulated seconds in one real second"),
     Argument("pose_noise", "The largest error of a position in metres, and pose_error's default"),
+    Argument(
+        "lidar_range", "Metres that the lidars reach; auto is 10 with a world or no map, or 0"
+    ),
+    Argument("people", "How many people walk about"),
     *(Argument(name, description, is_text=True) for name, description in FAULTS),
 ]
 # The team's launch declares these.
 TEAM_ARGUMENTS = [
     Argument("robots", ""),
-    *(Argument(name, "", is_text=True) for name in (*MAP_PARAMETERS, "starts", "object", *TRAITS)),
+    *(
+        Argument(name, "", is_text=True)
+        for name in (*MAP_PARAMETERS, "starts", "world", "object", *TRAITS)
+    ),
 ]
 
 
@@ -62,6 +71,8 @@ def simulation(context: LaunchContext) -> list[Action]:
     # A replay has a world that the graph builder does not know yet.
     files = {"map_file": given["map"] or given["bag"], "keep_out_file": given["keep_out"]}
     parameters |= literal(files) | {"use_sim_time": False}
+    if is_exploration(given) and given["lidar_range"] == "auto":
+        parameters["lidar_range"] = DEFAULT_RANGE
     timeouts = {it: stretched(context, NodeName("executor", it), "planner_timeout") for it in names}
     return [
         *(executor(context, LAUNCH, name, **timeouts[name]) for name in names),

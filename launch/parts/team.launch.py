@@ -22,6 +22,7 @@ PLANNER_ARGUMENTS = [
 ]
 WORLD_ARGUMENTS = [
     Argument("starts", "X,Y[,YAW] for all robots, or one each with spaces; or the roomiest place"),
+    Argument("world", "A map file of the truth, if that differs from the map"),
     Argument("object", "X,Y of the object; without one, the search runs to its end"),
 ]
 

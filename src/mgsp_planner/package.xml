@@ -12,6 +12,8 @@
   <exec_depend>mgsp_base</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
+  <!-- This brings contourpy. -->
+  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>

@@ -1,4 +1,4 @@
-"""Send a team of robots to find an object in a known map in the least expected time.
+"""Send a team of robots to find an object in the least expected time.
 
 The names here, as docs/reference/python.md describes them, are the whole public Python interface.
 The other packages' modules may change in any release.
@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from graph_builder.maps.formats.map_saver import save_map as save_map
     from graph_builder.maps.map import Map as Map
     from graph_builder.maps.prior import Prior as Prior
     from graph_builder.maps.reading import read_map as read_map
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from mgsp_planner.routing.solve import solve as solve
     from search_sim.embedded.faults import Faults as Faults
     from search_sim.embedded.run import Run as Run
+    from search_sim.embedded.simulation import explore as explore
     from search_sim.embedded.simulation import simulate as simulate
 
 # A name is loaded when first used, so that routing does not wait for the geometry libraries.
@@ -67,6 +69,7 @@ _HOMES = {
     "Trip": "mgsp_planner.related.line.solve",
     "draw_plan": "mgsp.pictures.plan",
     "evaluate": "mgsp_planner.model.score",
+    "explore": "search_sim.embedded.simulation",
     "export": "mgsp.exporting",
     "order_stops": "mgsp_planner.related.line.solve",
     "plan_convoy": "mgsp_planner.related.convoy.solve",
@@ -78,6 +81,7 @@ _HOMES = {
     "read_roads": "mgsp_planner.related.roads.files",
     "read_scenario": "mgsp_planner.model.scenario_file",
     "read_stops": "mgsp_planner.related.line.stops",
+    "save_map": "graph_builder.maps.formats.map_saver",
     "simulate": "search_sim.embedded.simulation",
     "solve": "mgsp_planner.routing.solve",
     "write_report": "mgsp.report.page",

@@ -14,6 +14,7 @@ from mgsp_base.files.documents import write_atomically
 from mgsp_base.pose import Pose
 from mgsp_planner.model.plan import Plan, Route
 from mgsp_planner.model.robot import as_pose
+from search_sim.embedded.run import Run
 
 _DIGITS = 4
 # A spreadsheet runs a cell that begins with one of these as a formula.
@@ -26,6 +27,8 @@ def export(result: Result, file: str | Path, *, frame: str = "map") -> None:
     To a `.gif`, write an animation of the plan or the run.
     """
     path, plan = Path(file), plan_of(result)
+    if isinstance(result, Run) and not result.had_map and path.suffix.lower() != ".gif":
+        raise InputError(f"{file}: a search with no map has no plan to export; name a .gif")
     match path.suffix.lower():
         case ".csv":
             write_atomically(path, _as_csv(plan).encode(errors="replace"))

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mgsp_base.pose import Point
+from mgsp_base.pose import Point, point_text
 
 MOST_BEAMS = 360
 MILLIMETRES = 1000
 # What stands for a direction that was not measured, and for one with nothing within reach.
 NO_DATA, NO_RETURN = 0, 2**16 - 1
+# Metres from a robot to where its latest scan was taken, beyond which that is not its own.
+_FURTHEST_LIDAR = 3.0
 
 
 class Scan(NamedTuple):
@@ -24,9 +26,12 @@ class Scan(NamedTuple):
     reach: float
 
 
-def require_scan(scan: Scan) -> None:
-    """Raise a `ValueError` unless an executor could have made this `scan`."""
+def require_scan(scan: Scan, position: Point) -> None:
+    """Raise a `ValueError` unless a robot at this `position` could have made the `scan`."""
     if not 3 <= len(scan.ranges) <= MOST_BEAMS:
         raise ValueError(f"its scan has {len(scan.ranges)} ranges, and not 3 to {MOST_BEAMS}")
-    if not (all(map(math.isfinite, scan.origin)) and 0 < scan.reach < math.inf):
-        raise ValueError(f"its scan is from {scan.origin} and reaches {scan.reach} m")
+    if not (math.dist(scan.origin, position) <= _FURTHEST_LIDAR and 0 < scan.reach < math.inf):
+        raise ValueError(
+            f"its scan reaches {scan.reach:g} m from {point_text(scan.origin)}, while the robot is "
+            f"at {point_text(position)}"
+        )

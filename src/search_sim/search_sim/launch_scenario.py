@@ -20,6 +20,7 @@ from graph_builder.maps.parameters import reading_options
 from graph_builder.maps.reading import read_map
 from mgsp_base.errors import InputError
 from mgsp_base.files.values import parse_number
+from mgsp_base.parameters.precedence import is_exploration
 from mgsp_base.pose import Point, Pose
 from mgsp_planner.model.robot import Robot, as_pose, parse_numbers
 from mgsp_planner.model.robot_traits import traits_by_name
@@ -35,15 +36,24 @@ _ROOMY = 0.7
 
 @dataclass(frozen=True)
 class LaunchScenario(Scenario):
-    """A scenario whose robots are solid, and where its object is, if it has one."""
+    """A scenario whose robots are solid, and where its object is, if it has one.
+
+    Its `map` is the world as it is. Navigation gets the `known_map`, if that is another.
+    """
 
     object_at: Point | None
+    known_map: Map | None = None
 
     @classmethod
     def from_arguments(cls, given: Mapping[str, str]) -> "LaunchScenario":
         """Return the scenario of a launch. Robots that share a start are parked round it."""
         reading = reading_options(given.__getitem__)
         map = read_map(given["map"], keep_out=given["keep_out"] or None, **reading)
+        known = map if given.get("world") else None
+        map = replace(read_map(given["world"]), keep_out=map.keep_out) if known else map
+        if is_exploration(given):
+            # Nav2 needs a costmap as large as the world, and fills that in from the scans.
+            known = Map(map.free.envelope.buffer(1.0, join_style="mitre"), keep_out=map.keep_out)
         names = robot_names(given["robots"])
         traits, margin = traits_by_name(names, given), parse_number("margin", given["margin"])
         settings = Settings(margin=margin)
@@ -61,7 +71,7 @@ class LaunchScenario(Scenario):
             )
         place = parse_numbers("object", given["object"], yaw=False) if given["object"] else None
         object_at = place_object(map, place) if place else None
-        return cls(map, _parked(map, robots, margin), settings, object_at)
+        return cls(map, _parked(map, robots, margin), settings, object_at, known)
 
 
 def robot_names(text: str) -> list[str]:

@@ -13,6 +13,7 @@ graph_builder:
     occupied_threshold: auto
     keep_out_file: ""
     prior_file: ""
+    boundary_file: ""
 
 planner:
   ros__parameters:
@@ -34,6 +35,10 @@ planner:
     gap: 0.2
     pose_error: 0.05
     coverage: 0.995
+    explore: false
+    slam: false
+    scans_hide: true
+    max_time: .inf
     time_limit: 10.0
     timeout: 30.0
     muster: 10.0
@@ -47,6 +52,7 @@ executor:
     use_sim_time: false
     map_frame: map
     base_frame: base_link
+    scan_topic: scan
     behavior_tree: none
     arrival_distance: 0.3
     lookahead: 2.5

@@ -11,12 +11,15 @@ planner:
 
 simulator:
   ros__parameters:
-    # Gazebo and the loopback simulator take these two as well.
+    # Gazebo and the loopback simulator take these three as well.
     starts: ""
+    world: ""
     object: ""
 
     time_scale: 1.0
     pose_noise: 0.0
+    lidar_range: auto
+    people: 0
     fail: ""
     silent: ""
     stuck: ""

@@ -34,7 +34,7 @@ class StartError(InputError):
 
 
 def clearances_for(radius: float, min_passage: float) -> tuple[float, float]:
-    """Return the room from walls that a disc needs, and the room that it has in the least passage."""
+    """Return the room from walls that a disc needs, and what it has in the least passage."""
     least = max(float(radius), _LEAST_CLEARANCE)
     # A gap of exactly that width stays open.
     return least, max(min_passage / 2 / OVERSIZE / (1 + _EPSILON), least)

@@ -33,7 +33,7 @@ class Nodes(NamedTuple):
 def join(
     space: ConfigurationSpace, clearance: float, spacing: float, nodes: Nodes
 ) -> tuple[Floats, LongIndices, Floats]:
-    """Return the places with any that tight gaps add, the pairs that are joined, and their costs."""
+    """Return the places with any that tight gaps add, the joined pairs, and their costs."""
     if space.avoids_narrow_gaps:
         return _edges_avoiding_gaps(space, clearance, spacing, nodes)
     return nodes.places, *_edges(space, clearance, spacing, nodes)

@@ -40,12 +40,14 @@ def read_map(
     free_threshold: float | None = None,
     occupied_threshold: float | None = None,
     unknown_grey: int | None = None,
+    boundary: str | Path | None = None,
 ) -> Map:
     """Read a Nav2 map (`.yaml`), a bare image, GeoJSON, WKT, polygon text (`.txt`) or a bag.
 
     A bare image needs its `resolution`, in metres a pixel. Of a bag, the last map on `topic` is
     read; with only one grid topic, none need be named. `keep_out` names a mask or polygons. `prior`
-    names a grey image, the YAML file that places one, or GeoJSON with weights.
+    names a grey image, the YAML file that places one, or GeoJSON with weights. `boundary` names
+    polygons, outside which no space that scans find is searched.
 
     The thresholds are occupancies from 0 to 1, as in Nav2, and replace the file's own. Pixels of
     the `unknown_grey` are unknown whatever those say, and with `grey_is_unknown` so are those of
@@ -82,11 +84,16 @@ def read_map(
             notify("it is no image, so taking a grey for unknown changes nothing")
         if thresholds.are_given and grid is None:
             notify("it has no cells, so the thresholds change nothing")
-    return with_layers(map, grid, keep_out=keep_out, prior=prior)
+    return with_layers(map, grid, keep_out=keep_out, prior=prior, boundary=boundary)
 
 
 def with_layers(
-    map: Map, grid: Grid | None, *, keep_out: str | Path | None, prior: str | Path | None
+    map: Map,
+    grid: Grid | None,
+    *,
+    keep_out: str | Path | None,
+    prior: str | Path | None,
+    boundary: str | Path | None = None,
 ) -> Map:
     """Return `map` with the layers in these files. A bare image lies on the map's own `grid`."""
     if keep_out is not None:
@@ -101,6 +108,13 @@ def with_layers(
         with naming_file(prior):
             map = replace(map, prior=_read_prior(Path(prior).expanduser(), map, grid))
             notify_of_prior(map)
+    if boundary is not None:
+        with naming_file(boundary):
+            map = replace(map, boundary=_read_drawing(Path(boundary).expanduser()).zones())
+            if not map.boundary.intersects(map.free):
+                raise InputError(
+                    "it encloses none of the map; give polygons round the area to search"
+                )
     return map
 
 

@@ -35,7 +35,7 @@ from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
 from mgsp_base.ros.subscriptions import subscribe_to_any, why_unheard
 
-_FILES = ("map_file", "keep_out_file", "prior_file")
+_FILES = ("map_file", "keep_out_file", "prior_file", "boundary_file")
 _EDITION_PERIOD = 0.5
 
 
@@ -127,14 +127,17 @@ def _load(
     file: str | None,
     keep_out: str | None,
     prior: str | None,
+    boundary: str | None,
 ) -> Map:
     if file:
-        map = read_map(file, keep_out=keep_out, prior=prior, **reading_options(reading.get))
+        map = read_map(
+            file, keep_out=keep_out, prior=prior, boundary=boundary, **reading_options(reading.get)
+        )
     else:
         grid = grid_of(grids["map"])
         with naming_file("the map's topic"):
             map = map_of(grid, thresholds_of(reading.get))
-        map = with_layers(map, grid, keep_out=keep_out, prior=prior)
+        map = with_layers(map, grid, keep_out=keep_out, prior=prior, boundary=boundary)
     if prior or "prior" not in grids:
         return map
     grid = grid_of(grids["prior"])

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from graph_builder.maps.formats.map_saver import save_map
 from mgsp import exporting
 from mgsp.cli.terminal import FILE, output_option, say_written
 from mgsp.results.reading import read_result
@@ -11,9 +12,18 @@ from mgsp.results.reading import read_result
 
 @click.command(context_settings={"show_default": True})
 @click.argument("file", metavar="PLAN_OR_RUN", type=FILE)
-@output_option("--output", "A .csv or .yaml file of waypoints, or a .gif.", required=True)
+@output_option("--output", "A .csv or .yaml file of waypoints, or a .gif.")
+@output_option(
+    "--map", "Write the map here, as a Nav2 .yaml with its image. A run's is as corrected."
+)
 @click.option("--frame", default="map", help="The frame that YAML poses name.")
-def export(file: Path, output: Path, frame: str) -> None:
-    """Write waypoints as CSV or YAML poses, or a search as a GIF."""
-    exporting.export(read_result(file), output, frame=frame)
-    say_written(output)
+def export(file: Path, output: Path | None, map: Path | None, frame: str) -> None:
+    """Write waypoints as CSV or YAML poses, a search as a GIF, or its map for Nav2."""
+    if not (output or map):
+        raise click.UsageError("Missing option '--output' or '--map'.")
+    result = read_result(file)
+    if output:
+        exporting.export(result, output, frame=frame)
+    if map:
+        save_map(result.map, map)
+    say_written(output, map, map and map.with_suffix(".pgm"))

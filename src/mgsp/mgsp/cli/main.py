@@ -11,7 +11,7 @@ import click
 
 from mgsp_base.errors import InputError
 
-_COMMANDS = ["inspect", "plan", "simulate", "report", "export", "evaluate", "team-size"]
+_COMMANDS = ["inspect", "plan", "simulate", "explore", "report", "export", "evaluate", "team-size"]
 _COMMANDS += ["solve", "line", "roads", "convoy", "doctor"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -30,7 +30,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mgsp")
 def mgsp() -> None:
-    """Send a team of robots to find an object in a known map in the least expected time."""
+    """Send a team of robots to find an object in the least expected time."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -10,7 +10,7 @@ import click
 import mgsp
 from graph_builder.kernels import Floats
 from mgsp.cli.interruption import keeping_the_best
-from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
+from mgsp.cli.problem_options import CommandWithStarts, problem_options, robots_option, scenario_of
 from mgsp.cli.terminal import FILE, cause_lines, describe, output_option, progress_bar, say_written
 from mgsp_base.errors import InputError
 from mgsp_base.pose import point_text
@@ -23,13 +23,7 @@ _LONG_TAIL, _LONG_SEARCH = 2.2, 120
 
 
 @click.command(cls=CommandWithStarts, context_settings={"show_default": True})
-@click.option(
-    "--robots",
-    type=int,
-    metavar="N",
-    help="How many robots search. They are named robot1, robot2 and so on.  "
-    "[default: one for each start]",
-)
+@robots_option
 @problem_options
 @click.option(
     "--seen",

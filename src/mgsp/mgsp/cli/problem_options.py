@@ -1,7 +1,7 @@
 """The options that describe a search, and how they override a scenario file."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import reduce
 from typing import Any
@@ -12,6 +12,7 @@ from click.core import ParameterSource
 from graph_builder.maps.reading import read_map
 from mgsp.cli.terminal import FILE, MAP_OPTIONS, map_layers
 from mgsp_base.errors import InputError, require_count
+from mgsp_base.notices import notify
 from mgsp_planner.model.robot import Robot, as_pose, parse_numbers
 from mgsp_planner.model.robot_traits import TRAITS, parse_checkpoints, parse_trait
 from mgsp_planner.model.scenario import Scenario, ScenarioBuilder
@@ -20,9 +21,23 @@ from mgsp_planner.model.settings import METHODS, Settings
 
 _POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
 _Option = Callable[[Any], Any]
-# What decides where robots can drive and see, and what only planning needs.
+_MAP: _Option = click.argument("file", metavar="MAP", type=FILE)
+_MESH: _Option = click.option(
+    "--triangle-area",
+    type=float,
+    metavar="M2",
+    help="The largest triangle in the mesh of the method paper.  "
+    "[default: chosen from the sensor range]",
+)
+robots_option: _Option = click.option(
+    "--robots",
+    type=int,
+    metavar="N",
+    help="How many robots search. They are named robot1, robot2 and so on.  "
+    "[default: one for each start]",
+)
+# What decides where robots can drive and see, what else the team is like, and how to plan.
 _GEOMETRY: list[_Option] = [
-    click.argument("file", metavar="MAP", type=FILE),
     click.option(
         "--start",
         "starts",
@@ -56,15 +71,8 @@ _GEOMETRY: list[_Option] = [
         "cannot be seen otherwise.",
     ),
     map_layers,
-    click.option(
-        "--triangle-area",
-        type=float,
-        metavar="M2",
-        help="The largest triangle in the mesh of the method paper.  "
-        "[default: chosen from the sensor range]",
-    ),
 ]
-_PLANNING: list[_Option] = [
+_TEAM: list[_Option] = [
     click.option("--speed", default=Robot.speed, metavar="M/S", help="How fast a robot drives."),
     click.option(
         "--turn-rate",
@@ -96,6 +104,14 @@ _PLANNING: list[_Option] = [
         default=Settings.coverage,
         metavar="FRACTION",
         help="The probability of seeing the object that the plan must reach.",
+    ),
+]
+_PLANNING: list[_Option] = [
+    click.option(
+        "--scans-hide/--no-scans-hide",
+        default=True,
+        help="Whether what lidars find hides what is behind it. Turn it off for a detector that "
+        "sees over low furniture.",
     ),
     click.option(
         "--method",
@@ -139,22 +155,40 @@ class CommandWithStarts(click.Command):
 
 def geometry_options(command: Callable[..., Any]) -> Any:
     """Add the argument MAP, and the options that decide where robots can drive and see."""
-    return reduce(lambda inner, option: option(inner), reversed(_GEOMETRY), command)
+    return with_options([_MAP, *_GEOMETRY, _MESH], command)
 
 
 def problem_options(command: Callable[..., Any]) -> Any:
     """Add the argument MAP, and all options that `scenario_of` takes but `--robots`."""
-    return reduce(lambda inner, option: option(inner), reversed(_GEOMETRY + _PLANNING), command)
+    return with_options([_MAP, *_GEOMETRY, _MESH, *_TEAM, *_PLANNING], command)
 
 
-def scenario_of(options: dict[str, Any], *, unsized: int = 1) -> Scenario:
+def team_options(command: Callable[..., Any]) -> Any:
+    """Add those of them that describe the robots and the map's layers."""
+    return with_options([*_GEOMETRY, *_TEAM], command)
+
+
+def with_options(options: Sequence[_Option], command: Callable[..., Any]) -> Any:
+    """Add the `options` to a command, in this order."""
+    return reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def scenario_of(options: dict[str, Any], *, unsized: int = 1, explores: bool = False) -> Scenario:
     """Return the scenario of a map or a scenario file, with those `options` that the user gave.
 
-    It has `unsized` robots if nothing says that there are several.
+    It has `unsized` robots if nothing says that there are several. If it `explores`, its map is
+    the file's `world`, where that has one.
     """
     source_of, file = click.get_current_context().get_parameter_source, options["file"]
     given = {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
     builder = read_builder(file) if is_scenario(file) else ScenarioBuilder(file)
+    if explores:
+        builder.map = builder.simulation.get("world", builder.map)
+    elif builder.simulation:
+        notify(
+            f"{file}: a plan has no use for {' and '.join(builder.simulation)}; give the same to "
+            "`mgsp simulate`"
+        )
     builder.layers |= {key: given[key] for key in MAP_OPTIONS if key in given}
     builder.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
     settings, map = Settings(**builder.settings), read_map(builder.map, **builder.layers)
@@ -162,7 +196,7 @@ def scenario_of(options: dict[str, Any], *, unsized: int = 1) -> Scenario:
         _override_team(builder, given, unsized)
         return Scenario(map, builder.team_on(map), settings)
     except InputError as error:
-        raise InputError(f"cannot plan on {file}: {error}") from None
+        raise InputError(f"cannot {'explore' if explores else 'plan on'} {file}: {error}") from None
 
 
 def _override_team(builder: ScenarioBuilder, given: dict[str, Any], unsized: int) -> None:

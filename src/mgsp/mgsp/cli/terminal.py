@@ -26,6 +26,11 @@ MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "keep_out": click.option(
         "--keep-out", type=FILE, help="Where robots must not go: a Nav2 mask, or polygons."
     ),
+    "boundary": click.option(
+        "--boundary",
+        type=FILE,
+        help="Polygons, outside which no space that scans find is searched.",
+    ),
     "topic": click.option(
         "--topic", help="The topic of the map, if the map is a bag with several grids."
     ),

@@ -33,7 +33,7 @@ def draw_animation(result: Result, file: Path) -> None:
 
 
 def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
-    map, run, seen_at = playback.plan.map, playback.run, playback.seen_at
+    map, run, seen_at = playback.map, playback.run, playback.seen_at
     figure, axes = drawing.map_figure(map)
     figure.set_dpi(_DPI)
     canvas = FigureCanvasAgg(figure)

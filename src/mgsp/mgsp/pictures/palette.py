@@ -3,7 +3,7 @@
 # Okabe and Ito's palette, which stays distinct for the colour-blind.
 ROBOT_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 WALL, CUT_OFF, SEEN, UNSEEN, EARLIER = "#565b63", "#d9dce1", "#fcefb4", "#c1121f", "#a0a4ab"
-UNKNOWN = "#b39ddb"
+UNKNOWN, BLOCKED, OPENED = "#b39ddb", "#8c510a", "#01665e"
 _DASHES = ("-", "--", ":")
 
 

@@ -23,8 +23,10 @@ class Playback:
             self.run.tracks[it.robot.name] if self.run else it.trajectory for it in self.plan.routes
         ]
         self.duration = max(float(trajectory[-1, 0]) for trajectory in self.tracks)
-        self._team_space = self.plan.team_space()
-        self.raster = Raster(self._team_space)
+        self.team_space = self.run.team_space if self.run else self.plan.team_space()
+        self.map, self.areas = self.team_space.map, result.areas
+        self.had_map = self.run is None or self.run.had_map
+        self.raster = Raster(self.team_space)
         sensors = [robot.sensor for robot in self.robots]
         self._sensor_trajectories = list(map(SensorTrajectory, sensors, self.tracks))
         self._earlier = self.plan.problem.earlier_trajectories()
@@ -34,13 +36,13 @@ class Playback:
         """The figures of the trajectories."""
         if self.run is None:
             return self.plan
-        score = score_trajectories(self._team_space, self._sensor_trajectories, self._earlier)
+        score = score_trajectories(self.team_space, self._sensor_trajectories, self._earlier)
         return score.with_coverage(self.run.coverage)
 
     @cached_property
     def seen_at(self) -> Floats:
         """When each cell is first seen: infinity for never, and NaN if it is not searchable."""
-        walls, trajectories = self.plan.map.walls, [*self._earlier, *self._sensor_trajectories]
+        walls, trajectories = self.map.walls, [*self._earlier, *self._sensor_trajectories]
         times = self.raster.of(lambda points: detection_times(walls, points, trajectories))
         return np.where(np.isfinite(times) | self.raster.searchable(), times, np.nan)
 
@@ -63,7 +65,7 @@ class Playback:
 
         That is -1 for an earlier search, and the size of the team for nobody.
         """
-        walls, samples = self.plan.map.walls, scoring_samples(self._team_space)
+        walls, samples = self.map.walls, scoring_samples(self.team_space)
         before = np.isfinite(detection_times(walls, samples, self._earlier))
         first, soonest = np.where(before, -1, len(self.robots)), np.where(before, -np.inf, np.inf)
         for robot, sensor_trajectory in enumerate(self._sensor_trajectories):

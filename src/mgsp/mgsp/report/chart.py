@@ -45,7 +45,10 @@ def chart_of(playback: Playback, *, compare: bool, on_progress: OnProgress) -> C
     """Return the chart of a plan or a run. To `compare`, plan by the other methods too."""
     plan, notes = playback.plan, []
     scores = {"Driven": playback.score} if playback.run else {}
-    scores["Planned"] = plan
+    if playback.had_map:
+        scores["Planned"] = plan
+    elif compare:
+        notes.append("The other methods have the map that these robots had to make.")
     for method in sorted(set(METHODS) - {plan.method}) if compare else ():
         try:
             scores[method.capitalize()] = _planned_by(method, plan, on_progress)

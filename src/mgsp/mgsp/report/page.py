@@ -42,7 +42,7 @@ def write_report(
     """
     on_progress(Progress("Drawing the report", 0.0))
     playback = Playback(result)
-    plan, sheet = playback.plan, Sheet(playback.raster.extent)
+    plan, run, sheet = playback.plan, playback.run, Sheet(playback.raster.extent)
     script, places = (_FOLDER / "player.js").read_text("utf-8"), playback.unseen()
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER),
@@ -57,12 +57,16 @@ def write_report(
         title=title,
         plan=plan,
         run=playback.run,
+        map=playback.map,
+        searchable_area=playback.areas.searchable,
+        had_map=playback.had_map,
+        changes=run.map_changes() if run and run.had_map and run.corrected_map else None,
         score=playback.score,
         sheet=sheet,
         palette=palette,
-        keep_out=polygons_of(plan.map.keep_out & plan.map.free),
-        left_out=left_out(plan.areas),
-        cut_off=cut_off_parts(plan.team_space()),
+        keep_out=polygons_of(playback.map.keep_out & playback.map.free),
+        left_out=left_out(playback.areas),
+        cut_off=cut_off_parts(playback.team_space),
         hidden_object=playback.run and playback.run.why_object_is_hidden(),
         robots=_robots(playback),
         places=places[: len(_LETTERS)],

@@ -61,6 +61,7 @@ def read_paths(file: Path) -> PathFile:
             time, curve = result.plan.expected_time, result.plan.curve
             return replace(
                 _of_plan(paths, result.plan),
+                map=result.map,
                 planned_time=time,
                 planned_curve=curve,
                 coverage=result.coverage,

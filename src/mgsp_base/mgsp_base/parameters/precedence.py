@@ -2,13 +2,14 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from mgsp_base.files.values import parse_truth
 from mgsp_base.parameters.parameter_file import NodeName, ParameterError, ParameterFile, Values
 
 # The nodes that decide how a robot drives.
@@ -122,3 +123,8 @@ def _item_text(item: Any) -> str:
     # In a list, a robot named `no` or `007` needs its quotes.
     is_misread = isinstance(item, str) and item.isalnum() and yaml.safe_load(item) != item
     return repr(item) if is_misread else argument_text(item)
+
+
+def is_exploration(given: Mapping[str, str]) -> bool:
+    """Tell whether the arguments that a launch was `given` ask for a search with no map."""
+    return any(parse_truth(name, given.get(name, "false")) for name in ("explore", "slam"))

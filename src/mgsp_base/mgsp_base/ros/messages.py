@@ -1,6 +1,7 @@
 """Converts what the planner and an executor tell each other to and from ROS messages."""
 
 import math
+from array import array
 from collections.abc import Sequence
 from itertools import chain
 
@@ -9,6 +10,7 @@ from mgsp_interfaces import msg
 
 from mgsp_base.pose import Pose, yaw_of
 from mgsp_base.protocol import Activity, ProgressReport, RouteCommand, Turn
+from mgsp_base.scan import Scan, require_scan
 
 
 def to_route_message(command: RouteCommand) -> msg.Route:
@@ -36,6 +38,7 @@ def from_route_message(message: msg.Route) -> RouteCommand:
 
 def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
     """Return `report` as a message without a header, and without what was sighted."""
+    (x, y), ranges, reach = report.scan or Scan((0.0, 0.0), (), 0.0)
     return msg.RouteProgress(
         serial=report.serial,
         pose=to_pose_message(report.pose),
@@ -50,6 +53,10 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         jumps=report.jumps,
         last_jump=to_pose_message(report.last_jump),
         sighting_age=float(report.sighting_age or 0),
+        has_lidar=report.has_lidar,
+        scan_origin=geometry.Point(x=float(x), y=float(y)),
+        scan_reach=float(reach),
+        scan_ranges=array("H", ranges),
     )
 
 
@@ -64,7 +71,10 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         )
     ):
         raise ValueError("its pose is not finite")
-    activity = Activity(message.activity)
+    activity, scan = Activity(message.activity), None
+    if len(message.scan_ranges):
+        origin = message.scan_origin.x, message.scan_origin.y
+        require_scan(scan := Scan(origin, message.scan_ranges, message.scan_reach), (x, y))
     return ProgressReport(
         message.serial,
         (x, y),
@@ -80,6 +90,8 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         message.jumps,
         from_pose_message(message.last_jump),
         message.sighting_age if message.sighting else None,
+        message.has_lidar,
+        scan,
     )
 
 

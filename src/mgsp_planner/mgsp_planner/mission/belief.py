@@ -55,6 +55,7 @@ class Belief:
         self._targets = targets or Targets.of(team_roadmap, seed)
         self._free_space, self._index = team_roadmap.map.free, self._targets.index(team_roadmap)
         self._first_count = len(self.samples)
+        self._given_cells = len(self._targets.centres) if self.live_map.given else 0
         self._misses = np.zeros(len(self._index.targets), dtype=np.int8)
         self._hidden = np.zeros(len(self.samples), dtype=bool)
         self._log = LookLog(self._index.sensor_range)
@@ -97,6 +98,19 @@ class Belief:
         self.live_map.take_back(robot)
         return own
 
+    @property
+    def limited_looks(self) -> list[LimitedLook]:
+        """The looks that scans have limited, each robot's in the order in which it made them."""
+        return list(self._log.limited)
+
+    def replace_looks(self, looks: list[LimitedLook]) -> None:
+        """Count as seen only what these `looks` see, now and on the next version of the map."""
+        self._index.wanted[:], self._misses[:], self._hidden[:] = True, 0, False
+        self._log.limited, self._recalled = looks, list(looks)
+        self.blockages.doubt()
+        for look in looks:
+            self._apply(look)
+
     def add_history(self, history: LookHistory) -> None:
         """Count as seen whatever the looks of a `history` see."""
         for robot, pose, sensor in history.plain_looks():
@@ -107,7 +121,10 @@ class Belief:
     def continue_from(self, old: "Belief") -> None:
         """Take over from the belief on another map: its blockages, and its latest looks."""
         self.blockages = old.blockages
-        self.add_history(old._log.history())
+        known, history = {id(it) for it in self._log.limited}, old._log.history()
+        self.add_history(
+            history._replace(limited=[it for it in history.limited if id(it) not in known])
+        )
 
     def map_update(
         self, roadmap: MissionRoadmap, positions: Sequence[Point | None]
@@ -195,6 +212,11 @@ class Belief:
         """The probability of the unseen places that robots have missed too often."""
         return float((self._unseen()[0] & self._given_up()[0] & ~self._hidden).mean())
 
+    def unmapped_area(self) -> float:
+        """Return the m² within a few metres of what scans have added that nobody has observed."""
+        tally = self.tally()
+        return np.count_nonzero(tally.unmapped & ~tally.hidden) / tally.density
+
     def has_frontier(self) -> bool:
         """Tell whether there is unmapped space that a robot can still get to see."""
         live = self.live_map
@@ -219,7 +241,9 @@ class Belief:
         centres, size = self._targets.centres, self._targets.cell_size
         values = np.where(self._unseen()[2], UNSEEN, SEEN)
         if self.live_map.version.corrections:
-            values[(values == UNSEEN) & ~self.live_map.is_free(centres)] = NOT_FREE
+            values[(values == UNSEEN) & ~self.live_map.is_free(centres, self._given_cells)] = (
+                NOT_FREE
+            )
         low, high = np.reshape(self._free_space.bounds, (2, 2)) / size
         first, shape = np.floor(low), (np.ceil(high) - np.floor(low)).astype(int)
         places = np.floor(centres / size - first).astype(int)
@@ -230,11 +254,7 @@ class Belief:
 
     def history(self) -> LookHistory:
         """Return what has been seen, to be stored or carried over to another map."""
-        history = self._log.history()
-        limited = list({id(it): it for it in (*self._recalled, *history.limited)}.values())
-        return history._replace(
-            grid=self.grid(), limited=limited, observed=self.live_map.observed()
-        )
+        return self._log.history()._replace(grid=self.grid(), observed=self.live_map.observed())
 
     def unseen_places(self) -> list[UnseenPatch]:
         """Return the likeliest patches that are unseen, the likeliest first."""

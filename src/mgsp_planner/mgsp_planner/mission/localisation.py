@@ -98,6 +98,9 @@ class Localisation:
         if count == 1 and metres <= LARGEST_CORRECTION and self._robot.sensor.is_all_round:
             self._note(f"has had its heading corrected by {jump.yaw:.1f} rad")
             return
+        if belief.live_map.follows_slam:
+            self._note(f"has had its pose corrected by {metres:.1f} m")
+            return
         coverage, passed = belief.coverage, self._odometer.passed
         looks, self._odometer.passed = self._take_back(belief), 0
         self._strikes += count

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from graph_builder.graphs.areas import Areas
 from graph_builder.maps.map import Map
 from mgsp_base.pose import Point, point_text
 from mgsp_base.protocol import Activity, ProgressReport
@@ -15,6 +16,7 @@ from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.mapping.known_map import known_space
 from mgsp_planner.mission.mapping.scan_watch import ScanWatch
+from mgsp_planner.mission.mapping.slam import SlamMap
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replan_schedule import ReplanSchedule, Urgency
 from mgsp_planner.mission.replanning import Replan, Routes
@@ -134,6 +136,14 @@ class Mission:
     def map(self) -> Map:
         """The map that is planned on."""
         return self.roadmap.team_roadmap.map
+
+    @property
+    def areas(self) -> Areas:
+        """How the map divides. Until the end, scans add only what lies behind their frontiers."""
+        areas = self.roadmap.accounts.areas
+        if self.outcome is None and self.belief.live_map.has_hopes:
+            return areas._replace(unknown=areas.unknown + self.belief.unmapped_area())
+        return areas
 
     def note(self, robot: str, text: str) -> None:
         """Add an event."""
@@ -283,6 +293,15 @@ class Mission:
             self.outcome, self.reason, self._ended_at = None, "", math.inf
             self._interrupt(SearchTrigger.REOPEN)
 
+    def on_slam_map(self, slam_map: SlamMap) -> None:
+        """Go on with the latest map from SLAM. If that is bent, the routes no longer hold."""
+        if self.outcome is None and self._scan_watch.on_slam_map(self.belief, slam_map):
+            self._drop_replan()
+            self._schedule.note_new_belief()
+            for state in self.team:
+                if state.route:
+                    state.suspend_route()
+
     def pause(self) -> None:
         """Stop every robot where it is."""
         self._interrupt(SearchTrigger.PAUSE)
@@ -336,6 +355,7 @@ class Mission:
         localisation, belief = state.localisation, self.belief
         if localisation.on_report(report, now - state.heard_at, belief, self.map):
             state.on_new_pose(report)
+            self._scan_watch.on_jump(belief, state.robot.name)
             belief.blockages.doubt()
             self._drop_replan()
             self._schedule.note_new_belief()

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.maps.grid import Grid
 from mgsp_base.errors import naming_file, require_count, require_not_negative
@@ -16,11 +17,11 @@ from mgsp_base.files.documents import read_document, restoring, write_document
 from mgsp_base.files.packing import packed, unpacked
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport
-from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.blockages import Blockages
-from mgsp_planner.mission.looks import LookHistory
+from mgsp_planner.mission.looks import LimitedLook, LookHistory
+from mgsp_planner.mission.mapping.beginning import begin
+from mgsp_planner.mission.mapping.evidence import OCCUPIED
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.states import Outcome, Phase, RobotTrigger
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.problem import SearchProblem
@@ -85,8 +86,8 @@ class SavedMission:
         self, problem: SearchProblem, team_roadmap: TeamRoadmap, revision: int = 0
     ) -> Mission:
         """Return the mission, in which every robot counts as silent until it reports."""
-        belief = Belief(team_roadmap, problem.settings.seed, self.history)
-        belief.blockages, roadmap = self.blockages, MissionRoadmap(problem, team_roadmap)
+        roadmap, belief = begin(problem, team_roadmap, self.history)
+        belief.blockages = self.blockages
         mission = Mission(problem, roadmap, belief, elapsed=self.time, revision=revision)
         for robot, (x, y, yaw), route, driven, passed, jumps in self.robots:
             report = ProgressReport(0, (x, y), yaw, 0, Activity.DONE, 0.0, (x, y))
@@ -104,7 +105,6 @@ class SavedMission:
 
     def save(self, file: Path) -> None:
         """Write the state whole, or leave the file as it was."""
-        grid = self.history.grid
         body = {
             "time": self.time,
             "phase": self.phase.value,
@@ -121,13 +121,9 @@ class SavedMission:
             "looks": packed((self.history.looks * _THOUSANDTHS).round().astype("<i8"), effort=1),
             "given_up": self.given_up,
             "looks_by_robot": self.history.robots,
-            "seen": grid
-            and {
-                "shape": grid.cells.shape,
-                "resolution": grid.resolution,
-                "origin": grid.origin,
-                "cells": packed(grid.cells, effort=1),
-            },
+            "seen": _store_grid(self.history.grid),
+            "observed": _store_grid(self.history.observed),
+            "limited_looks": _store_limited(self.history.limited),
         }
         write_document(file, "mission", VERSION, body)
 
@@ -150,10 +146,10 @@ def _restore(body: dict[str, Any]) -> SavedMission:
     by_robot = [(str(robot), count) for robot, count in body.get("looks_by_robot", ())]
     for _, count in by_robot:
         require_count("a number of looks", count, least=0)
-    seen = body["seen"]
-    grid = seen and Grid(
-        unpacked(seen["cells"], "i1").reshape(seen["shape"]), seen["resolution"], seen["origin"]
-    )
+    grid, observed = _restore_grid(body["seen"], "i1"), _restore_grid(body.get("observed"), "u1")
+    if observed and (observed.cells > OCCUPIED).any():
+        raise ValueError("an observed cell is neither free nor occupied")
+    limited = _restore_limited(body["limited_looks"]) if body.get("limited_looks") else []
     return SavedMission(
         time=float(body["time"]),
         phase=Phase(body["phase"]),
@@ -161,7 +157,7 @@ def _restore(body: dict[str, Any]) -> SavedMission:
         reason=str(body["reason"]),
         robots=robots,
         blockages=Blockages(**blockages),
-        history=LookHistory(_restore_looks(body["looks"]), grid, by_robot),
+        history=LookHistory(_restore_looks(body["looks"]), grid, by_robot, limited, observed),
         given_up=[str(text) for text in body.get("given_up", ())],
     )
 
@@ -173,6 +169,57 @@ def _restore_robot(stored: dict[str, Any]) -> SavedRobot:
     require_count("the number of jumps", jumps := stored.get("jumps", 0), least=0)
     route = _points(stored["share"])
     return SavedRobot(robot, pose, route, stored["driven"], stored["passed"], jumps)
+
+
+def _store_grid(grid: Grid | None) -> dict[str, Any] | None:
+    if grid is None:
+        return None
+    layout = {"shape": grid.cells.shape, "resolution": grid.resolution, "origin": grid.origin}
+    return layout | {"cells": packed(grid.cells, effort=1)}
+
+
+def _restore_grid(stored: Any, kind: str) -> Grid | None:
+    if not stored:
+        return None
+    cells = unpacked(stored["cells"], kind).reshape(stored["shape"])
+    return Grid(cells, stored["resolution"], stored["origin"])
+
+
+def _store_limited(looks: Sequence[LimitedLook]) -> dict[str, Any] | None:
+    if not looks:
+        return None
+    robots = list(dict.fromkeys(it.robot for it in looks))
+    rows = [
+        (robots.index(it.robot), len(it.packed_limits), *it.pose, *it.sensor, *it.origin)
+        for it in looks
+    ]
+    limits = np.concatenate([it.packed_limits for it in looks])
+    return {
+        "robots": robots,
+        "rows": packed(np.array(rows, "<f8"), effort=1),
+        "limits": packed(limits, effort=1),
+    }
+
+
+def _restore_limited(stored: dict[str, Any]) -> list[LimitedLook]:
+    rows, limits = unpacked(stored["rows"], "<f8").reshape(-1, 9), unpacked(stored["limits"], "u1")
+    if not (
+        np.isfinite(rows).all()
+        and (rows[:, [1, 5, 6]] > 0).all()
+        and rows[:, 1].sum() == len(limits)
+    ):
+        raise ValueError("its looks do not match their limits")
+    each = np.split(limits, rows[:-1, 1].cumsum().astype(int))
+    return [
+        LimitedLook(
+            str(stored["robots"][int(it[0])]),
+            as_pose(it[2:5]),
+            Sensor(*it[5:7]),
+            (it[7], it[8]),
+            own,
+        )
+        for it, own in zip(rows.tolist(), each, strict=True)
+    ]
 
 
 def _restore_looks(text: str) -> NDArray[np.float64]:

@@ -5,6 +5,7 @@ import shapely
 from graph_builder.graphs.team_roadmap import build_team_roadmap
 from graph_builder.maps.map import Map
 from mgsp_base.pose import Pose
+from mgsp_base.scan import Scan
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
@@ -18,7 +19,7 @@ from mgsp_planner.search.planning import plan_problem
 
 
 def warm_up(method: str = "auto") -> None:
-    """Plan by this `method` on a small map, and plan again round a blockage."""
+    """Plan by this `method` on a small map, and plan again round a blockage and a scan."""
     # The work is counted, since a time limit would skip steps on a busy computer.
     map = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
     robot = Robot(name="robot", start=Pose(2.5, 0.5), sensor_range=1.0)
@@ -33,6 +34,14 @@ def warm_up(method: str = "auto") -> None:
     replan = mission.next_replan()
     assert replan is not None
     replan.run()
+    _scan_an_obstacle(mission, robot)
     # A mixed team calls these from Python.
     yaws_of(1, 0.0, 1.0)
     node_near(mission.roadmap.arrays.lookup, 0, (2.5, 0.5))
+
+
+def _scan_an_obstacle(mission: Mission, robot: Robot) -> None:
+    report = mission.team.states[robot.name].traffic.report
+    scan = Scan(report.position, [300] * 8, 1.0)
+    mission.on_report(robot.name, report._replace(has_lidar=True, scan=scan), 0.0)
+    mission.belief.live_map.free_length([report.position, (0.5, 0.5)], robot.radius)

@@ -59,7 +59,8 @@ class Plan(Score):
     """The `routes` that a `method` found on a `map`, with their score.
 
     `seen` holds the paths of the earlier search that it continues, if any. The `margin`, the
-    `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans again.
+    `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans
+    again.
     """
 
     method: str

@@ -1,6 +1,7 @@
 """The one description of a search, which planning and missions are handed whole."""
 
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
 
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
@@ -27,6 +28,8 @@ class SearchProblem:
     seen: tuple[Floats, ...] = ()
     # Robots that get no route as yet, but may join a mission later and then need a roadmap.
     spare_robots: tuple[Robot, ...] = ()
+    # Unless the map is given, it is a blank one, which the robots' scans or a SLAM node fill in.
+    map_source: Literal["given", "scans", "slam"] = "given"
 
     def __post_init__(self) -> None:
         require_team(self.robots)

@@ -33,6 +33,8 @@ class ScenarioBuilder:
     layers: dict[str, Any] = field(default_factory=dict)
     robots: list[dict[str, Any]] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    # The `world` and the `lidar_range`, which only a simulation heeds.
+    simulation: dict[str, Any] = field(default_factory=dict)
 
     def resize(self, count: int) -> None:
         """Keep the first `count` robots. Further ones are like the last, less its checkpoints."""

@@ -34,7 +34,10 @@ def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
             f"{name}@{x},{y}" for name in names for x, y in by_name[name].get("checkpoints", ())
         ),
         **{_ARGUMENT_OF_LAYER.get(key, key): str(it) for key, it in builder.layers.items()},
-        **{setting: str(value) for setting, value in builder.settings.items()},
+        **{
+            setting: str(value)
+            for setting, value in (builder.settings | builder.simulation).items()
+        },
     }
     if starts:
         arguments["starts"] = " ".join(",".join(map(str, starts[name])) for name in names)

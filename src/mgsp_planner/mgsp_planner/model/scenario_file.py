@@ -19,10 +19,21 @@ from mgsp_planner.model.scenario import Scenario, ScenarioBuilder, named_robot
 from mgsp_planner.model.settings import Settings
 
 VERSION = 1
-_FILES, _SETTINGS = ("map", "prior", "keep_out"), ("margin", "coverage")
+_FILES, _SETTINGS = ("map", "prior", "keep_out", "boundary"), ("margin", "coverage")
 _NUMBERS = ("resolution", "free_threshold", "occupied_threshold", "unknown_grey")
 _READING = ("topic", "grey_is_unknown", *_NUMBERS)
-KEYS = ("format", "version", *_FILES, *_READING, *_SETTINGS, "defaults", "robots")
+KEYS = (
+    "format",
+    "version",
+    *_FILES,
+    *_READING,
+    *_SETTINGS,
+    "scans_hide",
+    "world",
+    "lidar_range",
+    "defaults",
+    "robots",
+)
 _DEFAULT_KEYS = ("start", *TRAITS)
 _ROBOT_KEYS = ("name", *_DEFAULT_KEYS, "checkpoints")
 # What people write, and is too unlike the right key for its letters to tell.
@@ -91,8 +102,15 @@ def read_builder(file: Path) -> ScenarioBuilder:
         settings: dict[str, Any] = {
             key: parse_number(key, top[key]) for key in _SETTINGS if key in top
         }
+        if "scans_hide" in top:
+            settings["scans_hide"] = parse_truth("scans_hide", top["scans_hide"])
         Settings(**settings)
-        return ScenarioBuilder(layers.pop("map"), layers, _team(top), settings)
+        simulation: dict[str, Any] = {}
+        if "world" in top:
+            simulation["world"] = file.parent / Path(_text("world", top["world"])).expanduser()
+        if "lidar_range" in top:
+            simulation["lidar_range"] = parse_number("lidar_range", top["lidar_range"])
+        return ScenarioBuilder(layers.pop("map"), layers, _team(top), settings, simulation)
 
 
 def _team(top: dict[str, Any]) -> list[dict[str, Any]]:

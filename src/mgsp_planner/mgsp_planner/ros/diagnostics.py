@@ -30,12 +30,10 @@ def diagnose_search(mission: Mission | None, trouble: str, starting: bool) -> Fi
         return Finding(ERROR, trouble)
     if mission is None:
         return Finding(OK, "Planning" if starting else "Ready")
-    state = f"{(mission.outcome or mission.phase).value}, {mission.belief.coverage:.1%} seen"
+    state = f"{(mission.outcome or mission.phase).value}, {mission.belief.known_coverage:.1%} seen"
     if mission.outcome is Outcome.INCOMPLETE:
         state = f"incomplete, as {mission.reason}"
-    rest = (
-        f"{title.lower()}: {it}" for title, it in left_out(mission.roadmap.accounts.areas).items()
-    )
+    rest = (f"{title.lower()}: {it}" for title, it in left_out(mission.areas).items())
     is_sound = mission.outcome is not Outcome.INCOMPLETE and not mission.warnings
     return Finding(OK if is_sound else WARN, "; ".join([state, *mission.warnings, *rest]))
 

@@ -33,6 +33,8 @@ class ExecutorClients:
         self.reports: dict[str, ProgressReport] = {}
         self.skews: dict[str, float] = {}
         self.sightings: dict[str, PointStamped] = {}
+        # The frame of the latest report.
+        self.frame = "map"
         self._node = node
         self._on_report = on_report
         self._routes: dict[str, Publisher] = {}
@@ -82,7 +84,7 @@ class ExecutorClients:
             return
         ahead = Time.from_msg(message.header.stamp).nanoseconds
         self.skews[robot] = (ahead - self._node.get_clock().now().nanoseconds) / 1e9
-        self.reports[robot] = report
+        self.reports[robot], self.frame = report, message.header.frame_id
         if message.sighting:
             self.sightings[robot] = message.sighting[0]
         self._on_report(robot, report)

@@ -14,6 +14,7 @@ from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.runtime import RequestError
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.looks import LookHistory
+from mgsp_planner.mission.mapping.beginning import begin
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replanning import Replan
@@ -22,6 +23,7 @@ from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.ros.executor_clients import ExecutorClients
+from mgsp_planner.ros.exploration import SlamListener
 from mgsp_planner.ros.planning_task import GraphReply, PlanningTask
 from mgsp_planner.ros.team_parameters import team_at
 
@@ -32,7 +34,8 @@ _MAP_PERIOD = 5.0
 class MissionRunner:
     """Leads a `mission` that began with a `plan`, on the graph in a `reply`.
 
-    Of a search that was taken over, neither that is known nor when it `began`.
+    A search with no map has no such plan. Of one that `is_taken_over`, neither that is known nor
+    when it `began`.
     """
 
     def __init__(
@@ -43,7 +46,8 @@ class MissionRunner:
         reply: GraphReply,
         plan: Plan | None,
     ) -> None:
-        self.mission, self.frame, self.plan = mission, reply.frame, plan
+        self.mission, self.plan, self.is_taken_over = mission, plan, False
+        self._frame = reply.frame
         self._node = task.node
         self._executors = executors
         self.began: float | None = None
@@ -55,6 +59,40 @@ class MissionRunner:
         self._widenings = 0
         mission.on_event = lambda event: self._node.get_logger().info(str(event))
         executors.connect(list(mission.team.states))
+
+    @property
+    def frame(self) -> str:
+        """The frame of the map."""
+        return self._frame or self._executors.frame
+
+    @classmethod
+    async def explore(
+        cls, task: PlanningTask, executors: ExecutorClients, slam: SlamListener
+    ) -> "MissionRunner":
+        """Return the runner of a search with no map, once there is something to map by."""
+        settings, team = task.mission_settings(), await task.locate(executors, everybody=False)
+        reply = await task.fetch(team, task.settings(), settings)
+        by_slam = reply.problem.map_source == "slam"
+
+        def lack() -> str:
+            if by_slam:
+                return slam.lack
+            blind = not any(it.has_lidar for it in executors.reports.values())
+            return (
+                "no robot sends scans; check each executor's scan_topic, and the lidar's TF" * blind
+            )
+
+        if not await task.wait(lambda: not lack(), task.node.parameter("timeout")):
+            raise RequestError(Error.UNAVAILABLE, lack())
+        prepared = await task.node.in_worker(lambda: _prepare(reply))
+        mission = Mission(reply.problem, *prepared, revision=_first_revision())
+        if by_slam:
+            await slam.hand_over(mission)
+        task.stop_if_cancelled()
+        for robot in team:
+            mission.add_robot(robot, executors.reports[robot.name])
+        task.node.get_logger().info("Setting off with no map")
+        return cls(task, executors, mission, reply, None)
 
     @classmethod
     async def start_new(cls, task: PlanningTask, executors: ExecutorClients) -> "MissionRunner":
@@ -90,7 +128,9 @@ class MissionRunner:
             f"Took over a search that is {mission.phase.value} after {mission.time:.0f} s, with "
             f"{mission.belief.coverage:.1%} seen"
         )
-        return cls(task, executors, mission, reply, None)
+        runner = cls(task, executors, mission, reply, None)
+        runner.is_taken_over = True
+        return runner
 
     def on_report(self, name: str, report: ProgressReport) -> None:
         """Pass on a report. The first from a robot makes it join."""
@@ -103,7 +143,7 @@ class MissionRunner:
     def on_sighting(self, age: float) -> bool:
         """Pass on a sighting that a robot has held for so long. Tell whether it ends the search."""
         # The mission's time stood still while no planner ran.
-        age = min(age, self.mission.time) if self.plan is None else age
+        age = min(age, self.mission.time) if self.is_taken_over else age
         if is_found := self.mission.on_sighting(max(age, 0.0)):
             self.send()
         return is_found
@@ -113,7 +153,7 @@ class MissionRunner:
         clock = self._clock()
         self.mission.update(clock)
         # Simulated time stands still in this node while it prepares, so no earlier reading will do.
-        if self.began is None and self.plan is not None:
+        if self.began is None and not self.is_taken_over:
             self.began = clock - self.mission.time
         if replan := self.mission.next_replan():
             self._node.spawn(partial(self._replan, replan))
@@ -143,14 +183,20 @@ class MissionRunner:
 
     def _widen_for(self, robot: Robot, position: Point) -> None:
         """Have the roadmap built anew if a robot turns up in a part that it leaves out."""
-        if self.mission.outcome is None and self.mission.roadmap.leaves_out(robot, position):
+        if (
+            self._wants_maps()
+            and not self.mission.outcome
+            and self.mission.roadmap.leaves_out(robot, position)
+        ):
             self.mission.note(robot.name, "is in a part that was out of reach")
             self._edition, self.mission.awaits_roadmap = "", True
             self._widenings += 1
 
     def _wants_maps(self) -> bool:
-        outcome = self.mission.outcome
-        return outcome is None or (self.keeps_searching and outcome is not Outcome.FOUND)
+        outcome, is_given = self.mission.outcome, self.mission.problem.map_source == "given"
+        return is_given and (
+            outcome is None or (self.keeps_searching and outcome is not Outcome.FOUND)
+        )
 
     def _clock(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
@@ -178,7 +224,7 @@ class MissionRunner:
                 roadmap, belief = await self._node.in_worker(prepare)
             if self._wants_maps() and all(roadmap.suits(it.robot) for it in mission.team):
                 mission.change_map(reply.problem, roadmap, belief)
-            self.frame = reply.frame
+            self._frame = reply.frame
             self._edition = reply.edition if widenings == self._widenings else ""
         except RequestError as error:
             if error.code == Error.UNAVAILABLE:
@@ -193,10 +239,9 @@ def _prepare(
     reply: GraphReply, history: LookHistory | None = None
 ) -> tuple[MissionRoadmap, Belief]:
     """Return what a mission needs on a new graph. This is slow, so it belongs in a worker."""
-    problem, graph = reply.problem, reply.graph
-    roadmap = MissionRoadmap(problem, graph)
+    roadmap, belief = begin(reply.problem, reply.graph, history)
     roadmap.accounts.notices()
-    return roadmap, Belief(graph, problem.settings.seed, history)
+    return roadmap, belief
 
 
 def _first_revision() -> int:

@@ -18,6 +18,7 @@ from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.ros.detector_watch import DetectorWatch
 from mgsp_planner.ros.executor_clients import ExecutorClients
+from mgsp_planner.ros.exploration import SlamListener, explores
 from mgsp_planner.ros.mission_runner import MissionRunner
 from mgsp_planner.ros.mission_store import MissionStore
 from mgsp_planner.ros.planning_task import CancelledError, PlanningTask
@@ -42,6 +43,7 @@ class MissionServer:
         self._runner: MissionRunner | None = None
         self._publisher, self._store = StatusPublisher(node), MissionStore(node)
         self._graphs = node.create_client(BuildGraph, "build_graph")
+        self._slam = SlamListener(node)
         self._edition = self._failure = ""
         self._judged: Mission | None = None
         self._shown: tuple[object, ...] = ()
@@ -153,6 +155,7 @@ class MissionServer:
             return
         runner, mission = self._runner, self._runner.mission
         runner.tick()
+        self._slam.feed(mission)
         if mission.outcome not in (None, Outcome.FOUND) and self._judged is not mission:
             self._judged = mission
             if absence := self.detector.absence:
@@ -195,7 +198,9 @@ class MissionServer:
         try:
             task = new_task()
             await task.get_ready()
-            if stored is None:
+            if stored is None and explores(self._node):
+                self._runner = await MissionRunner.explore(task, self.executors, self._slam)
+            elif stored is None:
                 self._runner = await MissionRunner.start_new(task, self.executors)
             else:
                 self._runner = await MissionRunner.take_over(task, self.executors, stored)

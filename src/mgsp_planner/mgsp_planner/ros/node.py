@@ -18,6 +18,7 @@ from mgsp_base.ros.runtime import AsyncNode, Finding, RequestError, run_node
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import METHODS, MissionSettings
 from mgsp_planner.ros.diagnostics import diagnose_robots, diagnose_search
+from mgsp_planner.ros.exploration import EXPLORATION_PARAMETERS
 from mgsp_planner.ros.mission_server import MissionServer
 from mgsp_planner.ros.mission_store import STORE_PARAMETERS
 from mgsp_planner.ros.path_messages import to_path_message
@@ -31,6 +32,7 @@ _PARAMETERS = {
     **TEAM_PARAMETERS,
     **PLANNING_PARAMETERS,
     **STORE_PARAMETERS,
+    **EXPLORATION_PARAMETERS,
     "autostart": False,
     "keep_searching": False,
 }

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -10,25 +11,31 @@ from mgsp_interfaces.msg import Error, SearchGraph
 from mgsp_interfaces.srv import BuildGraph
 from rclpy.client import Client
 
+from graph_builder.graphs.team_space import RobotGeometry
 from graph_builder.ros.messages import from_graph_message, from_scout_messages, to_scout_messages
-from mgsp_base.errors import require_not_negative, require_positive
+from mgsp_base.errors import InputError, require_not_negative, require_positive
 from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.pose import Point, Pose, point_text
 from mgsp_base.ros.runtime import AsyncNode, RequestError
+from mgsp_planner.mission.mapping.beginning import blank_roadmap
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
 from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.ros.executor_clients import ExecutorClients
+from mgsp_planner.ros.exploration import blank_map_for, explores
 from mgsp_planner.ros.team_parameters import robot_names, team_at
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.search.planning import plan_on_graph
 
 _SETTINGS = {
     "time_limit": 10.0,
-    **{name: getattr(Settings, name) for name in ("method", "seed", "margin", "coverage")},
+    **{
+        name: getattr(Settings, name)
+        for name in ("method", "seed", "margin", "coverage", "scans_hide")
+    },
 }
-_MISSION_SETTINGS = ("gap", "pose_error", "silence", "wait_for_robots", "replan_time")
+_MISSION_SETTINGS = ("gap", "pose_error", "silence", "wait_for_robots", "replan_time", "max_time")
 PLANNING_PARAMETERS = {
     **_SETTINGS,
     **{name: getattr(MissionSettings, name) for name in _MISSION_SETTINGS},
@@ -108,6 +115,8 @@ class PlanningTask:
         self, team: Sequence[Robot], mission: MissionSettings
     ) -> tuple[Plan, GraphReply]:
         """Return the plan for those of `team` that are on the map, and the graph that it is on."""
+        if explores(self.node):
+            raise InputError("with no map there is nothing to plan ahead; start a search instead")
         settings = self.settings()
         require_method_suits(settings, team)
         self._announce("Building the search graph")
@@ -144,8 +153,23 @@ class PlanningTask:
             kinds = [it.geometry(margin, error)[1:] for it in robots]
             if robot.geometry(margin, error)[1:] not in kinds:
                 robots.append(robot)
+        geometries, spare = (
+            [it.geometry_under_error(margin, error) for it in robots],
+            tuple(robots[len(team) :]),
+        )
+        if explores(self.node):
+            return await self._blank(
+                SearchProblem(
+                    blank_map_for(self.node, team),
+                    tuple(team),
+                    settings,
+                    mission=mission,
+                    spare_robots=spare,
+                ),
+                geometries,
+            )
         request = BuildGraph.Request(
-            scouts=to_scout_messages(it.geometry_under_error(margin, error) for it in robots),
+            scouts=to_scout_messages(geometries),
             kind=SearchGraph.MESH if mesh else SearchGraph.ROADMAP,
             margin=margin,
         )
@@ -160,8 +184,9 @@ class PlanningTask:
             raise RequestError(response.error.code, ": ".join([*islice(blamed, 1), text]))
         message = response.graph
         graph = await self.node.in_worker(lambda: from_graph_message(message))
-        map, spare = graph.map, tuple(robots[len(team) :])
-        problem = SearchProblem(map, tuple(team), settings, mission=mission, spare_robots=spare)
+        problem = SearchProblem(
+            graph.map, tuple(team), settings, mission=mission, spare_robots=spare
+        )
         starts = [it.start for it in from_scout_messages(message.scouts)][: len(team)]
         return GraphReply(problem, graph, message.header.frame_id, message.edition, starts)
 
@@ -179,6 +204,16 @@ class PlanningTask:
         """Raise if the task is cancelled. Any thread may call this."""
         if self._cancelled():
             raise CancelledError
+
+    async def _blank(
+        self, problem: SearchProblem, geometries: Sequence[RobotGeometry]
+    ) -> GraphReply:
+        """Return the reply for a search with no map, which has no frame but that of the robots."""
+        problem = replace(
+            problem, map_source="slam" if self.node.parameter("slam") is True else "scans"
+        )
+        graph = await self.node.in_worker(lambda: blank_roadmap(problem, geometries))
+        return GraphReply(problem, graph, "", "", [it.start[:2] for it in problem.robots])
 
     def _on_the_map(self, team: Sequence[Robot], starts: Sequence[Point]) -> list[Robot]:
         """Return the robots whose `starts` in the graph are near them, and tell of any moves."""

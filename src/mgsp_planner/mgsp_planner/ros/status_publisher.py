@@ -1,4 +1,4 @@
-"""What an operator sees of a mission: its status, the routes, markers and the seen area."""
+"""What an operator sees of a mission: its status, the routes, markers, and its two maps."""
 
 from array import array
 from collections.abc import Sequence
@@ -12,10 +12,13 @@ from rclpy.publisher import Publisher
 from std_msgs.msg import ColorRGBA, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
+from graph_builder.maps.grid import Grid
 from graph_builder.ros.messages import to_point_messages
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.messages import to_pose_message
 from mgsp_base.ros.qos import LATCHED
+from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
+from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
@@ -37,6 +40,9 @@ class StatusPublisher:
         self._status = node.create_publisher(SearchStatus, "search_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "search_markers", LATCHED)
         self._seen = node.create_publisher(OccupancyGrid, "seen", LATCHED)
+        self._corrected = node.create_publisher(OccupancyGrid, "corrected_map", LATCHED)
+        self._drawing: CorrectedGrid | None = None
+        self._version: MapVersion | None = None
         self._descriptions = node.create_publisher(String, DESCRIPTION_TOPIC, LATCHED)
         self._described: tuple[object, ...] = ()
         self._paths: dict[str, Publisher] = {}
@@ -69,8 +75,9 @@ class StatusPublisher:
         self.connect(status.robots)
         for state in mission.team:
             self._show_path(state, header)
-        if self._described != (mission.roadmap, status.robots):
-            self._described = mission.roadmap, status.robots
+        # The accounts change with the given map, and at the end with the corrected one.
+        if self._described != (mission.roadmap.accounts, status.robots):
+            self._described = mission.roadmap.accounts, status.robots
             roadmap = mission.roadmap
             robots = [
                 replace(
@@ -79,18 +86,23 @@ class StatusPublisher:
                 for it in mission.team
             ]
             planned = (plan.expected_time, plan.curve) if plan else (None, None)
-            description = SearchDescription(mission.problem.map, robots, runner.began, *planned)
+            map = roadmap.accounts.team_space.map
+            description = SearchDescription(map, robots, runner.began, *planned)
             self._descriptions.publish(String(data=description.to_text()))
         # Markers take long to make for a large team, and a viewer soon gets the next ones.
         if self._markers.get_subscription_count() or mission.outcome is not None:
             self._markers.publish(MarkerArray(markers=_markers_of(mission, status, header)))
         if status.coverage != self._coverage:
-            self._coverage, grid = status.coverage, mission.belief.grid()
-            message = OccupancyGrid(header=header, data=array("b", grid.cells.tobytes()))
-            message.info.height, message.info.width = grid.cells.shape
-            message.info.resolution = float(grid.resolution)
-            message.info.origin.position = to_point_messages([grid.origin])[0]
-            self._seen.publish(message)
+            self._coverage = status.coverage
+            self._seen.publish(_to_grid_message(mission.belief.grid(), header))
+        self._show_corrections(mission.belief.live_map, header)
+
+    def _show_corrections(self, live: LiveMap, header: Header) -> None:
+        if live.version.corrections and live.version is not self._version:
+            if self._drawing is None or self._drawing.live is not live:
+                self._drawing = CorrectedGrid(live)
+            self._version = live.version
+            self._corrected.publish(_to_grid_message(self._drawing.draw(), header))
 
     def _show_path(self, state: RobotState, header: Header) -> None:
         name, (revision, waypoints, turns, *_) = state.robot.name, state.traffic.command
@@ -102,21 +114,29 @@ class StatusPublisher:
 
 def status_of(mission: Mission) -> SearchStatus:
     """Return how `mission` stands, without a header."""
-    places = mission.belief.unseen_places() if mission.outcome else []
+    places, areas = mission.belief.unseen_places() if mission.outcome else [], mission.areas
     return SearchStatus(
         phase=mission.phase.value,
         outcome=mission.outcome.value if mission.outcome else "",
         reason=mission.reason,
         time=float(mission.time),
-        coverage=float(mission.belief.coverage),
+        coverage=float(mission.belief.known_coverage),
         robots=list(mission.team.states),
         conditions=[state.condition.value for state in mission.team],
-        out_of_reach_area=float(mission.roadmap.accounts.areas.out_of_reach),
-        unknown_area=float(mission.roadmap.accounts.areas.unknown),
-        kept_out_area=float(mission.roadmap.accounts.areas.kept_out),
+        out_of_reach_area=float(areas.out_of_reach),
+        unknown_area=float(areas.unknown),
+        kept_out_area=float(areas.kept_out),
         warnings=mission.warnings,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
     )
+
+
+def _to_grid_message(grid: Grid, header: Header) -> OccupancyGrid:
+    message = OccupancyGrid(header=header, data=array("b", grid.cells.tobytes()))
+    message.info.height, message.info.width = grid.cells.shape
+    message.info.resolution = float(grid.resolution)
+    message.info.origin.position = to_point_messages([grid.origin])[0]
+    return message
 
 
 def _markers_of(mission: Mission, status: SearchStatus, header: Header) -> list[Marker]:

@@ -26,6 +26,7 @@ from mgsp_base.ros.runtime import catch_exit_signals
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.executor import Executor
 from robot_executor.ros.nav2 import Nav2Navigator
+from robot_executor.ros.scans import ScanListener
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
 from robot_executor.settings import ExecutorSettings
 from robot_executor.transform_tree import TransformError
@@ -50,6 +51,9 @@ class ExecutorNode(Node):
         self.navigator = Nav2Navigator(self, self._map_frame, "" if tree == "none" else tree)
         self._executor_logic = Executor(self.navigator, self._settings())
         self._transforms = TransformListener(self)
+        scans = str(self._parameter("scan_topic", "scan"))
+        self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame)
+        self._has_told_of_lidar = False
         self._activity, self._has_route = Activity.DONE, False
         self._troubles, self._pose_error = TroubleFilter(), 0.0
         self._sighting, self._jumped_at = PointStamped(), -math.inf
@@ -130,7 +134,15 @@ class ExecutorNode(Node):
             self._pose_error,
             odometry=odometry,
             stamp=stamp,
+            scan=self._scans.take(pose[:2]),
         )
+        if report.activity is Activity.DRIVING and not (
+            report.has_lidar or self._has_told_of_lidar
+        ):
+            self._has_told_of_lidar = True
+            self.get_logger().info(
+                f"Searching by the map alone, with no scans: {self._scans.trouble}"
+            )
         if report.is_in_doubt:
             self._tell_of_jump(report, pose[:2])
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:

@@ -21,14 +21,14 @@ _DIRECTIONS = np.column_stack(
 
 
 class Lidar:
-    """Measures up to `reach` metres among `walls`, with a beam for each degree of the map's frame."""
+    """Measures up to `reach` metres among `walls`, with a beam for each degree."""
 
     def __init__(self, walls: Walls, reach: float, seed: int) -> None:
         self.reach = float(reach)
         self._walls, self._random = walls, np.random.default_rng(seed)
 
     def ranges(self, position: Point, discs: Sequence[Sequence[float]]) -> Floats:
-        """Return metres, infinity for no return and NaN for a failure. `discs` are x, y and radius."""
+        """Return metres among `discs` of x, y and radius. Infinity is no return, NaN a failure."""
         ranges, origin = np.full(MOST_BEAMS, np.inf), (float(position[0]), float(position[1]))
         _cast(self._walls, np.array(discs, np.float64).reshape(-1, 3), origin, self.reach, ranges)
         ranges = np.abs(ranges + _NOISE * self._random.standard_normal(MOST_BEAMS))

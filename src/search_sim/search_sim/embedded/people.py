@@ -21,7 +21,7 @@ Disc = Sequence[float]
 
 
 class Person:
-    """Walks straight ahead from a `place` on a `map`, until a wall, a robot or a whim turns them."""
+    """Walks straight on from a `place` on a `map`, and turns at walls, at robots and at random."""
 
     def __init__(self, map: Map, place: complex, rng: random.Random) -> None:
         self._walls, self._place, self._rng = map.walls, place, rng

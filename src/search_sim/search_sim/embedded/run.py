@@ -13,6 +13,7 @@ from graph_builder.graphs.mending import space_on
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
+from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import naming_file, require_not_negative
 from mgsp_base.files.documents import read_document, restoring, write_document
 from mgsp_planner.mission.mission import Event
@@ -81,6 +82,11 @@ class Run:
     def unknown_area(self) -> float:
         """The m² beside the free space that are not mapped, which it leaves out too."""
         return self.areas.unknown
+
+    def map_changes(self) -> tuple[shapely.Geometry, shapely.Geometry]:
+        """Return the floor of the given map that scans show blocked, and the floor they add."""
+        before, now = self.plan.map.floor, self.map.floor
+        return polygons_of(before - now), polygons_of(now - before)
 
     def why_object_is_hidden(self) -> str:
         """Return in which of the areas that a search leaves out the object lies, if in any."""

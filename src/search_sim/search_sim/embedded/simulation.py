@@ -13,7 +13,7 @@ from mgsp_base.errors import InputError
 from mgsp_base.notices import notify
 from mgsp_base.pose import Pose
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
-from mgsp_planner.mission.mapping.beginning import begin_on, begin_without_map, blank_map
+from mgsp_planner.mission.mapping.beginning import begin, blank_map, blank_roadmap
 from mgsp_planner.mission.mapping.rays import FURTHEST_RAY
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.replanning import Replan, Routes
@@ -113,7 +113,7 @@ class Simulation:
         problem = _problem_in(world, plan.problem, setup)
         team_space = TeamSpace(plan.map, _geometries(problem))
         graph = build_team_roadmap(team_space, plan.margin, on_progress)
-        return cls(world, Mission(problem, *begin_on(problem, graph)), plan)
+        return cls(world, Mission(problem, *begin(problem, graph)), plan)
 
     @classmethod
     def without_map(cls, robots: Sequence[Robot], settings: Settings, setup: Setup) -> "Simulation":
@@ -122,7 +122,9 @@ class Simulation:
         assert truth is not None
         starts = with_drivable_starts(SearchProblem(truth, tuple(robots))).robots
         blank = blank_map(starts, truth.keep_out, truth.prior, truth.boundary)
-        problem = SearchProblem(blank, starts, replace(settings, method="auto", scans_hide=True))
+        problem = SearchProblem(
+            blank, starts, replace(settings, method="auto", scans_hide=True), map_source="scans"
+        )
         world = _world_of(problem, setup)
         if world.lidar is None:
             raise InputError("with no map, the robots need lidars; give a lidar range above 0")
@@ -132,7 +134,9 @@ class Simulation:
         geometries = [
             it._replace(sensor_range=min(it.sensor_range, reach)) for it in _geometries(problem)
         ]
-        return cls(world, Mission(problem, *begin_without_map(problem, geometries)), None)
+        return cls(
+            world, Mission(problem, *begin(problem, blank_roadmap(problem, geometries))), None
+        )
 
     def finish(self, on_progress: OnProgress = ignore_progress) -> Run:
         """Go on until the search is over, and return its result."""

@@ -123,6 +123,11 @@ class World:
         parted = [apart for pair, apart in self._parting.items() if apart > _touching(*pair)]
         return min([self._least_separation, *parted])
 
+    @property
+    def is_scan_due(self) -> bool:
+        """Whether lidars measure in this step."""
+        return not self._steps % max(round(PERIOD / self.step_duration), 1)
+
     def has_failed(self, name: str) -> bool:
         """Tell whether a robot is dead, and its executor with it."""
         return self.faults.has_failed(name, self._fault_time)
@@ -187,7 +192,7 @@ class World:
 
     def scan(self, name: str) -> Scan | None:
         """Return the scan that a robot's executor has from this step, if any."""
-        if self.lidar is None or self._steps % max(round(PERIOD / self.step_duration), 1):
+        if self.lidar is None or not self.is_scan_due:
             return None
         return self.lidar.as_scan(self.lidar_ranges(name), self.believed_position(name))
 
@@ -218,6 +223,8 @@ class World:
         corner = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
         Costmap(corner, 0.2, list).path((2.5, 0.5), (2.5, 2.0))
         sees(corner.walls, (2.5, 0.5, 0.0), Sensor(2.0), (2.5, 2.0))
+        if self.lidar is not None:
+            Lidar(corner.walls, 1.0, 0).ranges((2.5, 0.5), [])
 
     def _obstacles_to(self, name: str) -> list[Obstacle]:
         others = [body for other, body in self._stranded.items() if other != name]

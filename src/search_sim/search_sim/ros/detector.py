@@ -22,6 +22,7 @@ from search_sim.ros.navigation import MAP_FRAME
 
 _PARAMETERS = {
     "map_file": "",
+    "world": "",
     **MAP_PARAMETERS,
     "object": "",
     "ground_truth": True,
@@ -48,7 +49,8 @@ class DetectorNode(AsyncNode):
         return {"": self._finding}
 
     def _watch(self) -> None:
-        map = read_map(str(self.parameter("map_file")), **reading_options(self.parameter))
+        world, given = (str(self.parameter(name)) for name in ("world", "map_file"))
+        map = read_map(world) if world else read_map(given, **reading_options(self.parameter))
         team = team_at(self, [Pose(0, 0)] * len(robot_names(self)))
         place = parse_numbers("object", str(self.parameter("object")), yaw=False)
         self._walls, self._object = map.walls, place_object(map, place)

@@ -61,6 +61,7 @@ def detector(
     given = context.launch_configurations
     world = {
         "map_file": given["map"],
+        "world": given["world"],
         **{name: given[name] for name in (*MAP_PARAMETERS, "object")},
         "robots": [robot.name for robot in scenario.robots],
         "sensor_range": [float(robot.sensor_range) for robot in scenario.robots],

@@ -15,7 +15,9 @@ from launch.logging import get_logger
 from launch_ros.actions import LoadComposableNodes, Node
 from launch_ros.descriptions import ComposableNode
 
+from mgsp_base.errors import InputError
 from mgsp_base.parameters.parameter_file import NodeName, Values, write_parameter_file
+from mgsp_base.parameters.precedence import is_exploration
 from mgsp_base.ros.launch_arguments import LaunchParameters, is_chosen
 from mgsp_planner.model.robot import Robot
 from search_sim.launch_scenario import LaunchScenario
@@ -55,10 +57,16 @@ class Nav2Team:
         amcl: bool = False,
         loopback: bool = False,
     ) -> None:
+        if scenario.known_map and loopback:
+            raise InputError(
+                "the loopback simulator's world is its map; use Gazebo or the embedded one"
+            )
+        if amcl and is_exploration(context.launch_configurations):
+            raise InputError("AMCL needs a map; explore with localization:=ground_truth")
         self._context, self._robots, self._folder = context, scenario.robots, folder
         self._setup = Nav2Setup(
             parameters=parameters.read(context),
-            map_file=write_map(scenario.map, folder),
+            map_file=write_map(scenario.known_map or scenario.map, folder),
             margin=scenario.settings.margin,
             chosen=[trait for trait in ("radius", "speed") if is_chosen(context, trait)],
             amcl=amcl,

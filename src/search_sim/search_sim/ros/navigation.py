@@ -1,15 +1,19 @@
-"""What Nav2 and localisation offer in one robot's namespace: NavigateToPose and TF."""
+"""What a robot offers in its namespace: NavigateToPose, TF, and perhaps scans."""
 
 import math
+from array import array
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
+from graph_builder.kernels import Floats
 from mgsp_base.pose import Point, Pose
 from mgsp_base.ros.messages import from_pose_message, to_pose_message
 from mgsp_base.ros.qos import LATCHED
@@ -17,6 +21,7 @@ from mgsp_base.ros.runtime import AsyncNode
 from mgsp_planner.ros.team_parameters import topic_of
 from robot_executor.navigator import GoalState
 from search_sim.embedded.navigation import Navigation
+from search_sim.nav2.frames import SCAN_FRAME
 
 MAP_FRAME = "map"
 
@@ -33,7 +38,11 @@ class SimulatedNav2:
         # The whole error of a pose is put in the odometry, whose frame stays on the map's.
         odometry = TransformStamped(header=Header(frame_id=MAP_FRAME), child_frame_id="odom")
         fixed = node.create_publisher(TFMessage, topic_of(name, "tf_static"), LATCHED)
-        fixed.publish(TFMessage(transforms=[odometry]))
+        lidar = TransformStamped(header=Header(frame_id="base_link"), child_frame_id=SCAN_FRAME)
+        fixed.publish(TFMessage(transforms=[odometry, lidar]))
+        self._scans = node.create_publisher(
+            LaserScan, topic_of(name, "scan"), qos_profile_sensor_data
+        )
         ActionServer(
             node,
             NavigateToPose,
@@ -61,6 +70,20 @@ class SimulatedNav2:
             (0, 0, self._navigation.simulated.yaw)
         ).orientation
         self._transforms.publish(TFMessage(transforms=[link]))
+
+    def publish_scan(self, ranges: Floats, reach: float, stamp: Time) -> None:
+        """Publish `ranges` that are evenly spread over a turn from the map's x axis."""
+        step, first = math.tau / len(ranges), -float(self._navigation.simulated.yaw)
+        self._scans.publish(
+            LaserScan(
+                header=Header(stamp=stamp, frame_id=SCAN_FRAME),
+                angle_min=first,
+                angle_max=first + math.tau - step,
+                angle_increment=step,
+                range_max=reach,
+                ranges=array("f", ranges.astype("f4").tobytes()),
+            )
+        )
 
     def _take_over(self, goal: ServerGoalHandle) -> None:
         self._latest = goal

@@ -1,5 +1,7 @@
 """The `simulator` node: it stands in for every robot's Nav2, for the clock and for a detector."""
 
+from dataclasses import replace
+
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Point, PointStamped
 from rclpy.time import Time
@@ -10,11 +12,13 @@ from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
 from graph_builder.maps.reading import read_map
 from mgsp_base.errors import InputError, require_count, require_positive
+from mgsp_base.files.values import parse_number
 from mgsp_base.pose import Pose
 from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
 from mgsp_planner.model.robot import as_pose, parse_numbers
 from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, team_at
 from search_sim.embedded.faults import parse_faults
+from search_sim.embedded.lidar import DEFAULT_RANGE
 from search_sim.embedded.world import World
 from search_sim.launch_scenario import parse_starts
 from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
@@ -23,6 +27,9 @@ _FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit", "jump", "drif
 _PARAMETERS = {
     "map_file": "",
     "keep_out_file": "",
+    "world": "",
+    "lidar_range": "auto",
+    "people": 0,
     **MAP_PARAMETERS,
     "starts": "",
     "object": "",
@@ -71,6 +78,12 @@ class SimulatorNode(AsyncNode):
             keep_out=self.parameter("keep_out_file") or None,
             **reading_options(self.parameter),
         )
+        if world := str(self.parameter("world")):
+            map = replace(read_map(world), keep_out=map.keep_out)
+        reach = self.parameter("lidar_range")
+        reach = (
+            DEFAULT_RANGE * bool(world) if reach == "auto" else parse_number("lidar_range", reach)
+        )
         count = len(robot_names(self))
         starts = parse_starts(str(self.parameter("starts")), count)
         radius = max(robot.radius for robot in team_at(self, [Pose(0, 0)] * count))
@@ -83,9 +96,11 @@ class SimulatorNode(AsyncNode):
             parse_faults(
                 **{name: str(self.parameter(name)).split() for name in _FAULTS},
                 pose_noise=self.parameter("pose_noise"),
+                people=self.parameter("people"),
             ),
             self.parameter("seed"),
             longest_trajectory=1,
+            lidar_range=reach,
         )
 
     def _step(self) -> None:
@@ -99,6 +114,8 @@ class SimulatorNode(AsyncNode):
             # An executor without a pose stops its robot, and falls silent.
             if not self._world.is_silent(name):
                 navigator.publish_pose(self._world.believed_position(name), stamp)
+                if (lidar := self._world.lidar) and self._world.is_scan_due:
+                    navigator.publish_scan(self._world.lidar_ranges(name), lidar.reach, stamp)
         if self._world.object_at is not None and self._world.object_in_sight():
             x, y = self._world.object_at
             header = Header(stamp=stamp, frame_id=MAP_FRAME)

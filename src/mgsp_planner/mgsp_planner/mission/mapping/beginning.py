@@ -17,6 +17,7 @@ from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.mapping.corrections import ADDED, NO_CORRECTION
 from mgsp_planner.mission.mapping.evidence import area_of_tiles, tiles_under
 from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
+from mgsp_planner.mission.mapping.new_samples import SampleSource
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.targets import Targets
 from mgsp_planner.model.problem import SearchProblem
@@ -39,7 +40,8 @@ def blank_map(
     for robot in robots:
         if not (boundary.is_empty or shapely.contains_xy(boundary, *robot.start[:2])):
             raise InputError(
-                f"{robot.name} starts at {point_text(robot.start)}, outside the boundary; widen that"
+                f"{robot.name} starts at {point_text(robot.start)}, outside the boundary; widen "
+                "that"
             )
     discs = [shapely.Point(it.start[:2]).buffer(_AROUND + 2 * it.radius) for it in robots]
     free = area_of_tiles(tiles_under(shapely.union_all(discs)))
@@ -47,41 +49,46 @@ def blank_map(
     return Map(free, keep_out=keep_out, prior=prior, boundary=boundary)
 
 
-def begin_on(
-    problem: SearchProblem, graph: TeamRoadmap, history: LookHistory | None = None
-) -> tuple[MissionRoadmap, Belief]:
-    """Return the beginning on the `graph` of a given map."""
-    live = LiveMap(graph.map, graph.team_space, hides=problem.settings.scans_hide)
-    return MissionRoadmap(problem, graph), Belief(
-        graph, problem.settings.seed, history, live_map=live
-    )
-
-
-def begin_without_map(
-    problem: SearchProblem, geometries: Sequence[RobotGeometry], history: LookHistory | None = None
-) -> tuple[MissionRoadmap, Belief]:
-    """Return the beginning of a `problem` whose map is a blank one, for robots of these shapes."""
-    live, tiles = LiveMap(problem.map, None), tiles_under(problem.map.free)
-    live.version = MapVersion(
-        dict.fromkeys(tiles, np.full_like(NO_CORRECTION, ADDED)), frozenset(tiles)
-    )
-    shortest = min(it.sensor_range for it in geometries)
-    targets = Targets.none(shortest, problem.settings.seed).extended(live.source, tiles)
-    if not (len(targets.samples) and len(targets.planned)):
-        raise InputError(
-            "the prior is 0 round the starts; with no map, give it a small weight there"
-        )
-    team_space = TeamSpace(problem.map, geometries, forgiving=True)
+def blank_roadmap(problem: SearchProblem, geometries: Sequence[RobotGeometry]) -> TeamRoadmap:
+    """Return the roadmaps of a `problem` whose map is a blank one, for robots of these shapes."""
+    samples = _first_targets(problem, geometries, SampleSource(problem.map, None)).planned
+    if not len(samples):
+        raise InputError("the prior is 0 round the starts; with no map, give it some weight there")
+    team_space, margin = TeamSpace(problem.map, geometries, forgiving=True), problem.settings.margin
     roadmaps = tuple(
         build_roadmap(
             space,
             reach,
-            problem.settings.margin,
-            samples=targets.planned,
+            margin,
+            samples=samples,
             spacing=min(reach / _NODES_PER_RANGE, _WIDEST_SPACING),
         )
         for space, reach in team_space.sensor_spaces
     )
-    graph = TeamRoadmap(team_space, roadmaps)
-    belief = Belief(graph, history=history, live_map=live, targets=targets)
+    return TeamRoadmap(team_space, roadmaps)
+
+
+def begin(
+    problem: SearchProblem, graph: TeamRoadmap, history: LookHistory | None = None
+) -> tuple[MissionRoadmap, Belief]:
+    """Return what a mission needs of the `graph` of a problem's map, which may be a blank one."""
+    given, targets = graph.team_space if problem.map_source == "given" else None, None
+    live = LiveMap(
+        graph.map,
+        given,
+        hides=problem.settings.scans_hide,
+        follows_slam=problem.map_source == "slam",
+    )
+    if given is None:
+        tiles, all_free = frozenset(tiles_under(graph.map.free)), np.full_like(NO_CORRECTION, ADDED)
+        live.version = MapVersion(dict.fromkeys(tiles, all_free), tiles)
+        targets = _first_targets(problem, graph.team_space.geometries, live.source)
+    belief = Belief(graph, problem.settings.seed, history, live_map=live, targets=targets)
     return MissionRoadmap(problem, graph), belief
+
+
+def _first_targets(
+    problem: SearchProblem, geometries: Sequence[RobotGeometry], source: SampleSource
+) -> Targets:
+    targets = Targets.none(min(it.sensor_range for it in geometries), problem.settings.seed)
+    return targets.extended(source, tiles_under(problem.map.free))

@@ -17,7 +17,6 @@ from graph_builder.maps.map import Map
 from mgsp_base.limits import MOST_COORDINATE
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point
-from mgsp_base.scan import MOST_BEAMS, Scan
 from mgsp_planner.mission.mapping import rays
 from mgsp_planner.mission.mapping.corrections import (
     CONTEXT,
@@ -42,6 +41,7 @@ from mgsp_planner.mission.mapping.evidence import (
     tiles_under,
 )
 from mgsp_planner.mission.mapping.new_samples import SampleSource
+from mgsp_planner.mission.mapping.rays import Rays
 
 # Metres behind a frontier that are hoped to be free.
 HOPED_DEPTH = 4.0
@@ -64,10 +64,14 @@ class LiveMap:
     """Keeps the evidence of all scans, and knows where the `version` that is planned on is stale.
 
     The `given` space lies on the first `map`. Without it, that map has only the layers to heed.
-    Furniture `hides` what is behind it, unless the detector sees over it.
+    Furniture `hides` what is behind it, unless the detector sees over it. A map that
+    `follows_slam` takes its cells from a SLAM node's maps, and scans then only limit looks.
     """
 
-    def __init__(self, map: Map, given: TeamSpace | None, *, hides: bool = True) -> None:
+    def __init__(
+        self, map: Map, given: TeamSpace | None, *, hides: bool = True, follows_slam: bool = False
+    ) -> None:
+        self.follows_slam = follows_slam
         self.first_map, self.given, self.hides = map, given, hides or given is None
         self.evidence = Evidence(map if given else None)
         self.source = SampleSource(map, given)
@@ -81,35 +85,23 @@ class LiveMap:
         self._changes: dict[Tile, tuple[Correction, bool]] = {}
         self._hoped, self._hoped_corner = np.zeros((0, 0), bool), (0, 0)
 
-    def add_scan(
-        self, robot: str, scan: Scan, error: float, bodies: Sequence[Sequence[float]], now: float
+    def add_rays(
+        self, robot: str, measured: Rays, bodies: Sequence[Sequence[float]], now: float
     ) -> None:
-        """Take in a scan from a pose with this `error`. `bodies` are robots, as x, y and radius."""
-        self.evidence.cover(scan.origin, min(scan.reach, rays.FURTHEST_RAY) + CELL)
+        """Take in a robot's scan. `bodies` are the other robots, as x, y and radius."""
+        if self.follows_slam:
+            return
+        self.evidence.cover(measured.origin, min(measured.reach, rays.FURTHEST_RAY) + CELL)
         number = self._numbers.setdefault(robot, len(self._numbers) % 255 + 1)
         discs = np.array(bodies, dtype=np.float64).reshape(-1, 3)
-        cells, measured = self.evidence.cells, rays.rays_of(scan, error)
-        rays.add_rays(cells, self._walls, measured, discs, int(10 * now), number)
+        rays.add_rays(self.evidence.cells, self._walls, measured, discs, int(10 * now), number)
 
-    def limits_of_look(
-        self, position: Point, scan: Scan | None, error: float, reach: float, *, by_map: bool
-    ) -> tuple[Point, Floats]:
-        """Return from where, and how far in each direction, a look of this `reach` is sure.
-
-        Without a `scan`, it goes by earlier scans, or also `by_map`.
-        """
-        by_map = by_map or not self.hides
-        if scan is not None and not by_map:
-            measured = rays.rays_of(scan, error)
-        else:
-            # With no reach and no return, a ray goes by the map. With no data, by earlier scans.
-            ranges = np.full(MOST_BEAMS, np.inf if by_map else np.nan)
-            measured = rays.Rays((float(position[0]), float(position[1])), ranges, 0.0, error)
-        furthest = reach + float(np.hypot(*np.subtract(position, measured.origin)))
+    def limits_of_look(self, measured: Rays, furthest: float) -> Floats:
+        """Return how far a look is sure along each ray, or infinity if that is the `furthest`."""
         self.evidence.cover(measured.origin, min(furthest, 4 * rays.FURTHEST_RAY))
         limits = np.empty(len(measured.ranges))
         rays.limit_look(self.evidence.cells, self._walls, measured, furthest, limits)
-        return measured.origin, limits
+        return limits
 
     def free_length(self, way: Sequence[Point], radius: float) -> float:
         """Return how far a robot gets along `way` before an obstacle that the version lacks."""
@@ -137,10 +129,10 @@ class LiveMap:
             (given != VOID) | (state == FREE) | (self.given is not None and ~evidence.holds(points))
         )
 
-    def is_free(self, points: Floats) -> Flags:
-        """Tell for each point of the given map's free space, or off it, whether it is free."""
+    def is_free(self, points: Floats, given: int) -> Flags:
+        """Tell for each point whether it is free. The first `given` are so on the given map."""
         state = self.evidence.values_at(self.evidence.cells.state, points)
-        is_given = shapely.contains_xy(self.first_map.free, *points.T) if self.given else False
+        is_given = np.arange(len(points)) < given
         return (state == FREE) | (is_given & (state == UNOBSERVED))
 
     def take_back(self, robot: str) -> None:
@@ -169,7 +161,9 @@ class LiveMap:
         return Grid(cells.state.copy(), CELL, (cells.left * CELL, cells.bottom * CELL, 0.0))
 
     def restore(self, observed: Grid) -> None:
-        """Take over what the scans had shown before a restart, or on another map."""
+        """Take over what was observed before a restart, on another map, or by SLAM."""
+        if self.follows_slam and (state := self.evidence.cells.state).size:
+            self.evidence.overwrite(self.evidence.everywhere, state != UNOBSERVED, UNOBSERVED)
         left, bottom = (round(it / CELL / TILE) for it in observed.origin[:2])
         for row, column in np.ndindex(*(size // TILE for size in observed.cells.shape)):
             states = observed.cells[

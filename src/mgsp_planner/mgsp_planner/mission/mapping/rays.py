@@ -8,7 +8,7 @@ import numpy as np
 from graph_builder.geometry.walls import Walls, room_at, squared_distance
 from graph_builder.kernels import Floats, inline_kernel, kernel
 from mgsp_base.pose import Point
-from mgsp_base.scan import MILLIMETRES, NO_DATA, NO_RETURN, Scan
+from mgsp_base.scan import MILLIMETRES, MOST_BEAMS, NO_DATA, NO_RETURN, Scan
 from mgsp_planner.mission.mapping.evidence import (
     BLOCK,
     CELL,
@@ -38,7 +38,7 @@ _SLACK = 0.05
 
 
 class Rays(NamedTuple):
-    """A scan in metres, with NaN for no data and infinity for no return, from a pose with `error`."""
+    """A scan in metres, from a pose with this `error`. NaN is no data, and infinity no return."""
 
     origin: Point
     ranges: Floats
@@ -46,12 +46,23 @@ class Rays(NamedTuple):
     error: float
 
 
-def rays_of(scan: Scan, error: float) -> Rays:
-    """Return the rays of a `scan`."""
-    coded, reach = np.asarray(scan.ranges), float(scan.reach)
+def rays_of(scan: Scan, error: float, position: Point, radius: float) -> Rays:
+    """Return the rays of a `scan`, less those that end on the robot itself, at that `position`."""
+    coded, origin = np.asarray(scan.ranges), (float(scan.origin[0]), float(scan.origin[1]))
     ranges = coded / MILLIMETRES
+    if ranges.min(initial=np.inf, where=coded != NO_DATA) < radius + math.dist(origin, position):
+        ends = complex(*origin) + ranges * np.exp(
+            1j * math.tau * np.arange(len(ranges)) / len(ranges)
+        )
+        ranges[np.abs(ends - complex(*position)) < radius] = np.nan
     ranges[coded == NO_DATA], ranges[coded == NO_RETURN] = np.nan, np.inf
-    return Rays((float(scan.origin[0]), float(scan.origin[1])), ranges, reach, float(error))
+    return Rays(origin, ranges, float(scan.reach), float(error))
+
+
+def unmeasured(position: Point, error: float, *, trusts_map: bool) -> Rays:
+    """Return the rays of a look without a scan, which goes by earlier scans or also by the map."""
+    ranges = np.full(MOST_BEAMS, np.inf if trusts_map else np.nan)
+    return Rays((float(position[0]), float(position[1])), ranges, 0.0, float(error))
 
 
 @kernel
@@ -215,7 +226,7 @@ def _is_wall(walls: Walls, place: Point, tolerance: float) -> bool:
 
 @inline_kernel
 def _is_body(bodies: Floats, place: Point, tolerance: float) -> bool:
-    for body in range(len(bodies)):  # noqa: SIM110 (numba has no generators)
+    for body in range(len(bodies)):
         if (
             squared_distance(place, (bodies[body, 0], bodies[body, 1]))
             < (bodies[body, 2] + tolerance) ** 2

@@ -13,6 +13,8 @@ from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.looks import LimitedLook
 from mgsp_planner.mission.mapping.known_map import behind_doubtful_gaps, shut_off_rooms
+from mgsp_planner.mission.mapping.rays import rays_of, unmeasured
+from mgsp_planner.mission.mapping.slam import SlamMap
 from mgsp_planner.mission.replan_schedule import Urgency
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.model.robot import USUAL_POSE_ERROR
@@ -38,6 +40,7 @@ class ScanWatch:
         self._due = 0.0
         self._has_lidar: dict[str, bool] = {}
         self._has_looked_again = False
+        self._awaiting_slam: set[str] = set()
 
     def look(
         self, belief: Belief, state: RobotState, report: ProgressReport, sensor: Sensor, now: float
@@ -47,22 +50,44 @@ class ScanWatch:
         if self._has_lidar.get(name) and not report.has_lidar:
             self._note(name, "sends no more scans, so what the map lacks no longer ends its looks")
         self._has_lidar[name] = report.has_lidar
-        if report.scan is not None:
-            bodies = [
-                (*it.traffic.position, it.robot.radius + _LAG)
-                for it in self._team
-                if it is not state
-            ]
-            live.add_scan(name, report.scan, error, bodies, now)
-        by_map = not (report.has_lidar and live.hides)
+        scanned = report.scan and rays_of(report.scan, error, report.position, state.robot.radius)
+        if scanned:
+            others = [it for it in self._team if it is not state]
+            live.add_rays(
+                name,
+                scanned,
+                [(*it.traffic.position, it.robot.radius + _LAG) for it in others],
+                now,
+            )
+        by_map, poses = not (report.has_lidar and live.hides), [*report.trail, report.pose]
         if by_map and not live.has_hopes:
-            belief.add_looks([*report.trail, report.pose], sensor, name)
+            belief.add_looks(poses, sensor, name)
             return
-        looks = [(pose, None) for pose in report.trail]
-        looks += [(report.pose, report.scan)] * (by_map or report.scan is not None)
-        for pose, scan in looks:
-            origin, limits = live.limits_of_look(pose[:2], scan, error, sensor.range, by_map=by_map)
-            belief.add_limited_look(LimitedLook.of(name, pose, sensor, origin, limits))
+        if name in self._awaiting_slam:
+            return
+        looks = [
+            (it, unmeasured(it[:2], error, trusts_map=by_map))
+            for it in poses[: None if by_map else -1]
+        ]
+        looks += [(report.pose, scanned)] if scanned and not by_map else []
+        for pose, rays in looks:
+            limits = live.limits_of_look(rays, sensor.range + math.dist(pose[:2], rays.origin))
+            belief.add_limited_look(LimitedLook.of(name, pose, sensor, rays.origin, limits))
+
+    def on_jump(self, belief: Belief, robot: str) -> None:
+        """Count no look of a robot whose pose SLAM has corrected, until SLAM's next map."""
+        if belief.live_map.follows_slam:
+            self._awaiting_slam.add(robot)
+
+    def on_slam_map(self, belief: Belief, slam_map: SlamMap) -> bool:
+        """Take up a map from SLAM, and tell whether it was bent, so that looks had to move."""
+        self._awaiting_slam.clear()
+        belief.live_map.restore(slam_map.observed)
+        if slam_map.moved is None:
+            return False
+        belief.replace_looks(slam_map.moved_looks(belief.limited_looks))
+        self._note("", "SLAM has bent the map, and what was seen moves with it")
+        return True
 
     def review(self, belief: Belief, now: float, *, at_once: bool = False) -> Urgency:
         """Hold robots short of new obstacles on their routes. Return the need for a new plan."""

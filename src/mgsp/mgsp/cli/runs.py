@@ -1,0 +1,131 @@
+"""The options and the summary that `mgsp simulate` and `mgsp explore` share."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mgsp.cli.problem_options import with_options
+from mgsp.cli.terminal import left_out_lines, output_option, say_written
+from mgsp_base.pose import point_text
+from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.robot import parse_numbers
+from search_sim.embedded.faults import HABITS, parse_faults
+from search_sim.embedded.run import Run
+
+_SHOWN_PLACES = 5
+_FAULTS = (
+    "fail",
+    "silent",
+    "stuck",
+    "slow",
+    "obstacle",
+    "jump",
+    "drift",
+    "habit",
+    "pose_noise",
+    "people",
+)
+
+
+def _fault_option(name: str, form: str, description: str) -> Any:
+    return click.option(name, metavar=form, multiple=True, help=description)
+
+
+_OPTIONS = [
+    click.option(
+        "--object",
+        "place",
+        metavar="X,Y",
+        help="Where the object is. Without one, the search runs to its end.",
+    ),
+    _fault_option("--fail", "NAME@SECONDS", "The robot stops and falls silent for good."),
+    _fault_option(
+        "--silent",
+        "NAME@FROM[:UNTIL]",
+        "The robot is cut off from the planner. From 0, it joins late.",
+    ),
+    _fault_option("--stuck", "NAME@FROM[:UNTIL]", "The robot reports, but cannot move."),
+    _fault_option("--slow", "NAME@FRACTION", "The robot makes only this fraction of its speed."),
+    _fault_option(
+        "--obstacle",
+        "X,Y,RADIUS",
+        "A disc that is not on the map. It stops robots, and is too low to hide anything.",
+    ),
+    _fault_option(
+        "--jump", "NAME@FROM[:UNTIL]=DX,DY", "The robot's pose is off by so many metres."
+    ),
+    _fault_option(
+        "--drift", "NAME@FROM:UNTIL=DX,DY", "The pose drifts off by so much, and is then corrected."
+    ),
+    _fault_option("--habit", "NAME", f"A bad habit of Nav2: {', '.join(HABITS)} or all."),
+    click.option(
+        "--pose-noise",
+        default=0.0,
+        metavar="M",
+        help="Reported positions drift by up to this much.",
+    ),
+    click.option("--people", default=0, metavar="N", help="So many people walk about."),
+    click.option(
+        "--max-time",
+        default=math.inf,
+        metavar="S",
+        help="End the search after this long, however much is left.",
+    ),
+    click.option("--seed", default=0, metavar="N", help="One seed gives one run."),
+    output_option("--output", "Write the run here, as JSON."),
+]
+
+
+def run_options(command: Callable[..., Any]) -> Any:
+    """Add the options for the object, the faults, the seed and the output."""
+    return with_options(_OPTIONS, command)
+
+
+def run_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Return what those `options` mean to `simulate` and `explore`."""
+    place = options["place"]
+    return {
+        "object_at": None if place is None else parse_numbers("--object", place, yaw=False),
+        "faults": parse_faults(**{name: options[name] for name in _FAULTS}),
+        "seed": options["seed"],
+        "max_time": options["max_time"],
+    }
+
+
+def show_run(run: Run, output: Path | None) -> None:
+    """Print the summary of a run, and save it if there is an `output`."""
+    if output:
+        run.save(output)
+    click.echo(_summary(run))
+    say_written(output)
+
+
+def _summary(run: Run) -> str:
+    lines = [f"{event.time:7.1f} s  {event}" for event in run.events[:-1]]
+    lines += [
+        f"Outcome        {run.outcome.value}{', as ' * bool(run.reason)}{run.reason}",
+        f"Time           {run.time:.1f} s",
+        f"Coverage       {run.coverage:.1%}"
+        + (f" of the {run.areas.searchable:.1f} m² that are known" if run.corrected_map else ""),
+    ]
+    if run.had_map and run.corrected_map:
+        blocked, opened = (it.area for it in run.map_changes())
+        lines.append(
+            f"Scans          block {blocked:.1f} m² of the map's free space, and add {opened:.1f} "
+            "m²"
+        )
+    lines += left_out_lines(run.areas)
+    if run.object_at and (where := run.why_object_is_hidden()):
+        lines.append(f"Object         at {point_text(run.object_at)}, which {where}")
+    if run.outcome is Outcome.INCOMPLETE and run.unseen:
+        places = [
+            f"{fraction:.2%} at {point_text((x, y))}"
+            for x, y, fraction in run.unseen[:_SHOWN_PLACES]
+        ]
+        lines.append(f"Unseen         {', '.join(places)}")
+    if run.min_separation is not None:
+        lines.append(f"Separation     {run.min_separation:.2f} m at the least")
+    return "\n".join(lines)
