@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import shapely
+from scipy.spatial import KDTree
 
 from graph_builder.geometry.bitsets import views_from
 from graph_builder.geometry.patches import patched
@@ -54,8 +55,12 @@ def test_mended_roadmap_is_as_good_as_a_new_one(seed, passage):
     expected = views_from(fresh.map.walls, roadmap.places, roadmap.samples, REACH)
     assert all(map(np.array_equal, roadmap.views, expected))
     start = np.hypot(*(roadmap.places - START).T).argmin()
-    in_view, before = graph.in_view_from(np.array([start])), fresh.in_view_from(np.array([0]))
-    assert np.mean(in_view != before) < 0.003
+    reached, wanted = (
+        graph.places[graph.parts == graph.parts[start]],
+        fresh.places[fresh.parts == fresh.parts[0]],
+    )
+    assert KDTree(reached).query(wanted)[0].max() < 0.3
+    assert wanted[:, 0].max() > 6.5
 
 
 def test_nodes_far_from_a_change_stay_where_they_were():

@@ -16,14 +16,14 @@ MAP = room(12, 6, (3, 2, 4, 5), (7, 0, 7.2, 4))
 def test_ranges_are_those_that_shapely_finds(origin):
     disc = (origin[0] - 0.3, origin[1] + 0.6, 0.25)
     solid = (MAP.free - shapely.Point(disc[:2]).buffer(disc[2], quad_segs=64)).boundary
-    ends = origin + 5 * np.array([(math.cos(it), math.sin(it)) for it in np.radians(range(360))])
+    ends = origin + 6 * np.array([(math.cos(it), math.sin(it)) for it in np.radians(range(360))])
     hits = shapely.intersection(solid, [shapely.LineString([origin, end]) for end in ends])
     true = np.nan_to_num(shapely.distance(shapely.Point(origin), hits), nan=np.inf)
     lidar = Lidar(MAP.walls, 5, seed=1)
     scans = np.array([lidar.ranges(origin, [disc]) for _ in range(40)])
     near = true < 4.9
     assert np.nanmedian(scans, axis=0)[near] == pytest.approx(true[near], abs=0.01)
-    assert not np.isfinite(scans[:, np.isinf(true)]).mean() > 0.01
+    assert not np.isfinite(scans[:, true > 5.1]).any()
     assert 0.005 < np.mean(~np.isfinite(scans[:, near])) < 0.02
 
 

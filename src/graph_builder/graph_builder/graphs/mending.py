@@ -26,6 +26,14 @@ from graph_builder.maps.polygons import polygons_of
 from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.pose import Point
 
+# On a map that grows, nodes are this many to a sensor range, and at most so many metres apart.
+_NODES_PER_RANGE, _WIDEST_SPACING = 10, 0.5
+
+
+def spacing_of_live_map(sensor_range: float) -> float:
+    """Return how far apart nodes are to be on a map whose size is not known yet."""
+    return min(sensor_range / _NODES_PER_RANGE, _WIDEST_SPACING)
+
 
 def mend_space(
     old: TeamSpace, map: Map, changed: shapely.Geometry, positions: Sequence[Point | None]

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from graph_builder.geometry.visibility import Sensor, mark_seen, mark_seen_within
+from graph_builder.geometry.visibility import Sensor, as_points, mark_seen, mark_seen_within
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats
 from graph_builder.maps.grid import Grid
@@ -53,7 +53,7 @@ class Belief:
         self.blockages = Blockages()
         self.live_map = live_map or LiveMap(team_roadmap.map, team_roadmap.team_space)
         self._targets = targets or Targets.of(team_roadmap, seed)
-        self._free_space, self._index = team_roadmap.map.free, self._targets.index(team_roadmap)
+        self._free_space, self._index = team_roadmap.map.free, self._targets.indexed(team_roadmap)
         self._first_count = len(self.samples)
         self._given_cells = len(self._targets.centres) if self.live_map.given else 0
         self._misses = np.zeros(len(self._index.targets), dtype=np.int8)
@@ -147,14 +147,16 @@ class Belief:
     def adopt(self, update: UpdatedMap) -> None:
         """Go on with an updated map. What it adds is unseen."""
         map, unseen = update.roadmap.team_roadmap.map, self._unseen()
-        if update.index is None:
+        if update.new_index is not None and update.targets.kept:
+            self._first_count = round(self._first_count * update.targets.kept[0].mean())
+        if update.new_index is None:
             self._index = self._index._replace(walls=map.walls)
             self._index.hidden_by[:] = -1
         else:
             misses = update.targets.padded(self._targets.split(self._misses), 0)
             self._targets, self._index, self._misses = (
                 update.targets,
-                update.index,
+                update.new_index,
                 np.concatenate(misses),
             )
             self._index.wanted[:] = np.concatenate(self._targets.padded(unseen, True))
@@ -227,7 +229,7 @@ class Belief:
         unseen, unmapped = self._unseen()[0].copy(), np.zeros(len(self.samples), dtype=bool)
         if self.live_map.has_hopes:
             unmapped[unseen] = ~self.live_map.is_known(self.samples[unseen])
-        density = (self._targets.densities or (1.0,))[0]
+        density = self._targets.density
         return Tally(
             self.samples, unseen, self._given_up()[0], self._hidden.copy(), unmapped, density
         )
@@ -304,6 +306,6 @@ class Belief:
             was_seen = ndimage.binary_dilation(was_seen)
         doubted = now.cells == SEEN
         centres = (np.argwhere(doubted)[:, ::-1] + 0.5) * now.resolution + now.origin[:2]
-        doubted[doubted] = ~Grid(was_seen, old.resolution, old.origin).values_at(centres)
+        doubted[doubted] = ~Grid(was_seen, old.resolution, old.origin).values_at(as_points(centres))
         cells = Grid(doubted, now.resolution, now.origin)
         self._index.wanted[cells.values_at(self._index.targets)] = True

@@ -11,7 +11,7 @@ from graph_builder.geometry.visibility import VisibilityIndex, index_targets
 from graph_builder.graphs.roadmap import SAMPLES_PER_SQUARE
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats
-from mgsp_planner.mission.mapping.evidence import Tile
+from mgsp_planner.mission.mapping.evidence import CELL, TILE, Tile
 from mgsp_planner.mission.mapping.new_samples import SampleSource
 
 _FEWEST_SAMPLES = 60_000
@@ -20,6 +20,8 @@ _SEED_OFFSET = 2**41
 _FINEST_CELL, _MOST_CELLS = 0.1, 250_000
 # Where no map is given, the coverage is measured on this many times the roadmap's samples.
 _FINER = 3
+# Samples a square metre, without which a doorway could lie between them.
+_LEAST_DENSITY = 10.0
 
 
 class Targets(NamedTuple):
@@ -27,6 +29,7 @@ class Targets(NamedTuple):
 
     Those are the centres of cells of this `cell_size`, which lie on multiples of it. A square metre
     has so many of the first two kinds as the `densities` say, if the prior is as usual there.
+    If they were thinned out, `kept` says which of the first two kinds that came before are left.
     """
 
     samples: Floats
@@ -35,6 +38,7 @@ class Targets(NamedTuple):
     cell_size: float
     seed: int
     densities: tuple[float, float] | None = None
+    kept: tuple[Flags, Flags] | None = None
 
     @classmethod
     def of(cls, team_roadmap: TeamRoadmap, seed: int) -> "Targets":
@@ -46,24 +50,40 @@ class Targets(NamedTuple):
     @classmethod
     def none(cls, sensor_range: float, seed: int) -> "Targets":
         """Return no targets as yet, for a search with no map."""
-        nowhere, density = np.empty((0, 2)), max(SAMPLES_PER_SQUARE / sensor_range**2, 10.0)
+        nowhere, density = np.empty((0, 2)), _usual_density(sensor_range)
         return cls(nowhere, nowhere, nowhere, _FINEST_CELL, seed, (_FINER * density, density))
 
-    def extended(self, source: SampleSource, tiles: Collection[Tile]) -> "Targets":
-        """Return these targets, each kind followed by those of further `tiles`."""
+    @property
+    def density(self) -> float:
+        """How many `samples` a square metre of new space has, or 1 while there is none."""
+        return self.densities[0] if self.densities else 1.0
+
+    def extended(self, source: SampleSource, tiles: Collection[Tile], reach: float) -> "Targets":
+        """Return these targets, each kind followed by those of further `tiles`.
+
+        A small map has far more than sensors of this `reach` need. They are thinned out if the
+        map grows by half.
+        """
         if not tiles:
             return self
         own, planned = self.densities or np.divide(
             [len(self.samples), len(self.planned)], source.given_area()
         )
+        samples, for_plans, kept = self.samples, self.planned, None
+        fraction = _usual_density(reach) / planned
+        if fraction < 0.5 and len(tiles) * (TILE * CELL) ** 2 * planned > len(self.planned) / 2:
+            kept = _every(fraction, len(samples)), _every(fraction, len(for_plans))
+            samples, for_plans = samples[kept[0]], for_plans[kept[1]]
+            own, planned = fraction * own, fraction * planned
         return self._replace(
-            samples=np.vstack([self.samples, source.draw(tiles, own, _SEED_OFFSET + self.seed)]),
-            planned=np.vstack([self.planned, source.draw(tiles, planned, 0)]),
+            kept=kept,
+            samples=np.vstack([samples, source.draw(tiles, own, _SEED_OFFSET + self.seed)]),
+            planned=np.vstack([for_plans, source.draw(tiles, planned, 0)]),
             centres=np.vstack([self.centres, source.centres(tiles, self.cell_size)]),
             densities=(own, planned),
         )
 
-    def index(self, team_roadmap: TeamRoadmap) -> VisibilityIndex:
+    def indexed(self, team_roadmap: TeamRoadmap) -> VisibilityIndex:
         """Return an index of all kinds in turn, among the walls of a roadmap's map."""
         reach = min(it.sensor_range for it in team_roadmap.roadmaps)
         return index_targets(team_roadmap.map.walls, np.vstack(self[:3]), reach)
@@ -73,11 +93,22 @@ class Targets(NamedTuple):
         return np.split(flags, [len(self.samples), len(self.samples) + len(self.planned)])
 
     def padded(self, parts: list[Flags], value: int) -> list[np.ndarray]:
-        """Return what is known of the first targets of each kind, with a `value` for the rest."""
+        """Return what is known of each kind of the targets before, with a `value` for the new."""
+        if self.kept:
+            parts = [part[kept] for part, kept in zip(parts, self.kept, strict=False)] + parts[2:]
         return [
             np.pad(part, (0, len(points) - len(part)), constant_values=value)
             for part, points in zip(parts, self[:3], strict=False)
         ]
+
+
+def _usual_density(sensor_range: float) -> float:
+    return max(SAMPLES_PER_SQUARE / sensor_range**2, _LEAST_DENSITY)
+
+
+def _every(fraction: float, count: int) -> Flags:
+    """Choose a `fraction` of so many, evenly spread."""
+    return np.diff(np.floor(fraction * np.arange(count + 1))) > 0
 
 
 def _free_cells(free: shapely.Geometry) -> tuple[Floats, float]:

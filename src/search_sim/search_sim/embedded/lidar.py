@@ -1,6 +1,7 @@
 """A simulated lidar, with noise and dropouts."""
 
 import math
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -41,8 +42,10 @@ class Lidar:
         """Return what an executor makes of these `ranges`, if it believes itself at `origin`."""
         coded = np.clip(np.nan_to_num(ranges * MILLIMETRES, posinf=NO_RETURN), 1, NO_RETURN)
         return Scan(
-            origin, np.where(np.isnan(ranges), NO_DATA, coded).astype(np.uint16), self.reach
-        )  # type: ignore[arg-type]
+            origin,
+            array("H", np.where(np.isnan(ranges), NO_DATA, coded).astype("u2").tobytes()),
+            self.reach,
+        )
 
 
 @kernel

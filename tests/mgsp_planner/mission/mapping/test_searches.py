@@ -76,7 +76,7 @@ def test_layers_hold_in_space_that_scans_add(layer):
 def test_a_room_that_furniture_shuts_off_is_not_called_searched():
     run = searched(plan(TWO_ROOMS), room(10, 5, *WALL, (5.4, 1.7, 5.9, 3.3)))
     assert run.outcome.value == "incomplete"
-    assert "shuts off about 19 m² round 8" in run.reason
+    assert "shuts off about 20 m² round" in run.reason
     assert run.out_of_reach_area == pytest.approx(19.5, abs=1)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from graph_builder.graphs.mending import spacing_of_live_map
 from graph_builder.graphs.roadmap import build_roadmap
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
@@ -25,8 +26,6 @@ from mgsp_planner.model.robot import Robot
 
 # Metres round a robot that are taken for free until its first scan.
 _AROUND = 1.0
-# With no map, nodes are this many to a sensor range, and at most so many metres apart.
-_NODES_PER_RANGE, _WIDEST_SPACING = 10, 0.5
 _NOWHERE = shapely.MultiPolygon()
 
 
@@ -61,7 +60,7 @@ def blank_roadmap(problem: SearchProblem, geometries: Sequence[RobotGeometry]) -
             reach,
             margin,
             samples=samples,
-            spacing=min(reach / _NODES_PER_RANGE, _WIDEST_SPACING),
+            spacing=spacing_of_live_map(reach),
         )
         for space, reach in team_space.sensor_spaces
     )
@@ -90,5 +89,7 @@ def begin(
 def _first_targets(
     problem: SearchProblem, geometries: Sequence[RobotGeometry], source: SampleSource
 ) -> Targets:
-    targets = Targets.none(min(it.sensor_range for it in geometries), problem.settings.seed)
-    return targets.extended(source, tiles_under(problem.map.free))
+    reach = min(it.sensor_range for it in geometries)
+    return Targets.none(reach, problem.settings.seed).extended(
+        source, tiles_under(problem.map.free), reach
+    )

@@ -123,7 +123,7 @@ def _assembled(
     """Return the cells of the `tiles` and a few round them, and the first one's column and row."""
     low, high = np.min(list(tiles), axis=0) - 1, np.max(list(tiles), axis=0) + 2
     cells, wanted = np.zeros((2, *(high - low)[::-1] * TILE), np.int8)
-    for tile in product(*map(range, low, high)):
+    for tile in product(range(low[0], high[0]), range(low[1], high[1])):
         column, row = (tile - low) * TILE
         if tile in corrections:
             cells[row : row + TILE, column : column + TILE] = corrections[tile][RIM:-RIM, RIM:-RIM]

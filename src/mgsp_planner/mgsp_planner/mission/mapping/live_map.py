@@ -203,8 +203,8 @@ class LiveMap:
             self._unchecked.update(evidence.tiles_where(evidence.cells.touched))
             evidence.cells.touched[:] = False
             self._update_hopes()
-        for tile in sorted(self._unchecked):
-            if until_one_differs and self._changes:
+        for tile in sorted(self._unchecked, key=lambda it: (it not in self._changes, it)):
+            if until_one_differs and not self._changes.keys() <= self._unchecked:
                 return
             self._check_tile(tile)
 

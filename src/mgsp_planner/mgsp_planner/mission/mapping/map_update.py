@@ -1,14 +1,15 @@
 """The next version of the map, with its roadmap. It is made beside the mission, before a plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from graph_builder.geometry.patches import widened
 from graph_builder.geometry.visibility import VisibilityIndex, first_seen
-from graph_builder.graphs.mending import mend_roadmaps, mend_space
+from graph_builder.graphs.mending import mend_roadmaps, mend_space, spacing_of_live_map
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats, Indices
 from mgsp_base.pose import Point
@@ -29,7 +30,7 @@ class UpdatedMap(NamedTuple):
     version: MapVersion
     roadmap: MissionRoadmap
     targets: Targets
-    index: VisibilityIndex | None
+    new_index: VisibilityIndex | None
     hidden: Flags
     snapshot: BeliefSnapshot
 
@@ -56,26 +57,25 @@ class MapUpdate:
         version, roadmap, targets = self.version, self.roadmap, self.targets
         if self.changes:
             version, roadmap, targets = self._mended()
-        graph, old = roadmap.team_roadmap, self.tally
+        graph, tally, seen = roadmap.team_roadmap, self.tally, self.seen
+        if targets is not self.targets:
+            unseen, unplanned = targets.padded([tally.unseen, ~seen], True)
+            (unmapped,), (given_up,) = (
+                targets.padded([tally.unmapped], True),
+                targets.padded([tally.given_up], False),
+            )
+            tally, seen = (
+                Tally(targets.samples, unseen, given_up, unseen, unmapped, targets.density),
+                ~unplanned,
+            )
         nodes = roadmap.nodes_near(self.positions)
-        in_view, seen = (
-            graph.in_view_from(nodes),
-            np.pad(self.seen, (0, len(graph.samples) - len(self.seen))),
-        )
-        counted = max(np.count_nonzero(in_view | seen), 1)
-        unseen, unmapped = (targets.padded([it], True)[0] for it in (old.unseen, old.unmapped))
-        hidden, is_far_on = np.zeros_like(unseen), np.count_nonzero(seen) >= _FAR_ON * counted
-        if is_far_on:
-            hidden[unseen] = _out_of_sight(graph, nodes, targets.samples[unseen])
-        tally = old._replace(
-            samples=targets.samples,
-            unseen=unseen,
-            given_up=targets.padded([old.given_up], False)[0],
-            hidden=hidden,
-            unmapped=unmapped & is_far_on,
-        )
+        in_view, hidden = graph.in_view_from(nodes), np.zeros_like(tally.unseen)
+        counted = max(int(np.count_nonzero(in_view | seen)), 1)
+        if is_far_on := np.count_nonzero(seen) >= _FAR_ON * counted:
+            hidden[tally.unseen] = _out_of_sight(graph, nodes, targets.samples[tally.unseen])
+        tally = tally._replace(hidden=hidden, unmapped=tally.unmapped & is_far_on)
         snapshot = tally.snapshot(seen | ~in_view, counted / len(seen))
-        index = None if targets is self.targets else targets.index(graph)
+        index = None if targets is self.targets else targets.indexed(graph)
         return UpdatedMap(version, roadmap, targets, index, hidden, snapshot)
 
     def _mended(self) -> tuple[MapVersion, MissionRoadmap, Targets]:
@@ -92,7 +92,17 @@ class MapUpdate:
             tiles |= tiles_under(gained.buffer(1.0))
         if tiles := tiles - self.version.sampled:
             to_mend = shapely.union(to_mend, area_of_tiles(tiles))
-        targets = self.targets.extended(live.source, tiles)
+        targets = self.targets.extended(
+            live.source, tiles, min(it.sensor_range for it in old.roadmaps)
+        )
+        if tiles and targets.kept:
+            # Every view is of other samples now, and the nodes need not be so close either.
+            to_mend = shapely.union(to_mend, widened(old.map.free.envelope, 1.0))
+            coarser = [
+                replace(it, spacing=max(it.spacing, spacing_of_live_map(it.sensor_range)))
+                for it in old.roadmaps
+            ]
+            old = replace(old, roadmaps=tuple(coarser))
         roadmap = self.roadmap.mended(mend_roadmaps(old, team_space, to_mend, targets.planned))
         return MapVersion(corrections, self.version.sampled | tiles), roadmap, targets
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -44,7 +45,7 @@ class SampleSource:
 
     def centres(self, tiles: Collection[Tile], size: float) -> Floats:
         """Return the centres of the cells of this `size` in the `tiles` that the map lacks."""
-        side, points = TILE * CELL, [np.empty((0, 2))]
+        side, points = TILE * CELL, list[Any]([np.empty((0, 2))])
         for tile in sorted(tiles):
             spans = (np.arange(*np.ceil(np.array([it, it + 1]) * side / size - 0.5)) for it in tile)
             points.append((np.dstack(np.meshgrid(*spans)).reshape(-1, 2) + 0.5) * size)
