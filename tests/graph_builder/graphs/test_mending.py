@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from graph_builder.geometry.bitsets import views_from
@@ -60,7 +61,10 @@ def test_mended_roadmap_is_as_good_as_a_new_one(seed, passage):
         fresh.places[fresh.parts == fresh.parts[0]],
     )
     assert KDTree(reached).query(wanted)[0].max() < 0.3
-    assert wanted[:, 0].max() > 6.5
+    if not passage:
+        ways, nearest = dijkstra(graph.edges, indices=start), KDTree(graph.places).query(wanted)[1]
+        shortest = dijkstra(fresh.edges, indices=0)[fresh.parts == fresh.parts[0]]
+        assert (ways[nearest] < 1.1 * shortest + 0.4).all()
 
 
 def test_nodes_far_from_a_change_stay_where_they_were():

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from graph_builder.geometry.bitsets import Views, joined, selected, views_from
 from graph_builder.geometry.patches import widened
+from graph_builder.geometry.walls import rooms_at
 from graph_builder.graphs.boundary_nodes import boundary_nodes
 from graph_builder.graphs.configuration_space import (
     ConfigurationSpace,
@@ -147,6 +148,10 @@ def _nodes_in(
     lines = shapely.line_merge(space.passable.boundary & window)
     boundary, chain = boundary_nodes(barriers, lines, space.passing_clearance, clearance, spacing)
     inner = np.empty((0, 2)) if region.is_empty else lattice(space, region, clearance, spacing)
+    # The old lattice and the new one may each end a whole spacing short of the window's edge.
+    edge = shapely.get_coordinates(shapely.segmentize(widened(window, -spacing / 100), spacing))
+    edge = np.unique(edge[_within(space.passable, edge)], axis=0)
+    inner = np.vstack([inner, edge[rooms_at(barriers, edge, 2 * clearance) > clearance]])
     # Where a chain along a wall ends at the seam, it goes on with whichever old nodes are near.
     ends = np.flatnonzero(np.bincount(chain.ravel(), minlength=len(boundary)) < 2)
     beside = KDTree(seam).query_ball_point(boundary[ends], LONGEST_EDGE * spacing)
