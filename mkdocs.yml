@@ -37,6 +37,7 @@ nav:
       - how-to/teams.md
       - how-to/results.md
       - how-to/faults.md
+      - how-to/scans.md
       - how-to/simulation.md
       - how-to/real-robots.md
       - how-to/parameters.md
@@ -45,6 +46,7 @@ nav:
   - Concepts:
       - concepts/planning.md
       - concepts/missions.md
+      - concepts/scans.md
       - concepts/areas.md
   - Reference:
       - reference/commands.md
@@ -56,6 +58,7 @@ nav:
       - reference/routing.md
       - reference/tested.md
       - benchmarks.md
+      - scan-benchmarks.md
   - Related problems:
       - related/line.md
       - related/roads.md

@@ -18,6 +18,10 @@ _SELF_CONTAINED = (
     "driven",
     "missions",
     "replan",
+    "outdated",
+    "unmapped",
+    "scan_missions",
+    "scan_costs",
     "fleet",
     "peers",
     "weighted",
@@ -50,7 +54,7 @@ def _seeds(text: str) -> range:
     "--seeds",
     metavar="FIRST:COUNT",
     callback=lambda _, __, text: text and _seeds(text),
-    help="The seeds of `missions`. By default, 200 from a random one on.",
+    help="The seeds of `missions`, `scan_missions` and `outdated`. The first two draw fresh ones.",
 )
 @click.option(
     "--pictures",

@@ -29,12 +29,12 @@ class _Result(NamedTuple):
     coverage: float
 
 
-def run(data: Path | None, *, quick: bool, seeds: range | None) -> None:
+def run(data: Path | None, *, quick: bool, seeds: range | None, with_scans: bool = False) -> None:
     """Print how the missions on each map ended, and any flaw with its seed."""
     first = secrets.randbelow(10**9)
     seeds = seeds or range(first, first + (_QUICK_MISSIONS if quick else _MISSIONS))
     with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
-        results = list(pool.map(partial(_judge, data), seeds))
+        results = list(pool.map(partial(_judge, data, with_scans), seeds))
     by_map = defaultdict(list)
     for result in results:
         by_map[result.map].append(result)
@@ -60,10 +60,10 @@ def run(data: Path | None, *, quick: bool, seeds: range | None) -> None:
         print_summary("There is no referee, so mgsp itself scores the true paths.")
 
 
-def _judge(data: Path | None, seed: int) -> _Result:
+def _judge(data: Path | None, with_scans: bool, seed: int) -> _Result:
     chosen = BUNDLED + sites(data) if data else sites(None)
     site = chosen[seed % len(chosen)]
-    trial = trials.carry_out(site, seed)
+    trial = trials.carry_out(site, seed, with_scans=with_scans)
     if load_referee(data):
         trials.consult_referee(trial, data)
     else:

@@ -3,7 +3,7 @@
 import cmath
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import combinations
 from pathlib import Path
@@ -17,6 +17,7 @@ from shapely.ops import nearest_points
 import mgsp
 from benchmarks.referee import load_referee
 from benchmarks.sites import Site
+from benchmarks.worlds import furnished
 from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.areas import is_searchable
 from graph_builder.graphs.configuration_space import ConfigurationSpace, inflate_walls
@@ -47,31 +48,43 @@ class Trial:
     faults: mgsp.Faults
     object_at: tuple[float, float] | None
     run: mgsp.Run | None
+    world: mgsp.Map
     flaws: list[str] = field(default_factory=list)
     separation: float = math.inf
     coverage: float = math.nan
 
 
-def carry_out(site: Site, seed: int) -> Trial:
-    """Run the mission of this `seed`. Every other one has an object, and searches until then."""
+def carry_out(site: Site, seed: int, *, with_scans: bool = False) -> Trial:
+    """Run the mission of this `seed`. Every other one has an object, and searches until then.
+
+    `with_scans`, the world is furnished and has people, and in half the missions there is no map.
+    """
     rng, map = random.Random(seed), _read_map(site.file)
     space = ConfigurationSpace(map, RADIUS + _WALL_ROOM, [site.start], forgiving=True)
     team = _team(site, space, rng)
+    world = furnished(map, [it.start for it in team], seed) if with_scans else map
     object_at = None
     if rng.random() < 0.5:
-        passable = ConfigurationSpace(map, RADIUS, [site.start], min_passage=_MIN_PASSAGE)
+        passable = ConfigurationSpace(world, RADIUS, [site.start], min_passage=_MIN_PASSAGE)
         places = passable.sample_searchable(site.sensor_range, 500, seed)
         object_at = tuple(rng.choice(places.tolist()))
     coverage = 1.0 if object_at else mgsp.Settings.coverage
     plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=1, seed=seed, coverage=coverage))
     faults = _faults(plan, rng)
-    simulation = Simulation.of_plan(plan, Setup(object_at, faults, seed, iterations=1))
+    setup = Setup(object_at, faults, seed, iterations=1)
+    if with_scans:
+        faults = replace(faults, people=rng.randint(1, 5))
+        setup = setup._replace(faults=faults, world=world)
+    if with_scans and rng.random() < 0.5:
+        simulation = Simulation.without_map(team, mgsp.Settings(coverage=coverage), setup)
+    else:
+        simulation = Simulation.of_plan(plan, setup)
     deadline = _OVERRUN * plan.makespan + _GRACE
     while simulation.mission.outcome is None and simulation.world.time < deadline:
         simulation.step()
     run = simulation.mission.outcome and simulation.run()
-    trial = Trial(site, plan, faults, object_at, run)
-    if run is None or ("plan after plan" in run.reason and _could_see_more(run, faults)):
+    trial = Trial(site, plan, faults, object_at, run, world)
+    if run is None or ("plan after plan" in run.reason and _could_see_more(run, faults, world)):
         trial.flaws.append("deadlock")
     else:
         trial.separation, trial.coverage = least_separation(run, _SAFE_DISTANCE), run.coverage
@@ -85,7 +98,7 @@ def score_true_paths(trial: Trial) -> None:
     if (run := trial.run) is None or run.outcome.value != "exhausted":
         return
     robots, paths = [it.robot for it in run.plan.routes], [it[:, 1:3] for it in run.tracks.values()]
-    trial.coverage = mgsp.evaluate(run.plan.map, robots, paths, margin=run.plan.margin).coverage
+    trial.coverage = mgsp.evaluate(trial.world, robots, paths, margin=run.plan.margin).coverage
     if trial.coverage < run.plan.asked_coverage - COVERAGE_TOLERANCE:
         trial.flaws.append("false exhausted")
 
@@ -202,9 +215,9 @@ def _wrong_pose(name: str, kind: str, plan: mgsp.Plan, rng: random.Random) -> Po
     return name, start, until, shift.real, shift.imag
 
 
-def _could_see_more(run: mgsp.Run, faults: mgsp.Faults) -> bool:
+def _could_see_more(run: mgsp.Run, faults: mgsp.Faults, map: mgsp.Map) -> bool:
     """Tell whether a robot without a lasting fault has a way to see more than may stay unseen."""
-    map, reach = run.plan.map, run.plan.routes[0].robot.sensor_range
+    reach = run.plan.routes[0].robot.sensor_range
     ends = {name: trajectory[-1, 1:3] for name, trajectory in run.tracks.items()}
     out = _out_for_good(run, faults)
     discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]
@@ -218,7 +231,7 @@ def _could_see_more(run: mgsp.Run, faults: mgsp.Faults) -> bool:
     team_space = TeamSpace(
         blocked, [geometry._replace(start=(it.x, it.y)) for it in starts], forgiving=True
     )
-    samples = scoring_samples(run.plan.team_space())
+    samples = scoring_samples(replace(run.plan.problem, map=map).team_space(forgiving=True))
     driven = [SensorTrajectory(Sensor(reach), it) for it in run.tracks.values()]
     left = samples[~already_seen(map.walls, samples, driven)]
     allowed = 1 - run.plan.asked_coverage + COVERAGE_TOLERANCE

@@ -121,3 +121,12 @@ def test_replayed_maps_are_followed_to_the_last(probe, launch, data):
     probe.until(lambda: len(statuses) > known and statuses[-1].outcome)
     assert area(grids[0]) < 0.8 * area(grids[-1])
     assert statuses[-1].outcome == "exhausted"
+
+
+@pytest.mark.parametrize("explore", ["false", "true"])
+def test_an_object_in_a_room_that_the_map_lacks_is_found(probe, launch, explore):
+    files = {"map": ROOT / "maps" / "arena.yaml", "world": ROOT / "examples" / "arena_today.wkt"}
+    options = {"starts": "1,1", "object": "4.8,9.8", "time_limit": 1, "time_scale": 2}
+    launched = launch("simulation.launch.py", **files, **options, explore=explore)
+    assert ending(probe).outcome == "found"
+    assert launched.interrupt() == 0

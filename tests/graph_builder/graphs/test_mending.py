@@ -7,13 +7,13 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from graph_builder.geometry.bitsets import views_from
-from graph_builder.geometry.patches import patched
 from graph_builder.graphs.inflation import inflate_walls
 from graph_builder.graphs.mending import mend_roadmaps, mend_space
 from graph_builder.graphs.roadmap import build_roadmap
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.maps.map import Map
+from graph_builder.maps.patches import patched
 from tests.support.floor_plans import room
 
 START, RADIUS, REACH = (0.6, 0.6), 0.2, 1.5

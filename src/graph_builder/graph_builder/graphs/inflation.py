@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 
 import shapely
 
-from graph_builder.geometry.patches import patched, widened
 from graph_builder.maps.map import Map
+from graph_builder.maps.patches import patched, widened
 from graph_builder.maps.polygons import polygons_of
 
 # Inflation draws a quarter circle with this many chords, and stretches one by up to a half to fit

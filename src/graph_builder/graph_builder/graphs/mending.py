@@ -8,7 +8,6 @@ import shapely
 from scipy.spatial import KDTree
 
 from graph_builder.geometry.bitsets import Views, joined, selected, views_from
-from graph_builder.geometry.patches import widened
 from graph_builder.geometry.walls import rooms_at
 from graph_builder.graphs.boundary_nodes import boundary_nodes
 from graph_builder.graphs.configuration_space import (
@@ -23,6 +22,7 @@ from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.kernels import Flags, Floats
 from graph_builder.maps.map import Map
+from graph_builder.maps.patches import widened
 from graph_builder.maps.polygons import polygons_of
 from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.pose import Point

@@ -195,10 +195,7 @@ class Belief:
     @property
     def known_coverage(self) -> float:
         """The same of only the space that is known, which is what users are told."""
-        if not self.live_map.has_hopes:
-            return self.coverage
-        tally = self.tally()
-        return tally._replace(hidden=tally.hidden | tally.unmapped).coverage
+        return self.tally().of_known().coverage if self.live_map.has_hopes else self.coverage
 
     @property
     def progress(self) -> float:
@@ -259,10 +256,10 @@ class Belief:
         return self._log.history()._replace(grid=self.grid(), observed=self.live_map.observed())
 
     def unseen_places(self) -> list[UnseenPatch]:
-        """Return the likeliest patches that are unseen, the likeliest first."""
-        unseen = self._unseen()[0]
-        points = self.samples[unseen & ~self._hidden]
-        return likeliest_places(points, self._counted(unseen), 4 * self._targets.cell_size)
+        """Return the likeliest unseen patches of the known space, the likeliest first."""
+        tally = self.tally().of_known()
+        points = self.samples[tally.unseen & ~tally.hidden]
+        return likeliest_places(points, tally.counted, 4 * self._targets.cell_size)
 
     def _counted(self, unseen: Flags) -> int:
         return max(len(unseen) - int(np.count_nonzero(unseen & self._hidden)), 1)

@@ -43,7 +43,7 @@ class Tally(NamedTuple):
     @property
     def coverage(self) -> float:
         """The fraction of the samples that count which is seen."""
-        return 1 - np.count_nonzero(self.unseen & ~self.hidden) / self._counted()
+        return 1 - np.count_nonzero(self.unseen & ~self.hidden) / self.counted
 
     def frontier(self) -> Floats:
         """Return the samples in the patches of unmapped space that a robot can still get to see."""
@@ -60,8 +60,14 @@ class Tally(NamedTuple):
         """Return what a planner needs, given how the roadmap's samples stand."""
         wanted = self.samples[self.unseen & ~self.given_up & ~self.hidden]
         return BeliefSnapshot(
-            self.coverage, seen, wanted, 1 / self._counted(), self.frontier(), counted
+            self.coverage, seen, wanted, 1 / self.counted, self.frontier(), counted
         )
 
-    def _counted(self) -> int:
+    def of_known(self) -> "Tally":
+        """Return the tally in which the unmapped samples do not count either."""
+        return self._replace(hidden=self.hidden | self.unmapped)
+
+    @property
+    def counted(self) -> int:
+        """How many samples count."""
         return max(len(self.samples) - int(np.count_nonzero(self.unseen & self.hidden)), 1)

@@ -94,7 +94,11 @@ class Nav2Team:
         The planner has no pose before the executors run, and so the search waits for every Nav2.
         """
         robots = self._robots
-        executors = [executor(self._context, launch_folder, robot.name) for robot in robots]
+        # The loopback simulator's lidar sees only Nav2's map, on which keep-out zones are walls.
+        blind = {"scan_topic": "none"} if self._setup.loopback else {}
+        executors = [
+            executor(self._context, launch_folder, robot.name, **blind) for robot in robots
+        ]
         navigation = [self._load(robot, NAVIGATION) for robot in robots]
         navigation.append(self._once("active", [LogInfo(msg="Every Nav2 is active"), *executors]))
         return [

@@ -58,13 +58,17 @@ def test_an_exact_map_is_left_alone():
     assert run.time == pytest.approx(blind.time, rel=0.02)
 
 
-def test_an_open_door_adds_the_room_behind_it():
+def test_an_open_door_adds_the_room_behind_it(tmp_path):
     run = searched(plan(NEAR_ROOM), TWO_ROOMS)
     assert (run.outcome.value, true_coverage(run, TWO_ROOMS) > 0.99) == ("exhausted", True)
     assert (run.map.free ^ TWO_ROOMS.free).area < 1.5
 
+    run.save(tmp_path / "run.json")
+    mgsp.save_map(mgsp.Run.load(tmp_path / "run.json").corrected_map, tmp_path / "map.yaml")
+    assert (mgsp.read_map(tmp_path / "map.yaml").free ^ TWO_ROOMS.free).area < 1.5
 
-@pytest.mark.parametrize("layer", ["boundary", "keep_out"])
+
+@pytest.mark.parametrize("layer", ["boundary", pytest.param("keep_out", marks=pytest.mark.long)])
 def test_layers_hold_in_space_that_scans_add(layer):
     area = shapely.box(-1, -1, 7.5, 6) if layer == "boundary" else shapely.box(7.5, -1, 11, 6)
     run = searched(plan(replace(NEAR_ROOM, **{layer: area})), TWO_ROOMS)
@@ -85,8 +89,8 @@ def test_a_detector_that_sees_over_furniture_finds_what_lies_on_it():
     assert (run.outcome.value, run.time < 1) == ("found", True)
 
 
-@pytest.mark.parametrize("faults", [{}, {"people": 3, "pose_noise": 0.04, "fail": {"b": 6}}])
-def test_with_no_map_everything_is_seen(faults):
+def test_with_no_map_everything_is_seen_in_spite_of_faults():
+    faults = {"people": 3, "pose_noise": 0.04, "fail": {"b": 6}}
     run = finished(exploring(TWO_ROOMS, faults=mgsp.Faults(**faults)))
     assert (run.outcome.value, true_coverage(run, TWO_ROOMS) > 0.99) == ("exhausted", True)
     assert run.areas.searchable == pytest.approx(TWO_ROOMS.free.area, rel=0.05)

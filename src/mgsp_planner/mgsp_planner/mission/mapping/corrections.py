@@ -14,9 +14,9 @@ import shapely
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from graph_builder.geometry.patches import patched, widened
 from graph_builder.kernels import Flags
 from graph_builder.maps.map import Map
+from graph_builder.maps.patches import patched, widened
 from graph_builder.maps.polygons import polygons_of
 from mgsp_planner.mission.mapping.evidence import (
     CELL,

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from graph_builder.geometry.patches import widened
 from graph_builder.geometry.visibility import VisibilityIndex, first_seen
 from graph_builder.graphs.mending import mend_roadmaps, mend_space, spacing_of_live_map
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats, Indices
+from graph_builder.maps.patches import widened
 from mgsp_base.pose import Point
 from mgsp_planner.mission.mapping.corrections import ADDED, Correction, corrected
 from mgsp_planner.mission.mapping.evidence import Tile, area_of_tiles, tiles_under

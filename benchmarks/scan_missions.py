@@ -1,0 +1,8 @@
+"""Seeded missions with random faults and people, in furnished worlds and with no map"""
+
+from benchmarks import missions
+
+
+def run(*, quick: bool, seeds: range | None) -> None:
+    """Print how the missions on each of the project's own maps ended, and any flaw."""
+    missions.run(None, quick=quick, seeds=seeds, with_scans=True)
