@@ -1,6 +1,7 @@
 """Tells the user what a reader has passed over or guessed."""
 
 import logging
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -28,12 +29,12 @@ def quoted(texts: Iterable[str]) -> str:
 
 
 def notify_of_case_twins(names: Iterable[str], kind: str) -> None:
-    """Warn of `names` that differ only in case, since each is taken for a `kind` of its own."""
+    """Warn of `names` that read alike, since each is taken for a `kind` of its own."""
     spellings = defaultdict(list)
     for name in dict.fromkeys(names):
-        spellings[name.casefold()].append(name)
+        spellings[unicodedata.normalize("NFKC", name).casefold()].append(name)
     if twins := [name for alike in spellings.values() if len(alike) > 1 for name in alike]:
         notify(
-            f"the names {quoted(twins)} differ only in case, and are taken for different {kind}s; "
-            "if they are one, spell them the same"
+            f"the names {quoted(twins)} differ only in case or in encoding, and are taken for "
+            f"different {kind}s; if they are one, spell them the same"
         )

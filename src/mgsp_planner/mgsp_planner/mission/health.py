@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from mgsp_base.pose import point_text
+from mgsp_base.pose import Point, point_text
 from mgsp_base.protocol import Activity
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.blockages import Blockages
@@ -13,6 +13,7 @@ from mgsp_planner.mission.robot_state import PROOF_OF_MOTION, RobotState
 from mgsp_planner.mission.states import Condition, RobotTrigger
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
 from mgsp_planner.mission.zones import Zone, free_length
+from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.settings import MissionSettings
 
 # Seconds between two test drives of a stuck robot, which doubles up to a limit.
@@ -57,6 +58,13 @@ class TeamMonitor:
         """Return the robots that do not work now, and may yet come back."""
         settled = Condition.WORKING, Condition.OUT_OF_RANGE
         return [state for state in self if state.condition not in settled]
+
+    def positions_of(self, problem: SearchProblem) -> list[Point | None]:
+        """Return where a problem's robots and spare robots are, as far as that is believed."""
+        states = [self.states.get(it.name) for it in (*problem.robots, *problem.spare_robots)]
+        return [
+            it.traffic.position if it and not it.localisation.why_lost else None for it in states
+        ]
 
     def traffic_states(self) -> list[TrafficState]:
         """Return all robots, as traffic control knows them."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from graph_builder.graphs.areas import Areas
 from graph_builder.maps.map import Map
-from mgsp_base.pose import Point, point_text
 from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_base.stopwatch import Stopwatch
 from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.completion import Completion, Standing, aim_of
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.mapping.known_map import known_space
 from mgsp_planner.mission.mapping.scan_watch import ScanWatch
@@ -23,7 +23,6 @@ from mgsp_planner.mission.replanning import Replan, Routes
 from mgsp_planner.mission.return_home import ReturnHome, up_to_parking
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.mission.route_corners import bends
-from mgsp_planner.mission.standoffs import is_cut_off_by
 from mgsp_planner.mission.states import (
     SEARCH_TRANSITIONS,
     Outcome,
@@ -33,21 +32,16 @@ from mgsp_planner.mission.states import (
     StateMachine,
 )
 from mgsp_planner.mission.traffic.control import TrafficControl
-from mgsp_planner.mission.traffic.traffic_state import TrafficState
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.trajectory import SensorTrajectory, earlier_trajectories, looks_along
+from mgsp_planner.model.trajectory import earlier_trajectories, looks_along
 
 # After so many plans that show nothing new, blockages are reopened.
 _PATIENT_PLANS = 3
 # After so many, a robot that is jammed yet again counts as stuck, and the others get their turn.
 _BOXED_IN_PLANS = 10
-# The coverage is measured on samples, so this fraction of what may stay unseen is seen as well.
-_GUARD = 0.05
-# Coverage. If the others' routes miss the aim by this, a robot that is done helps out at once.
-_SHORTFALL = 0.003
 # Seconds between two measurements of the coverage.
 _COVERAGE_PERIOD = 0.5
 _MOST_EVENTS = 2000
@@ -96,8 +90,6 @@ class Mission:
         self.warnings: list[str] = []
         self.events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self.on_event: Callable[[Event], None] = lambda _: None
-        # Why each checkpoint that was given up is hopeless.
-        self.given_up: list[str] = []
         self.plans = 0
         # Whether a larger roadmap is being built, until which the search does not end by itself.
         self.awaits_roadmap = False
@@ -108,6 +100,7 @@ class Mission:
         self._traffic_control = TrafficControl(problem.mission, belief.blockages)
         self._return_home = ReturnHome(self.team, self._traffic_control)
         self._scan_watch = ScanWatch(self.team, problem.mission.pose_error, self.note)
+        self.completion = Completion(self.team, self._schedule, self._scan_watch, self.note)
         self._revision = revision
         self._stopwatch = Stopwatch(elapsed)
         # Whether the aim had been reached when the last plan was begun.
@@ -207,7 +200,7 @@ class Mission:
             if self.phase is not Phase.STANDING:
                 team.test_if_stuck(state, now, planner_of(state.robot))
             if state.route and state.traffic.is_idle:
-                self._on_route_done(state)
+                self.completion.on_route_done(state, self.belief, self.roadmap, self.problem)
         if team.has_doubts:
             # That robot may be anywhere, so no reservation is safe.
             self._traffic_control.hold(team.traffic_states())
@@ -216,7 +209,9 @@ class Mission:
                 self._on_jam(team.states[jammed.robot.name])
         if self.phase is Phase.SEARCHING:
             for pair in self._traffic_control.standoffs:
-                self._give_up_hopeless_checkpoints(*pair)
+                if self.completion.give_up_hopeless_checkpoints(*pair, planner_of):
+                    self._drop_replan()
+                    self._schedule.request(Urgency.NOW)
             self._review_scans()
             self._stop_at_the_coverage(now)
             self._go_on_or_end(now)
@@ -233,7 +228,7 @@ class Mission:
         if not (self._machine.accepts(SearchTrigger.REPLAN) and schedule.is_due(now)):
             return None
         schedule.clear()
-        if self._is_done():
+        if self.completion.is_done(self.belief, self.problem):
             return None
         working = self.team.working()
         jammed = [state for state in working if schedule.is_jammed(state.robot.name, now)]
@@ -251,11 +246,11 @@ class Mission:
             jammed=[state.next_start() for state in jammed],
             jams=[Zone([it.traffic.position], 2 * it.traffic.safety_radius) for it in jammed],
             zones=self.team.zones(),
-            aim=self._aim,
+            aim=aim_of(self.problem),
             cautious=schedule.fruitless_plans > 0,
-            map_update=self.belief.map_update(self.roadmap, self._positions()),
+            map_update=self.belief.map_update(self.roadmap, self.team.positions_of(self.problem)),
         )
-        self._began_with_enough = self.belief.coverage >= self._aim
+        self._began_with_enough = self.belief.coverage >= aim_of(self.problem)
         return self._replan
 
     def adopt(self, routes: Routes, replan: Replan) -> None:
@@ -289,7 +284,7 @@ class Mission:
         self.note("", "Took up a new map")
         for state in self.team:
             state.localisation.on_new_map(state.traffic.report, problem.map)
-        if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < self._aim:
+        if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < aim_of(self.problem):
             self.outcome, self.reason, self._ended_at = None, "", math.inf
             self._interrupt(SearchTrigger.REOPEN)
 
@@ -323,7 +318,10 @@ class Mission:
         if self.outcome is not None:
             return
         if (live := self.belief.live_map).version.corrections:
-            planned, positions = self.roadmap.team_roadmap.team_space, self._positions()
+            planned, positions = (
+                self.roadmap.team_roadmap.team_space,
+                self.team.positions_of(self.problem),
+            )
             self.roadmap.accounts = Accounts(partial(known_space, live, planned, positions))
         if outcome is not Outcome.FOUND:
             for state in self.team:
@@ -334,12 +332,6 @@ class Mission:
                 self.note("", notice)
         self.outcome, self.reason, self._ended_at = outcome, reason, self.time
         self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
-
-    @property
-    def _aim(self) -> float:
-        """The coverage at which the robots stop."""
-        asked = self.problem.settings.coverage
-        return asked + _GUARD * (1 - asked)
 
     def _interrupt(self, trigger: SearchTrigger) -> None:
         """Make a transition that stops every robot. Each remembers what was left of its route."""
@@ -369,14 +361,6 @@ class Mission:
         if self.state is not SearchState.REPLANNING and self.team.has_routes:
             self._schedule.request(urgency)
 
-    def _positions(self) -> list[Point | None]:
-        """Return where the problem's robots are, as far as that is believed."""
-        robots = [*self.problem.robots, *self.problem.spare_robots]
-        states = [self.team.states.get(robot.name) for robot in robots]
-        return [
-            it.traffic.position if it and not it.localisation.why_lost else None for it in states
-        ]
-
     def _drop_replan(self) -> None:
         if self._machine.accepts(SearchTrigger.DROP_REPLAN):
             self._machine.fire(SearchTrigger.DROP_REPLAN)
@@ -394,18 +378,6 @@ class Mission:
                 state.cancel_route()
         self.plans += bool(routes)
 
-    def _on_route_done(self, state: RobotState) -> None:
-        """Note what a route has failed to show, and replan if the others will fall well short."""
-        if not self.belief.live_map.is_stale():
-            self.belief.note_misses(self._planned_trajectory(state))
-        state.route = None
-        planned = [self._planned_trajectory(other) for other in self.team if other.route]
-        if planned and self.belief.coverage_after(planned) < self._aim - _SHORTFALL:
-            self._schedule.request(Urgency.SOON)
-
-    def _planned_trajectory(self, state: RobotState) -> SensorTrajectory:
-        return SensorTrajectory(self.roadmap.sensor_of(state.robot), state.planned_trajectory())
-
     def _on_jam(self, state: RobotState) -> None:
         if state.route:
             self.note(state.robot.name, "cannot get past the others")
@@ -414,36 +386,6 @@ class Mission:
                 self.team.mark_boxed_in(state, self._stopwatch.elapsed)
         state.cancel_route()
         self._traffic_control.forget(state.traffic)
-
-    def _give_up_hopeless_checkpoints(self, one: TrafficState, other: TrafficState) -> None:
-        pairs = [(self.team.states[a.robot.name], b) for a, b in ((one, other), (other, one))]
-        for state, blocker in [it for it in pairs if is_cut_off_by(*it, self.roadmap.planner_of)]:
-            place, number = state.odometer.checkpoints_left[0], state.odometer.passed + 1
-            goal = f"checkpoint {number} at {point_text(place)}"
-            why = f"cannot get past {blocker.robot.name} to {goal}"
-            self.note(state.robot.name, why)
-            self.given_up.append(f"{state.robot.name} {why}")
-            state.odometer.passed += 1
-            state.cancel_route()
-            self._drop_replan()
-            self._schedule.request(Urgency.NOW)
-
-    def _conclude(self, reason: str = "") -> None:
-        """End a search that has run its course, with the `reason` why too little is seen, if so."""
-        planned, watch = self.roadmap.team_roadmap.team_space, self._scan_watch
-        if not reason and watch.look_again(self.belief, planned):
-            self._schedule.note_new_belief()
-            return
-        reason = reason or watch.why_incomplete(
-            self.belief, planned, self.problem.settings.coverage
-        )
-        reason = "; ".join(dict.fromkeys(filter(None, [reason, *self.given_up])))
-        self.end(Outcome.INCOMPLETE if reason else Outcome.EXHAUSTED, reason)
-
-    def _is_done(self) -> bool:
-        """Tell whether enough is seen, and every working robot has passed its checkpoints."""
-        unpassed = any(state.odometer.checkpoints_left for state in self.team.working())
-        return self.belief.coverage >= self._aim and not (unpassed or self.belief.has_frontier())
 
     def _bring_back(self) -> bool:
         """Send home the robots that are to return and have no work. Tell whether that is done."""
@@ -458,9 +400,9 @@ class Mission:
         if now < self._coverage_due:
             return
         self._coverage_due = now + _COVERAGE_PERIOD
-        if self.belief.coverage < self._aim or not self.team.has_routes:
+        if self.belief.coverage < aim_of(self.problem) or not self.team.has_routes:
             return
-        if self._is_done():
+        if self.completion.is_done(self.belief, self.problem):
             self._drop_replan()
             self._schedule.clear()
             for state in self.team:
@@ -470,37 +412,9 @@ class Mission:
             self._schedule.request(Urgency.NOW)
 
     def _go_on_or_end(self, now: float) -> None:
-        """Once no robot has a route, ask for more work, or end the search."""
-        team, schedule = self.team, self._schedule
+        team = self.team
         are_back = self._bring_back() and not any(it.exit_path() for it in team.working())
         may_end = are_back and not (team.has_doubts or self.awaits_roadmap)
-        if now >= (most := self.problem.mission.max_time):
-            self.end(Outcome.INCOMPLETE, f"its time of {most:g} s is over")
-        elif schedule.is_hopeless(now):
-            cause = team.why_unseen(self.belief, schedule.jammed_robots(now))
-            self._conclude(f"plan after plan has shown the robots nothing new, and {cause}")
-        elif self.state is SearchState.REPLANNING or team.has_routes:
-            # A cautious plan moves one robot. Once that is through, the others may follow.
-            if schedule.fruitless_plans and schedule.has_gained_clearly(self.belief.progress):
-                schedule.request(Urgency.SOON)
-        elif self._is_done():
-            if may_end:
-                self._conclude()
-        elif (
-            schedule.urgency
-            or self.state is not SearchState.WAITING
-            or self.belief.live_map.has_more_room()
-        ):
-            schedule.request(Urgency.NOW)
-        elif team.reopen_blockages(now):
-            self.note("", "Trying the blocked ways once more")
-            schedule.fruitless_plans = 0
-            schedule.request(Urgency.NOW)
-        elif may_end and (
-            not team.awaited()
-            or now - schedule.no_work_since >= self.problem.mission.wait_for_robots
-        ):
-            is_enough = self.belief.coverage >= self.problem.settings.coverage
-            is_enough = is_enough and not self.belief.has_frontier()
-            jammed = schedule.jammed_robots(now)
-            self._conclude("" if is_enough else team.why_unseen(self.belief, jammed))
+        standing = Standing(self.problem, self.roadmap, self.belief, self.state, now)
+        if (reason := self.completion.verdict(standing, may_end=may_end)) is not None:
+            self.end(Outcome.INCOMPLETE if reason else Outcome.EXHAUSTED, reason)

@@ -7,7 +7,7 @@ from enum import IntEnum
 _LEAST_PLAN_AGE = 5.0
 # Seconds for which the others plan round a robot that was hopelessly jammed.
 _JAM_DURATION = 60.0
-# The gain in coverage that shows a cautious plan to have worked.
+# The gain in `Belief.progress` that shows a cautious plan to have worked.
 _CLEAR_GAIN = 0.02
 # A search is hopeless after so many fruitless plans, or after the second number of them if they
 # have taken so many seconds.
@@ -27,8 +27,8 @@ class ReplanSchedule:
 
     def __init__(self) -> None:
         self.urgency = Urgency.NOW
-        # How many plans in a row have shown nothing new, and the coverage when the last began.
-        self.fruitless_plans, self.coverage_at_last_plan = 0, -1.0
+        # How many plans in a row have shown nothing new, and the progress when the last began.
+        self.fruitless_plans, self._progress_at_last_plan = 0, -1.0
         # Since when plans have found no work for any robot.
         self.no_work_since = math.inf
         self._adopted_at, self._fruitless_since = -math.inf, 0.0
@@ -51,11 +51,11 @@ class ReplanSchedule:
         is_old = now - self._adopted_at >= _LEAST_PLAN_AGE
         return self.urgency is Urgency.NOW or (self.urgency is Urgency.SOON and is_old)
 
-    def note_begun(self, now: float, coverage: float, *, held_up: bool) -> None:
+    def note_begun(self, now: float, progress: float, *, held_up: bool) -> None:
         """Note that planning begins. A team that is `held_up` is jammed, or has no routes left."""
-        is_fruitless = held_up and coverage <= self.coverage_at_last_plan
+        is_fruitless = held_up and progress <= self._progress_at_last_plan
         self.fruitless_plans = self.fruitless_plans + 1 if is_fruitless else 0
-        self.coverage_at_last_plan = coverage
+        self._progress_at_last_plan = progress
         if self.fruitless_plans <= 1:
             self._fruitless_since = now
 
@@ -70,8 +70,8 @@ class ReplanSchedule:
         self.no_work_since = math.inf if has_work else min(self.no_work_since, now)
 
     def note_new_belief(self) -> None:
-        """Ask for a plan at once. Earlier coverages say nothing of its progress."""
-        self.urgency, self.coverage_at_last_plan = Urgency.NOW, -1.0
+        """Ask for a plan at once. The progress so far says nothing of it."""
+        self.urgency, self._progress_at_last_plan = Urgency.NOW, -1.0
 
     def note_jam(self, robot: str, now: float) -> None:
         """Ask for a plan at once, in which the others go round this robot."""
@@ -85,6 +85,6 @@ class ReplanSchedule:
         """Return the names of all such robots."""
         return [robot for robot in self._jammed_at if self.is_jammed(robot, now)]
 
-    def has_gained_clearly(self, coverage: float) -> bool:
-        """Tell whether the last plan has worked, by the `coverage` that there is now."""
-        return coverage > self.coverage_at_last_plan + _CLEAR_GAIN
+    def has_gained_clearly(self, progress: float) -> bool:
+        """Tell whether the last plan has worked, by the `progress` that there is now."""
+        return progress > self._progress_at_last_plan + _CLEAR_GAIN

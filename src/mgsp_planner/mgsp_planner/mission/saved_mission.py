@@ -79,7 +79,7 @@ class SavedMission:
             ],
             blockages=Blockages(*map(list, vars(mission.belief.blockages).values())),
             history=mission.belief.history(),
-            given_up=list(mission.given_up),
+            given_up=list(mission.completion.given_up),
         )
 
     def restore(
@@ -96,7 +96,7 @@ class SavedMission:
             state.odometer.driven, state.odometer.passed = driven, passed
             state.localisation.jumps = jumps
             state.fire(RobotTrigger.FELL_SILENT, self.time)
-        mission.given_up = list(self.given_up)
+        mission.completion.given_up = list(self.given_up)
         if self.outcome is not None:
             mission.end(self.outcome, self.reason)
         elif self.phase is not Phase.SEARCHING:
