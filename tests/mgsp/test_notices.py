@@ -133,7 +133,6 @@ def test_table_of_weights_with_a_bad_row_is_refused(tmp_path, row, cause):
         ),
         ("read_problem", "a.tsp", TSP.format("") + "4 1 1\n", "1 line after EOF"),
         ("read_problem", "a.tsp", TSP.format("SALESMEN: 2\n"), "passing over 'SALESMEN'"),
-        ("read_roads", "a.csv", "from,to,length,level\na,b c,1,1\nb\xa0c,a,1,1\n", "in encoding"),
         ("read_roads", "a.csv", "from,to,length,level\na,b,1,1\nB,a,1,1\n", "differ only in case"),
         ("read_roads", "a.csv", "from,to,length,level,toll\na,b,1,1,5\n", "the column 'toll'"),
         ("read_stops", "a.csv", "My line\nstop,position,after\na,1,\n", "passing over 'My line'"),

@@ -12,6 +12,7 @@ from mgsp_planner.mission.states import Condition, Outcome
 from search_sim.embedded.faults import parse_faults
 from search_sim.embedded.simulation import Setup, Simulation
 from tests.support.floor_plans import room
+from tests.support.plans import plan_of
 
 FLAT = room(12, 6, (3.9, 2, 4.1, 6), (7.9, 0, 8.1, 4))
 ANT = mgsp.Robot(name="ant", start=(1, 1), sensor_range=2)
@@ -133,3 +134,12 @@ def test_recorded_path_is_scored_without_its_wrong_poses(wrong, right, caplog):
     assert mgsp.evaluate(FLAT, [ANT], [recorded]).coverage == pytest.approx(expected, abs=0.002)
     assert "the path of ant has" in caplog.text
     assert mgsp.evaluate(FLAT, [ANT], [true[-1:]], seen=[recorded]).coverage < expected + 0.002
+
+
+@pytest.mark.usefixtures("whole_routes")
+@pytest.mark.parametrize("until", [8, 60])
+def test_others_go_round_a_robot_whose_pose_has_left_the_map(until):
+    search = plan_of(room(10, 4), {"a": [(1, 2), (9, 2)], "b": [(6, 2)]})
+    run = mgsp.simulate(search, faults=parse_faults(jump=[f"b@0.5:{until}=0,30"]))
+    assert run.tracks["a"][:, 1].max() > 7
+    assert run.min_separation > 0.6

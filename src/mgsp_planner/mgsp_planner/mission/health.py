@@ -47,8 +47,11 @@ class TeamMonitor:
     @property
     def has_doubts(self) -> bool:
         """Whether a pose has just jumped, so that looks may yet be taken back."""
-        settled = Condition.SILENT, Condition.LOST
-        return any(it.traffic.report.is_in_doubt and it.condition not in settled for it in self)
+        return any(
+            it.traffic.report.is_in_doubt
+            and not (it.condition is Condition.SILENT or it.localisation.keeps_jumping)
+            for it in self
+        )
 
     def working(self) -> list[RobotState]:
         """Return the robots that can be given work."""

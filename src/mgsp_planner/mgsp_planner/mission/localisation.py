@@ -52,9 +52,17 @@ class Localisation:
     @property
     def why_lost(self) -> str:
         """Why nothing that the robot reports is believed, or "" if it is."""
-        if self._is_flickering or self._strikes >= _MOST_JUMPS:
-            return "is lost, as its pose keeps jumping"
-        return self._off_the_map
+        return "is lost, as its pose keeps jumping" if self.keeps_jumping else self._off_the_map
+
+    @property
+    def keeps_jumping(self) -> bool:
+        """Whether its pose jumps so often that nobody waits for it any more."""
+        return self._is_flickering or self._strikes >= _MOST_JUMPS
+
+    @property
+    def is_off_the_map(self) -> bool:
+        """Whether its pose is far from any free space."""
+        return bool(self._off_the_map)
 
     def on_report(self, report: ProgressReport, seconds: float, belief: Belief, map: Map) -> bool:
         """Take in a report that came so long after the last. Tell whether the pose has changed."""
@@ -68,7 +76,7 @@ class Localisation:
         fresh, self.jumps = max(report.jumps - self.jumps, 0), report.jumps
         if fresh:
             self._on_jumps(fresh, report, belief)
-        if fresh or self._off_the_map:
+        if fresh or self._off_the_map or math.isinf(seconds):
             self.check_place(report, map)
         begins_to_flicker = self._doubted_for == _LONGEST_DOUBT and not self._is_flickering
         if begins_to_flicker:
@@ -82,11 +90,9 @@ class Localisation:
         where = f"is lost, as {point_text(report.position)} is off the map's free space"
         self._off_the_map = "" if is_on_it else where
 
-    def on_new_map(self, report: ProgressReport, map: Map) -> None:
+    def on_new_map(self) -> None:
         """Drop the looks that are set aside, which might see through a wall that has gone."""
         self._set_aside = None
-        if self._off_the_map:
-            self.check_place(report, map)
 
     def forgive(self) -> None:
         """Forget the jumps so far, since the operator may have mended their cause."""

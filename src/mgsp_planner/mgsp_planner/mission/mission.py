@@ -283,7 +283,7 @@ class Mission:
         self._began_with_enough = False
         self.note("", "Took up a new map")
         for state in self.team:
-            state.localisation.on_new_map(state.traffic.report, problem.map)
+            state.localisation.on_new_map()
         if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < aim_of(self.problem):
             self.outcome, self.reason, self._ended_at = None, "", math.inf
             self._interrupt(SearchTrigger.REOPEN)

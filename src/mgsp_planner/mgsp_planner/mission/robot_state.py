@@ -87,7 +87,7 @@ class RobotState:
 
     def on_report(self, report: ProgressReport, now: float) -> None:
         """Take in a report. An executor that has lost its place is sent the rest of its path."""
-        traffic = self.traffic
+        traffic, report = self.traffic, self._as_believed(report)
         self.pace.add(traffic.report, report, now - self.heard_at)
         self.odometer.add(traffic.report, report)
         self.heard_at = now
@@ -101,6 +101,7 @@ class RobotState:
 
     def on_new_pose(self, report: ProgressReport) -> None:
         """Stop a robot whose pose has jumped, and forget where it was thought to be."""
+        report = self._as_believed(report)
         self.traffic.report = self.traffic.report._replace(position=report.position, yaw=report.yaw)
         self._trail = deque([report.position], _LONGEST_TRAIL)
         self.failed_at, self.reported_blockages, self.test_goals = None, [], []
@@ -194,3 +195,9 @@ class RobotState:
         """Tell whether the robot has been back for long enough."""
         needed = min(_RECOVERY * 4 ** min(self._recoveries - 1, 16), _LONGEST_RECOVERY)
         return self.condition is Condition.RECOVERING and now - self.since >= needed
+
+    def _as_believed(self, report: ProgressReport) -> ProgressReport:
+        """Keep a robot whose pose has left the map where it stopped, so that others go round it."""
+        if self.localisation.is_off_the_map:
+            return report._replace(position=self.traffic.position, trail=())
+        return report
