@@ -131,6 +131,12 @@ def test_table_of_weights_with_a_bad_row_is_refused(tmp_path, row, cause):
             "map: hall.wkt\nrobots: [{name: ant}, {name: Ant}]",
             "'ant', 'Ant' differ only in case",
         ),
+        (
+            "read_scenario",
+            "a.yaml",
+            "map: hall.wkt\nrobots: [{name: a b}, {name: a\xa0b}]",
+            "encoding",
+        ),
         ("read_problem", "a.tsp", TSP.format("") + "4 1 1\n", "1 line after EOF"),
         ("read_problem", "a.tsp", TSP.format("SALESMEN: 2\n"), "passing over 'SALESMEN'"),
         ("read_roads", "a.csv", "from,to,length,level\na,b,1,1\nB,a,1,1\n", "differ only in case"),

@@ -30,6 +30,7 @@ LIBRARIES = (
     Library("pillow", "PIL.Image", "10.0"),
     Library("pyyaml", "yaml", "6.0"),
     Library("matplotlib", "matplotlib", "3.6"),
+    Library("contourpy", "contourpy", "1.0"),
     Library("jinja2", "jinja2", "3.1"),
     Library("click", "click", "8.1"),
     Library("tqdm", "tqdm", "4.64"),

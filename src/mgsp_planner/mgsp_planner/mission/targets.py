@@ -72,7 +72,8 @@ class Targets(NamedTuple):
         samples, for_plans, kept = self.samples, self.planned, None
         fraction = _usual_density(reach) / planned
         if fraction < 0.5 and len(tiles) * (TILE * CELL) ** 2 * planned > len(self.planned) / 2:
-            kept = _every(fraction, len(samples)), _every(fraction, len(for_plans))
+            draw = np.random.default_rng(self.seed).random
+            kept = draw(len(samples)) < fraction, draw(len(for_plans)) < fraction
             samples, for_plans = samples[kept[0]], for_plans[kept[1]]
             own, planned = fraction * own, fraction * planned
         return self._replace(
@@ -104,11 +105,6 @@ class Targets(NamedTuple):
 
 def _usual_density(sensor_range: float) -> float:
     return max(SAMPLES_PER_SQUARE / sensor_range**2, _LEAST_DENSITY)
-
-
-def _every(fraction: float, count: int) -> Flags:
-    """Choose a `fraction` of so many, evenly spread."""
-    return np.diff(np.floor(fraction * np.arange(count + 1))) > 0
 
 
 def _free_cells(free: shapely.Geometry) -> tuple[Floats, float]:

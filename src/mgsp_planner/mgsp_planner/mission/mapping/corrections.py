@@ -65,12 +65,12 @@ def compare(old: Correction, new: Correction, is_floor: Flags) -> tuple[bool, bo
     if np.array_equal(old, new):
         return False, False
     before, now = (np.where(it == AS_GIVEN, is_floor, it == ADDED) for it in (old, new))
-    freed, gone, blocked = (
+    freed, gone, blocked, closed = (
         int(np.count_nonzero((one & ~_grown(other, 1))[RIM:-RIM, RIM:-RIM]))
-        for one, other in ((now, before), (~before, ~now), (~now, ~before))
+        for one, other in ((now, before), (~before, ~now), (~now, ~before), (before, now))
     )
-    # The least obstacle that has gone may have closed a door.
-    return freed >= _WORTH_A_CHANGE or gone > 0, blocked >= _WORTH_A_CHANGE
+    # The least obstacle that has gone may have closed a door, and the least slit shows a room.
+    return freed >= _WORTH_A_CHANGE or gone > 0, blocked >= _WORTH_A_CHANGE or closed > 0
 
 
 def corrected(

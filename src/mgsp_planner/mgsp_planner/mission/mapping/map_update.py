@@ -8,7 +8,12 @@ import numpy as np
 import shapely
 
 from graph_builder.geometry.visibility import VisibilityIndex, first_seen
-from graph_builder.graphs.mending import mend_roadmaps, mend_space, spacing_of_live_map
+from graph_builder.graphs.mending import (
+    left_out_parts,
+    mend_roadmaps,
+    mend_space,
+    spacing_of_live_map,
+)
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.patches import widened
@@ -88,8 +93,12 @@ class MapUpdate:
         map = corrected(old.map, given, corrections, changed, hides=live.hides)
         team_space, to_mend = mend_space(old.team_space, map, changed, self.positions)
         tiles = {tile for tile, it in self.changes.items() if (it == ADDED).any()}
-        if live.given and (gained := to_mend - changed).area:
-            tiles |= tiles_under(gained.buffer(1.0))
+        for (before, _), (now, _) in zip(
+            live.given.sensor_spaces if live.given else (), team_space.sensor_spaces, strict=False
+        ):
+            parts = left_out_parts(before)
+            for part in parts[shapely.intersects(now.passable, parts)]:
+                tiles |= tiles_under(part.buffer(1.0))
         if tiles := tiles - self.version.sampled:
             to_mend = shapely.union(to_mend, area_of_tiles(tiles))
         targets = self.targets.extended(
