@@ -25,9 +25,7 @@ class ScanListener:
         self._waiting: deque[LaserScan] = deque(maxlen=_WAITING)
         self.trouble = "scan_topic is none"
         if topic != "none":
-            node.create_subscription(
-                LaserScan, topic, self._waiting.append, qos_profile_sensor_data
-            )
+            node.create_subscription(LaserScan, topic, self._keep, qos_profile_sensor_data)
             self.trouble = f"none has come on {node.resolve_topic_name(topic)}"
 
     def take(self, position: Point) -> Scan | None:
@@ -47,6 +45,9 @@ class ScanListener:
                 self._waiting.popleft()
             return scan
         return None
+
+    def _keep(self, message: LaserScan) -> None:
+        self._waiting.append(message)
 
     def _placed(self, message: LaserScan) -> Scan:
         began, frame = (
