@@ -58,7 +58,6 @@ nav:
       - reference/routing.md
       - reference/tested.md
       - benchmarks.md
-      - scan-benchmarks.md
   - Related problems:
       - related/line.md
       - related/roads.md

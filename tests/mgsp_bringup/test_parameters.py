@@ -86,7 +86,7 @@ def test_the_robots_launch_file_needs_only_the_executors_package():
     )
     file = ROOT / "launch" / "robot.launch.py"
     imported = set(subprocess.check_output([sys.executable, "-c", script, file], text=True).split())
-    assert "robot_executor" in imported
+    assert "mgsp_base" in imported
     assert not imported & {"graph_builder", "mgsp_planner", "search_sim", "numba", "shapely"}
 
 

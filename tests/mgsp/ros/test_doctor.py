@@ -85,7 +85,10 @@ def test_each_fault_is_named_under_its_robot(probe, start, corridor, doctor):
     for heading, words in [
         ("The team", "FAULT Map /probe does not latch /map"),
         ("The team", "FAULT Detector /probe publishes /ant/object_found, but"),
-        ("Robot /ant", "FAULT TF /ant/tf has no frame chassis, only base_link, map, odom."),
+        (
+            "Robot /ant",
+            "FAULT TF /ant/tf has no frame chassis, only base_link, base_scan, map, odom.",
+        ),
         ("Robot /bee", "follow /clock, but use_sim_time is off for /bee/executor"),
         ("Robot /cat", "FAULT Nav2 It is not active: /cat/bt_navigator is unconfigured"),
         ("Robot /cat", "FAULT Executor None runs"),

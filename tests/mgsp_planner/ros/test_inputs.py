@@ -93,6 +93,7 @@ def test_wrong_pose_beside_the_object_clears_nothing(probe, team):
     until_diagnosed(probe, "its pose has jumped")
 
 
+@pytest.mark.long
 def test_robot_on_a_bad_cell_or_off_the_map_stops_nobody(probe, team, tmp_path):
     """The base station's map has a speck under one robot, and ends short of the other."""
     known = shapely.box(0, 0, 20, 2) - shapely.box(14.9, 0.9, 15.1, 1.1)
@@ -104,6 +105,7 @@ def test_robot_on_a_bad_cell_or_off_the_map_stops_nobody(probe, team, tmp_path):
     assert min(report.pose.position.x for report in team.reports[0]) < 3.3
 
 
+@pytest.mark.long
 def test_robot_that_joins_in_a_cut_off_part_searches_it(probe, team, tmp_path):
     file = write(tmp_path / "two.geojson", shapely.box(0, 0, 40, 2) - shapely.box(28, 0, 29, 2))
     team.start(["ant", "simulator"], starts="15,1 30,1", map_file=file, time_scale=2)
