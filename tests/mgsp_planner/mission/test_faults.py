@@ -164,3 +164,10 @@ def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
     trial = trials.carry_out(chosen[seed % len(chosen)], seed)
     trials.consult_referee(trial, data)
     assert trial.flaws == []
+
+
+@pytest.mark.long
+def test_robot_that_has_boxed_itself_in_with_a_blockage_gets_out():
+    """It was stuck beside a dead robot, and so took the only way out for blocked."""
+    trial = trials.carry_out(sites.BUNDLED[0], 52458)
+    assert (trial.flaws, "plan after plan" in trial.run.reason) == ([], False)

@@ -51,7 +51,7 @@ class Blockages:
                 zones.remove(zone)
 
     def doubt(self) -> None:
-        """Have even the firm blockages tried again, since a wrong pose may have placed them."""
+        """Have even the firm blockages tried again, since a robot's fault may have placed them."""
         self.suspect += self.zones
         self.presumed, self.firm = [], []
 

@@ -40,6 +40,8 @@ from mgsp_planner.model.trajectory import earlier_trajectories, looks_along
 
 # After so many plans that show nothing new, blockages are reopened.
 _PATIENT_PLANS = 3
+# After so many, so are the firm ones. A robot that was stuck may have boxed itself in with one.
+_DOUBTING_PLANS = 6
 # After so many, a robot that is jammed yet again counts as stuck, and the others get their turn.
 _BOXED_IN_PLANS = 10
 # Seconds between two measurements of the coverage.
@@ -237,6 +239,8 @@ class Mission:
         )
         if schedule.fruitless_plans > _PATIENT_PLANS:
             self.team.reopen_blockages(now)
+        if schedule.fruitless_plans == _DOUBTING_PLANS:
+            self.belief.blockages.doubt()
         self._machine.fire(SearchTrigger.REPLAN)
         self._replan = Replan(
             settings=self.problem.replan_settings,
