@@ -362,7 +362,11 @@ class Mission:
     def _review_scans(self, *, at_once: bool = False) -> None:
         urgency = self._scan_watch.review(self.belief, self._stopwatch.elapsed, at_once=at_once)
         # A plan that is under way may have the change already.
-        if self.state is not SearchState.REPLANNING and self.team.has_routes:
+        if self.state is SearchState.REPLANNING or not self.team.has_routes:
+            return
+        if urgency is Urgency.SOON:
+            self._schedule.note_changed_map(self._stopwatch.elapsed, self.belief.progress)
+        else:
             self._schedule.request(urgency)
 
     def _drop_replan(self) -> None:

@@ -9,6 +9,8 @@ _LEAST_PLAN_AGE = 5.0
 _JAM_DURATION = 60.0
 # The gain in `Belief.progress` that shows a cautious plan to have worked.
 _CLEAR_GAIN = 0.02
+# Without this gain, a change of the map waits until the plan is so many seconds old.
+_SOME_GAIN, _PATIENCE = 0.003, 40.0
 # A search is hopeless after so many fruitless plans, or after the second number of them if they
 # have taken so many seconds.
 _MOST_FRUITLESS_PLANS, _MANY_FRUITLESS_PLANS, _LONGEST_FRUITLESS = 30, 12, 90.0
@@ -72,6 +74,17 @@ class ReplanSchedule:
     def note_new_belief(self) -> None:
         """Ask for a plan at once. The progress so far says nothing of it."""
         self.urgency, self._progress_at_last_plan = Urgency.NOW, -1.0
+
+    def note_changed_map(self, now: float, progress: float) -> None:
+        """Ask for a plan soon, but not while the last one is young and has shown next to nothing.
+
+        New routes would start a robot's patience afresh, so it would never give up a blocked way.
+        """
+        if (
+            progress > self._progress_at_last_plan + _SOME_GAIN
+            or now - self._adopted_at > _PATIENCE
+        ):
+            self.request(Urgency.SOON)
 
     def note_jam(self, robot: str, now: float) -> None:
         """Ask for a plan at once, in which the others go round this robot."""
