@@ -167,7 +167,7 @@ def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
 
 
 @pytest.mark.long
-def test_robot_that_has_boxed_itself_in_with_a_blockage_gets_out():
-    """It was stuck beside a dead robot, and so took the only way out for blocked."""
-    trial = trials.carry_out(sites.BUNDLED[0], 52458)
+@pytest.mark.parametrize("seed", [52458, 63007], ids=["by its own blockage", "by an idle robot"])
+def test_search_goes_on_although_a_robot_is_boxed_in(seed):
+    trial = trials.carry_out(sites.BUNDLED[seed % 6], seed)
     assert (trial.flaws, "plan after plan" in trial.run.reason) == ([], False)

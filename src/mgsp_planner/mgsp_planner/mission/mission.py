@@ -233,7 +233,8 @@ class Mission:
         if self.completion.is_done(self.belief, self.problem):
             return None
         working = self.team.working()
-        jammed = [state for state in working if schedule.is_jammed(state.robot.name, now)]
+        jammed = [self.team.states[name] for name in schedule.jammed_robots(now)]
+        jammed = [state for state in jammed if state in working]
         schedule.note_begun(
             now, self.belief.progress, held_up=bool(jammed) or not self.team.has_routes
         )

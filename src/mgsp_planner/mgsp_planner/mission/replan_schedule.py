@@ -2,6 +2,7 @@
 
 import math
 from enum import IntEnum
+from operator import itemgetter
 
 # Seconds that a plan stands before anything but a fault replaces it.
 _LEAST_PLAN_AGE = 5.0
@@ -90,13 +91,10 @@ class ReplanSchedule:
         """Ask for a plan at once, in which the others go round this robot."""
         self.urgency, self._jammed_at[robot] = Urgency.NOW, now
 
-    def is_jammed(self, robot: str, now: float) -> bool:
-        """Tell whether plans are still to go round this robot."""
-        return now - self._jammed_at.get(robot, -math.inf) < _JAM_DURATION
-
     def jammed_robots(self, now: float) -> list[str]:
-        """Return the names of all such robots."""
-        return [robot for robot in self._jammed_at if self.is_jammed(robot, now)]
+        """Return the robots that plans are still to go round, the one that jammed latest last."""
+        by_time = sorted(self._jammed_at.items(), key=itemgetter(1))
+        return [robot for robot, time in by_time if now - time < _JAM_DURATION]
 
     def has_gained_clearly(self, progress: float) -> bool:
         """Tell whether the last plan has worked, by the `progress` that there is now."""

@@ -39,8 +39,9 @@ Routes = dict[str, RoutePath]
 class Replan:
     """All that planning needs, so that another thread can `run` it while the mission goes on.
 
-    The robots that are `jammed` stand in the zones `jams`. They get work only if those with other
-    `starts` find none that leaves them alone. All keep off the `zones`, and `aim` at a coverage.
+    The robots that are `jammed`, the latest last, stand in the zones `jams`. They get work only if
+    those with other `starts` find none that leaves them alone. All keep off the `zones`, and `aim`
+    at a coverage.
 
     After plans that showed nothing new, one is `cautious`. It is greedy, since annealing may rely
     on a view from beside the path, and it moves only the robot that has nobody in its way.
@@ -66,9 +67,12 @@ class Replan:
             self.updated_map = self.map_update.run()
             self.roadmap, self.belief = self.updated_map.roadmap, self.updated_map.snapshot
         routes = self._plan_for(self.starts, [*self.zones, *self.jams])
-        if not routes and self.jammed:
-            routes = self._plan_for([*self.starts, *self.jammed], self.zones)
-        return routes
+        if routes or not self.jammed:
+            return routes
+        # The robots take turns, or the one nearest to the work would be sent again and again.
+        in_turn = [self.starts, *([it] for it in self.jammed)]
+        teams = in_turn if self.cautious else [[*self.starts, *self.jammed]]
+        return next(filter(None, (self._plan_for(team, self.zones) for team in teams)), {})
 
     def _plan_for(self, team: Sequence[RobotStart], zones: Sequence[Zone]) -> Routes:
         starts = [start for start in (self._at_a_node(it, zones) for it in team) if start]
