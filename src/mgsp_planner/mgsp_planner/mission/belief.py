@@ -30,6 +30,7 @@ from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
 
 NOT_FREE, SEEN, UNSEEN = -1, 0, 100
 # A place is given up once robots have missed it this often on a path that should have shown it.
+# While scans differ from the map, that may be why, and a miss counts only half.
 _MOST_MISSES = 2
 
 
@@ -56,7 +57,7 @@ class Belief:
         self._free_space, self._index = team_roadmap.map.free, self._targets.indexed(team_roadmap)
         self._first_count = len(self.samples)
         self._given_cells = len(self._targets.centres) if self.live_map.given else 0
-        self._misses = np.zeros(len(self._index.targets), dtype=np.int8)
+        self._misses = np.zeros(len(self._index.targets), dtype=np.float32)
         self._hidden = np.zeros(len(self.samples), dtype=bool)
         self._log = LookLog(self._index.sensor_range)
         self._pending: defaultdict[Sensor, list[Pose]] = defaultdict(list)
@@ -175,7 +176,7 @@ class Belief:
         """Note what is still unseen although a robot has done its best to drive this trajectory."""
         index, unseen = self._index, np.flatnonzero(np.concatenate(self._unseen()[:2]))
         missed = unseen[already_seen(index.walls, index.targets[unseen], [sensor_trajectory])]
-        self._misses[missed] = np.minimum(self._misses[missed] + 1, _MOST_MISSES)
+        self._misses[missed] += 0.5 if self.live_map.is_stale() else 1
 
     def coverage_after(self, trajectories: Sequence[SensorTrajectory]) -> float:
         """Return the coverage that there will be once these `trajectories` are made."""

@@ -64,8 +64,7 @@ class Completion:
         def as_planned(it: RobotState) -> SensorTrajectory:
             return SensorTrajectory(roadmap.sensor_of(it.robot), it.planned_trajectory())
 
-        if not belief.live_map.is_stale():
-            belief.note_misses(as_planned(state))
+        belief.note_misses(as_planned(state))
         state.route = None
         planned = [as_planned(other) for other in self._team if other.route]
         if planned and belief.coverage_after(planned) < aim_of(problem) - _SHORTFALL:

@@ -379,6 +379,9 @@ class Mission:
         self._schedule.note_adopted(self._stopwatch.elapsed, has_work=bool(routes))
         zones = self.team.zones()
         for state in self.team.working():
+            # Scans bring plan after plan, and each new route would renew the executor's patience.
+            if self.belief.live_map.version.corrections and state.is_stalled():
+                continue
             if route := routes.get(state.robot.name):
                 state.start_route(route, self.roadmap.planner_of(state.robot), zones)
                 self._traffic_control.forget(state.traffic)

@@ -26,6 +26,8 @@ from mgsp_planner.search.robot_start import RobotStart
 _RECOVERY, _LONGEST_RECOVERY = 1.0, 32.0
 # Metres that a robot must move to show that it can.
 PROOF_OF_MOTION = 0.3
+# Seconds without that, after which a robot that is to drive has stalled.
+_STALL = 4.5
 # Metres along a new route at which a robot joins it.
 _JOIN = 1.0
 # Seconds of driving by which a new plan starts ahead of a robot.
@@ -71,6 +73,8 @@ class RobotState:
         self._recoveries = 0
         self._trail = deque([report.position], _LONGEST_TRAIL)
         self._backing_out: RouteCommand | None = None
+        # Where and when it last got anywhere, or was not meant to.
+        self._moved = report.position, now
 
     @property
     def condition(self) -> Condition:
@@ -91,6 +95,9 @@ class RobotState:
         self.pace.add(traffic.report, report, now - self.heard_at)
         self.odometer.add(traffic.report, report)
         self.heard_at = now
+        is_held = traffic.activity is not Activity.DRIVING
+        if is_held or math.dist(report.position, self._moved[0]) > PROOF_OF_MOTION:
+            self._moved = report.position, now
         if math.dist(report.position, self._trail[-1]) >= _TRAIL_STEP:
             self._trail.append(report.position)
         if self.failed_at and math.dist(report.position, self.failed_at) > PROOF_OF_MOTION:
@@ -98,6 +105,10 @@ class RobotState:
         if traffic.on_report(report):
             left = traffic.path.between(traffic.mark, math.inf) if traffic.command.waypoints else []
             traffic.assign(left and [report.position, *left[1:]])
+
+    def is_stalled(self) -> bool:
+        """Tell whether navigation has had a goal of the robot's route for a while, to no avail."""
+        return self.route is not None and self.heard_at - self._moved[1] > _STALL
 
     def on_new_pose(self, report: ProgressReport) -> None:
         """Stop a robot whose pose has jumped, and forget where it was thought to be."""
