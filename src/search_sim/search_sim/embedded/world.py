@@ -35,6 +35,8 @@ _DRIFT_TIME = 10.0
 _CLOCK_PERIOD, _CLOCK_STEPS = 20.0, (0.05, 0.5, 5.0, 100.0)
 # Metres that Nav2 keeps from a robot that it steers round or stops for.
 _BRAKING_ROOM = 0.1
+# Seconds from a jump of a pose until the mission has brought every robot to a stand.
+_STOPPING_TIME = 1.5
 _LONGEST_LIDAR = 60
 
 
@@ -201,7 +203,7 @@ class World:
 
         The mission cannot keep such robots apart, and Nav2's own sensing does not rest on the pose.
         """
-        own, navigators = self.robots[name], self.navigators
+        own = self.robots[name]
         if not own.corners or not (self.faults.jumps or self.faults.drifts or self.people):
             return False
         reach = 2 * own.robot.speed * self.step_duration
@@ -209,14 +211,18 @@ class World:
         unforeseen = [it.disc for it in self.people] + [
             (*other.position, other.robot.radius)
             for other_name, other in self.robots.items()
-            if other is not own
-            and (navigators[name].pose_shift or navigators[other_name].pose_shift)
+            if other is not own and (self._is_mislocated(name) or self._is_mislocated(other_name))
         ]
         return any(
             math.dist(ahead, (x, y))
             < min(own.robot.radius + radius + _BRAKING_ROOM, math.dist(own.position, (x, y)))
             for x, y, radius in unforeseen
         )
+
+    def _is_mislocated(self, name: str) -> bool:
+        """Tell whether a pose is wrong, or was so lately that the team may not have stopped yet."""
+        times = self._fault_time, self._fault_time - _STOPPING_TIME
+        return any(self.faults.pose_shift(name, time) for time in times)
 
     def _load_kernels(self) -> None:
         """Compile what driving and looking need before the clock starts."""
