@@ -32,6 +32,17 @@ def test_checkpoints_are_kept_if_there_is_room_to_make_way(map, east, west):
     assert sum("has passed checkpoint" in event.text for event in run.events) == 2
 
 
+def test_search_behind_a_blocked_door_ends_soon_and_leaves_only_slivers():
+    flat, door = room(12, 6, (5.9, 0, 6.1, 2), (5.9, 3, 6.1, 6)), (6, 2.5, 0.45)
+    team = [mgsp.Robot(name=name, start=(1, 1)) for name in ("ant", "bee")]
+    plan = mgsp.plan_search(flat, team, mgsp.Settings(method="greedy"))
+    run = mgsp.simulate(plan, faults=mgsp.Faults(obstacles=[door]))
+    assert (run.outcome, run.time < 120) == (Outcome.INCOMPLETE, True)
+    assert "a way is blocked" in run.reason
+    west = [track[:, 1:3].clip(0.3, 5.6) for track in run.tracks.values()]
+    assert mgsp.evaluate(room(5.9, 6), team, west).coverage > 0.995
+
+
 @pytest.mark.long
 def test_search_behind_a_robot_without_range_ends_soon():
     team = [

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import mgsp
+from benchmarks import sites, trials
 from graph_builder.geometry.visibility import Sensor
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Condition, Outcome
@@ -143,3 +144,8 @@ def test_others_go_round_a_robot_whose_pose_has_left_the_map(until):
     run = mgsp.simulate(search, faults=parse_faults(jump=[f"b@0.5:{until}=0,30"]))
     assert run.tracks["a"][:, 1].max() > 7
     assert run.min_separation > 0.6
+
+
+@pytest.mark.long
+def test_robots_keep_apart_just_after_a_pose_is_corrected():
+    assert trials.carry_out(sites.BUNDLED[0], 74118).flaws == []

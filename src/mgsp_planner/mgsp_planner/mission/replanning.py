@@ -28,6 +28,8 @@ from mgsp_planner.search.robot_start import RobotStart
 
 # Below this unseen fraction, the plan is made for the very samples that measure the coverage.
 _NEARLY_DONE = 0.05
+# The most probability within reach that an incomplete search leaves unseen.
+_LARGEST_SLIVER = 0.0025
 # Of a robot's range, this fraction is kept back for traffic, and so many metres: more if it has to
 # park at its start.
 _SPARE_FRACTION, _SPARE, _SPARE_TO_PARK = 0.02, 0.3, 1.5
@@ -85,18 +87,28 @@ class Replan:
             # Only checkpoints may be left.
             return self._plan(team_roadmap, arrays, starts, np.ones_like(seen), 0.0)
         aim = self.aim + min(FITTED_EXCESS, (1 - self.aim) / 2)
-        if coverage < 1 - _NEARLY_DONE and (
-            routes := self._plan(
-                team_roadmap, arrays, starts, seen, aim + (1 - aim) * (1 - counted)
-            )
-        ):
-            return routes
         nodes = np.array([start.node for start in starts], dtype=np.int32)
+        gain = (team_roadmap.in_view_from(nodes) & ~seen).mean() if len(seen) else 0.0
+        if coverage < 1 - _NEARLY_DONE and self._is_worth_a_trip(gain):
+            fraction = aim + (1 - aim) * (1 - counted)
+            if routes := self._plan(team_roadmap, arrays, starts, seen, fraction):
+                return routes
         team_roadmap = team_roadmap.looking_for(wanted[order_by_place(wanted, WORD)], nodes)
         arrays = arrays._replace(views=team_roadmap.views, samples=team_roadmap.samples)
         fraction = min((aim - coverage) / sample_probability / len(wanted), 1.0)
         fraction = 1.0 if coverage >= self.aim else fraction
-        return self._plan(team_roadmap, arrays, starts, np.zeros(len(wanted), bool), fraction)
+        gain = team_roadmap.in_view_from(nodes).sum() * sample_probability
+        seen = np.full(len(wanted), not self._is_worth_a_trip(gain))
+        return self._plan(team_roadmap, arrays, starts, seen, fraction)
+
+    def _is_worth_a_trip(self, gain: float) -> bool:
+        """Tell whether to go for the `gain` in coverage that is within reach.
+
+        If the search will be incomplete anyway, the last slivers would only put off saying so.
+        """
+        sliver = min((1 - self.aim) / 2, _LARGEST_SLIVER)
+        may_suffice = self.belief.coverage + gain >= self.aim - sliver
+        return gain > sliver or may_suffice or len(self.belief.frontier) > 0
 
     def _at_a_node(self, start: RobotStart, zones: Sequence[Zone]) -> RobotStart | None:
         """Return `start` with a node outside the `zones`, and with some range kept back."""
