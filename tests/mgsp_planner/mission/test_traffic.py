@@ -109,3 +109,10 @@ def test_robot_that_cuts_corners_keeps_its_margin_from_one_that_cannot_move(asid
     run = simulate(plan, faults=Faults(**fault, habits=["tolerance"]))
     assert run.tracks["a"][:, 1].max() > 8
     assert least_separation(run) > 0.44 + 0.12
+
+
+def test_robot_that_shuns_a_wall_keeps_its_margin_from_one_that_is_stuck():
+    plan = plan_of(room(24, 3), {"a": [(1, 0.35), (23, 0.35)], "b": [(20, 1), (20, 2)]})
+    run = simulate(plan, faults=Faults(stuck={"b": (0, math.inf)}, habits=["inflation"]))
+    assert run.tracks["a"][:, 1].max() > 21
+    assert least_separation(run) > 0.5

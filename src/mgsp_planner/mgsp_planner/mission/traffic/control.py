@@ -8,14 +8,13 @@ from mgsp_base.protocol import Activity
 from mgsp_planner.mission.blockages import Blockages
 from mgsp_planner.mission.path_planner import PathPlanner
 from mgsp_planner.mission.traffic.manoeuvres import Manoeuvres, Move
-from mgsp_planner.mission.traffic.reservations import Hold, extend_reservation
+from mgsp_planner.mission.traffic.reservations import SHORT_STEP, Hold, extend_reservation
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import MissionSettings
 
-# A reservation covers this many seconds of driving, but no less than so many metres. Near a suspect
-# blockage, it covers only the last.
-_HORIZON, _LEAST_HORIZON, _CAREFUL_HORIZON = 5.5, 1.5, 0.7
+# A reservation covers this many seconds of driving, but no less than so many metres.
+_HORIZON, _LEAST_HORIZON = 5.5, 1.5
 # Seconds: between two tries at one jam, and before a jam or any wait counts as hopeless.
 _RETRY, _UNSOLVED, _LONGEST_WAIT = 1.0, 5.0, 120.0
 # A robot that is in this many manoeuvres without getting so many metres on is going in circles.
@@ -106,7 +105,7 @@ class TrafficControl:
         """Return how many metres ahead of a robot may be reserved."""
         horizon = max(_HORIZON * state.robot.speed, _LEAST_HORIZON)
         if self._blockages.calls_for_care(state.position):
-            horizon = _CAREFUL_HORIZON
+            horizon = SHORT_STEP
         return min(horizon, state.range_left - state.off_path, state.blocked_at - state.mark)
 
     def _resolve(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mgsp_planner.mission.path_planner import SQUEEZE
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
-from mgsp_planner.mission.zones import free_length
+from mgsp_planner.mission.zones import free_length, gaps_to
 
 # A robot is astray if it is so many metres off its path, or moves so many radians across it.
 _ASTRAY, _ACROSS = 0.15, 0.4
@@ -18,6 +18,8 @@ _ASTRAY, _ACROSS = 0.15, 0.4
 _STOPPING_TIME, _LEAST_FORESIGHT = 0.6, 0.2
 # Metres that a robot must get away from one that was heading into it.
 RELIEF = 0.4
+# Within so many metres more than the gap of a stranded robot, others drive in steps of so many.
+_BERTH, SHORT_STEP = 0.45, 0.7
 # Metres of the gap that a manoeuvre may use.
 _SQUEEZE = SQUEEZE + 0.01
 
@@ -42,6 +44,8 @@ def extend_reservation(
     start = max(state.reserved, state.mark)
     ranked = start < state.priority_mark
     end = min(state.mark + horizon, state.priority_mark if ranked else state.path.length)
+    if end > start:
+        end = _past_the_stranded(state, others, end)
     if end > start and state.report.arrival_distance > pinch:
         end = _short_of_a_cut(state, others, end)
     if end <= start:
@@ -63,6 +67,20 @@ def extend_reservation(
     if free > 0:
         state.reserved = min(start + free, end)
     return hold
+
+
+def _past_the_stranded(state: TrafficState, others: list[TrafficState], end: float) -> float:
+    """Return `end`, or one step if the way leads close by a robot that cannot make way.
+
+    Nav2 chooses its own path to a goal, and has no room to stray on a short one.
+    """
+    zones = [state.zone_round(it).widened(_BERTH) for it in others if not it.mobile]
+    if not zones:
+        return end
+    step = max(SHORT_STEP, 2 * state.report.arrival_distance)
+    is_beside = gaps_to(zones, state.position)[0] < 0
+    clear = 0.0 if is_beside else free_length(state.path.between(state.mark, end), zones)
+    return min(end, state.mark + max(clear, step))
 
 
 def _short_of_a_cut(state: TrafficState, others: list[TrafficState], end: float) -> float:
