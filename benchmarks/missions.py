@@ -12,7 +12,7 @@ from typing import NamedTuple
 from benchmarks import trials
 from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.referee import load_referee
-from benchmarks.sites import BUNDLED, sites
+from benchmarks.sites import BUNDLED, sites, small_sites
 from graph_builder.kernels import core_count
 
 _MISSIONS, _QUICK_MISSIONS = 200, 20
@@ -61,7 +61,7 @@ def run(data: Path | None, *, quick: bool, seeds: range | None, with_scans: bool
 
 
 def _judge(data: Path | None, with_scans: bool, seed: int) -> _Result:
-    chosen = BUNDLED + sites(data) if data else sites(None)
+    chosen = small_sites() if with_scans else BUNDLED * bool(data) + sites(data)
     site = chosen[seed % len(chosen)]
     trial = trials.carry_out(site, seed, with_scans=with_scans)
     if load_referee(data):

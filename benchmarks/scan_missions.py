@@ -4,5 +4,5 @@ from benchmarks import missions
 
 
 def run(*, quick: bool, seeds: range | None) -> None:
-    """Print how the missions on each of the project's own maps ended, and any flaw."""
+    """Print how the missions on each of four small maps ended, and any flaw."""
     missions.run(None, quick=quick, seeds=seeds, with_scans=True)

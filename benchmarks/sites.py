@@ -32,6 +32,7 @@ BUNDLED = [
     Site("office", _MAPS / "office.yaml", 3, 3.0, (1.0, 1.0)),
     Site("warehouse", _MAPS / "warehouse.yaml", 2, 4.0, (1.0, 1.0)),
 ]
+_GALLERY = Site("gallery", _MAPS / "gallery.geojson", 3, 3.0, (0.0, -4.0))
 
 
 def sites(data: Path | None) -> list[Site]:
@@ -40,9 +41,19 @@ def sites(data: Path | None) -> list[Site]:
         return [_public_site(data, row) for row in reference_searches(data)]
     return [
         *BUNDLED,
-        Site("gallery", _MAPS / "gallery.geojson", 3, 3.0, (0.0, -4.0)),
+        _GALLERY,
         Site("rooms", generated.rooms(6, 4), 3, 3.0, (1.0, 1.0)),
         Site("pillars", generated.pillars(10, 6), 4, 5.0, (0.5, 0.5)),
+    ]
+
+
+def small_sites() -> list[Site]:
+    """Return maps on which robots, people and furniture soon get in each other's way."""
+    return [
+        BUNDLED[0],
+        _GALLERY,
+        Site("six rooms", generated.rooms(3, 2), 3, 3.0, (1.0, 1.0)),
+        Site("twelve pillars", generated.pillars(4, 3), 3, 4.0, (0.5, 0.5)),
     ]
 
 

@@ -30,7 +30,6 @@ from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
 
 NOT_FREE, SEEN, UNSEEN = -1, 0, 100
 # A place is given up once robots have missed it this often on a path that should have shown it.
-# While scans differ from the map, that may be why, and a miss counts only half.
 _MOST_MISSES = 2
 
 
@@ -176,7 +175,11 @@ class Belief:
         """Note what is still unseen although a robot has done its best to drive this trajectory."""
         index, unseen = self._index, np.flatnonzero(np.concatenate(self._unseen()[:2]))
         missed = unseen[already_seen(index.walls, index.targets[unseen], [sensor_trajectory])]
-        self._misses[missed] += 0.5 if self.live_map.is_stale() else 1
+        self._misses[missed] += 1
+
+    def retry_misses(self) -> None:
+        """Give each place that has been given up one more try."""
+        self._misses.clip(max=_MOST_MISSES - 1, out=self._misses)
 
     def coverage_after(self, trajectories: Sequence[SensorTrajectory]) -> float:
         """Return the coverage that there will be once these `trajectories` are made."""

@@ -56,6 +56,11 @@ class Completion:
         unpassed = any(state.odometer.checkpoints_left for state in self._team.working())
         return belief.coverage >= aim_of(problem) and not (unpassed or belief.has_frontier())
 
+    def note_misses(self, state: RobotState, belief: Belief, roadmap: MissionRoadmap) -> None:
+        """Note what a robot's route, as far as it has been driven, has failed to show."""
+        if state.route and (driven := state.take_driven()) is not None:
+            belief.note_misses(SensorTrajectory(roadmap.sensor_of(state.robot), driven))
+
     def on_route_done(
         self, state: RobotState, belief: Belief, roadmap: MissionRoadmap, problem: SearchProblem
     ) -> None:
@@ -64,7 +69,7 @@ class Completion:
         def as_planned(it: RobotState) -> SensorTrajectory:
             return SensorTrajectory(roadmap.sensor_of(it.robot), it.planned_trajectory())
 
-        belief.note_misses(as_planned(state))
+        self.note_misses(state, belief, roadmap)
         state.route = None
         planned = [as_planned(other) for other in self._team if other.route]
         if planned and belief.coverage_after(planned) < aim_of(problem) - _SHORTFALL:
@@ -109,6 +114,8 @@ class Completion:
         elif team.reopen_blockages(now):
             self._note("", "Trying the blocked ways once more")
             schedule.fruitless_plans = 0
+            schedule.request(Urgency.NOW)
+        elif may_end and self._scans.try_again(belief, problem.settings.coverage):
             schedule.request(Urgency.NOW)
         elif may_end and (
             not team.awaited() or now - schedule.no_work_since >= problem.mission.wait_for_robots

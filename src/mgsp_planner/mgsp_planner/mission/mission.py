@@ -233,6 +233,9 @@ class Mission:
         if self.completion.is_done(self.belief, self.problem):
             return None
         working = self.team.working()
+        # Scans replace most routes before their end, and would send robots back to a place forever.
+        for state in working if self.belief.live_map.version.corrections else ():
+            self.completion.note_misses(state, self.belief, self.roadmap)
         jammed = [self.team.states[name] for name in schedule.jammed_robots(now)]
         jammed = [state for state in jammed if state in working]
         schedule.note_begun(

@@ -18,7 +18,7 @@ from mgsp_planner.mission.states import ROBOT_TRANSITIONS, Condition, RobotTrigg
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.trajectory import RoutePath, drive
+from mgsp_planner.model.trajectory import RoutePath, drive, length_of, stretch_of
 from mgsp_planner.search.robot_start import RobotStart
 
 # Seconds for which a robot that is back must run without a fault before it gets work. It grows with
@@ -62,6 +62,8 @@ class RobotState:
         self.heard_at = self.since = self.in_step_at = now
         # Its part of the search as it was planned, if it has one.
         self.route: RoutePath | None = None
+        # How many metres of that have been held against what was seen.
+        self._checked = 0.0
         # The waypoints that were left of its route when that was last interrupted.
         self.suspended: list[Point] = []
         # Where it last gave up a route, what was closed for that, and where it has been sent since.
@@ -132,7 +134,7 @@ class RobotState:
         rest = path.between(join if len(approach) > 1 else 0, math.inf)
         turns = [(points[waypoint], yaw) for waypoint, yaw in route.turns]
         self.traffic.assign(out + approach + rest, turns)
-        self.route, self.suspended = route, []
+        self.route, self.suspended, self._checked = route, [], 0.0
 
     def cancel_route(self) -> None:
         """Stop the robot, and take its route away."""
@@ -159,6 +161,15 @@ class RobotState:
         early = [turn.yaw for turn in self.route.turns if turn.waypoint == 0]
         start = Pose(x, y, early[0] if early else math.atan2(next_y - y, next_x - x))
         return drive(replace(self.robot, start=start), self.route.path, self.route.turns)
+
+    def take_driven(self) -> Floats | None:
+        """Return the part of the planned trajectory that was driven since this was last asked."""
+        planned, start = self.planned_trajectory(), self._checked
+        if self.traffic.is_idle:
+            return stretch_of(planned, start, math.inf) if start else planned
+        left = Polyline([self.traffic.position, *self.route_left()]).length
+        self._checked = max(length_of(planned[:, 1:3]) - left, start)
+        return stretch_of(planned, start, self._checked) if self._checked > start else None
 
     def next_start(self) -> RobotStart:
         """Return how the robot will stand once a plan that is begun now is ready."""

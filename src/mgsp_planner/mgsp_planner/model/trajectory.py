@@ -115,6 +115,13 @@ def drive(robot: Robot, path: Floats, turns: Sequence[Turn] = ()) -> Floats:
     return np.column_stack([np.r_[0.0, times.cumsum()], places, np.repeat(yaws, 2)[1:]])
 
 
+def stretch_of(trajectory: Floats, start: float, end: float) -> Floats:
+    """Return the part of a `trajectory` from one distance along it to another, in metres."""
+    marks = np.r_[0, np.hypot(*np.diff(trajectory[:, 1:3], axis=0).T).cumsum()]
+    first, last = np.transpose([np.interp([start, end], marks, it) for it in trajectory.T])
+    return np.vstack([first, trajectory[(start < marks) & (marks < end)], last])
+
+
 def looks_along(sensor_trajectory: SensorTrajectory) -> Floats:
     """Return the rows of a trajectory at which the sensor looks: at corners and in between."""
     sensor, trajectory = sensor_trajectory

@@ -33,6 +33,8 @@ _NOISE, _NOISE_A_METRE = 0.04, 0.02
 _RETURNS, _STANDING, _HIGHEST = 3, 20, 8
 # So many passes in a row open a wall of the map.
 _PASSES = 3
+# Metres behind a return at which its cell is marked. So walls come out neither thick nor thin.
+_INTO = CELL / 2
 # Metres by which a look may go beyond a return, which is no more exact than that.
 _SLACK = 0.05
 
@@ -73,7 +75,7 @@ def add_rays(cells: Cells, walls: Walls, rays: Rays, bodies: Floats, now: int, r
             _pass_along(cells, rays, beam, robot)
     for beam, distance in enumerate(rays.ranges):
         if distance <= FURTHEST_RAY:
-            place, tolerance = _along(rays, beam, distance + CELL / 5), _tolerance(rays, distance)
+            place, tolerance = _along(rays, beam, distance + _INTO), _tolerance(rays, distance)
             row, column = cell_at(cells, *place)
             is_wall = cells.given[row, column] == FLOOR and _is_wall(walls, place, tolerance)
             if not (is_wall or _is_body(bodies, place, tolerance)):

@@ -39,7 +39,7 @@ class ScanWatch:
         self._team, self._error, self._note = team, max(error, USUAL_POSE_ERROR), note
         self._due = 0.0
         self._has_lidar: dict[str, bool] = {}
-        self._has_looked_again = False
+        self._has_looked_again = self._has_tried_again = False
         self._awaiting_slam: set[str] = set()
 
     def look(
@@ -116,6 +116,22 @@ class ScanWatch:
             belief.live_map.forget_obstacles(room.buffer(0.5))
             self._note("", f"Looking again at what shuts off the room round {_place_of(room)}")
         return bool(rooms)
+
+    def try_again(self, belief: Belief, asked: float) -> bool:
+        """Once, go back to places that were given up, if they would make up the coverage `asked`.
+
+        Somebody may have stood before them, or the map was not yet right.
+        """
+        if self._has_tried_again or not belief.live_map.version.corrections:
+            return False
+        tally = belief.tally()
+        with_them = tally._replace(unseen=tally.unseen & (tally.hidden | ~tally.given_up))
+        if not tally.coverage < asked <= with_them.coverage:
+            return False
+        self._has_tried_again = True
+        belief.retry_misses()
+        self._note("", "Trying the places that were missed once more")
+        return True
 
     def why_incomplete(self, belief: Belief, planned: TeamSpace, asked: float) -> str:
         """Return why a search that has seen all that the robots get to is not exhausted, if so."""
