@@ -13,8 +13,8 @@ from graph_builder.kernels import Flags, Floats, inline_kernel
 from graph_builder.maps.map import Map
 from mgsp_base.pose import Point
 
-# A cell's side in metres, and in cells those of a tile and of a block.
-CELL, TILE, BLOCK = 0.05, 64, 16
+# A cell's side in metres, and in cells those of a tile and of a patch.
+CELL, TILE, PATCH = 0.05, 64, 4
 # What the given map has in a cell: nothing, the outer layer of a wall, or free space.
 VOID, SHELL, FLOOR = range(3)
 # What the scans have shown of it.
@@ -30,8 +30,9 @@ class Cells(NamedTuple):
     """The grid as kernels take it. Its first cell has the column `left` and the row `bottom`.
 
     Returns raise a cell's `score`, and rays that pass lower it. It has been above zero `since` that
-    tenth of a second. The robot with the number `by` last changed its `state`. `opened` counts for
-    each block the free cells of which the map has nothing. A tile is `touched` by any new state.
+    tenth of a second. The robot with the number `by` last changed its `state`. A tile is `touched`
+    by any new state. Of each patch's cells of which the map has nothing, so many are `opened`, or
+    free. All others are `closed`, and so are the occupied ones.
     """
 
     left: int
@@ -41,7 +42,8 @@ class Cells(NamedTuple):
     score: NDArray[np.int8]
     since: NDArray[np.uint16]
     by: NDArray[np.uint8]
-    opened: NDArray[np.int32]
+    opened: NDArray[np.int8]
+    closed: NDArray[np.int8]
     touched: Flags
 
 
@@ -68,6 +70,7 @@ class Evidence:
             self._drawn.update(fresh)
             for tile in fresh if self.given else ():
                 self.cells.given[self.window(tile)] = self._as_given(tile)
+                self._count(self.window(tile))
 
     def window(self, tile: Tile, pad: int = 0) -> tuple[slice, slice]:
         """Return the rows and columns of a tile, and of so many cells round it."""
@@ -100,17 +103,21 @@ class Evidence:
         before = cells.state[window].copy()
         np.copyto(cells.state[window], state, where=chosen, casting="unsafe")
         cells.score[window][chosen] = 0
-        tiles, blocks = (tuple(_coarser(it, size) for it in window) for size in (TILE, BLOCK))
-        cells.touched[tiles] |= _sums(cells.state[window] != before, TILE) > 0
-        cells.opened[blocks] = _sums(
-            (cells.state[window] == FREE) & (cells.given[window] == VOID), BLOCK
-        )
+        tiles = tuple(_coarser(it, TILE) for it in window)
+        cells.touched[tiles] |= sums_of(cells.state[window] != before, TILE) > 0
+        self._count(window)
 
     @property
     def everywhere(self) -> tuple[slice, slice]:
         """The window of all cells."""
         rows, columns = self.cells.state.shape
         return slice(0, rows), slice(0, columns)
+
+    def _count(self, window: tuple[slice, slice]) -> None:
+        cells, patches = self.cells, tuple(_coarser(it, PATCH) for it in window)
+        state, is_void = cells.state[window], cells.given[window] == VOID
+        cells.opened[patches] = sums_of((state == FREE) & is_void, PATCH)
+        cells.closed[patches] = sums_of((state == OCCUPIED) | ~is_void, PATCH)
 
     def _grow(self, low: NDArray[np.int64], high: NDArray[np.int64]) -> None:
         """Hold the tiles from `low` up to `high`, and one more all round."""
@@ -181,14 +188,15 @@ def cell_at(cells: Cells, x: float, y: float) -> tuple[int, int]:
 def _blank(first: tuple[int, ...], tiles: tuple[int, ...]) -> Cells:
     shape = np.array(tiles[::-1])
     fine: list[Any] = [np.zeros(shape * TILE, kind) for kind in ("u1", "u1", "i1", "u2", "u1")]
-    coarse: list[Any] = [np.zeros(shape * (TILE // BLOCK), np.int32), np.zeros(shape, bool)]
-    return Cells(first[0] * TILE, first[1] * TILE, *fine, *coarse)
+    coarse: list[Any] = [np.zeros(shape * (TILE // PATCH), np.int8) for _ in range(2)]
+    return Cells(first[0] * TILE, first[1] * TILE, *fine, *coarse, np.zeros(shape, bool))
 
 
 def _coarser(cells: slice, size: int) -> slice:
     return slice(cells.start // size, cells.stop // size)
 
 
-def _sums(flags: Flags, size: int) -> NDArray[Any]:
+def sums_of(flags: Flags, size: int) -> NDArray[Any]:
+    """Return how many `flags` are set in each square of this `size`."""
     rows, columns = flags.shape
     return flags.reshape(rows // size, size, columns // size, size).sum(axis=(1, 3))

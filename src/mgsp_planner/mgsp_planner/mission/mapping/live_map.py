@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
-from scipy import ndimage
 
 from graph_builder.geometry.visibility import as_points
 from graph_builder.geometry.walls import index_walls
@@ -27,7 +25,6 @@ from mgsp_planner.mission.mapping.corrections import (
     correction_of,
 )
 from mgsp_planner.mission.mapping.evidence import (
-    BLOCK,
     CELL,
     FLOOR,
     FREE,
@@ -40,13 +37,10 @@ from mgsp_planner.mission.mapping.evidence import (
     cell_centres,
     tiles_under,
 )
+from mgsp_planner.mission.mapping.hopes import Hopes
 from mgsp_planner.mission.mapping.new_samples import SampleSource
 from mgsp_planner.mission.mapping.rays import Rays
 
-# Metres behind a frontier that are hoped to be free.
-HOPED_DEPTH = 4.0
-# The free cells with which a block counts as opened.
-_OPENED_CELLS = 8
 # Metres by which a planned path may come nearer to an occupied cell's centre than the radius.
 _LEEWAY = 1.4 * CELL
 # Stands for the walls of a map that is not given.
@@ -83,7 +77,7 @@ class LiveMap:
         self._in_the_way: set[Tile] = set()
         # The corrections that matter and are not planned on, and whether each frees something.
         self._changes: dict[Tile, tuple[Correction, bool]] = {}
-        self._hoped, self._hoped_corner = np.zeros((0, 0), bool), (0, 0)
+        self._hopes = Hopes()
 
     def add_rays(
         self, robot: str, measured: Rays, bodies: Sequence[Sequence[float]], now: float
@@ -119,7 +113,7 @@ class LiveMap:
     @property
     def has_hopes(self) -> bool:
         """Whether the version may take unobserved space for free."""
-        return self.given is None or bool(self._hoped.size)
+        return self.given is None or bool(self._hopes)
 
     def is_known(self, points: Floats) -> Flags:
         """Tell for each point whether the given map has it, or a scan has shown it free."""
@@ -202,7 +196,7 @@ class LiveMap:
         if evidence.cells.touched.any():
             self._unchecked.update(evidence.tiles_where(evidence.cells.touched))
             evidence.cells.touched[:] = False
-            self._update_hopes()
+            self._unchecked |= self._hopes.update(evidence.cells)
         for tile in sorted(self._unchecked, key=lambda it: (it not in self._changes, it)):
             if until_one_differs and not self._changes.keys() <= self._unchecked:
                 return
@@ -214,42 +208,14 @@ class LiveMap:
         self._changes.pop(tile, None)
         evidence.include((tile[0] + x, tile[1] + y) for x in (-1, 0, 1) for y in (-1, 0, 1))
         cells, window = evidence.cells, evidence.window(tile, CONTEXT)
-        new = correction_of(cells.given[window], cells.state[window], self._hoped_round(tile))
+        new = correction_of(
+            cells.given[window], cells.state[window], self._hopes.round(tile, CONTEXT)
+        )
         frees, blocks = compare(old, new, cells.given[evidence.window(tile, RIM)] == FLOOR)
         if frees or blocks or (tile in self._in_the_way and (new < old).any()):
             self._changes[tile] = new, frees
             # An obstacle's thickness may reach into the next tile.
             self._unchecked.update(_spilled_into(tile, new) - self._changes.keys())
-
-    def _update_hopes(self) -> None:
-        """Work out which blocks are near an opened one, and check the tiles where that changes."""
-        cells, depth, per_tile = (
-            self.evidence.cells,
-            round(HOPED_DEPTH / CELL / BLOCK),
-            TILE // BLOCK,
-        )
-        is_opened, pad = cells.opened >= _OPENED_CELLS, per_tile * (depth // per_tile + 2)
-        if not (self._hoped.size or is_opened.any()):
-            return
-        disc = np.hypot(*np.ogrid[-depth : depth + 1, -depth : depth + 1]) <= depth + 0.3
-        hoped = ndimage.binary_dilation(np.pad(is_opened, pad), disc)
-        left, bottom = cells.left // BLOCK - pad, cells.bottom // BLOCK - pad
-        differs, (rows, columns) = hoped.copy(), self._hoped.shape
-        column, row = self._hoped_corner[0] - left, self._hoped_corner[1] - bottom
-        if self._hoped.size:
-            differs[row : row + rows, column : column + columns] ^= self._hoped
-        tiles = (np.argwhere(differs)[:, ::-1] + (left, bottom)) // per_tile
-        self._unchecked.update(map(tuple, tiles.tolist()))
-        self._hoped, self._hoped_corner = hoped, (left, bottom)
-
-    def _hoped_round(self, tile: Tile) -> Flags:
-        along: list[NDArray[np.int64]] = [
-            np.arange(it * TILE - CONTEXT, (it + 1) * TILE + CONTEXT) // BLOCK - first
-            for it, first in zip(tile, self._hoped_corner, strict=True)
-        ]
-        if not self._hoped.size:
-            return np.zeros((len(along[0]),) * 2, bool)
-        return self._hoped.take(along[1], axis=0, mode="clip").take(along[0], axis=1, mode="clip")
 
 
 def _spilled_into(tile: Tile, correction: Correction) -> set[Tile]:

@@ -10,11 +10,11 @@ from graph_builder.kernels import Floats, inline_kernel, kernel
 from mgsp_base.pose import Point
 from mgsp_base.scan import MILLIMETRES, MOST_BEAMS, NO_DATA, NO_RETURN, Scan
 from mgsp_planner.mission.mapping.evidence import (
-    BLOCK,
     CELL,
     FLOOR,
     FREE,
     OCCUPIED,
+    PATCH,
     SHELL,
     TILE,
     UNOBSERVED,
@@ -172,8 +172,9 @@ def _hit(cells: Cells, row: int, column: int, now: int, robot: int) -> None:
 @inline_kernel
 def _set(cells: Cells, row: int, column: int, state: int, robot: int) -> None:
     if cells.given[row, column] == VOID:
-        change = int(state == FREE) - int(cells.state[row, column] == FREE)
-        cells.opened[row // BLOCK, column // BLOCK] += change
+        before, patch = cells.state[row, column], (row // PATCH, column // PATCH)
+        cells.opened[patch] += int(state == FREE) - int(before == FREE)
+        cells.closed[patch] += int(state == OCCUPIED) - int(before == OCCUPIED)
     cells.state[row, column], cells.by[row, column] = state, robot
     cells.touched[row // TILE, column // TILE] = True
 
