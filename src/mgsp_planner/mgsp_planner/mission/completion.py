@@ -93,7 +93,12 @@ class Completion:
 
     def verdict(self, standing: Standing, *, may_end: bool) -> str | None:
         """Return why the search ends incomplete, "" if it is exhausted, or None if it goes on."""
-        (problem, _, belief, state, now), team, schedule = standing, self._team, self._schedule
+        (problem, roadmap, belief, state, now), team, schedule = (
+            standing,
+            self._team,
+            self._schedule,
+        )
+        planned, asked = roadmap.team_roadmap.team_space, problem.settings.coverage
         if now >= problem.mission.max_time:
             return f"its time of {problem.mission.max_time:g} s is over"
         if schedule.is_hopeless(now):
@@ -115,12 +120,12 @@ class Completion:
             self._note("", "Trying the blocked ways once more")
             schedule.fruitless_plans = 0
             schedule.request(Urgency.NOW)
-        elif may_end and self._scans.try_again(belief, problem.settings.coverage):
+        elif may_end and self._scans.try_again(belief, planned, asked):
             schedule.request(Urgency.NOW)
         elif may_end and (
             not team.awaited() or now - schedule.no_work_since >= problem.mission.wait_for_robots
         ):
-            is_enough = belief.coverage >= problem.settings.coverage and not belief.has_frontier()
+            is_enough = belief.coverage >= asked and not belief.has_frontier()
             jammed = schedule.jammed_robots(now)
             return self._conclude(standing, "" if is_enough else team.why_unseen(belief, jammed))
         return None
@@ -128,10 +133,8 @@ class Completion:
     def _conclude(self, standing: Standing, reason: str = "") -> str | None:
         """Return the verdict on a search with nothing left to do, and any `reason` for that."""
         belief, planned = standing.belief, standing.roadmap.team_roadmap.team_space
-        if not reason and self._scans.look_again(belief, planned):
-            self._schedule.note_new_belief()
+        if self._scans.look_again(belief, planned):
+            self._schedule.restart()
             return None
-        reason = reason or self._scans.why_incomplete(
-            belief, planned, standing.problem.settings.coverage
-        )
-        return "; ".join(dict.fromkeys(filter(None, [reason, *self.given_up])))
+        shut_off = self._scans.why_incomplete(belief, planned, standing.problem.settings.coverage)
+        return "; ".join(dict.fromkeys(filter(None, [shut_off, reason, *self.given_up])))

@@ -25,7 +25,8 @@ class MissionRoadmap:
 
     def __init__(self, problem: SearchProblem, team_roadmap: TeamRoadmap) -> None:
         robots = [*problem.robots, *problem.spare_robots]
-        self.team_roadmap = team_roadmap
+        # The `first` one is that from before scans changed anything.
+        self.team_roadmap = self.first = team_roadmap
         self.planners = [PathPlanner(roadmap) for roadmap in team_roadmap.roadmaps]
         self.arrays = roadmap_arrays(team_roadmap)
         self.accounts = Accounts(lambda: team_roadmap.team_space)
@@ -35,7 +36,7 @@ class MissionRoadmap:
     def mended(self, team_roadmap: TeamRoadmap) -> "MissionRoadmap":
         """Return the same team's roadmaps on a corrected map. The accounts stay as they were."""
         roadmap = MissionRoadmap(self._problem, team_roadmap)
-        roadmap.accounts = self.accounts
+        roadmap.accounts, roadmap.first = self.accounts, self.first
         return roadmap
 
     def nodes_near(self, positions: Sequence[Point | None]) -> Indices:

@@ -100,6 +100,14 @@ def test_a_wall_that_gives_no_return_stays():
     assert not bench.live.is_stale()
 
 
+def test_thin_posts_stay_although_far_rays_pass_between_them():
+    posts = [(x, y, x + 0.06, y + 0.06) for x in (9, 11) for y in np.arange(0.9, 5, 0.8)]
+    bench = Bench(room(30, 6, *posts))
+    for y in np.arange(1, 5, 0.1):
+        bench.scan(0.8, at=(3, y))
+        assert not bench.live.is_stale()
+
+
 def test_what_a_wrong_pose_has_mapped_is_taken_back():
     bench = Bench(WITH_DOOR)
     bench.scan(4, error=(0.8, 0.5))

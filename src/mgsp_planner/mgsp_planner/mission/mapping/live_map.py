@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 from graph_builder.geometry.visibility import as_points
 from graph_builder.geometry.walls import index_walls
@@ -34,7 +35,6 @@ from mgsp_planner.mission.mapping.evidence import (
     VOID,
     Evidence,
     Tile,
-    cell_centres,
     tiles_under,
 )
 from mgsp_planner.mission.mapping.hopes import Hopes
@@ -43,6 +43,8 @@ from mgsp_planner.mission.mapping.rays import Rays
 
 # Metres by which a planned path may come nearer to an occupied cell's centre than the radius.
 _LEEWAY = 1.4 * CELL
+# Metres across which scans may show somebody who stands still.
+_WIDEST_PERSON = 0.9
 # Stands for the walls of a map that is not given.
 _NO_WALLS = index_walls(shapely.box(*[2 * MOST_COORDINATE] * 2, *[2 * MOST_COORDINATE + 1] * 2))
 
@@ -93,9 +95,10 @@ class LiveMap:
     def limits_of_look(self, measured: Rays, furthest: float) -> Floats:
         """Return how far a look is sure along each ray, or infinity if that is the `furthest`."""
         self.evidence.cover(measured.origin, min(furthest, 4 * rays.FURTHEST_RAY))
-        limits = np.empty(len(measured.ranges))
-        rays.limit_look(self.evidence.cells, self._walls, measured, furthest, limits)
-        return limits
+        limits, on_wall = np.empty(len(measured.ranges)), np.zeros(len(measured.ranges), bool)
+        rays.limit_look(self.evidence.cells, self._walls, measured, furthest, limits, on_wall)
+        # The map's own walls end a look more exactly than a scan can, as beside a narrow slot.
+        return np.where(on_wall, ndimage.maximum_filter1d(limits, 3, mode="wrap"), limits)
 
     def free_length(self, way: Sequence[Point], radius: float) -> float:
         """Return how far a robot gets along `way` before an obstacle that the version lacks."""
@@ -137,15 +140,26 @@ class LiveMap:
                 evidence.everywhere, evidence.cells.by == self._numbers[robot], UNOBSERVED
             )
 
-    def forget_obstacles(self, area: shapely.Geometry) -> None:
-        """Have the obstacles in an `area` looked at again, since they may have gone."""
-        self.evidence.include(tiles := tiles_under(area))
-        for tile in tiles:
-            window = self.evidence.window(tile)
-            inside = shapely.contains_xy(area, *cell_centres(tile).transpose(2, 0, 1))
-            self.evidence.overwrite(
-                window, inside & (self.evidence.cells.state[window] == OCCUPIED), UNOBSERVED
+    def forget_people(self, area: shapely.Geometry) -> bool:
+        """Forget the obstacles in an `area` that may be people, and tell whether there were any."""
+        cells = self.evidence.cells
+        furniture = (cells.state == OCCUPIED) & (cells.given == FLOOR)
+        pieces = ndimage.label(ndimage.binary_dilation(furniture), np.ones((3, 3)))[0]
+        chosen = np.zeros_like(furniture)
+        for number, (rows, columns) in enumerate(ndimage.find_objects(pieces), 1):
+            box = shapely.box(
+                *(
+                    np.add(cells[:2], [[columns.start, rows.start], [columns.stop, rows.stop]])
+                    * CELL
+                ).flat
             )
+            is_small = max(it.stop - it.start for it in (rows, columns)) * CELL <= _WIDEST_PERSON
+            if is_small and area.intersects(box):
+                chosen[rows, columns] |= (pieces[rows, columns] == number) & furniture[
+                    rows, columns
+                ]
+        self.evidence.overwrite(self.evidence.everywhere, chosen, UNOBSERVED)
+        return bool(chosen.any())
 
     def observed(self) -> Grid | None:
         """Return a copy of the cells' states, which `restore` takes, if there has been a scan."""

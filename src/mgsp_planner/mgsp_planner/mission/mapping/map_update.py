@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from graph_builder.geometry.visibility import VisibilityIndex, first_seen
+from graph_builder.graphs.areas import is_searchable
 from graph_builder.graphs.mending import (
     left_out_parts,
     mend_roadmaps,
@@ -77,11 +78,27 @@ class MapUpdate:
         in_view, hidden = graph.in_view_from(nodes), np.zeros_like(tally.unseen)
         counted = max(int(np.count_nonzero(in_view | seen)), 1)
         if is_far_on := np.count_nonzero(seen) >= _FAR_ON * counted:
-            hidden[tally.unseen] = _out_of_sight(graph, nodes, targets.samples[tally.unseen])
+            hidden[tally.unseen] = self._hidden(graph, nodes, targets.samples[tally.unseen])
         tally = tally._replace(hidden=hidden, unmapped=tally.unmapped & is_far_on)
         snapshot = tally.snapshot(seen | ~in_view, counted / len(seen))
         index = None if targets is self.targets else targets.indexed(graph)
         return UpdatedMap(version, roadmap, targets, index, hidden, snapshot)
+
+    def _hidden(self, graph: TeamRoadmap, nodes: Indices, points: Floats) -> Flags:
+        """Tell for each point whether scans have put it out of the sight of robots at `nodes`.
+
+        The given map has a few that are in sight only from between nodes. They still count.
+        """
+        hidden, first = _out_of_sight(graph, nodes, points), self.roadmap.first
+        if self.live_map.given is not None:
+            chosen = np.flatnonzero(hidden & shapely.contains_xy(first.map.free, *points.T))
+            chosen = chosen[
+                _out_of_sight(first, np.arange(len(first.places), dtype=np.int32), points[chosen])
+            ]
+            if len(chosen):
+                chosen = chosen[is_searchable(self.live_map.given, points[chosen])]
+                hidden[chosen] = ~is_searchable(graph.team_space, points[chosen])
+        return hidden
 
     def _mended(self) -> tuple[MapVersion, MissionRoadmap, Targets]:
         live, old = self.live_map, self.roadmap.team_roadmap

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.geometry.walls import Walls, room_at, squared_distance
-from graph_builder.kernels import Floats, inline_kernel, kernel
+from graph_builder.geometry.walls import NO_WALL, Walls, room_at, squared_distance, wall_between
+from graph_builder.kernels import Flags, Floats, inline_kernel, kernel
 from mgsp_base.pose import Point
 from mgsp_base.scan import MILLIMETRES, MOST_BEAMS, NO_DATA, NO_RETURN, Scan
 from mgsp_planner.mission.mapping.evidence import (
@@ -72,7 +72,7 @@ def add_rays(cells: Cells, walls: Walls, rays: Rays, bodies: Floats, now: int, r
     """Take in a scan. Returns from the `walls` of the map or from robots' `bodies` add nothing."""
     for beam in range(len(rays.ranges)):
         if not math.isnan(rays.ranges[beam]):
-            _pass_along(cells, rays, beam, robot)
+            _pass_along(cells, walls, rays, beam, robot)
     for beam, distance in enumerate(rays.ranges):
         if distance <= FURTHEST_RAY:
             place, tolerance = _along(rays, beam, distance + _INTO), _tolerance(rays, distance)
@@ -83,11 +83,13 @@ def add_rays(cells: Cells, walls: Walls, rays: Rays, bodies: Floats, now: int, r
 
 
 @kernel
-def limit_look(cells: Cells, walls: Walls, rays: Rays, furthest: float, limits: Floats) -> None:
+def limit_look(
+    cells: Cells, walls: Walls, rays: Rays, furthest: float, limits: Floats, on_wall: Flags
+) -> None:
     """Write how far a look goes along each ray, or infinity if it goes `furthest`.
 
     Where the lidar has no data, it goes as far as earlier scans have shown the way free. Beyond the
-    lidar's reach, the map's word will do.
+    lidar's reach, the map's word will do. Also write which rays end `on_wall` of the map.
     """
     for beam, measured in enumerate(rays.ranges):
         distance = measured
@@ -97,9 +99,9 @@ def limit_look(cells: Cells, walls: Walls, rays: Rays, furthest: float, limits: 
             distance = _free_up_to(cells, rays, beam, rays.reach, furthest, True)
         tolerance = _tolerance(rays, distance)
         if distance < furthest:
-            # The map's own walls end a look more exactly than a scan can.
             is_wall = _is_wall(walls, _along(rays, beam, distance), tolerance)
             distance += 2 * tolerance if is_wall else _SLACK
+            on_wall[beam] = is_wall and math.isfinite(measured)
         limits[beam] = distance if distance < furthest else math.inf
 
 
@@ -134,7 +136,7 @@ def free_length(cells: Cells, way: Floats, radius: float) -> float:
 
 
 @kernel
-def _pass_along(cells: Cells, rays: Rays, beam: int, robot: int) -> None:
+def _pass_along(cells: Cells, walls: Walls, rays: Rays, beam: int, robot: int) -> None:
     """Lower the score of the cells that a ray and both its neighbours have passed."""
     (x, y), (next_x, next_y) = rays.origin, _along(rays, beam, CELL)
     end = min(_shortest(rays, beam, 1), rays.reach, FURTHEST_RAY) - 0.6 * CELL
@@ -149,6 +151,9 @@ def _pass_along(cells: Cells, rays: Rays, beam: int, robot: int) -> None:
             if math.isinf(rays.ranges[beam]):
                 return
             if not _is_clear_round(rays, beam, step * CELL):
+                continue
+            # Far off, a post may stand between two rays, and one that passes it says nothing of it.
+            if wall_between(walls, _along(rays, beam, step * CELL), rays.origin) == NO_WALL:
                 continue
             needed = _PASSES
         cells.score[row, column] = score - 1

@@ -107,17 +107,16 @@ class ScanWatch:
         return urgency
 
     def look_again(self, belief: Belief, planned: TeamSpace) -> bool:
-        """Once, forget what shuts off a room, since it may have gone. Tell whether there is any."""
+        """Once, forget whoever may have stood in the way to a room. Tell whether anybody may."""
         if self._has_looked_again or not belief.live_map.version.corrections:
             return False
-        rooms = shut_off_rooms(belief.live_map, planned, belief.tally())
-        for room in rooms:
-            self._has_looked_again = True
-            belief.live_map.forget_obstacles(room.buffer(0.5))
-            self._note("", f"Looking again at what shuts off the room round {_place_of(room)}")
-        return bool(rooms)
+        for room in shut_off_rooms(belief.live_map, planned, belief.tally()):
+            if belief.live_map.forget_people(room.buffer(0.5)):
+                self._has_looked_again = True
+                self._note("", f"Looking again at what shuts off the room round {_place_of(room)}")
+        return self._has_looked_again
 
-    def try_again(self, belief: Belief, asked: float) -> bool:
+    def try_again(self, belief: Belief, planned: TeamSpace, asked: float) -> bool:
         """Once, go back to places that were given up, if they would make up the coverage `asked`.
 
         Somebody may have stood before them, or the map was not yet right.
@@ -126,7 +125,9 @@ class ScanWatch:
             return False
         tally = belief.tally()
         with_them = tally._replace(unseen=tally.unseen & (tally.hidden | ~tally.given_up))
-        if not tally.coverage < asked <= with_them.coverage:
+        if not tally.coverage < asked <= with_them.coverage or shut_off_rooms(
+            belief.live_map, planned, tally
+        ):
             return False
         self._has_tried_again = True
         belief.retry_misses()
@@ -134,13 +135,15 @@ class ScanWatch:
         return True
 
     def why_incomplete(self, belief: Belief, planned: TeamSpace, asked: float) -> str:
-        """Return why a search that has seen all that the robots get to is not exhausted, if so."""
+        """Return what, of all that scans have added, keeps a search from being exhausted."""
         if not belief.live_map.version.corrections:
             return ""
         tally = belief.tally()
         if rooms := shut_off_rooms(belief.live_map, planned, tally):
             what = f"about {rooms[0].area:.0f} m² round {_place_of(rooms[0])}"
             return f"something that the map lacks shuts off {what}"
+        if tally.coverage < asked:
+            return ""
         doubtful, seen = behind_doubtful_gaps(planned, tally), (~tally.unseen).sum()
         if seen >= (asked - _DOUBT) * (seen / max(tally.coverage, 1e-9) + len(doubtful)) or not len(
             doubtful
