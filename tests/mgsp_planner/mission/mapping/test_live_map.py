@@ -5,8 +5,9 @@ import pytest
 import shapely
 
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
+from graph_builder.maps.map import Map
 from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
-from mgsp_planner.mission.mapping.corrections import corrected
+from mgsp_planner.mission.mapping.corrections import ADDED, NO_CORRECTION, corrected
 from mgsp_planner.mission.mapping.evidence import area_of_tiles
 from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mission.mapping.rays import rays_of
@@ -114,3 +115,13 @@ def test_what_a_wrong_pose_has_mapped_is_taken_back():
     assert bench.live.is_stale()
     bench.live.take_back("a")
     assert not bench.live.is_stale()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_floor_that_is_added_tile_by_tile_has_no_cracks(seed):
+    tiles = np.random.default_rng(seed).permutation(list(np.ndindex(3, 3)))
+    map, corrections = Map(shapely.box(20, 20, 21, 21)), {}
+    for tile in [(x, y) for x, y in tiles.tolist()]:
+        corrections[tile] = np.full_like(NO_CORRECTION, ADDED)
+        map = corrected(map, None, corrections, area_of_tiles([tile]), hides=True)
+    assert map.free.contains(shapely.box(0.1, 0.1, 9.5, 9.5))

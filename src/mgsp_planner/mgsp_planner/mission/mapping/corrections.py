@@ -40,6 +40,8 @@ RIM = 1
 _THICKNESS, _WIDENING = 3, 2
 # The cells round a tile on which its correction depends.
 CONTEXT = RIM + _THICKNESS
+# Metres beyond a tile that are drawn anew with it. An old outline there would leave a crack.
+SEAM = 1.7 * CELL
 # So many cells must differ by more than a surface's flicker for a change to matter.
 _WORTH_A_CHANGE = 4
 NO_CORRECTION = np.zeros((TILE + 2 * RIM,) * 2, np.int8)
@@ -101,9 +103,10 @@ def corrected(
             else:
                 zones.append(polygons_of((given.keep_out | furniture) & around))
         floors.append(polygons_of(floor & around))
-    keep_out = patched(old.keep_out, changed, shapely.union_all(zones)) if zones else old.keep_out
+    window = widened(changed, SEAM)
+    keep_out = patched(old.keep_out, window, shapely.union_all(zones)) if zones else old.keep_out
     return replace(
-        old, free=patched(old.free, changed, shapely.union_all(floors)), keep_out=keep_out
+        old, free=patched(old.free, window, shapely.union_all(floors)), keep_out=keep_out
     )
 
 

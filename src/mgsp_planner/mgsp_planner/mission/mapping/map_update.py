@@ -19,7 +19,7 @@ from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.patches import widened
 from mgsp_base.pose import Point
-from mgsp_planner.mission.mapping.corrections import ADDED, Correction, corrected
+from mgsp_planner.mission.mapping.corrections import ADDED, SEAM, Correction, corrected
 from mgsp_planner.mission.mapping.evidence import Tile, area_of_tiles, tiles_under
 from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
@@ -108,7 +108,9 @@ class MapUpdate:
         )
         given = live.first_map if live.given else None
         map = corrected(old.map, given, corrections, changed, hides=live.hides)
-        team_space, to_mend = mend_space(old.team_space, map, changed, self.positions)
+        team_space, to_mend = mend_space(
+            old.team_space, map, widened(changed, SEAM), self.positions
+        )
         tiles = {tile for tile, it in self.changes.items() if (it == ADDED).any()}
         for (before, _), (now, _) in zip(
             live.given.sensor_spaces if live.given else (), team_space.sensor_spaces, strict=False
