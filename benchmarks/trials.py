@@ -33,6 +33,8 @@ RADIUS = mgsp.Robot.radius
 _OVERRUN, _GRACE = 40, 2000
 # The referee draws the map's cells and 20,000 points of its own, so it differs by about this.
 COVERAGE_TOLERANCE = 0.003
+# Scans take narrow slots for closed, so a search that asks for 0.995 must see 0.99 of the world.
+_SCANNED_TOLERANCE = 0.005
 # Metres that a robot must be able to keep from walls, and from what has come into its way.
 _WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
 _SAFE_DISTANCE = 2 * RADIUS + MissionSettings.gap
@@ -99,7 +101,8 @@ def score_true_paths(trial: Trial) -> None:
         return
     robots, paths = [it.robot for it in run.plan.routes], [it[:, 1:3] for it in run.tracks.values()]
     trial.coverage = mgsp.evaluate(trial.world, robots, paths, margin=run.plan.margin).coverage
-    if trial.coverage < run.plan.asked_coverage - COVERAGE_TOLERANCE:
+    tolerance = _SCANNED_TOLERANCE if run.corrected_map else COVERAGE_TOLERANCE
+    if trial.coverage < run.plan.asked_coverage - tolerance:
         trial.flaws.append("false exhausted")
 
 

@@ -4,13 +4,22 @@ import numpy as np
 import pytest
 import shapely
 
+import mgsp
 from graph_builder.geometry.visibility import Sensor
+from graph_builder.maps.formats import bags
 from graph_builder.maps.formats.map_saver import occupancy_of
 from graph_builder.maps.grid import Grid
 from mgsp_base.pose import Pose
 from mgsp_planner.mission.looks import LimitedLook
+from mgsp_planner.mission.mapping.beginning import begin, blank_map, blank_roadmap
 from mgsp_planner.mission.mapping.evidence import FREE, OCCUPIED, UNOBSERVED
 from mgsp_planner.mission.mapping.slam import slam_map_of
+from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.settings import MissionSettings
+from search_sim.embedded.simulation import Simulation
+from search_sim.embedded.world import World
 from tests.support.floor_plans import room
 
 # A corridor with a buttress every few metres, at uneven distances.
@@ -62,3 +71,28 @@ def test_looks_whose_place_is_not_found_are_dropped():
     old = slam_map_of(grid_of(CORRIDOR), None, []).observed
     moved = slam_map_of(grid_of(CORRIDOR & shapely.box(0, 0, 15, 3)), old, LOOKS).moved_looks(LOOKS)
     assert 12 < max(it.pose.x for it in moved) < 17
+
+
+@pytest.mark.long
+def test_search_follows_a_public_slam_run_that_never_closes_its_frontiers(data):
+    bag = data / "bags" / "map_data_open"
+    grids, world = [bags.grid_of(it.message) for it in bags.map_entries(bag)], mgsp.read_map(bag)
+    team = (mgsp.Robot(name="a", start=(5.5, -3.1), radius=0.1, sensor_range=1),)
+    problem = SearchProblem(
+        blank_map(team), team, map_source="slam", mission=MissionSettings(replan_iterations=1)
+    )
+    roadmap = blank_roadmap(problem, [team[0].geometry(problem.settings.margin)])
+    mission = Mission(problem, *begin(problem, roadmap))
+    simulation, old = Simulation(World(world, team, lidar_range=3.5), mission, None), None
+    for number, grid in enumerate(grids, 1):
+        slam_map = slam_map_of(grid, old, mission.belief.limited_looks)
+        mission.on_slam_map(slam_map)
+        old = slam_map.observed
+        while simulation.world.time < 3 * number:
+            simulation.step()
+    mission.end(Outcome.INCOMPLETE)
+    run = simulation.run()
+    assert mission.belief.has_frontier()
+    assert (world.free - run.corrected_map.free).area < 0.1 * world.free.area
+    assert run.unknown_area > world.free.area
+    assert not any("bent" in event.text or "exhausted" in event.text for event in run.events)

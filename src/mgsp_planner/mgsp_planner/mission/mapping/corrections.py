@@ -1,6 +1,6 @@
 """From the evidence in cells to the map that is planned on, a tile at a time.
 
-That map is hopeful. Unobserved space near any that scans have opened counts as free, so the one
+That map is hopeful. Unobserved space near a frontier counts as free, so the one
 planner weighs what may lie behind a frontier against the floor that is known.
 """
 
