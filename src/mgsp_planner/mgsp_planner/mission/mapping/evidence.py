@@ -134,7 +134,8 @@ class Evidence:
             if (low == first).all() and (high == last).all():
                 return
         self.cells = _blank(tuple(low.tolist()), tuple((high - low).tolist()))
-        for before, now in zip(old[2:], self.cells[2:], strict=True) if old.touched.size else ():
+        layers: list[Any] = [old[2:], self.cells[2:]]
+        for before, now in zip(*layers, strict=True) if old.touched.size else ():
             column, row = (first - low) * (len(now) // len(self.cells.touched))
             now[row : row + before.shape[0], column : column + before.shape[1]] = before
 
@@ -189,7 +190,8 @@ def _blank(first: tuple[int, ...], tiles: tuple[int, ...]) -> Cells:
     shape = np.array(tiles[::-1])
     fine: list[Any] = [np.zeros(shape * TILE, kind) for kind in ("u1", "u1", "i1", "u2", "u1")]
     coarse: list[Any] = [np.zeros(shape * (TILE // PATCH), np.int8) for _ in range(2)]
-    return Cells(first[0] * TILE, first[1] * TILE, *fine, *coarse, np.zeros(shape, bool))
+    coarse.append(np.zeros(shape, bool))
+    return Cells(first[0] * TILE, first[1] * TILE, *fine, *coarse)
 
 
 def _coarser(cells: slice, size: int) -> slice:
