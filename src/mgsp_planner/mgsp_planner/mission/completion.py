@@ -93,11 +93,8 @@ class Completion:
 
     def verdict(self, standing: Standing, *, may_end: bool) -> str | None:
         """Return why the search ends incomplete, "" if it is exhausted, or None if it goes on."""
-        (problem, roadmap, belief, state, now), team, schedule = (
-            standing,
-            self._team,
-            self._schedule,
-        )
+        problem, roadmap, belief, state, now = standing
+        team, schedule = self._team, self._schedule
         planned, asked = roadmap.team_roadmap.team_space, problem.settings.coverage
         if now >= problem.mission.max_time:
             return f"its time of {problem.mission.max_time:g} s is over"

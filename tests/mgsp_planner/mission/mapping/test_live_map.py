@@ -57,6 +57,15 @@ def test_what_stands_becomes_an_obstacle_until_it_has_gone():
     assert not bench.live.is_stale()
 
 
+def test_only_what_may_be_a_person_is_forgotten_for_a_second_look():
+    bench = Bench(WITH_DOOR)
+    bench.scan(4, [(1.5, 1.5, 0.25), (3, 3.9, 0.7)])
+    assert not bench.live.forget_people(shapely.box(2.5, 2.5, 5, 5))
+    assert bench.live.forget_people(WITH_DOOR.free)
+    assert has_room_at(bench.free(), (1.5, 1.5))
+    assert not has_room_at(bench.free(), (3, 3.2))
+
+
 def test_a_walker_and_a_team_mate_become_no_obstacle():
     bench, mate = Bench(WITH_DOOR), (3.0, 4.0, 0.22)
     for y in [*np.arange(0.5, 4.5, 0.15), *np.arange(4.5, 0.5, -0.15)]:

@@ -146,18 +146,11 @@ class LiveMap:
         furniture = (cells.state == OCCUPIED) & (cells.given == FLOOR)
         pieces = ndimage.label(ndimage.binary_dilation(furniture), np.ones((3, 3)))[0]
         chosen = np.zeros_like(furniture)
-        for number, (rows, columns) in enumerate(ndimage.find_objects(pieces), 1):
-            box = shapely.box(
-                *(
-                    np.add(cells[:2], [[columns.start, rows.start], [columns.stop, rows.stop]])
-                    * CELL
-                ).flat
-            )
-            is_small = max(it.stop - it.start for it in (rows, columns)) * CELL <= _WIDEST_PERSON
-            if is_small and area.intersects(box):
-                chosen[rows, columns] |= (pieces[rows, columns] == number) & furniture[
-                    rows, columns
-                ]
+        for number, window in enumerate(ndimage.find_objects(pieces), 1):
+            ends = np.transpose([(it.start, it.stop) for it in window[::-1]])
+            low, high = (ends + cells[:2]) * CELL
+            if (high - low).max() <= _WIDEST_PERSON and area.intersects(shapely.box(*low, *high)):
+                chosen[window] |= (pieces[window] == number) & furniture[window]
         self.evidence.overwrite(self.evidence.everywhere, chosen, UNOBSERVED)
         return bool(chosen.any())
 
