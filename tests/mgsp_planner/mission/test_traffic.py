@@ -39,10 +39,9 @@ JAMS = {
 }
 
 
-def assert_all_arrive_apart(map, stops, faults=None, seed=0):
-    run = simulate(
-        plan_of(map, dict(zip("abcdefgh", stops, strict=False))), faults=faults, seed=seed
-    )
+def assert_all_arrive_apart(map, stops, faults=None, seed=0, **traits):
+    plan = plan_of(map, dict(zip("abcdefgh", stops, strict=False)), **traits)
+    run = simulate(plan, faults=faults, seed=seed)
     assert least_separation(run) > 0.5
     for trajectory, path in zip(run.tracks.values(), stops, strict=True):
         assert np.hypot(*(trajectory[:, 1:3] - path[-1]).T).min() < 0.2
@@ -73,8 +72,12 @@ def test_random_errands_through_one_door_all_end(count, seed):
     assert_all_arrive_apart(DOOR, [places[2 * robot : 2 * robot + 2] for robot in range(count)])
 
 
-def test_robots_with_one_start_leave_one_after_another():
-    run = assert_all_arrive_apart(HALL, [[(5, 5), end] for end in [(9, 5), (1, 5), (5, 9), (5, 1)]])
+@pytest.mark.parametrize(
+    ("ends", "at_once"),
+    [([(9, 5), (9, 7), (7, 9), (5.5, 9)], 1), ([(9, 5), (1, 5), (5, 9), (5, 1)], 4)],
+)
+def test_robots_with_one_start_leave_one_after_another_unless_they_part(ends, at_once):
+    run = assert_all_arrive_apart(HALL, [[(5, 5), end] for end in ends], turn_rate=math.inf)
     moments = np.arange(0, run.time, 0.05)
     away = [
         np.abs(
@@ -83,7 +86,7 @@ def test_robots_with_one_start_leave_one_after_another():
         )
         for trajectory in run.tracks.values()
     ]
-    assert sum((metres > 0) & (metres < 0.44) for metres in away).max() == 1
+    assert sum((metres > 0) & (metres < 0.44) for metres in away).max() == at_once
 
 
 def test_robots_go_home_through_a_corridor_to_one_start():

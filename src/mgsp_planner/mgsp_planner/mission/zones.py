@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from graph_builder.geometry.visibility import as_points
 from graph_builder.geometry.walls import point_at, side, squared_distance, squared_gap
 from graph_builder.kernels import Floats, inline_kernel, kernel
+from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point
 
 # Metres between two checks along a way, and by which such a step may come nearer and still count
@@ -31,6 +32,12 @@ class Zone(NamedTuple):
     def widened(self, by: float) -> "Zone":
         """Return this zone with a longer reach."""
         return Zone(self.points, self.reach + by)
+
+    def places(self) -> list["Zone"]:
+        """Return a zone round each place on the line, so that a way may come nearer to none."""
+        line = Polyline(self.points)
+        marks = np.linspace(0, line.length, int(line.length / _STEP) + 2)
+        return [Zone([line.at(mark)], self.reach) for mark in marks.tolist()]
 
     def outline(self) -> shapely.Geometry:
         """Return the zone as a polygon."""

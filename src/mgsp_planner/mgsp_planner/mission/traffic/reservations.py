@@ -53,10 +53,11 @@ def extend_reservation(
     free, hold = math.inf, None
     way = state.path.between(start, end) if others else []
     for other in others:
-        # Robots that share a start leave one after another.
-        leaving = other.has_reservation and other.mobile and state.overlaps(other)
         zones = [zone.widened(-_SQUEEZE * ranked) for zone in state.zones_claimed_by(other)]
-        length = 0.0 if leaving else free_length(way, zones)
+        if other.has_reservation and other.mobile and state.overlaps(other):
+            # Robots that share a start leave together only if they part wherever either may stop.
+            zones = [place for zone in zones for place in zone.places()]
+        length = free_length(way, zones)
         if length < free:
             free, hold = length, Hold(other)
     for other in others:
