@@ -1,6 +1,7 @@
 """A new plan for what is still unseen, from where the robots are, on the roadmaps at hand."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -66,8 +67,10 @@ class Replan:
     def run(self) -> Routes:
         """Return the route of each robot that has something to do, from a node near it."""
         if self.map_update is not None:
+            began = time.monotonic()
             self.updated_map = self.map_update.run()
             self.roadmap, self.belief = self.updated_map.roadmap, self.updated_map.snapshot
+            self.settings = _after_update(self.settings, time.monotonic() - began)
         routes = self._plan_for(self.starts, [*self.zones, *self.jams])
         if routes or not self.jammed:
             return routes
@@ -173,6 +176,13 @@ class Replan:
         """Return what is left of a robot's last route, as nodes."""
         nodes = self.roadmap.planner_of(start.robot).nodes.query(np.reshape(start.ahead, (-1, 2)))
         return [start.node, *(self.roadmap.first_node_of(start.robot) + nodes[1]).tolist()]
+
+
+def _after_update(settings: Settings, seconds: float) -> Settings:
+    """Return `settings` with a time limit that makes up for a slow update of the map."""
+    if (limit := settings.time_limit) is None:
+        return settings
+    return replace(settings, time_limit=min(max(2 * limit - seconds, limit / 4), limit))
 
 
 def _nearest_to_work(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart], seen: Flags) -> int:
