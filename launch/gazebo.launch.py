@@ -7,12 +7,13 @@ from launch import Action, Event, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
+from mgsp_base.files.values import parse_truth
 from mgsp_base.ros.launch_arguments import LaunchParameters, include
 from mgsp_planner.model.robot import Robot
 from search_sim.gazebo.robot_model import scan_frame
 from search_sim.gazebo.world import RENDER_ENGINES, write_bridge, write_world
 from search_sim.launch_scenario import LaunchScenario
-from search_sim.nav2.frames import FOOTPRINT_FRAME, Link, fixed_links
+from search_sim.nav2.frames import FOOTPRINT_FRAME, SLAM_ODOMETRY_FRAME, Link, fixed_links
 from search_sim.ros.launching import detector, scratch_folder
 from search_sim.ros.nav2_launching import QUIET, QUIET_SHUTDOWN, Nav2Team
 
@@ -34,12 +35,15 @@ def simulation(context: LaunchContext) -> list[Action]:
     def links(robot: Robot) -> list[Link]:
         # True poses are published as odometry that never drifts.
         origin = [Link("map", "odom")] if exact else []
+        origin += [Link(SLAM_ODOMETRY_FRAME, "odom", place=robot.start)] if slam else []
         return [*origin, *fixed_links(robot, FOOTPRINT_FRAME, scan_frame(robot))]
 
     given = context.launch_configurations
-    scenario, exact = LaunchScenario.from_arguments(given), given["localization"] == "ground_truth"
+    scenario, amcl = LaunchScenario.from_arguments(given), given["localization"] == "amcl"
+    slam = parse_truth("slam", given["slam"])
+    exact = not (amcl or slam)
     folder, removal = scratch_folder()
-    team = Nav2Team(context, PARAMETERS, scenario, folder, amcl=not exact)
+    team = Nav2Team(context, PARAMETERS, scenario, folder, amcl=amcl, slam=slam)
     command = ["gz", "sim", "-r", str(write_world(scenario, folder, given["render_engine"]))]
     if given["headless"] == "true":
         command += ["-s"] if os.environ.get("DISPLAY") else ["-s", "--headless-rendering"]

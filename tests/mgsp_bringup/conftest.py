@@ -27,6 +27,7 @@ NEEDS = {
         ["nav2_bt_navigator", "nav2_loopback_sim", "nav2_regulated_pure_pursuit_controller"],
     ),
     "gazebo": (["gz"], ["ros_gz_bridge", "nav2_amcl"]),
+    "slam": ([], ["slam_toolbox"]),
 }
 
 

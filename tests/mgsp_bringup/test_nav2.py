@@ -31,10 +31,10 @@ WITH_AMCL = pytest.param(
 class Watch:
     """Follows a search, and where its robots are: in Gazebo, where they truly are."""
 
-    def __init__(self, probe, file):
+    def __init__(self, probe, file, robots=ROBOTS):
         self.statuses = probe.listen(SearchStatus, "search_status", LATCHED)
-        self.paths, self.separation = {robot: [] for robot in ROBOTS}, math.inf
-        for robot in ROBOTS:
+        self.paths, self.separation = {robot: [] for robot in robots}, math.inf
+        for robot in robots:
             kind, topic = (
                 (Odometry, "ground_truth")
                 if "gazebo" in file
@@ -51,16 +51,16 @@ class Watch:
             seen = self.statuses[-1].coverage if self.statuses else -1
             self._probe.until(
                 lambda seen=seen: self.statuses
-                and (self.statuses[-1].outcome or self.statuses[-1].coverage > seen)
+                and (self.statuses[-1].outcome or self.statuses[-1].coverage != seen)
             )
         assert self.separation > 0.44
-        assert list(self.statuses[-1].conditions) == ["working", "working"]
+        assert list(self.statuses[-1].conditions) == ["working"] * len(self.paths)
         return self.statuses[-1]
 
     def _note(self, robot, message):
         position = getattr(message.pose, "pose", message.pose).position
         self.paths[robot].append((position.x, position.y))
-        if all(self.paths.values()):
+        if len(self.paths) > 1 and all(self.paths.values()):
             self.separation = min(
                 self.separation, math.dist(*(it[-1] for it in self.paths.values()))
             )

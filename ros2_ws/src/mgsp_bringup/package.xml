@@ -40,6 +40,7 @@
   <exec_depend condition="$ROS_DISTRO != humble">rclcpp_components</exec_depend>
   <exec_depend condition="$ROS_DISTRO != humble">ros_gz_bridge</exec_depend>
   <exec_depend condition="$ROS_DISTRO != humble">ros_gz_sim</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble">slam_toolbox</exec_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

@@ -49,8 +49,11 @@ class LaunchScenario(Scenario):
         """Return the scenario of a launch. Robots that share a start are parked round it."""
         reading = reading_options(given.__getitem__)
         map = read_map(given["map"], keep_out=given["keep_out"] or None, **reading)
-        known = map if given.get("world") else None
-        map = replace(read_map(given["world"]), keep_out=map.keep_out) if known else map
+        known = None
+        if given.get("world"):
+            old, map = map, replace(read_map(given["world"]), keep_out=map.keep_out)
+            # Nav2's static layer would never let a robot through a wall that has gone.
+            known = replace(old, free=old.free | map.free)
         if is_exploration(given):
             # Nav2 needs a costmap as large as the world, and fills that in from the scans.
             known = Map(map.free.envelope.buffer(1.0, join_style="mitre"), keep_out=map.keep_out)

@@ -29,6 +29,14 @@ def test_object_behind_a_box_that_the_map_lacks_is_found(probe, team, tmp_path):
     assert 720 < max(len(serialize_message(it)) for it in team.reports[0]) < 2000
 
 
+def test_a_listener_gets_the_corrected_map_before_any_correction(probe, team):
+    maps = probe.listen(OccupancyGrid, "corrected_map", LATCHED)
+    team.start([*WITHOUT_A_MAP, "graph_builder"], lidar_range=10)
+    team.start_node("planner", autostart=True)
+    probe.until(lambda: maps)
+    assert grid_of(maps[0]).values_at(np.array([(15, 1), (15, 2.03)])).tolist() == [0, 100]
+
+
 def test_search_with_no_map_ends_exhausted(probe, team, tmp_path):
     world = world_file(tmp_path, shapely.box(9, 0, 21, 2) | shapely.box(19, 0, 21, 7))
     team.start(WITHOUT_A_MAP, world=world, time_scale=2)

@@ -134,3 +134,11 @@ def test_solid_robots_with_one_start_are_parked_apart_near_it(map):
 def test_bad_argument_is_named(given, cause):
     with pytest.raises(InputError, match=cause):
         scenario(**given)
+
+
+def test_nav2_is_told_of_walls_that_have_gone_but_not_of_new_boxes():
+    today = str(ROOT / "examples" / "arena_today.wkt")
+    staged = scenario("arena.yaml", world=today, robots="[ant]", starts="1,1")
+    door_and_box = np.transpose([(3.0, 7.6), (2.8, 5.2)])
+    assert shapely.contains_xy(staged.map.free, *door_and_box).tolist() == [True, False]
+    assert shapely.contains_xy(staged.known_map.free, *door_and_box).tolist() == [True, True]

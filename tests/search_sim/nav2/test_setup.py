@@ -32,6 +32,7 @@ local_costmap:
       a: {topic: /scan}
       b: {topic: scan}
       c: {topic: <robot_namespace>/scan}
+      walls: {map_topic: /corrected_map}
 """
 
 
@@ -97,10 +98,17 @@ def test_a_speed_that_cannot_be_set_is_warned_of(tmp_path, robot):
 def test_a_users_file_is_tied_to_the_simulation(tmp_path, robot):
     tied = nodes(robot, tmp_path, TUNED + MONITOR, amcl=True)
     assert {tied[COSTMAPS[0]][f"{it}.topic"] for it in "abc"} == {"/ant/scan"}
+    assert tied[COSTMAPS[0]]["walls.map_topic"] == "/corrected_map"
     assert tied["collision_monitor"]["zone.footprint_topic"] == "/ant/f"
     assert {values["enable_stamped_cmd_vel"] for values in tied.values()} == {False}
     assert tied["controller_server"]["use_sim_time"] is True
     assert [tied["amcl"][f"initial_pose.{it}"] for it in ("x", "y", "yaw")] == [1, 2, 3]
+
+
+def test_slam_toolbox_is_started_with_the_map_server_on_the_robots_scans(tmp_path, robot):
+    tied = nodes(robot, tmp_path, slam=True)
+    assert tied["lifecycle_manager_localization"]["node_names"] == ["map_server", "slam_toolbox"]
+    assert tied["slam_toolbox"]["scan_topic"] == "/ant/scan"
 
 
 @pytest.mark.parametrize("text", [TUNED, SMOOTHER, MONITOR, SMOOTHER + MONITOR])

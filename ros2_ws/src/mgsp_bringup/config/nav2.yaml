@@ -21,6 +21,18 @@ amcl:
     alpha4: 0.05
     alpha5: 0.05
 
+# Only with slam:=true.
+slam_toolbox:
+  ros__parameters:
+    base_frame: base_footprint
+    scan_topic: /scan
+    max_laser_range: 12.0
+    map_update_interval: 2.0
+    # With the stock 0.35 and 0.45, corridors that only look alike close a loop.
+    loop_match_minimum_response_coarse: 0.7
+    loop_match_minimum_response_fine: 0.8
+    use_map_saver: false
+
 bt_navigator:
   ros__parameters:
     robot_base_frame: base_link

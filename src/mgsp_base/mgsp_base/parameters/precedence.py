@@ -27,7 +27,7 @@ NAVIGATION_NODES = (
 _KNOWN_NODES = (
     *("graph_builder", "planner", "executor", "recorder", "simulator", "detector", "map_replay"),
     *(name.rpartition("/")[2] for name in NAVIGATION_NODES),
-    *("amcl", "map_server", "loopback_simulator"),
+    *("amcl", "slam_toolbox", "map_server", "loopback_simulator"),
     *("lifecycle_manager_localization", "lifecycle_manager_navigation"),
     *("map_saver", "smoother_server", "waypoint_follower", "route_server", "docking_server"),
     *("keepout_filter_mask_server", "keepout_costmap_filter_info_server"),

@@ -98,7 +98,9 @@ class StatusPublisher:
         self._show_corrections(mission.belief.live_map, header)
 
     def _show_corrections(self, live: LiveMap, header: Header) -> None:
-        if live.version.corrections and live.version is not self._version:
+        # A static layer of Nav2 that listens lets no robot drive until it has a map.
+        is_awaited = live.has_scans and self._corrected.get_subscription_count()
+        if (live.version.corrections or is_awaited) and live.version is not self._version:
             if self._drawing is None or self._drawing.live is not live:
                 self._drawing = CorrectedGrid(live)
             self._version = live.version

@@ -3,17 +3,21 @@
 from itertools import pairwise
 from typing import NamedTuple
 
+from mgsp_base.pose import Pose
 from mgsp_planner.model.robot import Robot
 
 FOOTPRINT_FRAME, BASE_FRAME, SCAN_FRAME = "base_footprint", "base_link", "base_scan"
+# SLAM begins its map where odometry is zero. In this frame, that is the origin of the world.
+SLAM_ODOMETRY_FRAME = "odom_from_origin"
 
 
 class Link(NamedTuple):
-    """A frame that is fixed some metres above its parent."""
+    """A frame that is fixed some metres above a `place` in its parent."""
 
     parent: str
     child: str
     height: float = 0.0
+    place: Pose = Pose(0.0, 0.0)
 
 
 def lidar_height(robot: Robot) -> float:

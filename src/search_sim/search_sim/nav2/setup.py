@@ -9,13 +9,16 @@ from mgsp_base.parameters.parameter_file import NodeName, Values
 from mgsp_base.parameters.precedence import Parameters
 from mgsp_planner.model.robot import Robot
 from search_sim.nav2 import scaling
+from search_sim.nav2.frames import SLAM_ODOMETRY_FRAME
 
 LOCALIZATION, NAVIGATION = "lifecycle_manager_localization", "lifecycle_manager_navigation"
-SIMULATOR = "loopback_simulator"
+SIMULATOR, SLAM = "loopback_simulator", "slam_toolbox"
 COSTMAPS = ("local_costmap/local_costmap", "global_costmap/global_costmap")
 _SMOOTHER, _MONITOR = "velocity_smoother", "collision_monitor"
 # nav2_bringup fills these in. Keep-out zones are walls on our map, and there are no speed zones.
 _ZONE_SWITCHES = ("KEEPOUT_ZONE_ENABLED", "SPEED_ZONE_ENABLED")
+# The planner publishes this for the whole team.
+_CORRECTED_MAP = "/corrected_map"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +33,7 @@ class Nav2Setup:
     margin: float
     chosen: Collection[str] = ()
     amcl: bool = False
+    slam: bool = False
     loopback: bool = False
     version: tuple[int, ...] = (1, 3)
 
@@ -37,7 +41,7 @@ class Nav2Setup:
         """Return each lifecycle manager's servers, in the order in which it activates them."""
         drivers = ["controller_server", "planner_server", "behavior_server"]
         return {
-            LOCALIZATION: ["map_server", "amcl"] if self.amcl else ["map_server"],
+            LOCALIZATION: ["map_server", *["amcl"] * self.amcl, *[SLAM] * self.slam],
             NAVIGATION: [*drivers, *self._velocity_filters(robot), "bt_navigator"],
         }
 
@@ -107,6 +111,7 @@ class Nav2Setup:
             # The map server has no use for the simulated clock, whose ticks would keep it busy.
             "map_server": {"yaml_filename": str(self.map_file), "use_sim_time": False},
             "amcl": {"set_initial_pose": True, **start},
+            SLAM: {"odom_frame": SLAM_ODOMETRY_FRAME, "use_lifecycle_manager": True},
             _MONITOR: {
                 "cmd_vel_in_topic": "cmd_vel_smoothed" if smoothed else "cmd_vel_nav",
                 "cmd_vel_out_topic": "cmd_vel",
@@ -122,6 +127,8 @@ def _in_namespace(values: Values, namespace: str, is_costmap: bool) -> Values:
             return value
         if value in _ZONE_SWITCHES:
             return False
+        if value == _CORRECTED_MAP:
+            return value
         value = value.replace("<robot_namespace>", f"/{namespace}")
         # In Jazzy, a costmap would look for a relative topic in a namespace of its own.
         is_misplaced = value.startswith("/") or (is_costmap and value)

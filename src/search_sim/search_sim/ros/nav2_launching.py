@@ -1,5 +1,6 @@
 """Starts a Nav2 for each robot, in one process each. Only launch files import this."""
 
+import math
 import shlex
 import sys
 from collections.abc import Callable, Sequence
@@ -23,7 +24,7 @@ from mgsp_planner.model.robot import Robot
 from search_sim.launch_scenario import LaunchScenario
 from search_sim.nav2.frames import Link
 from search_sim.nav2.map_file import write_map
-from search_sim.nav2.setup import LOCALIZATION, NAVIGATION, Nav2Setup
+from search_sim.nav2.setup import LOCALIZATION, NAVIGATION, SLAM, Nav2Setup
 from search_sim.ros.launching import executor, module_node, team_nodes
 
 QUIET = ["--log-level", "warn"]
@@ -55,6 +56,7 @@ class Nav2Team:
         folder: Path,
         *,
         amcl: bool = False,
+        slam: bool = False,
         loopback: bool = False,
     ) -> None:
         if scenario.known_map and loopback:
@@ -63,6 +65,11 @@ class Nav2Team:
             )
         if amcl and is_exploration(context.launch_configurations):
             raise InputError("AMCL needs a map; explore with localization:=ground_truth")
+        if slam and len(scenario.robots) > 1:
+            raise InputError(
+                "each robot's SLAM would make a map of its own; give robots:=[robot1], or "
+                "explore:=true in place of slam:=true"
+            )
         self._context, self._robots, self._folder = context, scenario.robots, folder
         self._setup = Nav2Setup(
             parameters=parameters.read(context),
@@ -70,6 +77,7 @@ class Nav2Team:
             margin=scenario.settings.margin,
             chosen=[trait for trait in ("radius", "speed") if is_chosen(context, trait)],
             amcl=amcl,
+            slam=slam,
             loopback=loopback,
             version=_nav2_version(),
         )
@@ -103,6 +111,7 @@ class Nav2Team:
         navigation.append(self._once("active", [LogInfo(msg="Every Nav2 is active"), *executors]))
         return [
             *(self._container(robot) for robot in robots),
+            *(self._slam(robot) for robot in robots if self._setup.slam),
             *(self._load(robot, LOCALIZATION, links(robot)) for robot in robots),
             self._once("located", navigation),
         ]
@@ -121,6 +130,19 @@ class Nav2Team:
             ros_arguments=QUIET,
         )
 
+    def _slam(self, robot: Robot) -> Action:
+        topic = self._context.launch_configurations["map_topic"].lstrip("/")
+        return Node(
+            package=SLAM,
+            executable="async_slam_toolbox_node",
+            prefix=QUIET_SHUTDOWN,
+            name=SLAM,
+            namespace=robot.name,
+            parameters=[self.file_of(robot)],
+            remappings=[*own_tf(robot), ("/map", f"/{topic}")],
+            ros_arguments=QUIET,
+        )
+
     def _load(self, robot: Robot, manager: str, links: Sequence[Link] = ()) -> Action:
         servers = [
             ComposableNode(
@@ -132,6 +154,7 @@ class Nav2Team:
                 remappings=[*own_tf(robot), *self._setup.remappings(robot, name)],
             )
             for name in (*self._setup.servers(robot)[manager], manager)
+            if name != SLAM
         ]
         frames = [_fixed_frame(robot, number, link) for number, link in enumerate(links, 1)]
         return LoadComposableNodes(
@@ -155,7 +178,13 @@ def own_tf(robot: Robot) -> list[tuple[str, str]]:
 
 
 def _fixed_frame(robot: Robot, number: int, link: Link) -> ComposableNode:
-    place = {"frame_id": link.parent, "child_frame_id": link.child, "translation.z": link.height}
+    x, y, yaw = map(float, link.place)
+    place = {
+        "frame_id": link.parent,
+        "child_frame_id": link.child,
+        **{"translation.x": x, "translation.y": y, "translation.z": link.height},
+        **{"rotation.z": math.sin(yaw / 2), "rotation.w": math.cos(yaw / 2)},
+    }
     return ComposableNode(
         package="tf2_ros",
         plugin="tf2_ros::StaticTransformBroadcasterNode",
