@@ -1,8 +1,10 @@
 """Seeded missions with random faults and people, in furnished worlds and with no map"""
 
+from pathlib import Path
+
 from benchmarks import missions
 
 
-def run(*, quick: bool, seeds: range | None) -> None:
+def run(data: Path | None, *, quick: bool, seeds: range | None) -> None:
     """Print how the missions on each of four small maps ended, and any flaw."""
-    missions.run(None, quick=quick, seeds=seeds, with_scans=True)
+    missions.run(data, quick=quick, seeds=seeds, with_scans=True)

@@ -17,7 +17,7 @@ from shapely.ops import nearest_points
 import mgsp
 from benchmarks.referee import load_referee
 from benchmarks.sites import Site
-from benchmarks.worlds import furnished
+from benchmarks.worlds import furnished, polygon_file
 from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.areas import is_searchable
 from graph_builder.graphs.configuration_space import ConfigurationSpace, inflate_walls
@@ -37,6 +37,10 @@ COVERAGE_TOLERANCE = 0.003
 _SCANNED_TOLERANCE = 0.005
 # Metres that a robot must be able to keep from walls, and from what has come into its way.
 _WALL_ROOM, _OBSTACLE_ROOM = 0.1, 0.4
+# Scans place a wall to within a cell to either side, beyond the pose's error.
+_SCANNED_ROOM = 0.1
+# Metres. No robot is expected to go and look through a narrower slot than this with scans.
+_NARROWEST_SLOT = 0.3
 _SAFE_DISTANCE = 2 * RADIUS + MissionSettings.gap
 _MIN_PASSAGE = mgsp.Robot(name="any", start=(0, 0)).geometry(mgsp.Settings.margin).min_passage
 
@@ -54,6 +58,17 @@ class Trial:
     flaws: list[str] = field(default_factory=list)
     separation: float = math.inf
     coverage: float = math.nan
+
+    @property
+    def has_scans(self) -> bool:
+        """Whether the world differs from the map, so that the robots have lidars."""
+        return self.world is not self.plan.map
+
+    @property
+    def least_coverage(self) -> float:
+        """What an `exhausted` search must truly have seen."""
+        tolerance = _SCANNED_TOLERANCE if self.has_scans else COVERAGE_TOLERANCE
+        return self.plan.asked_coverage - tolerance
 
 
 def carry_out(site: Site, seed: int, *, with_scans: bool = False) -> Trial:
@@ -101,8 +116,7 @@ def score_true_paths(trial: Trial) -> None:
         return
     robots, paths = [it.robot for it in run.plan.routes], [it[:, 1:3] for it in run.tracks.values()]
     trial.coverage = mgsp.evaluate(trial.world, robots, paths, margin=run.plan.margin).coverage
-    tolerance = _SCANNED_TOLERANCE if run.corrected_map else COVERAGE_TOLERANCE
-    if trial.coverage < run.plan.asked_coverage - tolerance:
+    if trial.coverage < trial.least_coverage:
         trial.flaws.append("false exhausted")
 
 
@@ -125,33 +139,39 @@ def consult_referee(trial: Trial, data: Path) -> None:
     run, reach = trial.run, trial.site.sensor_range
     if run is None:
         return
-    referee, grid = load_referee(data), _grid(data, trial.site.file)
-    paths = [trajectory[:, 1:3] for trajectory in run.tracks.values()]
-    targets = _targets(data, trial.site)
+    referee, paths = load_referee(data), [trajectory[:, 1:3] for trajectory in run.tracks.values()]
+    if trial.has_scans:
+        grid = referee.Grid(polygon_file(trial.world))
+        targets = _searchable(data, grid, reach, [path[0] for path in paths])
+    else:
+        grid, targets = _grid(data, trial.site.file), _targets(data, trial.site)
     score = referee.score(grid, paths, RADIUS, 0.5, reach, targets)
     trial.coverage = score["coverage"]
     if score["clearance"] < RADIUS - 1e-6:
         trial.flaws.append("contact")
-    least = run.plan.asked_coverage - COVERAGE_TOLERANCE
+    least = trial.least_coverage
     if run.outcome.value == "exhausted" and score["coverage"] < least:
         trial.flaws.append("false exhausted")
     if run.outcome.value == "found":
         return
-    viewpoints = _still_reachable(trial, grid)
+    viewpoints, sight = _still_reachable(trial, grid), grid.free
+    if trial.has_scans:
+        away = ndimage.distance_transform_edt(grid.clearance < _NARROWEST_SLOT / 2) * grid.res
+        sight = sight & (away <= _NARROWEST_SLOT / 2)
 
-    def seen_from(viewpoints: np.ndarray, points: np.ndarray, metres: float) -> np.ndarray:
-        times = referee.first_seen(
-            grid.free, points, viewpoints, np.zeros(len(viewpoints)), metres / grid.res
-        )
+    def seen(free: np.ndarray, places: np.ndarray, points: np.ndarray, metres: float) -> np.ndarray:
+        times = referee.first_seen(free, points, places, np.zeros(len(places)), metres / grid.res)
         return times == 0
 
-    within = reach - 2 * trial.faults.pose_noise
-    if trial.object_at and seen_from(viewpoints, grid.to_cells([trial.object_at]), within)[0]:
+    def can_be_seen(points: np.ndarray) -> np.ndarray:
+        return seen(sight, viewpoints, points, reach - 2 * trial.faults.pose_noise)
+
+    if trial.object_at and can_be_seen(grid.to_cells([trial.object_at]))[0]:
         trial.flaws.append("missed object")
     if run.outcome.value == "incomplete":
         driven = grid.to_cells(np.vstack([_every_few_centimetres(path) for path in paths]))
-        left = targets[~seen_from(driven, targets, reach)]
-        if seen_from(viewpoints, left, within).sum() / len(targets) > 1 - least:
+        left = targets[~seen(grid.free, driven, targets, reach)]
+        if can_be_seen(left).sum() / len(targets) > 1 - least:
             trial.flaws.append("gave up")
 
 
@@ -265,7 +285,8 @@ def _still_reachable(trial: Trial, grid: Any) -> np.ndarray:
     out = _out_for_good(trial.run, faults)
     discs = [*faults.obstacles, *((*ends[name], RADIUS) for name in out)]
     rows, columns = np.indices(grid.free.shape) + 0.5
-    roomy, fits = grid.clearance >= RADIUS + _WALL_ROOM, grid.clearance >= RADIUS - grid.res
+    room = _WALL_ROOM + (_SCANNED_ROOM + faults.pose_noise) * trial.has_scans
+    roomy, fits = grid.clearance >= RADIUS + room, grid.clearance >= RADIUS - grid.res
     for x, y, radius in discs:
         column, row = grid.to_cells([(x, y)])[0]
         away = np.hypot(columns - column, rows - row) * grid.res - radius - RADIUS
@@ -300,7 +321,8 @@ def _grid(data: Path, file: Path) -> Any:
 
 @cache
 def _targets(data: Path, site: Site) -> np.ndarray:
-    grid = _grid(data, site.file)
-    return load_referee(data).searchable_points(
-        grid, _MIN_PASSAGE / 2, site.sensor_range, [site.start], 20_000
-    )
+    return _searchable(data, _grid(data, site.file), site.sensor_range, [site.start])
+
+
+def _searchable(data: Path, grid: Any, reach: float, starts: list[Any]) -> np.ndarray:
+    return load_referee(data).searchable_points(grid, _MIN_PASSAGE / 2, reach, starts, 20_000)
