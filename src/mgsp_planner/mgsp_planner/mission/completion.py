@@ -18,14 +18,11 @@ from mgsp_planner.model.trajectory import SensorTrajectory
 
 # The coverage is measured on samples, so this fraction of what may stay unseen is seen as well.
 _GUARD = 0.05
+# Gaps may be wider than the scans have them. If the coverage would then be short by the first of
+# these, the guard grows, up to a limit. If it still would by the second, the search is incomplete.
+_SLIGHT_DOUBT, _GRAVE_DOUBT, _WIDEST_GUARD = 0.001, 0.003, 0.8
 # Coverage. If the others' routes miss the aim by this, a robot that is done helps out at once.
 _SHORTFALL = 0.003
-
-
-def aim_of(problem: SearchProblem) -> float:
-    """Return the coverage at which the robots stop."""
-    asked = problem.settings.coverage
-    return asked + _GUARD * (1 - asked)
 
 
 class Standing(NamedTuple):
@@ -50,11 +47,17 @@ class Completion:
     ) -> None:
         self.given_up: list[str] = []
         self._team, self._schedule, self._scans, self._note = team, schedule, scans, note
+        self._guard = _GUARD
+
+    def aim_of(self, problem: SearchProblem) -> float:
+        """Return the coverage at which the robots stop."""
+        asked = problem.settings.coverage
+        return asked + self._guard * (1 - asked)
 
     def is_done(self, belief: Belief, problem: SearchProblem) -> bool:
         """Tell whether enough is seen, with no frontier and no working robot's checkpoint left."""
         unpassed = any(state.odometer.checkpoints_left for state in self._team.working())
-        return belief.coverage >= aim_of(problem) and not (unpassed or belief.has_frontier())
+        return belief.coverage >= self.aim_of(problem) and not (unpassed or belief.has_frontier())
 
     def note_misses(self, state: RobotState, belief: Belief, roadmap: MissionRoadmap) -> None:
         """Note what a robot's route, as far as it has been driven, has failed to show."""
@@ -72,7 +75,7 @@ class Completion:
         self.note_misses(state, belief, roadmap)
         state.route = None
         planned = [as_planned(other) for other in self._team if other.route]
-        if planned and belief.coverage_after(planned) < aim_of(problem) - _SHORTFALL:
+        if planned and belief.coverage_after(planned) < self.aim_of(problem) - _SHORTFALL:
             self._schedule.request(Urgency.SOON)
 
     def give_up_hopeless_checkpoints(
@@ -93,9 +96,8 @@ class Completion:
 
     def verdict(self, standing: Standing, *, may_end: bool) -> str | None:
         """Return why the search ends incomplete, "" if it is exhausted, or None if it goes on."""
-        problem, roadmap, belief, state, now = standing
-        team, schedule = self._team, self._schedule
-        planned, asked = roadmap.team_roadmap.team_space, problem.settings.coverage
+        problem, _, belief, state, now = standing
+        team, schedule, asked = self._team, self._schedule, problem.settings.coverage
         if now >= problem.mission.max_time:
             return f"its time of {problem.mission.max_time:g} s is over"
         if schedule.is_hopeless(now):
@@ -117,7 +119,7 @@ class Completion:
             self._note("", "Trying the blocked ways once more")
             schedule.fruitless_plans = 0
             schedule.request(Urgency.NOW)
-        elif may_end and self._scans.try_again(belief, planned, asked):
+        elif may_end and self._scans.try_again(belief, asked):
             schedule.request(Urgency.NOW)
         elif may_end and (
             not team.awaited() or now - schedule.no_work_since >= problem.mission.wait_for_robots
@@ -129,9 +131,26 @@ class Completion:
 
     def _conclude(self, standing: Standing, reason: str = "") -> str | None:
         """Return the verdict on a search with nothing left to do, and any `reason` for that."""
-        belief, planned = standing.belief, standing.roadmap.team_roadmap.team_space
+        problem, roadmap, belief, *_ = standing
+        planned = roadmap.team_roadmap.team_space
         if self._scans.look_again(belief, planned):
             self._schedule.restart()
             return None
-        shut_off = self._scans.why_incomplete(belief, planned, standing.problem.settings.coverage)
-        return "; ".join(dict.fromkeys(filter(None, [shut_off, reason, *self.given_up])))
+        closed, asked = self._scans.why_shut_off(belief, planned), problem.settings.coverage
+        doubt = None if closed or belief.coverage < asked else self._scans.doubt(belief, planned)
+        if doubt and (lack := asked - _SLIGHT_DOUBT - doubt.coverage) > 0:
+            # What is left may make up for that, and often lies beside such a gap.
+            if self._widen_guard(belief.coverage + lack, asked):
+                self._schedule.restart()
+                return None
+            if doubt.coverage < asked - _GRAVE_DOUBT:
+                closed = f"the way to {doubt.place} is only just too narrow by the scans"
+        return "; ".join(dict.fromkeys(filter(None, [closed, reason, *self.given_up])))
+
+    def _widen_guard(self, coverage: float, asked: float) -> bool:
+        """Aim a little beyond this `coverage`, and tell whether the guard had room to grow."""
+        if self._guard == _WIDEST_GUARD or asked == 1:
+            return False
+        needed = (coverage - asked) / (1 - asked)
+        self._guard = min(max(needed, self._guard) + 2 * _GUARD, _WIDEST_GUARD)
+        return True

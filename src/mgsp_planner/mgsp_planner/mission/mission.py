@@ -12,7 +12,7 @@ from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_base.stopwatch import Stopwatch
 from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.belief import Belief
-from mgsp_planner.mission.completion import Completion, Standing, aim_of
+from mgsp_planner.mission.completion import Completion, Standing
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.mapping.known_map import known_space
 from mgsp_planner.mission.mapping.scan_watch import ScanWatch
@@ -140,6 +140,10 @@ class Mission:
             return areas._replace(unknown=areas.unknown + self.belief.unmapped_area())
         return areas
 
+    @property
+    def _aim(self) -> float:
+        return self.completion.aim_of(self.problem)
+
     def note(self, robot: str, text: str) -> None:
         """Add an event."""
         self.events.append(Event(self._stopwatch.elapsed, robot, text))
@@ -254,11 +258,11 @@ class Mission:
             jammed=[state.next_start() for state in jammed],
             jams=[Zone([it.traffic.position], 2 * it.traffic.safety_radius) for it in jammed],
             zones=self.team.zones(),
-            aim=aim_of(self.problem),
+            aim=self._aim,
             cautious=schedule.fruitless_plans > 0,
             map_update=self.belief.map_update(self.roadmap, self.team.positions_of(self.problem)),
         )
-        self._began_with_enough = self.belief.coverage >= aim_of(self.problem)
+        self._began_with_enough = self.belief.coverage >= self._aim
         return self._replan
 
     def adopt(self, routes: Routes, replan: Replan) -> None:
@@ -292,7 +296,7 @@ class Mission:
         self.note("", "Took up a new map")
         for state in self.team:
             state.localisation.on_new_map()
-        if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < aim_of(self.problem):
+        if self._machine.accepts(SearchTrigger.REOPEN) and belief.coverage < self._aim:
             self.outcome, self.reason, self._ended_at = None, "", math.inf
             self._interrupt(SearchTrigger.REOPEN)
 
@@ -415,7 +419,7 @@ class Mission:
         if now < self._coverage_due:
             return
         self._coverage_due = now + _COVERAGE_PERIOD
-        if self.belief.coverage < aim_of(self.problem) or not self.team.has_routes:
+        if self.belief.coverage < self._aim or not self.team.has_routes:
             return
         if self.completion.is_done(self.belief, self.problem):
             self._drop_replan()

@@ -77,9 +77,8 @@ class SlamListener:
         grid, belief = self._latest, mission.belief
         self._handed, self._is_busy = (mission, grid), True
         try:
-            work = partial(
-                slam_map_of, grid_of(grid), belief.live_map.observed(), belief.limited_looks
-            )
+            old = belief.live_map.observed_by_slam()
+            work = partial(slam_map_of, grid_of(grid), old, belief.limited_looks)
             mission.on_slam_map(await self._node.in_worker(work))
         finally:
             self._is_busy = False

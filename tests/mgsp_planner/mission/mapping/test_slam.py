@@ -13,11 +13,14 @@ from mgsp_base.pose import Pose
 from mgsp_planner.mission.looks import LimitedLook
 from mgsp_planner.mission.mapping.beginning import begin, blank_map, blank_roadmap
 from mgsp_planner.mission.mapping.evidence import FREE, OCCUPIED, UNOBSERVED
+from mgsp_planner.mission.mapping.live_map import LiveMap
+from mgsp_planner.mission.mapping.rays import rays_of
 from mgsp_planner.mission.mapping.slam import slam_map_of
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.settings import MissionSettings
+from search_sim.embedded.lidar import Lidar
 from search_sim.embedded.simulation import Simulation
 from search_sim.embedded.world import World
 from tests.support.floor_plans import room
@@ -57,6 +60,30 @@ def test_a_map_that_only_grows_moves_no_look():
     old = slam_map_of(grid_of(CORRIDOR), None, []).observed
     grown = CORRIDOR | shapely.box(-7.3, -4, -0.2, 9)
     assert slam_map_of(grid_of(grown), old, LOOKS).moved is None
+
+
+def test_a_map_that_is_drawn_one_cell_aside_is_not_bent():
+    old = slam_map_of(grid_of(CORRIDOR), None, []).observed
+    redrawn = shapely.affinity.translate(CORRIDOR, 0, 0.05)
+    assert slam_map_of(grid_of(redrawn), old, LOOKS).moved is None
+
+
+def test_scans_fill_in_only_what_slam_leaves_unknown_and_go_with_a_bend():
+    # SLAM has the floor up to x = 4 without the wall at its end, and a post that is not there.
+    cells = np.zeros((60, 80), np.int8)
+    cells[20:24, 20:24] = 100
+    observed = slam_map_of(Grid(cells, 0.05, (0.0, 0.0, 0.0)), None, []).observed
+    world, here = room(4.01, 3), (3.0, 1.5)
+    live, lidar = LiveMap(world, None, follows_slam=True), Lidar(world.walls, 10, seed=0)
+    live.follow_slam(observed, is_bent=False)
+    for step in range(10):
+        scan = lidar.as_scan(lidar.ranges(here, []), here)
+        live.add_rays("a", rays_of(scan, 0.08, here, 0.2), [], step / 5)
+    wall_and_post = np.array([(4.02, 1.5), (1.1, 1.1)])
+    for is_bent, wall in ((False, OCCUPIED), (True, UNOBSERVED)):
+        live.follow_slam(observed, is_bent=is_bent)
+        assert live.observed().values_at(wall_and_post).tolist() == [wall, OCCUPIED]
+        assert live.observed_by_slam().values_at(wall_and_post).tolist() == [UNOBSERVED, OCCUPIED]
 
 
 def test_looks_move_with_a_loop_closure():

@@ -62,6 +62,18 @@ def correction_of(given: NDArray[np.uint8], state: NDArray[np.uint8], hoped: Fla
     return correction[_THICKNESS:-_THICKNESS, _THICKNESS:-_THICKNESS]
 
 
+def only_presumed_solid(given: NDArray[np.uint8], state: NDArray[np.uint8]) -> Flags:
+    """Return the cells that only an obstacle's assumed thickness closes, and the free ones beside.
+
+    A surface stays closed where scans have missed a cell or two of it, and where it meets a wall of
+    the map, near which returns are taken for that wall.
+    """
+    is_occupied = state == OCCUPIED
+    surely = _grown(is_occupied, 1) | _grown(given == SHELL, _THICKNESS + 1)
+    presumed = _grown(is_occupied, _THICKNESS) & (state == UNOBSERVED) & ~surely
+    return _grown(presumed, 1) & ~surely
+
+
 def compare(old: Correction, new: Correction, is_floor: Flags) -> tuple[bool, bool]:
     """Tell whether a `new` correction frees enough to matter, and whether it blocks enough."""
     if np.array_equal(old, new):

@@ -19,6 +19,8 @@ CELL, TILE, PATCH = 0.05, 64, 4
 VOID, SHELL, FLOOR = range(3)
 # What the scans have shown of it.
 UNOBSERVED, FREE, OCCUPIED = range(3)
+# Stands for the robot that set a cell, if SLAM did. No scan changes such a cell.
+BY_SLAM = 255
 # Metres of a wall that count as its outer layer. Only a clear view through it opens that.
 _SHELL_DEPTH = 0.3
 
@@ -97,12 +99,14 @@ class Evidence:
         )
         return np.array([(it.real, it.imag) in self._drawn for it in tiles.tolist()], bool)[number]
 
-    def overwrite(self, window: tuple[slice, slice], chosen: Flags, state: Any) -> None:
+    def overwrite(
+        self, window: tuple[slice, slice], chosen: Flags, state: Any, by: int = 0
+    ) -> None:
         """Put the `chosen` cells in a `window` of whole tiles into a `state`, with no score."""
         cells = self.cells
         before = cells.state[window].copy()
         np.copyto(cells.state[window], state, where=chosen, casting="unsafe")
-        cells.score[window][chosen] = 0
+        cells.score[window][chosen], cells.by[window][chosen] = 0, by
         tiles = tuple(_coarser(it, TILE) for it in window)
         cells.touched[tiles] |= sums_of(cells.state[window] != before, TILE) > 0
         self._count(window)

@@ -15,7 +15,7 @@ from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from graph_builder.maps.polygons import polygons_of
 from mgsp_base.pose import Point
-from mgsp_planner.mission.mapping.corrections import outline
+from mgsp_planner.mission.mapping.corrections import only_presumed_solid, outline
 from mgsp_planner.mission.mapping.evidence import CELL, FREE, VOID
 from mgsp_planner.mission.mapping.live_map import LiveMap
 from mgsp_planner.mission.tally import Tally
@@ -78,8 +78,8 @@ def shut_off_rooms(live: LiveMap, planned: TeamSpace, tally: Tally) -> list[shap
     return sorted(rooms, key=lambda room: -room.area)
 
 
-def behind_doubtful_gaps(planned: TeamSpace, tally: Tally) -> Floats:
-    """Return the hidden samples that robots would get to see if obstacles were a little smaller."""
+def doubtful_samples(live: LiveMap, planned: TeamSpace, tally: Tally) -> Floats:
+    """Return the hidden samples that robots would get to see if scans overstate the obstacles."""
     hidden = tally.samples[tally.hidden & tally.unseen]
     if not len(hidden):
         return hidden
@@ -89,8 +89,13 @@ def behind_doubtful_gaps(planned: TeamSpace, tally: Tally) -> Floats:
         )
         for it in planned.geometries
     ]
-    hidden = hidden[shapely.contains_xy(planned.map.free, *hidden.T)]
-    return hidden[is_searchable(TeamSpace(planned.map, slimmer, forgiving=True), hidden)]
+    cells, map = live.evidence.cells, planned.map
+    if live.hides:
+        presumed = outline(only_presumed_solid(cells.given, cells.state), cells[:2])
+        presumed = presumed if map.boundary.is_empty else presumed & map.boundary
+        map = replace(map, free=map.free | polygons_of(presumed))
+    hidden = hidden[shapely.contains_xy(map.free, *hidden.T)]
+    return hidden[is_searchable(TeamSpace(map, slimmer, forgiving=True), hidden)]
 
 
 def _new_fraction(given: Map, area: shapely.Geometry, clearance: float) -> float:

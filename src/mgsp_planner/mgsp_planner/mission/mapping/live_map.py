@@ -26,6 +26,7 @@ from mgsp_planner.mission.mapping.corrections import (
     correction_of,
 )
 from mgsp_planner.mission.mapping.evidence import (
+    BY_SLAM,
     CELL,
     FLOOR,
     FREE,
@@ -61,7 +62,8 @@ class LiveMap:
 
     The `given` space lies on the first `map`. Without it, that map has only the layers to heed.
     Furniture `hides` what is behind it, unless the detector sees over it. A map that
-    `follows_slam` takes its cells from a SLAM node's maps, and scans then only limit looks.
+    `follows_slam` takes its cells from a SLAM node's maps, and from scans only those that SLAM
+    leaves unknown.
     """
 
     def __init__(
@@ -85,10 +87,8 @@ class LiveMap:
         self, robot: str, measured: Rays, bodies: Sequence[Sequence[float]], now: float
     ) -> None:
         """Take in a robot's scan. `bodies` are the other robots, as x, y and radius."""
-        if self.follows_slam:
-            return
         self.evidence.cover(measured.origin, min(measured.reach, rays.FURTHEST_RAY) + CELL)
-        number = self._numbers.setdefault(robot, len(self._numbers) % 255 + 1)
+        number = self._numbers.setdefault(robot, len(self._numbers) % (BY_SLAM - 1) + 1)
         discs = np.array(bodies, dtype=np.float64).reshape(-1, 3)
         rays.add_rays(self.evidence.cells, self._walls, measured, discs, int(10 * now), number)
 
@@ -102,7 +102,7 @@ class LiveMap:
 
     def free_length(self, way: Sequence[Point], radius: float) -> float:
         """Return how far a robot gets along `way` before an obstacle that the version lacks."""
-        if not self.evidence.cells.state.size:
+        if not self.has_scans:
             return np.inf
         free = rays.free_length(self.evidence.cells, as_points(way), max(radius - _LEEWAY, CELL))
         if np.isinf(free):
@@ -112,6 +112,11 @@ class LiveMap:
         for tile in tiles - self._changes.keys():
             self._check_tile(tile)
         return free if tiles & self._changes.keys() else np.inf
+
+    @property
+    def has_scans(self) -> bool:
+        """Whether any scan has come in."""
+        return bool(self.evidence.cells.state.size)
 
     @property
     def has_hopes(self) -> bool:
@@ -156,15 +161,28 @@ class LiveMap:
 
     def observed(self) -> Grid | None:
         """Return a copy of the cells' states, which `restore` takes, if there has been a scan."""
-        cells = self.evidence.cells
-        if not cells.state.size:
+        if not self.has_scans:
             return None
+        cells = self.evidence.cells
         return Grid(cells.state.copy(), CELL, (cells.left * CELL, cells.bottom * CELL, 0.0))
+
+    def observed_by_slam(self) -> Grid | None:
+        """Return the same without what scans have added to SLAM's last map."""
+        if (observed := self.observed()) is not None:
+            observed.cells[self.evidence.cells.by != BY_SLAM] = UNOBSERVED
+        return observed
+
+    def follow_slam(self, observed: Grid, *, is_bent: bool) -> None:
+        """Replace SLAM's last map. If that `is_bent`, what scans added to it is out of place."""
+        evidence = self.evidence
+        if self.has_scans:
+            outdated = (evidence.cells.by == BY_SLAM) | is_bent
+            evidence.overwrite(evidence.everywhere, outdated, UNOBSERVED)
+        self.restore(observed)
 
     def restore(self, observed: Grid) -> None:
         """Take over what was observed before a restart, on another map, or by SLAM."""
-        if self.follows_slam and (state := self.evidence.cells.state).size:
-            self.evidence.overwrite(self.evidence.everywhere, state != UNOBSERVED, UNOBSERVED)
+        by = BY_SLAM if self.follows_slam else 0
         left, bottom = (round(it / CELL / TILE) for it in observed.origin[:2])
         for row, column in np.ndindex(*(size // TILE for size in observed.cells.shape)):
             states = observed.cells[
@@ -172,7 +190,8 @@ class LiveMap:
             ]
             if states.any():
                 self.evidence.include([tile := (left + column, bottom + row)])
-                self.evidence.overwrite(self.evidence.window(tile), states != UNOBSERVED, states)
+                window = self.evidence.window(tile)
+                self.evidence.overwrite(window, states != UNOBSERVED, states, by)
 
     def is_stale(self) -> bool:
         """Tell whether the scans differ from the version in a way that matters."""

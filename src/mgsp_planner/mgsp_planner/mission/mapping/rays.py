@@ -10,6 +10,7 @@ from graph_builder.kernels import Flags, Floats, inline_kernel, kernel
 from mgsp_base.pose import Point
 from mgsp_base.scan import MILLIMETRES, MOST_BEAMS, NO_DATA, NO_RETURN, Scan
 from mgsp_planner.mission.mapping.evidence import (
+    BY_SLAM,
     CELL,
     FLOOR,
     FREE,
@@ -176,6 +177,8 @@ def _hit(cells: Cells, row: int, column: int, now: int, robot: int) -> None:
 
 @inline_kernel
 def _set(cells: Cells, row: int, column: int, state: int, robot: int) -> None:
+    if cells.by[row, column] == BY_SLAM:
+        return
     if cells.given[row, column] == VOID:
         before, patch = cells.state[row, column], (row // PATCH, column // PATCH)
         cells.opened[patch] += int(state == FREE) - int(before == FREE)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import shapely
 
@@ -12,7 +13,7 @@ from mgsp_base.protocol import ProgressReport
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.looks import LimitedLook
-from mgsp_planner.mission.mapping.known_map import behind_doubtful_gaps, shut_off_rooms
+from mgsp_planner.mission.mapping.known_map import doubtful_samples, shut_off_rooms
 from mgsp_planner.mission.mapping.rays import rays_of, unmeasured
 from mgsp_planner.mission.mapping.slam import SlamMap
 from mgsp_planner.mission.replan_schedule import Urgency
@@ -28,8 +29,15 @@ _FORESIGHT = 6.0
 _SHORT_OF = 0.15
 # Metres by which a team-mate may be elsewhere than it last reported.
 _LAG = 0.1
-# The coverage by which a search may fall short if gaps are wider than the scans have them.
-_DOUBT = 0.004
+# The coverage for which places that were given up get another try, even if it does not suffice.
+_WORTH_A_TRY = 0.004
+
+
+class Doubt(NamedTuple):
+    """The `coverage` if gaps are wider than the scans have them, and the `place` behind those."""
+
+    coverage: float
+    place: str
 
 
 class ScanWatch:
@@ -51,6 +59,8 @@ class ScanWatch:
             self._note(name, "sends no more scans, so what the map lacks no longer ends its looks")
         self._has_lidar[name] = report.has_lidar
         scanned = report.scan and rays_of(report.scan, error, report.position, state.robot.radius)
+        if name in self._awaiting_slam:
+            return
         if scanned:
             others = [it for it in self._team if it is not state]
             live.add_rays(
@@ -63,8 +73,6 @@ class ScanWatch:
         if by_map and not live.has_hopes:
             belief.add_looks(poses, sensor, name)
             return
-        if name in self._awaiting_slam:
-            return
         looks = [
             (it, unmeasured(it[:2], error, trusts_map=by_map))
             for it in poses[: None if by_map else -1]
@@ -75,14 +83,15 @@ class ScanWatch:
             belief.add_limited_look(LimitedLook.of(name, pose, sensor, rays.origin, limits))
 
     def on_jump(self, belief: Belief, robot: str) -> None:
-        """Count no look of a robot whose pose SLAM has corrected, until SLAM's next map."""
+        """Take no look or scan of a robot whose pose SLAM has corrected, until SLAM's next map."""
         if belief.live_map.follows_slam:
             self._awaiting_slam.add(robot)
+            belief.live_map.take_back(robot)
 
     def on_slam_map(self, belief: Belief, slam_map: SlamMap) -> bool:
         """Take up a map from SLAM, and tell whether it was bent, so that looks had to move."""
         self._awaiting_slam.clear()
-        belief.live_map.restore(slam_map.observed)
+        belief.live_map.follow_slam(slam_map.observed, is_bent=slam_map.moved is not None)
         if slam_map.moved is None:
             return False
         belief.replace_looks(slam_map.moved_looks(belief.limited_looks))
@@ -116,41 +125,42 @@ class ScanWatch:
                 self._note("", f"Looking again at what shuts off the room round {_place_of(room)}")
         return self._has_looked_again
 
-    def try_again(self, belief: Belief, planned: TeamSpace, asked: float) -> bool:
-        """Once, go back to places that were given up, if they would make up the coverage `asked`.
+    def try_again(self, belief: Belief, asked: float) -> bool:
+        """Once, go back to places that were given up, if that is worth it for the coverage `asked`.
 
-        Somebody may have stood before them, or the map was not yet right.
+        Somebody may have stood before them, or the map and the blockages were not yet right.
         """
         if self._has_tried_again or not belief.live_map.version.corrections:
             return False
         tally = belief.tally()
         with_them = tally._replace(unseen=tally.unseen & (tally.hidden | ~tally.given_up))
-        if not tally.coverage < asked <= with_them.coverage or shut_off_rooms(
-            belief.live_map, planned, tally
-        ):
+        worth_it = min(asked, tally.coverage + _WORTH_A_TRY)
+        if tally.coverage >= asked or with_them.coverage < worth_it:
             return False
         self._has_tried_again = True
         belief.retry_misses()
         self._note("", "Trying the places that were missed once more")
         return True
 
-    def why_incomplete(self, belief: Belief, planned: TeamSpace, asked: float) -> str:
-        """Return what, of all that scans have added, keeps a search from being exhausted."""
-        if not belief.live_map.version.corrections:
-            return ""
-        tally = belief.tally()
-        if rooms := shut_off_rooms(belief.live_map, planned, tally):
-            what = f"about {rooms[0].area:.0f} m² round {_place_of(rooms[0])}"
-            return f"something that the map lacks shuts off {what}"
-        if tally.coverage < asked:
-            return ""
-        doubtful, seen = behind_doubtful_gaps(planned, tally), (~tally.unseen).sum()
-        if seen >= (asked - _DOUBT) * (seen / max(tally.coverage, 1e-9) + len(doubtful)) or not len(
-            doubtful
+    def why_shut_off(self, belief: Belief, planned: TeamSpace) -> str:
+        """Return which room of the given map robots no longer get into, if there is one."""
+        live = belief.live_map
+        if not (
+            live.version.corrections and (rooms := shut_off_rooms(live, planned, belief.tally()))
         ):
             return ""
+        what = f"about {rooms[0].area:.0f} m² round {_place_of(rooms[0])}"
+        return f"something that the map lacks shuts off {what}"
+
+    def doubt(self, belief: Belief, planned: TeamSpace) -> Doubt | None:
+        """Return what may be open to the robots, although it is closed on the corrected map."""
+        if not belief.live_map.version.corrections:
+            return None
+        tally = belief.tally()
+        if not len(doubtful := doubtful_samples(belief.live_map, planned, tally)):
+            return None
         place = point_text(likeliest_places(doubtful, len(tally.samples), 0.4)[0])
-        return f"the way to {place} is only just too narrow by the scans"
+        return Doubt(tally.coverage * tally.counted / (tally.counted + len(doubtful)), place)
 
 
 def _place_of(room: shapely.Geometry) -> str:

@@ -28,6 +28,8 @@ _RAYS = np.exp(1j * np.linspace(0, math.tau, 120, endpoint=False))
 _FITTING, _NEAR = 0.7, 0.1
 # It has not moved if its walls lie so many metres from the new ones on average.
 _UNMOVED = 0.025
+# Nor if none moves by more than this. SLAM draws each map on cells with another origin.
+_JITTER = 1.5 * CELL
 # With fewer walls in sight, a stretch moves as the one before it did.
 _FEWEST_WALLS = 12
 # The search from the last stretch's move: its steps in metres and radians, coarse and then finer.
@@ -91,7 +93,8 @@ def slam_map_of(
                 fits = bool(
                     np.mean(_at(field, found.turn * walls + found.shift) <= _NEAR) >= _FITTING
                 )
-                move = found if fits else move
+                shifts = (found.turn - 1) * walls + found.shift
+                move = (found if np.abs(shifts).max() > _JITTER else Move()) if fits else move
             moved += [(look, move if fits else None) for look in stretch]
     return SlamMap(observed, None if all(move == Move() for _, move in moved) else moved)
 
