@@ -3,12 +3,18 @@
 import numpy as np
 import pytest
 import shapely
+from scipy import ndimage
 
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.maps.map import Map
 from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
-from mgsp_planner.mission.mapping.corrections import ADDED, NO_CORRECTION, corrected
-from mgsp_planner.mission.mapping.evidence import area_of_tiles
+from mgsp_planner.mission.mapping.corrections import (
+    ADDED,
+    NO_CORRECTION,
+    corrected,
+    only_presumed_solid,
+)
+from mgsp_planner.mission.mapping.evidence import FREE, OCCUPIED, UNOBSERVED, VOID, area_of_tiles
 from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mission.mapping.rays import rays_of
 from search_sim.embedded.lidar import Lidar
@@ -134,3 +140,15 @@ def test_floor_that_is_added_tile_by_tile_has_no_cracks(seed):
         corrections[tile] = np.full_like(NO_CORRECTION, ADDED)
         map = corrected(map, None, corrections, area_of_tiles([tile]), hides=True)
     assert map.free.contains(shapely.box(0.1, 0.1, 9.5, 9.5))
+
+
+@pytest.mark.parametrize(("width", "may_be_open"), [(2, False), (6, True)])
+def test_an_unobserved_nook_may_be_open_but_not_a_flaw_in_a_surface(width, may_be_open):
+    # A surface along row 10, with the floor before it. Its two parts turn away at a gap.
+    state = np.full((30, 30), UNOBSERVED, np.uint8)
+    state[:10], state[10], state[10:20, [11, 12 + width]] = FREE, OCCUPIED, OCCUPIED
+    state[10, 12 : 12 + width] = UNOBSERVED
+    parts = ndimage.label(only_presumed_solid(np.full_like(state, VOID), state) | (state == FREE))[
+        0
+    ]
+    assert (parts[18, 12 + width // 2] == parts[0, 0]) == may_be_open
