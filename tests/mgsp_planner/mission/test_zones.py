@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.roadmap import build_roadmap
 from mgsp_planner.mission.path_planner import PathPlanner
+from mgsp_planner.mission.blockages import Blockages
 from mgsp_planner.mission.zones import Zone, free_length, gaps_to
 from tests.support.floor_plans import clearance, cluttered_maps, free_points, seeds
 
@@ -54,3 +55,12 @@ def test_ways_keep_off_walls_and_zones_and_exist_where_there_is_room(map, seed):
         assert (way[0], way[-1]) == ((1, 1), tuple(goal))
         assert clearance(map, way) >= 0.22
         assert shapely.LineString(way).distance(discs) >= 0.7
+
+
+def test_only_a_second_failure_makes_a_blockage_firm():
+    blockages = Blockages(suspect=[Zone([(0, 0), (2, 0)], 0.3)])
+    first = blockages.add((1, 0), (2, 0))
+    assert (blockages.presumed, blockages.firm) == ([first], [])
+    blockages.reopen()
+    second = blockages.add((1, 0), (2, 0))
+    assert (blockages.presumed, blockages.firm) == ([], [second])

@@ -18,16 +18,22 @@ class Blockages:
 
     That may close too much, and a door may open again. Once nothing else is left to search, those
     blockages become `suspect`: they are tried again in short steps, and what fails then is `firm`.
+    Where a silent robot may stand is suspect too, but a first failure there is only presumed.
     """
 
     presumed: list[Zone] = field(default_factory=list)
     suspect: list[Zone] = field(default_factory=list)
     firm: list[Zone] = field(default_factory=list)
+    _failures: list[Zone] = field(default_factory=list, init=False)
 
     @property
     def zones(self) -> list[Zone]:
         """What routes must keep off."""
         return self.presumed + self.firm
+
+    def by_kind(self) -> dict[str, list[Zone]]:
+        """Return a copy of each kind's zones, as the arguments that would make these blockages."""
+        return {kind: list(getattr(self, kind)) for kind in ("presumed", "suspect", "firm")}
 
     def add(self, stopped_at: Point, goal: Point) -> Zone:
         """Close the leg from just ahead of a robot to the `goal` that it did not reach."""
@@ -41,7 +47,9 @@ class Blockages:
             for metres in (reach, max(length, reach))
         ]
         zone = Zone(ends, reach)
-        (self.firm if careful else self.presumed).append(zone)
+        is_again = careful and gaps_to(self._failures, stopped_at)[0] < _CAREFUL_WITHIN
+        (self.firm if is_again else self.presumed).append(zone)
+        self._failures.append(zone)
         return zone
 
     def retract(self, zone: Zone) -> None:

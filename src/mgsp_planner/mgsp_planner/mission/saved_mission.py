@@ -77,7 +77,7 @@ class SavedMission:
                 )
                 for it in mission.team
             ],
-            blockages=Blockages(*map(list, vars(mission.belief.blockages).values())),
+            blockages=Blockages(**mission.belief.blockages.by_kind()),
             history=mission.belief.history(),
             given_up=list(mission.completion.given_up),
         )
@@ -116,7 +116,7 @@ class SavedMission:
             ],
             "blockages": {
                 kind: [zone._asdict() for zone in zones]
-                for kind, zones in vars(self.blockages).items()
+                for kind, zones in self.blockages.by_kind().items()
             },
             "looks": packed((self.history.looks * _THOUSANDTHS).round().astype("<i8"), effort=1),
             "given_up": self.given_up,
