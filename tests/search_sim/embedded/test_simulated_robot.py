@@ -14,6 +14,7 @@ from robot_executor.navigator import GoalState
 from search_sim.embedded.costmap import Costmap
 from search_sim.embedded.navigation import Navigation
 from search_sim.embedded.simulated_robot import SimulatedRobot
+from tests.support.floor_plans import room
 from tests.support.plans import CORRIDOR, DIVIDED_ROOM
 
 SPACE = ConfigurationSpace(DIVIDED_ROOM, 0.22, [(1, 1)])
@@ -106,3 +107,9 @@ def test_late_navigation_succeeds_at_the_old_goal_if_that_is_near(first, reached
         navigator.simulated.drive_until(navigator.simulated.time + 0.1)
         navigator.tick()
     assert (navigator.succeeds, navigator.simulated.position[0]) == (True, pytest.approx(reached))
+
+
+def test_a_robot_is_wedged_between_two_walls_but_at_no_heading_beside_one():
+    costmap = Costmap(room(6, 4, (2.95, 0, 3.05, 1.75), (2.95, 2.25, 3.05, 4)), 0.22, list)
+    assert costmap.is_narrow((3, 2), 0.0, 0.58)
+    assert not any(costmap.is_narrow((1.5, 0.221), turn / 10, 0.58) for turn in range(63))

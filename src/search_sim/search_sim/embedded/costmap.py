@@ -91,7 +91,12 @@ class Costmap:
             return False
         sideways = np.linspace(-1, 1, 21)[:, None] * (-math.sin(heading), math.cos(heading))
         places = np.array(place) + self._radius * sideways
-        return bool(rooms_at(self._map.barriers, places, width).max() < width / 2)
+        if rooms_at(self._map.barriers, places, width).max() >= width / 2:
+            return False
+        # A robot that faces a single wall gains no room to its sides either.
+        ends = np.array(place) + width * sideways[[0, -1]]
+        reach = self._radius / 2
+        return not any(leg_is_clear(self._map.barriers, place, (x, y), reach) for x, y in ends)
 
     def away_from_walls(self, path: list[Point], room: float) -> list[Point]:
         """Return `path` bent away from walls, toward so much `room`, as far as its ends allow."""
