@@ -20,7 +20,7 @@ from mgsp_planner.model.trajectory import SensorTrajectory
 _GUARD = 0.05
 # Gaps may be wider than the scans have them. If the coverage would then be short by the first of
 # these, the guard grows, up to a limit. If it still would by the second, the search is incomplete.
-_SLIGHT_DOUBT, _GRAVE_DOUBT, _WIDEST_GUARD = 0.001, 0.003, 0.8
+_SLIGHT_DOUBT, _GRAVE_DOUBT, _WIDEST_GUARD = 0.0015, 0.003, 0.8
 # Coverage. If the others' routes miss the aim by this, a robot that is done helps out at once.
 _SHORTFALL = 0.003
 
@@ -139,12 +139,15 @@ class Completion:
         closed, asked = self._scans.why_shut_off(belief, planned), problem.settings.coverage
         doubt = None if closed or belief.coverage < asked else self._scans.doubt(belief, planned)
         if doubt and (lack := asked - _SLIGHT_DOUBT - doubt.coverage) > 0:
-            # What is left may make up for that, and often lies beside such a gap.
-            if self._widen_guard(belief.coverage + lack, asked):
+            # A look into the nooks may settle it. If not, more of what is left may make up for it.
+            is_news = belief.live_map.assume_no_thickness(doubt.area)
+            if is_news or self._widen_guard(belief.coverage + lack, asked):
                 self._schedule.restart()
                 return None
             if doubt.coverage < asked - _GRAVE_DOUBT:
-                closed = f"the way to {doubt.place} is only just too narrow by the scans"
+                closed = (
+                    f"the way to {point_text(doubt.places[0])} is only just too narrow by the scans"
+                )
         return "; ".join(dict.fromkeys(filter(None, [closed, reason, *self.given_up])))
 
     def _widen_guard(self, coverage: float, asked: float) -> bool:

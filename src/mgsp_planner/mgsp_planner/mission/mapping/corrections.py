@@ -47,8 +47,13 @@ _WORTH_A_CHANGE = 4
 NO_CORRECTION = np.zeros((TILE + 2 * RIM,) * 2, np.int8)
 
 
-def correction_of(given: NDArray[np.uint8], state: NDArray[np.uint8], hoped: Flags) -> Correction:
-    """Return the correction of a tile from its cells, with their `CONTEXT`."""
+def correction_of(
+    given: NDArray[np.uint8], state: NDArray[np.uint8], hoped: Flags, *, is_thin: bool = False
+) -> Correction:
+    """Return the correction of a tile from its cells, with their `CONTEXT`.
+
+    If it `is_thin`, obstacles get no assumed thickness, so that robots look into every nook.
+    """
     is_occupied, is_opened = state == OCCUPIED, (state == FREE) & (given != FLOOR)
     furniture = is_occupied & (given == FLOOR)
     if not (furniture.any() or is_opened.any() or hoped.any()):
@@ -56,6 +61,8 @@ def correction_of(given: NDArray[np.uint8], state: NDArray[np.uint8], hoped: Fla
     solid = is_occupied | (
         _grown(is_occupied & (given != SHELL), _THICKNESS) & (state == UNOBSERVED)
     )
+    if is_thin:
+        solid &= ~only_presumed_solid(given, state)
     added = is_opened | _grown(is_opened & (given == SHELL), _WIDENING) | (hoped & (given == VOID))
     removed = _grown(furniture, _THICKNESS) & solid & (given != VOID)
     correction = (added & ~solid).astype(np.int8) - removed

@@ -95,7 +95,12 @@ def doubtful_samples(live: LiveMap, planned: TeamSpace, tally: Tally) -> Floats:
         presumed = presumed if map.boundary.is_empty else presumed & map.boundary
         map = replace(map, free=map.free | polygons_of(presumed))
     hidden = hidden[shapely.contains_xy(map.free, *hidden.T)]
-    return hidden[is_searchable(TeamSpace(map, slimmer, forgiving=True), hidden)]
+    hidden = hidden[is_searchable(TeamSpace(map, slimmer, forgiving=True), hidden)]
+    # What no ray has reached and only a place between two nodes sees, lies behind a mere slit.
+    in_slit = live.evidence.values_at(cells.state, hidden) != FREE
+    in_slit &= shapely.contains_xy(planned.map.free, *hidden.T)
+    in_slit[in_slit] = is_searchable(planned, hidden[in_slit])
+    return hidden[~in_slit]
 
 
 def _new_fraction(given: Map, area: shapely.Geometry, clearance: float) -> float:

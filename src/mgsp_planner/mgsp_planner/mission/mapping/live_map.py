@@ -82,6 +82,7 @@ class LiveMap:
         # The corrections that matter and are not planned on, and whether each frees something.
         self._changes: dict[Tile, tuple[Correction, bool]] = {}
         self._hopes = Hopes()
+        self._thin: set[Tile] = set()
 
     def add_rays(
         self, robot: str, measured: Rays, bodies: Sequence[Sequence[float]], now: float
@@ -159,6 +160,13 @@ class LiveMap:
         self.evidence.overwrite(self.evidence.everywhere, chosen, UNOBSERVED)
         return bool(chosen.any())
 
+    def assume_no_thickness(self, area: shapely.Geometry) -> bool:
+        """Take obstacles in an `area` for only what is observed, and tell whether that is new."""
+        fresh = tiles_under(area) - self._thin
+        self._thin |= fresh
+        self._unchecked |= fresh
+        return bool(fresh)
+
     def observed(self) -> Grid | None:
         """Return a copy of the cells' states, which `restore` takes, if there has been a scan."""
         if not self.has_scans:
@@ -234,9 +242,8 @@ class LiveMap:
         self._changes.pop(tile, None)
         evidence.include((tile[0] + x, tile[1] + y) for x in (-1, 0, 1) for y in (-1, 0, 1))
         cells, window = evidence.cells, evidence.window(tile, CONTEXT)
-        new = correction_of(
-            cells.given[window], cells.state[window], self._hopes.round(tile, CONTEXT)
-        )
+        hoped, is_thin = self._hopes.round(tile, CONTEXT), tile in self._thin
+        new = correction_of(cells.given[window], cells.state[window], hoped, is_thin=is_thin)
         frees, blocks = compare(old, new, cells.given[evidence.window(tile, RIM)] == FLOOR)
         if frees or blocks or (tile in self._in_the_way and (new < old).any()):
             self._changes[tile] = new, frees

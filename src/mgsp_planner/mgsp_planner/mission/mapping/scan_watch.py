@@ -19,7 +19,7 @@ from mgsp_planner.mission.mapping.slam import SlamMap
 from mgsp_planner.mission.replan_schedule import Urgency
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.model.robot import USUAL_POSE_ERROR
-from mgsp_planner.model.unseen_places import likeliest_places
+from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
 
 # Seconds between two comparisons of the routes and the map with the scans.
 _PERIOD = 0.5
@@ -34,10 +34,15 @@ _WORTH_A_TRY = 0.004
 
 
 class Doubt(NamedTuple):
-    """The `coverage` if gaps are wider than the scans have them, and the `place` behind those."""
+    """The `coverage` if gaps are wider than the scans have them, and the `places` behind those."""
 
     coverage: float
-    place: str
+    places: list[UnseenPatch]
+
+    @property
+    def area(self) -> shapely.Geometry:
+        """Where the gaps may be."""
+        return shapely.multipoints([it[:2] for it in self.places]).buffer(1.0, quad_segs=2)
 
 
 class ScanWatch:
@@ -159,8 +164,8 @@ class ScanWatch:
         tally = belief.tally()
         if not len(doubtful := doubtful_samples(belief.live_map, planned, tally)):
             return None
-        place = point_text(likeliest_places(doubtful, len(tally.samples), 0.4)[0])
-        return Doubt(tally.coverage * tally.counted / (tally.counted + len(doubtful)), place)
+        places = likeliest_places(doubtful, len(tally.samples), 0.4)
+        return Doubt(tally.coverage * tally.counted / (tally.counted + len(doubtful)), places)
 
 
 def _place_of(room: shapely.Geometry) -> str:
