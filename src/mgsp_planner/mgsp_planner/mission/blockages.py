@@ -24,7 +24,8 @@ class Blockages:
     presumed: list[Zone] = field(default_factory=list)
     suspect: list[Zone] = field(default_factory=list)
     firm: list[Zone] = field(default_factory=list)
-    _failures: list[Zone] = field(default_factory=list, init=False)
+    # These are not stored, so a restart grants each place one more try.
+    _failures: list[Zone] = field(default_factory=list, init=False, compare=False)
 
     @property
     def zones(self) -> list[Zone]:
