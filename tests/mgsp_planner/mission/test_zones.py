@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.roadmap import build_roadmap
-from mgsp_planner.mission.path_planner import PathPlanner
 from mgsp_planner.mission.blockages import Blockages
+from mgsp_planner.mission.path_planner import PathPlanner
 from mgsp_planner.mission.zones import Zone, free_length, gaps_to
 from tests.support.floor_plans import clearance, cluttered_maps, free_points, seeds
 
