@@ -110,7 +110,8 @@ def test_search_follows_a_public_slam_run_that_never_closes_its_frontiers(data):
     )
     roadmap = blank_roadmap(problem, [team[0].geometry(problem.settings.margin)])
     mission = Mission(problem, *begin(problem, roadmap))
-    simulation, old = Simulation(World(world, team, lidar_range=3.5), mission, None), None
+    # The world ends where the bag's last map does, so a lidar would close every frontier.
+    simulation, old = Simulation(World(world, team), mission, None), None
     for number, grid in enumerate(grids, 1):
         slam_map = slam_map_of(grid, old, mission.belief.limited_looks)
         mission.on_slam_map(slam_map)
