@@ -22,6 +22,9 @@ _SELF_CONTAINED = (
     "unmapped",
     "scan_missions",
     "scan_costs",
+    "misses",
+    "calibration",
+    "false_alarms",
     "fleet",
     "peers",
     "weighted",
@@ -54,7 +57,7 @@ def _seeds(text: str) -> range:
     "--seeds",
     metavar="FIRST:COUNT",
     callback=lambda _, __, text: text and _seeds(text),
-    help="The seeds of `missions`, `scan_missions` and `outdated`. The first two draw fresh ones.",
+    help="The seeds of the benchmarks that simulate many searches. Most draw fresh ones.",
 )
 @click.option(
     "--pictures",

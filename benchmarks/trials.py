@@ -22,7 +22,8 @@ from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.areas import is_searchable
 from graph_builder.graphs.configuration_space import ConfigurationSpace, inflate_walls
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
-from mgsp_planner.model.score import already_seen, scoring_samples
+from mgsp_planner.model.detections import already_seen
+from mgsp_planner.model.score import scoring_samples
 from mgsp_planner.model.settings import MissionSettings
 from mgsp_planner.model.trajectory import SensorTrajectory
 from search_sim.embedded.faults import HABITS, PoseFault

@@ -1,6 +1,5 @@
 """Searches with no map, against frontier explorers and against a plan of the true map"""
 
-import csv
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from statistics import geometric_mean
 
 import mgsp
 from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.misses import uncertain_rows
 from benchmarks.sites import BUNDLED, Site, sites
 from benchmarks.worlds import judge
 
@@ -16,7 +16,7 @@ _SETTINGS = mgsp.Settings(margin=0, iterations=30)
 
 def run(data: Path | None, *, quick: bool) -> None:
     """Print the mean detection time of the earliest 95%, and its ratio to each baseline's."""
-    rows = _baselines(data) if data else {}
+    rows = uncertain_rows(data)
     chosen = [it for it in sites(data) if it.file in rows or not rows]
     names = ["known", "utility", "frontier"] if rows and not quick else ["known"]
     print_header("Map", "Outcome", "Coverage", "Time (s)", *(f"/ {name}" for name in names))
@@ -39,10 +39,3 @@ def run(data: Path | None, *, quick: bool) -> None:
 def _with_the_map(site: Site, world: mgsp.Map, team: list[mgsp.Robot], data: Path | None) -> float:
     routes = mgsp.plan_search(world, team, _SETTINGS).routes
     return judge(site, site.file, [route.trajectory for route in routes], data).e95
-
-
-def _baselines(data: Path) -> dict[Path, dict[str, str]]:
-    if not (file := data / "reference" / "uncertain.csv").exists():
-        return {}
-    with file.open() as table:
-        return {data / row["map"]: row for row in csv.DictReader(table)}

@@ -25,6 +25,13 @@ EXECUTOR_ARGUMENTS = [
     Argument("map_frame", "The frame of the map, with any prefix", is_text=True),
     Argument("base_frame", "The robot's own frame, with any prefix", is_text=True),
     Argument("scan_topic", "Where the robot's LaserScan is, or none", is_text=True),
+    Argument(
+        "object_class", "The classes of vision_msgs that are the object, or any", is_text=True
+    ),
+    Argument("min_score", "The least score with which such a detection counts"),
+    Argument("detections_2d_topic", "Where the robot's Detection2DArray is", is_text=True),
+    Argument("detections_3d_topic", "Where the robot's Detection3DArray is", is_text=True),
+    Argument("camera_info_topic", "Where the CameraInfo of the 2D detections is", is_text=True),
     Argument("behavior_tree", "A tree's path, its name in config, or none for Nav2's default"),
     Argument("arrival_distance", "Metres from a waypoint at which the next goal is sent"),
     Argument("patience", "Seconds without progress, after which a route is given up"),

@@ -40,7 +40,7 @@ ARGUMENTS = [
 ]
 # The team's launch declares these.
 TEAM_ARGUMENTS = [
-    Argument("robots", ""),
+    *(Argument(name, "") for name in ("robots", "false_alarms", "decoys")),
     *(
         Argument(name, "", is_text=True)
         for name in (*MAP_PARAMETERS, "starts", "world", "object", *TRAITS)

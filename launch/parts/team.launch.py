@@ -23,7 +23,9 @@ PLANNER_ARGUMENTS = [
 WORLD_ARGUMENTS = [
     Argument("starts", "X,Y[,YAW] for all robots, or one each with spaces; or the roomiest place"),
     Argument("world", "A map file of the truth, if that differs from the map"),
-    Argument("object", "X,Y of the object; without one, the search runs to its end"),
+    Argument("object", "X,Y of the object, or of several; without one, the search runs to its end"),
+    Argument("false_alarms", "How many false alarms each detector has in a minute"),
+    Argument("decoys", "How many things look like the object from afar"),
 ]
 
 

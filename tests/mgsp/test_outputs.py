@@ -39,7 +39,7 @@ def test_csv_has_every_waypoint_and_no_formula(plan, command):
 
 def test_yaml_poses_face_the_way_they_came_and_then_turn(tmp_path):
     plain = plan_of(CORRIDOR, {"no": [(5, 0.5), (5, 1.5), (1, 1.5)]})
-    route = Route(*list(vars(plain.routes[0]).values())[:3], turns=((0, 1.0), (1, -2.0)))
+    route = Route(*list(vars(plain.routes[0]).values())[:3], stops=((0, 1.0), (1, -2.0)))
     mgsp.export(mgsp.Plan(**vars(plain) | {"routes": (route,)}), tmp_path / "a.yaml", frame="1/map")
     (robot,) = yaml.safe_load((tmp_path / "a.yaml").read_text())["robots"]
     assert (robot["name"], robot["poses"][0]["header"]) == ("no", {"frame_id": "1/map"})

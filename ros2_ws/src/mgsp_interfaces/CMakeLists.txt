@@ -9,6 +9,7 @@ find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Candidate.msg
   msg/Clearance.msg
   msg/Error.msg
   msg/Mesh.msg
@@ -18,9 +19,12 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Scout.msg
   msg/SearchGraph.msg
   msg/SearchStatus.msg
+  msg/Sighting.msg
   msg/Turn.msg
   msg/UnseenPlace.msg
   srv/BuildGraph.srv
+  srv/Decide.srv
+  srv/Hint.srv
   action/PlanSearch.action
   action/Search.action
   DEPENDENCIES action_msgs geometry_msgs nav_msgs std_msgs

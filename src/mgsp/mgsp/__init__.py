@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from mgsp_planner.model.score import Score as Score
     from mgsp_planner.model.score import evaluate as evaluate
     from mgsp_planner.model.settings import Settings as Settings
+    from mgsp_planner.model.sighting_settings import SightingSettings as SightingSettings
     from mgsp_planner.related.convoy.fleet import Fleet as Fleet
     from mgsp_planner.related.convoy.fleet import read_fleet as read_fleet
     from mgsp_planner.related.convoy.solve import Convoy as Convoy
@@ -64,6 +65,7 @@ _HOMES = {
     "Scenario": "mgsp_planner.model.scenario",
     "Score": "mgsp_planner.model.score",
     "Settings": "mgsp_planner.model.settings",
+    "SightingSettings": "mgsp_planner.model.sighting_settings",
     "Solution": "mgsp_planner.routing.solve",
     "TourPlan": "mgsp_planner.related.roads.tours",
     "Trip": "mgsp_planner.related.line.solve",

@@ -44,13 +44,13 @@ def export(result: Result, file: str | Path, *, frame: str = "map") -> None:
 
 def goals_of(route: Route) -> list[Pose]:
     """Return each waypoint facing as the path arrives there, and then a pose for each turn."""
-    path, goals, index = route.path, list[tuple[int, Pose]](), 0
+    path, goals, index = route.line, list[tuple[int, Pose]](), 0
     for waypoint in route.waypoints:
         ahead = np.flatnonzero((path[index + 1 :] == waypoint).all(axis=1))
         index += 1 + int(ahead[0]) if len(ahead) else 0
         across, up = waypoint - path[max(index - bool(len(ahead)), 0)]
         goals.append((index, as_pose([*waypoint, math.atan2(up, across)])))
-    goals += [(at, as_pose([*path[at], yaw])) for at, yaw in route.turns]
+    goals += [(at, as_pose([*path[at], yaw])) for at, yaw, _ in route.stops]
     return [pose for _, pose in sorted(goals, key=lambda goal: goal[0])]
 
 

@@ -10,16 +10,22 @@ from mgsp_base.scan import Scan
 
 
 class Turn(NamedTuple):
-    """At the waypoint of this number, the robot stops and turns to `yaw` by the shorter way."""
+    """At the waypoint of this number, the robot stops and turns to `yaw` by the shorter way.
+
+    It then stands and looks for `wait` seconds.
+    """
 
     waypoint: int
     yaw: float
+    wait: float = 0.0
 
 
 def require_turns(turns: Sequence[Turn], waypoints: int) -> None:
     """Raise a `ValueError` unless the `turns` can be made, in order, at so many `waypoints`."""
     earliest = 0
-    for waypoint, yaw in turns:
+    for waypoint, yaw, wait in turns:
+        if not 0 <= wait < math.inf:
+            raise ValueError(f"a wait is {wait} s; give a finite time of 0 or more")
         if not (earliest <= waypoint < waypoints and math.isfinite(yaw)):
             raise ValueError(
                 f"a turn to {yaw} is at waypoint {waypoint}; give a finite yaw, at one from "
@@ -64,6 +70,20 @@ class Activity(IntEnum):
     REFUSED = 4  # It gave up: navigation takes no goals.
 
 
+class Sighting(NamedTuple):
+    """A detector at `origin` has reported the object at a `place`, or only on a `bearing`.
+
+    With neither, it could not be put on the map. With no `origin`, it may be any robot's. In a
+    report it is `age` seconds old, and has a `number` that counts up.
+    """
+
+    origin: Point | None = None
+    place: Point | None = None
+    bearing: float | None = None
+    age: float = 0.0
+    number: int = 0
+
+
 class ProgressReport(NamedTuple):
     """Where a robot is, and the `mark` that it has reached on the command `revision`.
 
@@ -76,6 +96,8 @@ class ProgressReport(NamedTuple):
     was reported while the planner may not have heard, that was `sighting_age` seconds ago.
 
     While a robot `has_lidar`, a report has the `scan` that was taken since the last one, if any.
+    It has the robot's `sightings` until the planner has heard them, and says whether the robot
+    `has_detector` of its own.
     """
 
     serial: int
@@ -94,6 +116,8 @@ class ProgressReport(NamedTuple):
     sighting_age: float | None = None
     has_lidar: bool = False
     scan: Scan | None = None
+    sightings: tuple[Sighting, ...] = ()
+    has_detector: bool = False
 
     @property
     def pose(self) -> Pose:

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point, Pose, top_speed
-from mgsp_base.protocol import Activity, ProgressReport, Reservation, RouteCommand, require_turns
+from mgsp_base.protocol import (
+    Activity,
+    ProgressReport,
+    Reservation,
+    RouteCommand,
+    Sighting,
+    require_turns,
+)
 from mgsp_base.scan import Scan
 from mgsp_base.stopwatch import Stopwatch
 from robot_executor.lookahead import Lookahead
@@ -14,6 +21,7 @@ from robot_executor.navigator import GoalState, Navigator
 from robot_executor.planner_link import PlannerLink
 from robot_executor.pose_gate import Fix, PoseGate
 from robot_executor.settings import ExecutorSettings
+from robot_executor.sighting_queue import SightingQueue
 from robot_executor.stopping import StoppingNavigator
 from robot_executor.turning import Turning
 
@@ -51,6 +59,7 @@ class Executor:
         self._settings = settings
         self._stopwatch = Stopwatch()
         self._link = PlannerLink(settings.planner_timeout)
+        self._sightings = SightingQueue()
         self._gate, self._speed = PoseGate(settings.largest_correction), 0.0
         self._pending: RouteCommand | None = None
         self._reservation: Reservation | None = None
@@ -80,6 +89,7 @@ class Executor:
         """Take note of a reservation, unless it is stale."""
         if not math.isnan(reservation.mark) and self._link.confirm(reservation.serial):
             self._reservation = reservation
+            self._sightings.confirm(reservation.serial)
 
     def halt(self) -> None:
         """Stand still until the next update, as when the robot's position is unknown."""
@@ -89,6 +99,10 @@ class Executor:
     def note_sighting(self, clock: float) -> None:
         """Pass on that the object was reported, however long the planner takes to hear it."""
         self._link.note_sighting(self._stopwatch.read(clock))
+
+    def note_placed_sighting(self, clock: float, sighting: Sighting) -> None:
+        """Pass on where it was reported, likewise."""
+        self._sightings.add(self._stopwatch.read(clock), sighting)
 
     def update(
         self,
@@ -133,6 +147,7 @@ class Executor:
             self._link.sighting_age(now),
             now - self._scanned_at <= _LIDAR_TIMEOUT,
             None if gate.is_in_doubt else scan,
+            self._sightings.offer(now, serial),
         )
 
     def _start_route(self, command: RouteCommand) -> None:

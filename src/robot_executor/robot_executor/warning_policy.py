@@ -17,6 +17,7 @@ class Requirement(IntEnum):
     POSE = 1
     SYNCHRONY = 2
     NAVIGATION = 3
+    DETECTOR = 4
 
 
 class Trouble(NamedTuple):
@@ -41,8 +42,8 @@ class TroubleFilter:
             has_route
             or self._diagnoses > START_UP_GRACE
             or trouble.requirement < self._most_met
-            # No wait mends a wrong clock.
-            or trouble.requirement is Requirement.SYNCHRONY
+            # No wait mends a wrong clock, or a detector that cannot be heard.
+            or trouble.requirement in (Requirement.SYNCHRONY, Requirement.DETECTOR)
         )
         lacking = trouble.requirement if trouble and matters else None
         self._lasted = self._lasted + 1 if lacking is self._lacking else 1

@@ -36,7 +36,7 @@ _ROOMY = 0.7
 
 @dataclass(frozen=True)
 class LaunchScenario(Scenario):
-    """A scenario whose robots are solid, and where its object is, if it has one.
+    """A scenario whose robots are solid, and where its first object is, if it has one.
 
     Its `map` is the world as it is. Navigation gets the `known_map`, if that is another.
     """
@@ -72,8 +72,9 @@ class LaunchScenario(Scenario):
             raise InputError(
                 "a solid robot needs a radius of 0.05 m or more, and a finite turn rate"
             )
-        place = parse_numbers("object", given["object"], yaw=False) if given["object"] else None
-        object_at = place_object(map, place) if place else None
+        object_at = next(
+            iter([place_object(map, it) for it in parse_objects(given["object"])]), None
+        )
         return cls(map, _parked(map, robots, margin), settings, object_at, known)
 
 
@@ -96,6 +97,12 @@ def parse_starts(text: str, count: int) -> list[Pose]:
     if len(starts) not in (0, 1, count):
         raise InputError(f"there are {len(starts)} starts for {count} robots; give 1 or {count}")
     return starts * count if len(starts) == 1 else starts
+
+
+def parse_objects(text: str) -> list[Sequence[float]]:
+    """Return the places in `X,Y`, or in several of those with spaces between them."""
+    words = re.sub(r"\s*,\s*", ",", text).split()
+    return [parse_numbers("object", word, yaw=False) for word in words]
 
 
 def earliest_start(

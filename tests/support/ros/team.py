@@ -35,7 +35,7 @@ class Team:
             node = self._start("search_sim", name, robots=ROBOTS, **world)
         else:
             node = self._start(
-                "robot_executor", "executor", name, use_sim_time=True, planner_timeout=5
+                "robot_executor", "executor", name, use_sim_time=True, planner_timeout=5, **given
             )
         self.nodes[name] = node
 

@@ -29,12 +29,18 @@ planner:
     range_limit: .inf
     return_to_start: false
     min_passage: auto
+    detection: sure
 
     checkpoints: ""
     margin: 0.1
     gap: 0.2
     pose_error: 0.05
     coverage: 0.995
+    chance_present: 1.0
+    confirm: false
+    count: 1
+    false_alarm_rate: 1.0
+    confirm_distance: 1.0
     explore: false
     slam: false
     scans_hide: true
@@ -61,6 +67,11 @@ executor:
     on_planner_loss: stop
     largest_correction: 0.3
     detector_topic: auto
+    object_class: ""
+    min_score: 0.5
+    detections_2d_topic: detections_2d
+    detections_3d_topic: detections_3d
+    camera_info_topic: camera_info
 
 recorder:
   ros__parameters:

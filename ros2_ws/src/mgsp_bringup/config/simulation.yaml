@@ -11,10 +11,12 @@ planner:
 
 simulator:
   ros__parameters:
-    # Gazebo and the loopback simulator take these three as well.
+    # Gazebo and the loopback simulator take these five as well.
     starts: ""
     world: ""
     object: ""
+    false_alarms: 0.0
+    decoys: 0
 
     time_scale: 1.0
     pose_noise: 0.0

@@ -26,3 +26,5 @@ geometry_msgs/Point scan_origin  # Where the lidar was at the scan since the las
 float64 scan_reach           # Metres up to which it measures.
 uint16[<=360] scan_ranges    # Millimetres, in equal sectors anticlockwise from the map's x axis.
                              # 0 is no data, and 65535 is no return.
+Sighting[<=20] sightings     # The oldest that the planner has not heard.
+bool has_detector            # Whether a detector of the robot's own is connected to the executor.

@@ -18,3 +18,5 @@ float64 out_of_reach_area  # m² of free space that no robot can get to see; cov
 float64 unknown_area       # m² beside the free space that is not mapped, and not searched.
 float64 kept_out_area      # m² of keep-out zones that no robot can see from outside.
 string[] warnings          # What casts doubt on the outcome, such as that no detector was connected.
+float64 chance_present     # The probability that the object is on the map, by all that was seen.
+Candidate[] candidates     # Where detectors have reported something, whatever has become of it.

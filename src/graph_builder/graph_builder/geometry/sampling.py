@@ -14,6 +14,7 @@ from mgsp_base.errors import InputError
 _CANDIDATES_EACH = 12
 # A lattice with more points than the first is made in blocks of the second.
 _WHOLE_LATTICE, _BLOCK = 4_000_000, 4096
+_HILBERT_BITS = 12
 
 
 def scatter(region: shapely.Geometry, count: int, random: np.random.Generator) -> Floats:
@@ -66,6 +67,34 @@ def scatter_by(
     return points[
         np.searchsorted(weights, (np.arange(count) + random.random()) / count * weights[-1])
     ]
+
+
+def resample(points: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return `count` of the `points`, evenly spread by their `weights`, and how often each comes.
+
+    A point that is drawn several times is returned once.
+    """
+    if not weights.any():
+        return points[:0], weights[:0]
+    order = _along_hilbert_curve(points)
+    totals = weights[order].cumsum()
+    drawn = np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])
+    chosen, times = np.unique(order[drawn], return_counts=True)
+    return points[chosen], times.astype(float)
+
+
+def _along_hilbert_curve(points: Floats) -> NDArray[np.int64]:
+    """Return an order in which neighbours follow each other, so every nth is evenly spread."""
+    low, last = points.min(axis=0), 2**_HILBERT_BITS - 1
+    x, y = ((points - low) * (last / (np.ptp(points, axis=0).max() or 1))).astype(np.int32).T
+    marks = np.zeros(len(points), np.int32)
+    for bit in reversed(range(_HILBERT_BITS)):
+        right, top = (x >> bit) & 1, (y >> bit) & 1
+        marks = 4 * marks + ((3 * right) ^ top)
+        # The two lower quarters hold the curve mirrored in one of the diagonals.
+        mirror, swap = (right & ~top) * last, (x ^ y) * (1 - top)
+        x, y = x ^ mirror ^ swap, y ^ mirror ^ swap
+    return marks.argsort(kind="stable")
 
 
 def order_by_place(points: Floats, group: int) -> NDArray[np.int64]:

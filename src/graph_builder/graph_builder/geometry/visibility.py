@@ -24,12 +24,19 @@ from mgsp_base.pose import Point, Pose
 # After a look has traced so many lines of sight, a horizon spares it most of the others.
 _WORTH_A_HORIZON = 24
 
+# Rows of a distance and the chance of detecting the object within one second in view there.
+DetectionTable = tuple[tuple[float, float], ...]
+
 
 class Sensor(NamedTuple):
-    """It sees this far, in a sector of this many radians round the robot's heading."""
+    """It sees this far, in a sector of this many radians round the robot's heading.
+
+    Without a table of `detection`, it is sure to detect what it sees.
+    """
 
     range: float
     field_of_view: float = math.tau
+    detection: DetectionTable = ()
 
     @property
     def is_all_round(self) -> bool:
@@ -189,6 +196,15 @@ def is_within(sector: Sector, place: Point) -> bool:
     return along * abs(along) >= (across**2 + up**2) * sector.cosine * abs(sector.cosine)
 
 
+@inline_kernel
+def is_short_of(origin: Point, limits: Floats, place: Point) -> bool:
+    """Tell whether `place` is nearer to `origin` than the `limits` to either side of it."""
+    turn = math.atan2(place[1] - origin[1], place[0] - origin[0]) / math.tau + 1
+    beam = int(turn * len(limits))
+    limit = min(limits[beam % len(limits)], limits[(beam + 1) % len(limits)])
+    return squared_distance(origin, place) < limit**2
+
+
 @kernel
 def look(index: VisibilityIndex, viewpoint: Point, found: Indices) -> int:
     """Write the wanted targets that `viewpoint` sees to `found`, and return how many they are."""
@@ -253,9 +269,6 @@ def _look_within(
     is_news = False
     for target in found[: look(index, sector.viewpoint, found)]:
         place = point_at(index.targets, target)
-        turn = math.atan2(place[1] - origin[1], place[0] - origin[0]) / math.tau + 1
-        beam = int(turn * len(limits))
-        limit = min(limits[beam % len(limits)], limits[(beam + 1) % len(limits)])
-        if squared_distance(origin, place) < limit**2 and is_within(sector, place):
+        if is_short_of(origin, limits, place) and is_within(sector, place):
             index.wanted[target], is_news = False, True
     return is_news

@@ -25,6 +25,7 @@ Flags = NDArray[np.bool_]
 wide = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_FLAGS: Any = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _log = logging.getLogger("mgsp")
 _COMPILING_ONCE = "Compiling kernels. This may take a minute, once."
 _COMPILING_EACH_TIME = (
@@ -47,9 +48,27 @@ def inline_kernel(function: _Function) -> _Function:
     return _compile(function, forceinline=True)
 
 
+def by_class(
+    kind: type, then: Callable[..., Any], otherwise: Callable[..., Any]
+) -> Callable[..., Any]:
+    """Return what is the kernel `then` for a named tuple of this `kind` as its first argument.
+
+    For any other it is `otherwise`. A kernel that calls it compiles only the one that it needs.
+    """
+
+    def chosen(*values: Any) -> Any:
+        return (then if isinstance(values[0], kind) else otherwise)(*values)
+
+    @numba.extending.overload(chosen, jit_options=_FLAGS, strict=False)
+    def _(*types: Any) -> Any:
+        is_kind = getattr(types[0], "instance_class", None) is kind
+        return cast(Any, then if is_kind else otherwise).py_func
+
+    return chosen
+
+
 def _compile(function: _Function, **flags: Any) -> _Function:
-    flags |= {"nogil": True, "error_model": "numpy", "_nrt": False}
-    compiled: Any = numba.njit(**flags)(function)
+    compiled: Any = numba.njit(**flags, **_FLAGS)(function)
     # NUMBA_DISABLE_JIT leaves the function as it is.
     if compiled is not function:
         compiled._cache = KernelCache(compiled)

@@ -16,7 +16,7 @@ from mgsp_base.files.documents import write_document
 from mgsp_base.pose import Pose
 from mgsp_planner.model import score as scoring
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.robot_traits import parse_trait
+from mgsp_planner.model.robot_traits import notify_of_unheeded_range, parse_trait
 from mgsp_planner.model.settings import Settings
 
 # A search that sees this much less than its plan has still run to its end.
@@ -36,6 +36,9 @@ _NEARLY_ALL = 0.005
 )
 @click.option("--sensor-range", type=float, metavar="M", help="How far a robot sees.")
 @click.option(
+    "--detection", metavar="METRES:CHANCE,...", help="The table of a detector that misses, or sure."
+)
+@click.option(
     "--field-of-view", metavar="RAD", help="The view of a camera, in radians or as 60deg."
 )
 @output_option("--output", "Write the figures and the curve here, as JSON.")
@@ -54,7 +57,10 @@ def evaluate(file: Path, map_file: Path | None, output: Path | None, **options: 
         raise InputError(f"{file}: these paths or options need a map file; give --map")
     robots = content.robots or [_robot_on(path, n) for n, path in enumerate(content.paths, 1)]
     changes = {name: parse_trait(name, it) for name, it in options.items() if it is not None}
-    robots = [replace(robot, **changes) for robot in robots]  # type: ignore[arg-type]
+    for robot in robots:
+        if "sensor_range" in changes:
+            notify_of_unheeded_range({"detection": robot.detection} | changes)
+    robots = [replace(robot, **changes) for robot in robots]
     with naming_file(file):
         score = scoring.evaluate(
             map,

@@ -56,7 +56,13 @@ _GEOMETRY: list[_Option] = [
         "--sensor-range",
         default=Robot.sensor_range,
         metavar="M",
-        help="The distance within which a robot is sure to see the object.",
+        help="The distance within which a robot sees the object.",
+    ),
+    click.option(
+        "--detection",
+        metavar="METRES:CHANCE,...",
+        help="For a detector that misses, the chance of detecting the object within a second in "
+        "view, as in 1:0.6,3:0.1. The last distance is the sensor range.  [default: sure]",
     ),
     click.option(
         "--min-passage",

@@ -12,6 +12,7 @@ from mgsp.cli.terminal import left_out_lines, output_option, say_written
 from mgsp_base.pose import point_text
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.robot import parse_numbers
+from mgsp_planner.model.sighting_settings import SightingSettings
 from search_sim.embedded.faults import HABITS, parse_faults
 from search_sim.embedded.run import Run
 
@@ -27,6 +28,8 @@ _FAULTS = (
     "habit",
     "pose_noise",
     "people",
+    "false_alarms",
+    "decoys",
 )
 
 
@@ -37,9 +40,37 @@ def _fault_option(name: str, form: str, description: str) -> Any:
 _OPTIONS = [
     click.option(
         "--object",
-        "place",
+        "places",
         metavar="X,Y",
-        help="Where the object is. Without one, the search runs to its end.",
+        multiple=True,
+        help="Where the object is, or repeated, where several are. Without one, the search runs to "
+        "its end.",
+    ),
+    click.option("--count", default="1", metavar="N", help="How many objects to find, or all."),
+    click.option("--confirm", is_flag=True, help="A sighting counts only after a closer look."),
+    click.option(
+        "--false-alarm-rate",
+        default=SightingSettings.false_alarm_rate,
+        metavar="N",
+        help="How many false alarms a minute the search reckons with, from each robot.",
+    ),
+    click.option(
+        "--confirm-distance",
+        default=SightingSettings.confirm_distance,
+        metavar="M",
+        help="The distance from which a look is close enough to confirm.",
+    ),
+    click.option(
+        "--chance-present",
+        default=SightingSettings.chance_present,
+        metavar="P",
+        help="The probability that the object is on the map at all.",
+    ),
+    click.option(
+        "--false-alarms", default=0.0, metavar="N", help="Each detector has so many in a minute."
+    ),
+    click.option(
+        "--decoys", default=0, metavar="N", help="So many things look like the object from afar."
     ),
     _fault_option("--fail", "NAME@SECONDS", "The robot stops and falls silent for good."),
     _fault_option(
@@ -86,9 +117,11 @@ def run_options(command: Callable[..., Any]) -> Any:
 
 def run_arguments(options: dict[str, Any]) -> dict[str, Any]:
     """Return what those `options` mean to `simulate` and `explore`."""
-    place = options["place"]
+    places = [parse_numbers("--object", it, yaw=False) for it in options["places"]]
     return {
-        "object_at": None if place is None else parse_numbers("--object", place, yaw=False),
+        "object_at": places[0] if places else None,
+        "other_objects": places[1:],
+        "sightings": SightingSettings(**{it: options[it] for it in vars(SightingSettings())}),
         "faults": parse_faults(**{name: options[name] for name in _FAULTS}),
         "seed": options["seed"],
         "max_time": options["max_time"],
@@ -110,6 +143,12 @@ def _summary(run: Run) -> str:
         f"Time           {run.time:.1f} s",
         f"Coverage       {run.coverage:.1%}"
         + (f" of the {run.areas.searchable:.1f} m² that are known" if run.corrected_map else ""),
+    ]
+    if run.chance_present < 1:
+        lines.append(f"Still here     with a probability of {run.chance_present:.1%}")
+    lines += [
+        f"Found          at {point_text((it.x, it.y))} by {it.finder}, after {it.time:.1f} s"
+        for it in run.objects
     ]
     if run.had_map and run.corrected_map:
         blocked, opened = (it.area for it in run.map_changes())

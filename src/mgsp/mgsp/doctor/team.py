@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mgsp.doctor.findings import Finding, Level
-from mgsp.doctor.observations import POINT, Observation
+from mgsp.doctor.observations import POINT, Endpoint, Observation
 
 
 def check_team(seen: Observation) -> Iterator[Finding]:
@@ -57,6 +57,10 @@ def _check_detector(seen: Observation) -> list[Finding]:
         problems.append(Finding(Level.FAULT, "Detector", message, advice))
     if problems:
         return problems
+    own = [it for it in seen.publishers if _is_a_robots_detector(it, seen)]
+    if own and not seen.publishers_of(topic):
+        topics = ", ".join(sorted({it.topic for it in own}))
+        return [Finding(Level.OK, "Detector", f"The executors hear {topics}.")]
     if not (publishers := seen.publishers_of(topic)):
         message = f"Nobody publishes {topic}, so a search would cover the map and find nothing."
         advice = f"Start your detector, and have it publish {POINT} there."
@@ -66,3 +70,9 @@ def _check_detector(seen: Observation) -> list[Finding]:
         return [Finding(Level.WARNING, "Detector", message, "Publish only while it is in view.")]
     nodes = ", ".join(it.node for it in publishers)
     return [Finding(Level.OK, "Detector", f"{topic} is published by {nodes}.")]
+
+
+def _is_a_robots_detector(publisher: Endpoint, seen: Observation) -> bool:
+    executors = [node for it in seen.robots for node in seen.executors_in(it.namespace)]
+    reports = publisher.type == POINT or publisher.type.startswith("vision_msgs/")
+    return reports and any(publisher.topic in seen.heard_by(it, publisher.type) for it in executors)

@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from mgsp.pictures import drawing
-from mgsp.pictures.palette import CUT_OFF, SEEN, WALL, colour_of
+from mgsp.pictures.palette import CUT_OFF, HEAT, SEEN, WALL, colour_of
 from mgsp.pictures.playback import Playback
 from mgsp.results.reading import Result
 from mgsp_base.files.documents import write_atomically
@@ -24,8 +24,9 @@ def draw_animation(result: Result, file: Path) -> None:
     frames = _frames(
         playback, np.linspace(0, playback.duration, _FRAMES if playback.duration else 1)
     )
-    # One palette for all keeps the frames from flickering, and the last has every colour.
-    palette = frames[-1].quantize(128, Image.Quantize.FASTOCTREE)
+    # One palette for all keeps the frames from flickering, and two of them have every colour.
+    both = Image.fromarray(np.vstack([np.array(frames[it]) for it in (len(frames) // 3, -1)]))
+    palette = both.quantize(128, Image.Quantize.FASTOCTREE)
     first, *others = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     content, durations = io.BytesIO(), [_FRAME_MS] * len(others) + [_LAST_FRAME_MS]
     first.save(content, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
@@ -33,16 +34,25 @@ def draw_animation(result: Result, file: Path) -> None:
 
 
 def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
-    map, run, seen_at = playback.map, playback.run, playback.seen_at
+    map, run, has_misses = playback.map, playback.run, playback.has_misses
+    changes = playback.cooled_at if has_misses else playback.seen_at[..., None]
+    colours = [*(HEAT if has_misses else ("white", SEEN)), CUT_OFF]
     figure, axes = drawing.map_figure(map)
     figure.set_dpi(_DPI)
     canvas = FigureCanvasAgg(figure)
     drawing.plot_map(axes, map)
-    shades = (255 * np.array([to_rgb(it) for it in ("white", SEEN, CUT_OFF)])).astype(np.uint8)
+    shades = (255 * np.array([to_rgb(it) for it in colours])).astype(np.uint8)
     floor = axes.imshow(shades[[[0]]], extent=playback.raster.extent, origin="lower", zorder=1)
     drawing.fill(axes, map.free.envelope.buffer(1) - map.free, facecolor=WALL, zorder=1.6)
     if run and run.object_at:
-        drawing.dot(axes, np.array([run.object_at]), s=160, marker="X", c="black", ec="white")
+        drawing.dot(
+            axes,
+            np.array([run.object_at, *run.other_objects]),
+            s=160,
+            marker="X",
+            c="black",
+            ec="white",
+        )
     robots = [
         (
             axes.plot([], [], color=colour_of(number), linewidth=2)[0],
@@ -52,7 +62,9 @@ def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
     ]
     frames = []
     for time in times:
-        floor.set_data(shades[np.where(np.isnan(seen_at), 2, seen_at <= time + 1e-9)])
+        floor.set_data(
+            shades[np.where(np.isnan(changes[..., 0]), -1, (changes <= time + 1e-9).sum(axis=2))]
+        )
         for (trail, token), trajectory in zip(robots, playback.tracks, strict=True):
             x, y = (
                 float(np.interp(time, trajectory[:, 0], trajectory[:, axis])) for axis in (1, 2)

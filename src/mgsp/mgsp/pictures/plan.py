@@ -8,11 +8,13 @@ from matplotlib.patches import Wedge
 
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import CUT_OFF, EARLIER, UNSEEN, colour_of, dashes_of
+from mgsp_planner.model.detections import missed_by
 from mgsp_planner.model.plan import Plan, Route
-from mgsp_planner.model.score import already_seen, scoring_samples
-from mgsp_planner.model.trajectory import earlier_trajectories
+from mgsp_planner.model.score import scoring_samples
 
 _MOST_IN_LEGEND = 12
+# A place is marked if an object there would be missed with more than this chance.
+_NOTABLE = 0.1
 
 
 def draw_plan(plan: Plan, file: str | Path) -> None:
@@ -44,30 +46,32 @@ def plot_plan(axes: Axes, plan: Plan) -> None:
         axes.plot(*path.T, color=EARLIER, linewidth=1, gid=None if index else "searched before")
     for index, route in enumerate(plan.routes):
         colour, name = colour_of(index), f"{route.robot.name} ({route.length:.0f} m)"
-        axes.plot(*route.path.T, color=colour, linestyle=dashes_of(index), linewidth=1.8, gid=name)
+        axes.plot(*route.line.T, color=colour, linestyle=dashes_of(index), linewidth=1.8, gid=name)
         drawing.dot(axes, route.waypoints, s=12, color=colour)
         _mark_turns_and_checkpoints(axes, route, colour)
     drawing.mark_starts(axes, np.array([robot.start for robot in robots]))
-    trajectories = earlier_trajectories([robot.sensor for robot in robots], plan.seen)
-    samples, trajectories = (
-        scoring_samples(team_space),
-        trajectories + [route.sensor_trajectory for route in plan.routes],
+    samples, own = scoring_samples(team_space), [route.sensor_trajectory for route in plan.routes]
+    missed = missed_by(plan.map.walls, samples, [*plan.problem.earlier_trajectories(), *own])
+    name = f"over {_NOTABLE:.0%} chance of a miss" if plan.problem.has_misses else "unseen"
+    drawing.dot(
+        axes, samples[missed > _NOTABLE], s=5, marker="s", color=UNSEEN, linewidths=0, gid=name
     )
-    unseen = samples[~already_seen(plan.map.walls, samples, trajectories)]
-    drawing.dot(axes, unseen, s=5, marker="s", color=UNSEEN, linewidths=0, gid="unseen")
 
 
 def _mark_turns_and_checkpoints(axes: Axes, route: Route, colour: str) -> None:
-    """Draw a fan for each turn to look, and number the checkpoints."""
+    """Draw a fan for each turn to look and a ring for each wait, and number the checkpoints."""
     robot, (_, *places, yaws) = route.robot, route.trajectory.T
-    for turn in route.turns:
+    waits = np.array([(*route.line[it.waypoint], it.wait) for it in route.stops if it.wait])
+    if len(waits):
+        drawing.dot(axes, waits, s=40 + 30 * np.sqrt(waits[:, 2]), fc="none", ec=colour)
+    for turn in () if robot.sensor.is_all_round else route.stops:
         # The row before the one that ends this turn has the heading that it begins from.
-        there = (np.column_stack(places) == route.path[turn.waypoint]).all(axis=1)
+        there = (np.column_stack(places) == route.line[turn.waypoint]).all(axis=1)
         end = np.flatnonzero(there & (np.cos(yaws - turn.yaw) > 1 - 1e-9))[0]
         low, high = np.degrees(np.sort(yaws[[max(end - 1, 0), end]]))
         half = np.degrees(robot.field_of_view / 2)
         angles = low - half, min(high + half, low - half + 360)
-        fan = Wedge(tuple(route.path[turn.waypoint]), robot.sensor_range / 5, *angles)
+        fan = Wedge(tuple(route.line[turn.waypoint]), robot.sensor_range / 5, *angles)
         axes.add_patch(fan).set(facecolor=colour, alpha=0.25, linewidth=0, zorder=1.8)
     for number, place in enumerate(robot.checkpoints, 1):
         box = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}

@@ -18,11 +18,13 @@ _MOST_CELLS, _MOST_A_SIDE = 400_000, 1600
 class Raster:
     """Cells of this `size`, bottom row first, over the `extent`: left, right, bottom and top."""
 
-    def __init__(self, team_space: TeamSpace) -> None:
+    def __init__(self, team_space: TeamSpace, coarser: float = 1.0) -> None:
         self._team_space, free = team_space, team_space.map.free
         low, high = np.reshape(free.bounds, (2, 2))
         span = high - low
-        self.size = float(max(np.sqrt(span.prod() / _MOST_CELLS), span.max() / _MOST_A_SIDE))
+        self.size = coarser * float(
+            max(np.sqrt(span.prod() / _MOST_CELLS), span.max() / _MOST_A_SIDE)
+        )
         counts = np.ceil(span / self.size)
         self.extent = tuple(np.column_stack([low, low + counts * self.size]).ravel().tolist())
         x, y = np.meshgrid(*(low[it] + (np.arange(counts[it]) + 0.5) * self.size for it in (0, 1)))
@@ -38,7 +40,7 @@ class Raster:
         Other cells get that of the nearest free one, so that no fringe shows along the walls.
         """
         values = measure(self._centres)
-        cells = np.zeros(self._inside.shape, values.dtype)
+        cells = np.zeros(self._inside.shape + values.shape[1:], values.dtype)
         cells[self._inside] = values
         return cells[tuple(self._nearest)]
 

@@ -17,6 +17,7 @@ from mgsp.results.reading import Result
 from mgsp_base.files.documents import write_atomically
 from mgsp_base.files.packing import packed
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
+from mgsp_planner.model.find import Find
 from mgsp_planner.model.left_out import cut_off_parts, left_out
 from mgsp_planner.model.trajectory import length_of
 
@@ -60,6 +61,8 @@ def write_report(
         map=playback.map,
         searchable_area=playback.areas.searchable,
         had_map=playback.had_map,
+        has_misses=playback.has_misses,
+        candidates=_candidates(playback),
         changes=run.map_changes() if run and run.had_map and run.corrected_map else None,
         score=playback.score,
         sheet=sheet,
@@ -82,6 +85,12 @@ def write_report(
     write_atomically(Path(file), page.encode(errors="replace"))
 
 
+def _candidates(playback: Playback) -> list[Find]:
+    """Return the candidates, unless one sighting was all that there was."""
+    finds = playback.run.candidates if playback.run else []
+    return [] if len(finds) == 1 and finds[0].decided_at == finds[0].time else finds
+
+
 def _robots(playback: Playback) -> list[dict[str, Any]]:
     rows = zip(playback.plan.routes, playback.tracks, playback.first_sightings(), strict=True)
     return [
@@ -101,13 +110,14 @@ def _robots(playback: Playback) -> list[dict[str, Any]]:
 
 def _data(playback: Playback, sheet: Sheet, chart_seconds: float) -> dict[str, Any]:
     """Return what player.js needs."""
-    times = playback.seen_at[::-1]
+    times = (playback.cooled_at if playback.has_misses else playback.seen_at)[::-1]
     steps = np.ceil(times / (playback.duration or 1) * _STEPS - 1e-6)
     cells = np.select([np.isnan(times), np.isinf(times)], [_STEPS + 2, _STEPS + 1], steps)
     return {
         "duration": playback.duration,
         "steps": _STEPS,
         "columns": times.shape[1],
+        "heat": palette.HEAT if playback.has_misses else None,
         "cells": packed(cells.astype("<u2")),
         "curve": playback.score.curve.round(4).tolist(),
         "tracks": [

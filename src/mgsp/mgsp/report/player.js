@@ -65,9 +65,9 @@ function play() {
   advance();
 }
 
-// Returns a colour of the style sheet as the four bytes of a pixel.
+// Returns a colour, or one that the style sheet names, as the four bytes of a pixel.
 function pixel(name, opacity) {
-  const hex = getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+  const hex = getComputedStyle(document.documentElement).getPropertyValue(name).trim() || name;
   const bytes = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
   return new Uint32Array(new Uint8Array([...bytes, 255 * opacity]).buffer)[0];
 }
@@ -76,15 +76,28 @@ async function loadFloor() {
   const packed = Uint8Array.from(atob(data.cells), (letter) => letter.charCodeAt(0));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
   const cells = new Uint16Array(await new Response(stream).arrayBuffer());
-  [canvas.width, canvas.height] = [data.columns, cells.length / data.columns];
+  const levels = data.heat ? data.heat.length - 1 : 1;
+  [canvas.width, canvas.height] = [data.columns, cells.length / levels / data.columns];
   const image = new ImageData(canvas.width, canvas.height);
   const pixels = new Uint32Array(image.data.buffer);
   const [seen, cutOff] = [pixel("--seen", 1), pixel("--cut-off", 1)];
   const never = pixel("--unseen", canvas.dataset.never);
-  paintFloor = (step) => {
+  const paintSeen = (step) => {
     const colours = new Uint32Array(data.steps + 3).fill(seen, 0, Math.floor(step) + 1);
     colours.set([step >= data.steps ? never : 0, cutOff], data.steps + 1);
     for (let cell = 0; cell < cells.length; cell++) pixels[cell] = colours[cells[cell]];
+  };
+  // With misses, a cell has the step at which it cools to each level.
+  const heat = data.heat?.map((colour) => pixel(colour, 1));
+  const paintHeat = (step) => {
+    for (let cell = 0, first = 0; cell < pixels.length; cell++, first += levels) {
+      let level = 0;
+      while (level < levels && cells[first + level] <= step) level++;
+      pixels[cell] = cells[first] > data.steps + 1 ? cutOff : heat[level];
+    }
+  };
+  paintFloor = (step) => {
+    (heat ? paintHeat : paintSeen)(step);
     canvas.getContext("2d").putImageData(image, 0, 0);
   };
   paintFloor(slider.valueAsNumber);

@@ -57,7 +57,7 @@ def read_paths(file: Path) -> PathFile:
         document = read_json(file)
         result = restored(file, document)
         if isinstance(result, Run):
-            paths = [trajectory[:, [1, 2, 0, 3]] for trajectory in result.tracks.values()]
+            paths = [trajectory[:, [1, 2, 0, 3]] for trajectory in result.looking_tracks()]
             time, curve = result.plan.expected_time, result.plan.curve
             return replace(
                 _of_plan(paths, result.plan),
@@ -67,8 +67,8 @@ def read_paths(file: Path) -> PathFile:
                 coverage=result.coverage,
             )
         if result is not None:
-            paths = [route.path for route in result.routes]
-            return replace(_of_plan(paths, result), turns=[route.turns for route in result.routes])
+            paths = [route.line for route in result.routes]
+            return replace(_of_plan(paths, result), turns=[route.stops for route in result.routes])
         try:
             paths = [as_path(robot["path"]) for robot in document["robots"]]
         except (KeyError, TypeError):

@@ -9,7 +9,7 @@ from geometry_msgs import msg as geometry
 from mgsp_interfaces import msg
 
 from mgsp_base.pose import Pose, yaw_of
-from mgsp_base.protocol import Activity, ProgressReport, RouteCommand, Turn
+from mgsp_base.protocol import Activity, ProgressReport, RouteCommand, Sighting, Turn
 from mgsp_base.scan import Scan, require_scan
 
 
@@ -18,7 +18,10 @@ def to_route_message(command: RouteCommand) -> msg.Route:
     return msg.Route(
         revision=command.revision,
         waypoints=[geometry.Point(x=float(x), y=float(y)) for x, y in command.waypoints],
-        turns=[msg.Turn(waypoint=waypoint, yaw=float(yaw)) for waypoint, yaw in command.turns],
+        turns=[
+            msg.Turn(waypoint=waypoint, yaw=float(yaw), wait=float(wait))
+            for waypoint, yaw, wait in command.turns
+        ],
         bends=list(command.bends),
         speed=float(command.speed),
     )
@@ -26,7 +29,7 @@ def to_route_message(command: RouteCommand) -> msg.Route:
 
 def from_route_message(message: msg.Route) -> RouteCommand:
     """Return the command in `message`."""
-    turns = tuple(Turn(turn.waypoint, turn.yaw) for turn in message.turns)
+    turns = tuple(Turn(turn.waypoint, turn.yaw, turn.wait) for turn in message.turns)
     return RouteCommand(
         message.revision,
         [(point.x, point.y) for point in message.waypoints],
@@ -37,7 +40,7 @@ def from_route_message(message: msg.Route) -> RouteCommand:
 
 
 def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
-    """Return `report` as a message without a header, and without what was sighted."""
+    """Return `report` as a message without a header, and without what came on object_found."""
     (x, y), ranges, reach = report.scan or Scan((0.0, 0.0), (), 0.0)
     return msg.RouteProgress(
         serial=report.serial,
@@ -57,6 +60,8 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         scan_origin=geometry.Point(x=float(x), y=float(y)),
         scan_reach=float(reach),
         scan_ranges=array("H", ranges),
+        sightings=[_to_sighting_message(it) for it in report.sightings],
+        has_detector=report.has_detector,
     )
 
 
@@ -92,7 +97,26 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         message.sighting_age if message.sighting else None,
         message.has_lidar,
         scan,
+        tuple(map(_from_sighting_message, message.sightings)),
+        message.has_detector,
     )
+
+
+def _to_sighting_message(sighting: Sighting) -> msg.Sighting:
+    origin, place = ([geometry.Point(x=it[0], y=it[1])] if it else [] for it in sighting[:2])
+    bearing = [] if sighting.bearing is None else [sighting.bearing]
+    return msg.Sighting(
+        number=sighting.number, age=sighting.age, origin=origin, place=place, bearing=bearing
+    )
+
+
+def _from_sighting_message(message: msg.Sighting) -> Sighting:
+    """Return the sighting in `message`. One that makes no sense has no place."""
+    origin, place = ((it[0].x, it[0].y) if it else None for it in (message.origin, message.place))
+    bearing = message.bearing[0] if origin and len(message.bearing) else None
+    if not all(abs(it) < 1e9 for it in (*(origin or ()), *(place or ()), bearing or 0)):
+        origin = place = bearing = None
+    return Sighting(origin, place, bearing, message.age if message.age > 0 else 0.0, message.number)
 
 
 def to_pose_message(pose: Sequence[float]) -> geometry.Pose:

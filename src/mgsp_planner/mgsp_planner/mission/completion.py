@@ -59,10 +59,10 @@ class Completion:
         unpassed = any(state.odometer.checkpoints_left for state in self._team.working())
         return belief.coverage >= self.aim_of(problem) and not (unpassed or belief.has_frontier())
 
-    def note_misses(self, state: RobotState, belief: Belief, roadmap: MissionRoadmap) -> None:
+    def note_letdowns(self, state: RobotState, belief: Belief, roadmap: MissionRoadmap) -> None:
         """Note what a robot's route, as far as it has been driven, has failed to show."""
         if state.route and (driven := state.take_driven()) is not None:
-            belief.note_misses(SensorTrajectory(roadmap.sensor_of(state.robot), driven))
+            belief.note_letdowns(SensorTrajectory(roadmap.sensor_of(state.robot), driven))
 
     def on_route_done(
         self, state: RobotState, belief: Belief, roadmap: MissionRoadmap, problem: SearchProblem
@@ -72,7 +72,7 @@ class Completion:
         def as_planned(it: RobotState) -> SensorTrajectory:
             return SensorTrajectory(roadmap.sensor_of(it.robot), it.planned_trajectory())
 
-        self.note_misses(state, belief, roadmap)
+        self.note_letdowns(state, belief, roadmap)
         state.route = None
         planned = [as_planned(other) for other in self._team if other.route]
         if planned and belief.coverage_after(planned) < self.aim_of(problem) - _SHORTFALL:

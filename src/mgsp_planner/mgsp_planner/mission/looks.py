@@ -13,23 +13,31 @@ from graph_builder.geometry.visibility import Sensor
 from graph_builder.kernels import Floats
 from graph_builder.maps.grid import Grid
 from mgsp_base.pose import Point, Pose
+from mgsp_planner.mission.hints import Hint
 
 # Metres and radians. One look from each cell of this size is enough, which bounds the memory.
 _LOOK_CELL, _LOOK_ANGLE = 0.025, 0.04
 # A limit is kept as so many parts of the sensor's range, rounded down. The highest byte is none.
 _PARTS, _UNLIMITED = 200, 255
+_NO_LIMITS = np.empty(0, np.uint8)
 
 _Look = tuple[float, ...]
 
 
 class LimitedLook(NamedTuple):
-    """A look that went no further from `origin` than a scan allowed, in each direction."""
+    """A look that went no further from `origin` than a scan allowed, in each direction.
+
+    With no limits at all, it is a plain look. It lasted so many `seconds`, which matters if the
+    sensor misses, and came after so many `hints`.
+    """
 
     robot: str
     pose: Pose
     sensor: Sensor
     origin: Point
     packed_limits: NDArray[np.uint8]
+    seconds: float = 0.0
+    hints: int = 0
 
     @classmethod
     def of(
@@ -45,6 +53,11 @@ class LimitedLook(NamedTuple):
             np.where(np.isinf(limits), _UNLIMITED, parts).astype(np.uint8),
         )
 
+    @classmethod
+    def plain(cls, robot: str, pose: Sequence[float], sensor: Sensor) -> "LimitedLook":
+        """Return a look that only the map limits."""
+        return cls(robot, Pose(*pose), sensor, (pose[0], pose[1]), _NO_LIMITS)
+
     @property
     def limits(self) -> Floats:
         """The limits in metres."""
@@ -57,7 +70,8 @@ class LookHistory(NamedTuple):
 
     A look is x, y, yaw, and the sensor's range and field of view. `robots` says in order how
     many of them each robot made. Any further ones are nobody's. With lidars, there are `limited`
-    looks too, and the cells that scans have `observed`.
+    looks too, and the cells that scans have `observed`. Looks that may miss are among the limited
+    ones, as are all that came after the first of the `hints`.
     """
 
     looks: Floats
@@ -65,6 +79,7 @@ class LookHistory(NamedTuple):
     robots: Sequence[tuple[str, int]] = ()
     limited: Sequence[LimitedLook] = ()
     observed: Grid | None = None
+    hints: Sequence[Hint] = ()
 
     def plain_looks(self) -> Iterator[tuple[str, Pose, Sensor]]:
         """Yield each of the `looks` with its robot."""
@@ -85,10 +100,11 @@ class LookLog:
         """Keep a plain look, and return its pose unless it only repeats the last one from there."""
         (x, y, heading), looks = pose, self._plain[robot]
         yaw = 0.0 if sensor.is_all_round else math.remainder(heading, math.tau)
-        key = round(x / self._cell), round(y / self._cell), round(yaw / _LOOK_ANGLE), *sensor
-        if looks.get(key) == (x, y, yaw, *sensor):
+        look = x, y, yaw, sensor.range, sensor.field_of_view
+        key = round(x / self._cell), round(y / self._cell), round(yaw / _LOOK_ANGLE), *look[3:]
+        if looks.get(key) == look:
             return None
-        looks[key] = x, y, yaw, *sensor
+        looks[key] = look
         return Pose(x, y, yaw)
 
     def remove(self, robot: str) -> LookHistory:

@@ -4,7 +4,8 @@ import math
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+
+import shapely
 
 from graph_builder.graphs.areas import Areas
 from graph_builder.maps.map import Map
@@ -13,6 +14,7 @@ from mgsp_base.stopwatch import Stopwatch
 from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.completion import Completion, Standing
+from mgsp_planner.mission.events import Event
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.mapping.known_map import known_space
 from mgsp_planner.mission.mapping.scan_watch import ScanWatch
@@ -23,6 +25,7 @@ from mgsp_planner.mission.replanning import Replan, Routes
 from mgsp_planner.mission.return_home import ReturnHome, up_to_parking
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.mission.route_corners import bends
+from mgsp_planner.mission.sightings.watch import SightingWatch
 from mgsp_planner.mission.states import (
     SEARCH_TRANSITIONS,
     Outcome,
@@ -36,7 +39,7 @@ from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.trajectory import earlier_trajectories, looks_along
+from mgsp_planner.model.trajectory import SensorTrajectory
 
 # After so many plans that show nothing new, blockages are reopened.
 _PATIENT_PLANS = 3
@@ -50,17 +53,6 @@ _MOST_EVENTS = 2000
 # Seconds after which a sighting is worth calling late.
 _LATE = 1.0
 _JUMPED_LATE = "has a pose that jumped after the end; if it was wrong before, search again"
-
-
-class Event(NamedTuple):
-    """What happened to a `robot`, or with no name to the team, at a `time` of the mission."""
-
-    time: float
-    robot: str
-    text: str
-
-    def __str__(self) -> str:
-        return f"{self.robot} {self.text}".strip()
 
 
 class Mission:
@@ -102,15 +94,17 @@ class Mission:
         self._traffic_control = TrafficControl(problem.mission, belief.blockages)
         self._return_home = ReturnHome(self.team, self._traffic_control)
         self._scan_watch = ScanWatch(self.team, problem.mission.pose_error, self.note)
+        self.sightings = SightingWatch(problem, self.team, self.note)
         self.completion = Completion(self.team, self._schedule, self._scan_watch, self.note)
         self._revision = revision
         self._stopwatch = Stopwatch(elapsed)
         # Whether the aim had been reached when the last plan was begun.
         self._began_with_enough = False
         self._ended_at, self._coverage_due = math.inf, 0.0
-        sensors = [roadmap.sensor_of(robot) for robot in problem.robots]
-        for earlier in earlier_trajectories(sensors, problem.seen):
-            belief.add_looks(looks_along(earlier)[:, 1:].tolist(), earlier.sensor)
+        reach = min(roadmap.sensor_of(robot).range for robot in problem.robots)
+        # A mission that is taken up again has these in its history.
+        for sensor, trajectory in () if elapsed else problem.earlier_trajectories():
+            belief.add_earlier_search(SensorTrajectory(sensor._replace(range=reach), trajectory))
 
     @property
     def state(self) -> SearchState:
@@ -139,6 +133,13 @@ class Mission:
         if self.outcome is None and self.belief.live_map.has_hopes:
             return areas._replace(unknown=areas.unknown + self.belief.unmapped_area())
         return areas
+
+    @property
+    def chance_present(self) -> float:
+        """The probability that the object is on the map, by all that has been seen."""
+        if self.outcome is Outcome.FOUND or self.sightings.objects:
+            return 1.0
+        return self.sightings.settings.chance_still_present(self.belief.known_coverage)
 
     @property
     def _aim(self) -> float:
@@ -172,6 +173,7 @@ class Mission:
         state, now = self.team.states[name], self._stopwatch.read(clock)
         if self.outcome is None:
             self._look(state, report, now)
+            self.sightings.on_report(state, report, self.roadmap, now)
         elif report.jumps > state.traffic.report.jumps:
             self.note(name, _JUMPED_LATE)
             if self.outcome is not Outcome.FOUND and f"{name} {_JUMPED_LATE}" not in self.warnings:
@@ -182,14 +184,20 @@ class Mission:
         state.on_report(report, now)
         for number in range(passed, state.odometer.passed):
             self.note(name, f"has passed checkpoint {number + 1}")
+        if self.outcome is not None:
+            self._on_late_sightings(state, report, now)
+        elif report.sightings:
+            self.end_if_found()
 
     def on_sighting(self, age: float = 0.0) -> bool:
         """End the search if a sighting so many seconds ago fell within it, and tell whether.
 
-        A sighting that was made in time and comes late overturns another outcome.
+        A sighting that was made in time and comes late overturns another outcome. If one sighting
+        is not enough for this search, only those in the reports count.
         """
-        seen_at = self._stopwatch.elapsed - age
-        if self.outcome is Outcome.FOUND or not 0 <= seen_at < self._ended_at:
+        is_in_time = 0 <= self._stopwatch.elapsed - age < self._ended_at
+        is_enough = self.sightings.settings.ends_at_a_sighting
+        if self.outcome is Outcome.FOUND or not (is_in_time and is_enough):
             return False
         if age > _LATE:
             self.note("", f"A sighting from {age:.0f} s ago has come in")
@@ -197,9 +205,22 @@ class Mission:
         self.end(Outcome.FOUND)
         return True
 
+    def end_if_found(self) -> None:
+        """End the search, or overturn its outcome, if as many objects are found as asked for."""
+        if self.sightings.has_found_all and self.outcome is not Outcome.FOUND:
+            self.outcome, self.warnings = None, []
+            self.end(Outcome.FOUND)
+
+    def on_new_belief(self) -> None:
+        """Plan again at once, since what any plan so far rested on has changed."""
+        self._drop_replan()
+        self._schedule.note_new_belief()
+
     def update(self, clock: float) -> None:
         """Watch the robots, extend their reservations, and end the search if it is over."""
         now, team, planner_of = self._stopwatch.read(clock), self.team, self.roadmap.planner_of
+        if self.sightings.errands.release():
+            self._schedule.request(Urgency.NOW)
         for state in team:
             state.traffic.range_left = state.odometer.range_left
             self._schedule.request(team.review(state, now, planner_of(state.robot)))
@@ -218,6 +239,9 @@ class Mission:
                 if self.completion.give_up_hopeless_checkpoints(*pair, planner_of):
                     self._drop_replan()
                     self._schedule.request(Urgency.NOW)
+            if sent := self.sightings.errands.send(self.roadmap, now):
+                self._traffic_control.forget(sent.traffic)
+                self._return_home.forget(sent)
             self._review_scans()
             self._stop_at_the_coverage(now)
             self._go_on_or_end(now)
@@ -236,10 +260,12 @@ class Mission:
         schedule.clear()
         if self.completion.is_done(self.belief, self.problem):
             return None
-        working = self.team.working()
+        working = self._searchers()
+        if not working and self.team.working():
+            return None
         # Scans replace most routes before their end, and would send robots back to a place forever.
         for state in working if self.belief.live_map.version.corrections else ():
-            self.completion.note_misses(state, self.belief, self.roadmap)
+            self.completion.note_letdowns(state, self.belief, self.roadmap)
         jammed = [self.team.states[name] for name in schedule.jammed_robots(now)]
         jammed = [state for state in jammed if state in working]
         schedule.note_begun(
@@ -290,8 +316,7 @@ class Mission:
         """
         belief.continue_from(self.belief)
         self.problem, self.roadmap, self.belief = problem, roadmap, belief
-        self._drop_replan()
-        self._schedule.note_new_belief()
+        self.on_new_belief()
         self._began_with_enough = False
         self.note("", "Took up a new map")
         for state in self.team:
@@ -303,8 +328,7 @@ class Mission:
     def on_slam_map(self, slam_map: SlamMap) -> None:
         """Go on with the latest map from SLAM. If that is bent, the routes no longer hold."""
         if self.outcome is None and self._scan_watch.on_slam_map(self.belief, slam_map):
-            self._drop_replan()
-            self._schedule.note_new_belief()
+            self.on_new_belief()
             for state in self.team:
                 if state.route:
                     state.suspend_route()
@@ -342,6 +366,9 @@ class Mission:
                     self.note(state.robot.name, f"has not got to checkpoint {number}")
             for notice in self.roadmap.accounts.causes:
                 self.note("", notice)
+            if cleared := [it.area for it in self.belief.hints if not it.weight]:
+                area = shapely.union_all(cleared).area
+                self.warnings.append(f"{area:.1f} m² count as searched on the operator's word")
         self.outcome, self.reason, self._ended_at = outcome, reason, self.time
         self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
 
@@ -361,11 +388,26 @@ class Mission:
             state.on_new_pose(report)
             self._scan_watch.on_jump(belief, state.robot.name)
             belief.blockages.doubt()
-            self._drop_replan()
-            self._schedule.note_new_belief()
+            self.sightings.candidates.doubt(state.robot.name)
+            self.on_new_belief()
         if not localisation.why_lost:
+            state.look_timer.add(report, now - state.heard_at)
             sensor = self.roadmap.sensor_of(state.robot)
             self._scan_watch.look(belief, state, report, sensor, now)
+
+    def _on_late_sightings(self, state: RobotState, report: ProgressReport, now: float) -> None:
+        """Take in sightings that were made before the end. They may overturn an `exhausted`."""
+        # The sighting that ended the search may get its place only afterwards.
+        watch, until = self.sightings, self._ended_at + _LATE * (self.outcome is Outcome.FOUND)
+        for sighting in watch.fresh_sightings(state.robot.name, report):
+            if 0 <= now - sighting.age < until and not watch.has_found_all:
+                watch.add(state, sighting, self.roadmap, now)
+                self.end_if_found()
+                if self.outcome is Outcome.EXHAUSTED and (why := watch.why_unsettled()):
+                    self.outcome, self.reason = Outcome.INCOMPLETE, why
+
+    def _searchers(self) -> list[RobotState]:
+        return [it for it in self.team.working() if not self.sightings.errands.is_away(it)]
 
     def _review_scans(self, *, at_once: bool = False) -> None:
         urgency = self._scan_watch.review(self.belief, self._stopwatch.elapsed, at_once=at_once)
@@ -384,8 +426,9 @@ class Mission:
 
     def _hand_out(self, routes: Routes) -> None:
         self._schedule.note_adopted(self._stopwatch.elapsed, has_work=bool(routes))
+        self.belief.note_new_routes()
         zones = self.team.zones()
-        for state in self.team.working():
+        for state in self._searchers():
             # Scans bring plan after plan, and each new route would renew the executor's patience.
             if self.belief.live_map.version.corrections and state.is_stalled():
                 continue
@@ -419,13 +462,15 @@ class Mission:
         if now < self._coverage_due:
             return
         self._coverage_due = now + _COVERAGE_PERIOD
-        if self.belief.coverage < self._aim or not self.team.has_routes:
+        is_enough = self.belief.coverage >= self._aim
+        self.sightings.note_coverage(now, is_enough=is_enough)
+        if not (is_enough and self.team.has_routes):
             return
         if self.completion.is_done(self.belief, self.problem):
             self._drop_replan()
             self._schedule.clear()
             for state in self.team:
-                if state.route:
+                if state.route and not self.sightings.errands.is_away(state):
                     state.cancel_route()
         elif not self._began_with_enough:
             self._schedule.request(Urgency.NOW)
@@ -435,5 +480,7 @@ class Mission:
         are_back = self._bring_back() and not any(it.exit_path() for it in team.working())
         may_end = are_back and not (team.has_doubts or self.awaits_roadmap)
         standing = Standing(self.problem, self.roadmap, self.belief, self.state, now)
+        may_end = may_end and not self.sightings.is_pending
         if (reason := self.completion.verdict(standing, may_end=may_end)) is not None:
+            reason = "; ".join(filter(None, [reason, self.sightings.why_unsettled()]))
             self.end(Outcome.INCOMPLETE if reason else Outcome.EXHAUSTED, reason)

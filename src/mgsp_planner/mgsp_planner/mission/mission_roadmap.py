@@ -78,8 +78,8 @@ class MissionRoadmap:
         return self.team_roadmap.firsts[self._layers[_kind(robot)]]
 
     def sensor_of(self, robot: Robot) -> Sensor:
-        """Return what `robot` is sure to see."""
-        return Sensor(self.planner_of(robot).roadmap.sensor_range, robot.field_of_view)
+        """Return what `robot` is sure to have in view."""
+        return robot.sensor._replace(range=self.planner_of(robot).roadmap.sensor_range)
 
 
 def _kind(robot: Robot) -> tuple[float | None, ...]:

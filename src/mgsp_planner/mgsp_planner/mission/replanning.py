@@ -11,7 +11,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from graph_builder.geometry.bitsets import WORD, seen_by_any, to_bits
-from graph_builder.geometry.sampling import order_by_place
+from graph_builder.geometry.sampling import order_by_place, resample
 from graph_builder.geometry.walls import with_obstacles
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags
@@ -22,6 +22,7 @@ from mgsp_planner.mission.tally import BeliefSnapshot
 from mgsp_planner.mission.zones import Zone, gaps_to
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import RoutePath
+from mgsp_planner.search.aims import Aim, MissAim, SureAim, nodes_of
 from mgsp_planner.search.kernels.roadmap_arrays import RoadmapArrays, graph_arrays
 from mgsp_planner.search.optimiser import PlanOptimiser
 from mgsp_planner.search.roadmap_methods import FITTED_EXCESS, optimise
@@ -83,26 +84,58 @@ class Replan:
         starts = [start for start in (self._at_a_node(it, zones) for it in team) if start]
         if not starts:
             return {}
-        coverage, seen, wanted, sample_probability, frontier, counted = self.belief
+        coverage, seen, wanted, sample_probability, frontier, counted, missed, _ = self.belief
         team_roadmap, arrays = self._outside(zones)
         wanted = frontier if coverage >= self.aim else wanted
         if not len(wanted):
             # Only checkpoints may be left.
             return self._plan(team_roadmap, arrays, starts, np.ones_like(seen), 0.0)
         aim = self.aim + min(FITTED_EXCESS, (1 - self.aim) / 2)
-        nodes = np.array([start.node for start in starts], dtype=np.int32)
+        if missed is not None and coverage < self.aim:
+            return self._plan_by_chances(team_roadmap, arrays, starts, aim)
+        nodes = nodes_of(starts)
         gain = (team_roadmap.in_view_from(nodes) & ~seen).mean() if len(seen) else 0.0
-        if coverage < 1 - _NEARLY_DONE and self._is_worth_a_trip(gain):
+        if missed is None and coverage < 1 - _NEARLY_DONE and self._is_worth_a_trip(gain):
             fraction = aim + (1 - aim) * (1 - counted)
             if routes := self._plan(team_roadmap, arrays, starts, seen, fraction):
                 return routes
         team_roadmap = team_roadmap.looking_for(wanted[order_by_place(wanted, WORD)], nodes)
-        arrays = arrays._replace(views=team_roadmap.views, samples=team_roadmap.samples)
         fraction = min((aim - coverage) / sample_probability / len(wanted), 1.0)
         fraction = 1.0 if coverage >= self.aim else fraction
         gain = team_roadmap.in_view_from(nodes).sum() * sample_probability
         seen = np.full(len(wanted), not self._is_worth_a_trip(gain))
         return self._plan(team_roadmap, arrays, starts, seen, fraction)
+
+    def _plan_by_chances(
+        self,
+        team_roadmap: TeamRoadmap,
+        arrays: RoadmapArrays,
+        starts: list[RobotStart],
+        coverage: float,
+    ) -> Routes:
+        """Return routes that reach a `coverage`, and go first where the object is likeliest."""
+        belief, nodes = self.belief, nodes_of(starts)
+        assert belief.missed is not None
+        assert belief.weights is not None
+        likely, left = belief.missed * belief.weights, float(belief.missed.sum())
+        spare = max(left - (coverage - belief.coverage) / belief.sample_probability, 0.0)
+        fraction = 1 - spare / likely.sum()
+        if not any(it.robot.detection for it in starts):
+            # A sure detector's samples weigh alike, so the likelier ones come several times.
+            count = min(len(team_roadmap.samples), math.ceil(likely.sum()))
+            points, times = resample(belief.wanted, likely, count)
+            points = points.repeat(times.astype(int), axis=0)
+            team_roadmap = team_roadmap.looking_for(points[order_by_place(points, WORD)], nodes)
+            gain = team_roadmap.in_view_from(nodes).mean() * likely.sum()
+            seen = np.full(count, not self._is_worth_a_trip(gain * belief.sample_probability))
+            return self._plan(team_roadmap, arrays, starts, seen, fraction)
+        aim = MissAim(team_roadmap, starts, belief.wanted, likely, fraction)
+        if not self._is_worth_a_trip(aim.in_view * likely.sum() * belief.sample_probability):
+            return self._plan(team_roadmap, arrays, starts, np.ones_like(belief.seen), 0.0)
+        if self.cautious:
+            nearest = _nearest_to_work(aim.team_roadmap, starts, ~aim.reachable())
+            aim = MissAim(team_roadmap, [starts[nearest]], belief.wanted, likely, fraction)
+        return self._routes_for(aim, arrays)
 
     def _is_worth_a_trip(self, gain: float) -> bool:
         """Tell whether to go for the `gain` in coverage that is within reach.
@@ -151,11 +184,14 @@ class Replan:
         fraction: float,
     ) -> Routes:
         """Return routes that see this `fraction` of the roadmap's samples, with those `seen`."""
-        settings = self.settings
         if self.cautious:
-            settings = replace(settings, method="greedy")
             starts = [starts[_nearest_to_work(team_roadmap, starts, seen)]]
-        optimiser = PlanOptimiser(team_roadmap, arrays, starts, seen, fraction)
+        sure = [it._replace(robot=replace(it.robot, detection=())) for it in starts]
+        return self._routes_for(SureAim(team_roadmap, sure, seen, fraction), arrays, seen)
+
+    def _routes_for(self, aim: Aim, arrays: RoadmapArrays, seen: Flags | None = None) -> Routes:
+        settings = replace(self.settings, method="greedy") if self.cautious else self.settings
+        team_roadmap, starts, optimiser = aim.team_roadmap, aim.starts, PlanOptimiser(aim, arrays)
         visits = optimise(optimiser, settings, earlier=[self._nodes_ahead(it) for it in starts])
         routes, distance_home = {}, optimiser.constraints.distance_home
         for number, route in enumerate(optimiser.route_paths(visits, home=False)):
@@ -163,7 +199,8 @@ class Replan:
             # The plan counts on what is all round each start node, and the robot is only near it.
             there = np.arange(len(team_roadmap.places)) == start.node
             if len(visits[number]) > 1 or (
-                math.dist(start.position, team_roadmap.places[start.node]) > 0
+                seen is not None
+                and math.dist(start.position, team_roadmap.places[start.node]) > 0
                 and start.robot.sensor.is_all_round
                 and start.range_left > distance_home(number, start.node)
                 and (seen_by_any(team_roadmap.views, there, len(seen)) & ~seen).any()

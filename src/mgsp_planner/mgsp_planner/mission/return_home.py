@@ -78,12 +78,12 @@ def _home(state: RobotState) -> Point:
 
 def up_to_parking(route: Route) -> RoutePath:
     """Return a planned route, less the end of its way home: another robot may be parked there."""
-    path, last_leg = route.path, length_of(route.path[-2:])
+    path, last_leg = route.line, length_of(route.line[-2:])
     if not (route.robot.return_to_start and last_leg) or any(
-        turn.waypoint == len(path) - 1 for turn in route.turns
+        turn.waypoint == len(path) - 1 for turn in route.stops
     ):
-        return RoutePath(path, route.turns)
+        return RoutePath(path, route.stops)
     homeward = min(_PARKING, last_leg)
     end = path[-1] + (path[-2] - path[-1]) * homeward / last_leg
     kept = path[:-1] if homeward == last_leg else np.vstack([path[:-1], end])
-    return RoutePath(kept, route.turns, homeward)
+    return RoutePath(kept, route.stops, homeward)

@@ -10,6 +10,7 @@ from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport, RouteCommand
 from mgsp_planner.mission.localisation import Localisation
+from mgsp_planner.mission.look_timer import LookTimer
 from mgsp_planner.mission.odometer import Odometer
 from mgsp_planner.mission.pace import Pace
 from mgsp_planner.mission.path_planner import PathPlanner
@@ -57,6 +58,7 @@ class RobotState:
         self.robot = robot
         self.traffic = TrafficState(robot, report, safety_radius, revision)
         self.odometer, self.pace = Odometer(robot), Pace(robot)
+        self.look_timer = LookTimer(robot.speed)
         self.localisation = Localisation(robot, self.odometer, report.jumps, note)
         # When it last reported, entered its condition, and reported on its present command.
         self.heard_at = self.since = self.in_step_at = now
@@ -94,10 +96,10 @@ class RobotState:
     def on_report(self, report: ProgressReport, now: float) -> None:
         """Take in a report. An executor that has lost its place is sent the rest of its path."""
         traffic, report = self.traffic, self._as_believed(report)
-        self.pace.add(traffic.report, report, now - self.heard_at)
+        self.pace.add(traffic.report, report, (now - self.heard_at) * (not traffic.lingers))
         self.odometer.add(traffic.report, report)
         self.heard_at = now
-        is_held = traffic.activity is not Activity.DRIVING
+        is_held = traffic.activity is not Activity.DRIVING or traffic.lingers
         if is_held or math.dist(report.position, self._moved[0]) > PROOF_OF_MOTION:
             self._moved = report.position, now
         if math.dist(report.position, self._trail[-1]) >= _TRAIL_STEP:
@@ -132,7 +134,7 @@ class RobotState:
             join = 0.0 if turns_first else min(*path.marks[1:2], path.length, _JOIN)
             approach = planner.path_between(origin, path.at(join), zones, 10 * _JOIN) or approach
         rest = path.between(join if len(approach) > 1 else 0, math.inf)
-        turns = [(points[waypoint], yaw) for waypoint, yaw in route.turns]
+        turns = [(points[turn.waypoint], turn) for turn in route.turns]
         self.traffic.assign(out + approach + rest, turns)
         self.route, self.suspended, self._checked = route, [], 0.0
 

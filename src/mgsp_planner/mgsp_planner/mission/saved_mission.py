@@ -1,15 +1,12 @@
 """The file from which a mission is taken up again after its planner was stopped or killed."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.maps.grid import Grid
 from mgsp_base.errors import naming_file, require_count, require_not_negative
@@ -18,17 +15,24 @@ from mgsp_base.files.packing import packed, unpacked
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_planner.mission.blockages import Blockages
-from mgsp_planner.mission.looks import LimitedLook, LookHistory
+from mgsp_planner.mission.hints import Hint
+from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.mapping.beginning import begin
 from mgsp_planner.mission.mapping.evidence import OCCUPIED
 from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.saved_looks import (
+    restore_limited,
+    restore_looks,
+    store_limited,
+    store_looks,
+)
+from mgsp_planner.mission.sightings.candidate import Candidate
 from mgsp_planner.mission.states import Outcome, Phase, RobotTrigger
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot, as_pose, require_team, restore_robot, store_robot
 
 VERSION = 1
-_THOUSANDTHS = 1000
 # What the file calls the fields of a `SavedRobot` that follow the robot itself.
 _ROBOT_KEYS = ("pose", "share", "driven", "passed", "jumps")
 
@@ -57,6 +61,9 @@ class SavedMission:
     blockages: Blockages
     history: LookHistory
     given_up: Sequence[str] = ()
+    # Each candidate as plain data, and when there were sightings that have no place.
+    candidates: Sequence[dict[str, Any]] = ()
+    unplaced: Sequence[float] = ()
 
     @classmethod
     def of(cls, mission: Mission) -> "SavedMission":
@@ -80,6 +87,8 @@ class SavedMission:
             blockages=Blockages(**mission.belief.blockages.by_kind()),
             history=mission.belief.history(),
             given_up=list(mission.completion.given_up),
+            candidates=[it.to_json() for it in mission.sightings.candidates.all],
+            unplaced=list(mission.sightings.unplaced),
         )
 
     def restore(
@@ -97,6 +106,8 @@ class SavedMission:
             state.localisation.jumps = jumps
             state.fire(RobotTrigger.FELL_SILENT, self.time)
         mission.completion.given_up = list(self.given_up)
+        mission.sightings.candidates.all = [Candidate.from_json(it) for it in self.candidates]
+        mission.sightings.unplaced = list(self.unplaced)
         if self.outcome is not None:
             mission.end(self.outcome, self.reason)
         elif self.phase is not Phase.SEARCHING:
@@ -118,12 +129,15 @@ class SavedMission:
                 kind: [zone._asdict() for zone in zones]
                 for kind, zones in self.blockages.by_kind().items()
             },
-            "looks": packed((self.history.looks * _THOUSANDTHS).round().astype("<i8"), effort=1),
+            "looks": store_looks(self.history.looks),
             "given_up": self.given_up,
             "looks_by_robot": self.history.robots,
             "seen": _store_grid(self.history.grid),
             "observed": _store_grid(self.history.observed),
-            "limited_looks": _store_limited(self.history.limited),
+            "limited_looks": store_limited(self.history.limited),
+            "hints": [it.to_json() for it in self.history.hints],
+            "candidates": self.candidates,
+            "unplaced_sightings": self.unplaced,
         }
         write_document(file, "mission", VERSION, body)
 
@@ -149,7 +163,10 @@ def _restore(body: dict[str, Any]) -> SavedMission:
     grid, observed = _restore_grid(body["seen"], "i1"), _restore_grid(body.get("observed"), "u1")
     if observed and (observed.cells > OCCUPIED).any():
         raise ValueError("an observed cell is neither free nor occupied")
-    limited = _restore_limited(body["limited_looks"]) if body.get("limited_looks") else []
+    limited = restore_limited(body["limited_looks"]) if body.get("limited_looks") else []
+    hints = [Hint.from_json(it) for it in body.get("hints", ())]
+    if any(it.hints > len(hints) for it in limited):
+        raise ValueError("a look comes after a hint that is missing")
     return SavedMission(
         time=float(body["time"]),
         phase=Phase(body["phase"]),
@@ -157,8 +174,10 @@ def _restore(body: dict[str, Any]) -> SavedMission:
         reason=str(body["reason"]),
         robots=robots,
         blockages=Blockages(**blockages),
-        history=LookHistory(_restore_looks(body["looks"]), grid, by_robot, limited, observed),
+        history=LookHistory(restore_looks(body["looks"]), grid, by_robot, limited, observed, hints),
         given_up=[str(text) for text in body.get("given_up", ())],
+        candidates=[Candidate.from_json(it).to_json() for it in body.get("candidates", ())],
+        unplaced=[float(time) for time in body.get("unplaced_sightings", ())],
     )
 
 
@@ -183,49 +202,6 @@ def _restore_grid(stored: Any, kind: str) -> Grid | None:
         return None
     cells = unpacked(stored["cells"], kind).reshape(stored["shape"])
     return Grid(cells, stored["resolution"], stored["origin"])
-
-
-def _store_limited(looks: Sequence[LimitedLook]) -> dict[str, Any] | None:
-    if not looks:
-        return None
-    robots = list(dict.fromkeys(it.robot for it in looks))
-    rows = [
-        (robots.index(it.robot), len(it.packed_limits), *it.pose, *it.sensor, *it.origin)
-        for it in looks
-    ]
-    limits = np.concatenate([it.packed_limits for it in looks])
-    return {
-        "robots": robots,
-        "rows": packed(np.array(rows, "<f8"), effort=1),
-        "limits": packed(limits, effort=1),
-    }
-
-
-def _restore_limited(stored: dict[str, Any]) -> list[LimitedLook]:
-    rows, limits = unpacked(stored["rows"], "<f8").reshape(-1, 9), unpacked(stored["limits"], "u1")
-    if not (
-        np.isfinite(rows).all()
-        and (rows[:, [1, 5, 6]] > 0).all()
-        and rows[:, 1].sum() == len(limits)
-    ):
-        raise ValueError("its looks do not match their limits")
-    each = np.split(limits, rows[:-1, 1].cumsum().astype(int))
-    return [
-        LimitedLook(
-            str(stored["robots"][int(it[0])]),
-            as_pose(it[2:5]),
-            Sensor(*it[5:7]),
-            (it[7], it[8]),
-            own,
-        )
-        for it, own in zip(rows.tolist(), each, strict=True)
-    ]
-
-
-def _restore_looks(text: str) -> NDArray[np.float64]:
-    looks = unpacked(text, "<i8").reshape(-1, 5) / _THOUSANDTHS
-    looks[looks[:, 4] == round(math.tau, 3), 4] = math.tau
-    return looks
 
 
 def _points(stored: Any) -> list[Point]:

@@ -24,6 +24,9 @@ class BeliefSnapshot(NamedTuple):
     frontier: Floats = np.empty((0, 2))
     # The fraction of the roadmap's samples that scans have not put out of sight.
     counted: float = 1.0
+    # With misses or hints, the chance that each wanted sample was missed, and a weight for it.
+    missed: Floats | None = None
+    weights: Floats | None = None
 
 
 class Tally(NamedTuple):
@@ -31,6 +34,9 @@ class Tally(NamedTuple):
 
     Others are `hidden`, by what scans have added to the map, and count no more. Of the `unmapped`
     ones, nobody knows yet whether they lie in free space. A square metre has `density` samples.
+
+    With misses or hints, `unseen` only says which were never in view. Each then has a chance of
+    having been `missed`, and one of the `weights`.
     """
 
     samples: Floats
@@ -39,15 +45,27 @@ class Tally(NamedTuple):
     hidden: Flags
     unmapped: Flags
     density: float
+    missed: Floats | None = None
+    weights: Floats | None = None
+
+    @property
+    def left(self) -> Flags | Floats:
+        """For each sample, the chance that an object there has not been detected."""
+        return self.unseen if self.missed is None else self.missed
 
     @property
     def coverage(self) -> float:
         """The fraction of the samples that count which is seen."""
-        return 1 - np.count_nonzero(self.unseen & ~self.hidden) / self.counted
+        return 1 - amount(self.left, ~self.hidden) / self.counted
+
+    def with_seen(self, seen: Flags) -> "Tally":
+        """Return the tally in which these samples are `seen` too."""
+        missed = None if self.missed is None else self.missed * ~seen
+        return self._replace(unseen=self.unseen & ~seen, missed=missed)
 
     def frontier(self) -> Floats:
         """Return the samples in the patches of unmapped space that a robot can still get to see."""
-        points = self.samples[self.unseen & self.unmapped & ~self.hidden & ~self.given_up]
+        points = self.samples[self.unseen & self.unmapped & self._wanted()]
         if not len(points):
             return points
         cells = tuple(((points - points.min(axis=0)) * self.density**0.5 / 1.5).astype(int).T)
@@ -58,9 +76,17 @@ class Tally(NamedTuple):
 
     def snapshot(self, seen: Flags, counted: float = 1.0) -> BeliefSnapshot:
         """Return what a planner needs, given how the roadmap's samples stand."""
-        wanted = self.samples[self.unseen & ~self.given_up & ~self.hidden]
+        wanted = self._wanted()
+        missed, weights = (None if it is None else it[wanted] for it in (self.missed, self.weights))
         return BeliefSnapshot(
-            self.coverage, seen, wanted, 1 / self.counted, self.frontier(), counted
+            self.coverage,
+            seen,
+            self.samples[wanted],
+            1 / self.counted,
+            self.frontier(),
+            counted,
+            missed,
+            weights,
         )
 
     def of_known(self) -> "Tally":
@@ -68,6 +94,14 @@ class Tally(NamedTuple):
         return self._replace(hidden=self.hidden | self.unmapped)
 
     @property
-    def counted(self) -> int:
+    def counted(self) -> float:
         """How many samples count."""
-        return max(len(self.samples) - int(np.count_nonzero(self.unseen & self.hidden)), 1)
+        return max(len(self.samples) - amount(self.left, self.hidden), 1)
+
+    def _wanted(self) -> Flags:
+        return (self.left > 0) & ~self.given_up & ~self.hidden
+
+
+def amount(left: np.ndarray, chosen: Flags) -> float:
+    """Return how many of the `chosen` samples are `left`, by their flags or their chances."""
+    return int(np.count_nonzero(left & chosen)) if left.dtype == bool else float(left[chosen].sum())

@@ -93,7 +93,7 @@ class Targets(NamedTuple):
         """Return what belongs to each kind, of something that has the order of the index."""
         return np.split(flags, [len(self.samples), len(self.samples) + len(self.planned)])
 
-    def padded(self, parts: list[Flags], value: int) -> list[np.ndarray]:
+    def padded(self, parts: list[np.ndarray], value: float) -> list[np.ndarray]:
         """Return what is known of each kind of the targets before, with a `value` for the new."""
         if self.kept:
             parts = [part[kept] for part, kept in zip(parts, self.kept, strict=False)] + parts[2:]

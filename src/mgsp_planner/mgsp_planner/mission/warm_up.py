@@ -1,12 +1,16 @@
 """Uses every kernel that a mission does, so that none is compiled while robots are driving."""
 
+from dataclasses import replace
+
 import shapely
 
+from graph_builder.geometry.visibility import sees
 from graph_builder.graphs.team_roadmap import build_team_roadmap
 from graph_builder.maps.map import Map
 from mgsp_base.pose import Pose
 from mgsp_base.scan import Scan
 from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.looks import LimitedLook
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.zones import free_length
@@ -18,12 +22,18 @@ from mgsp_planner.search.kernels.roadmap_arrays import node_near
 from mgsp_planner.search.planning import plan_problem
 
 
-def warm_up(method: str = "auto") -> None:
-    """Plan by this `method` on a small map, and plan again round a blockage and a scan."""
+def warm_up(method: str = "auto", *, may_miss: bool = False) -> None:
+    """Plan by this `method` on a small map, and plan again round a blockage and a scan.
+
+    If a detector `may_miss`, plan for that too.
+    """
     # The work is counted, since a time limit would skip steps on a busy computer.
     map = Map(shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 3, 1.2))
     robot = Robot(name="robot", start=Pose(2.5, 0.5), sensor_range=1.0)
     plan_problem(SearchProblem(map, (robot,), Settings(method=method, iterations=1)))
+    if may_miss:
+        missing = replace(robot, detection=((1.0, 0.5),))
+        plan_problem(SearchProblem(map, (missing,), Settings(iterations=1, coverage=0.9)))
     problem = SearchProblem(map, (robot,), mission=MissionSettings(replan_iterations=1))
     team_roadmap = build_team_roadmap(problem.team_space(), problem.settings.margin)
     mission = Mission(problem, MissionRoadmap(problem, team_roadmap), Belief(team_roadmap))
@@ -35,6 +45,10 @@ def warm_up(method: str = "auto") -> None:
     assert replan is not None
     replan.run()
     _scan_an_obstacle(mission, robot)
+    # After a hint, looks have chances.
+    mission.belief.add_hint(shapely.box(0, 0, 1, 1), 0.5)
+    mission.belief.add_limited_look(LimitedLook.plain(robot.name, robot.start, robot.sensor))
+    sees(map.walls, robot.start, robot.sensor, (2.0, 0.5))
     # A mixed team calls these from Python.
     yaws_of(1, 0.0, 1.0)
     node_near(mission.roadmap.arrays.lookup, 0, (2.5, 0.5))

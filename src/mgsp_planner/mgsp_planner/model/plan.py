@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graph_builder.graphs.team_space import TeamSpace
-from graph_builder.kernels import Floats
+from graph_builder.kernels import Flags, Floats, LongIndices
 from graph_builder.maps.map import Map
 from mgsp_base.errors import naming_file
 from mgsp_base.files.documents import read_document, restoring, write_document
@@ -21,27 +21,52 @@ from mgsp_planner.model.trajectory import SensorTrajectory, as_path, as_turns, d
 VERSION = 1
 
 
+class PathTurn(NamedTuple):
+    """At the point of this number on a route's `path`, the robot turns to `yaw`."""
+
+    waypoint: int
+    yaw: float
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
-    """One robot's part: the `waypoints` to send it, and the whole `path` from its start.
+    """One robot's part: the `waypoints` to send it, and the whole `line` from its start.
 
-    Each of the `turns` is the number of a point of the path, and a yaw to turn to there.
+    It `stops` at some points of the line, to turn and to wait. Users get both as a `path` with
+    `turns`. That path `is_timed` if the time that robots spend looking matters.
     """
 
     robot: Robot
     waypoints: Floats
-    path: Floats
-    turns: tuple[Turn, ...] = ()
+    line: Floats
+    stops: tuple[Turn, ...] = ()
+    is_timed: bool = False
+
+    @property
+    def path(self) -> Floats:
+        """Rows of (x, y), or of (x, y, time). A timed point comes twice where the robot stands."""
+        return self._timed_path()[0] if self.is_timed else self.line
+
+    @property
+    def turns(self) -> tuple[PathTurn, ...]:
+        """Where on the path the robot stops to look."""
+        numbers = self._timed_path()[1] if self.is_timed else range(len(self.line))
+        return tuple(PathTurn(int(numbers[it.waypoint]), it.yaw) for it in self.stops)
+
+    @property
+    def waits(self) -> tuple[float, ...]:
+        """The seconds for which the robot stands after each of its turns."""
+        return tuple(it.wait for it in self.stops)
 
     @property
     def length(self) -> float:
         """The length of the path in metres."""
-        return length_of(self.path)
+        return length_of(self.line)
 
     @property
     def trajectory(self) -> Floats:
         """The path with its timing, turns included, as rows of (time, x, y, yaw)."""
-        return drive(self.robot, self.path, self.turns)
+        return drive(self.robot, self.line, self.stops)
 
     @property
     def sensor_trajectory(self) -> SensorTrajectory:
@@ -52,6 +77,14 @@ class Route:
     def duration(self) -> float:
         """The seconds until the robot stops."""
         return float(self.trajectory[-1, 0])
+
+    def _timed_path(self) -> tuple[Floats, LongIndices]:
+        """Return the timed path, and the row at which it arrives at each point of the line."""
+        rows = self.trajectory[:, [1, 2, 0]]
+        arrivals = _is_new_place(rows)
+        stood = rows[:, 2] > rows[arrivals, 2][arrivals.cumsum() - 1]
+        kept = arrivals | (np.r_[arrivals[1:], True] & stood)
+        return rows[kept], np.flatnonzero(arrivals[kept])[_is_new_place(self.line).cumsum() - 1]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -153,11 +186,26 @@ def restore_plan(body: dict[str, Any]) -> Plan:
 def _store_route(route: Route) -> dict[str, Any]:
     stored = store_robot(route.robot)
     points = {"waypoints": route.waypoints.tolist(), "path": route.path.tolist()}
-    return stored | points | {"turns": route.turns}
+    return (
+        stored
+        | points
+        | {"turns": route.turns}
+        | ({"waits": route.waits} if route.is_timed else {})
+    )
 
 
 def _restore_route(stored: dict[str, Any]) -> Route:
     robot = restore_robot(stored)
     waypoints = as_path(stored["waypoints"])[:, :2] if stored["waypoints"] else np.empty((0, 2))
     path = as_path(stored["path"])[:, :2]
-    return Route(robot, waypoints, path, as_turns(stored["turns"], len(path)))
+    if "waits" not in stored:
+        return Route(robot, waypoints, path, as_turns(stored["turns"], len(path)))
+    rows = [(*turn, wait) for turn, wait in zip(stored["turns"], stored["waits"], strict=True)]
+    is_new = _is_new_place(path)
+    numbers = (is_new.cumsum() - 1).tolist()
+    stops = tuple(it._replace(waypoint=numbers[it.waypoint]) for it in as_turns(rows, len(path)))
+    return Route(robot, waypoints, path[is_new], stops, is_timed=True)
+
+
+def _is_new_place(rows: Floats) -> Flags:
+    return np.r_[True, np.diff(rows[:, :2], axis=0).any(axis=1)]

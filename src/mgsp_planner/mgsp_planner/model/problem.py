@@ -6,6 +6,8 @@ from typing import Literal
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
+from mgsp_base.errors import InputError
+from mgsp_planner.model.detection_table import HIGHEST_COVERAGE
 from mgsp_planner.model.robot import Robot, require_team
 from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.model.trajectory import SensorTrajectory, earlier_trajectories
@@ -33,6 +35,16 @@ class SearchProblem:
 
     def __post_init__(self) -> None:
         require_team(self.robots)
+        if self.has_misses and self.settings.coverage > HIGHEST_COVERAGE:
+            raise InputError(
+                f"the coverage is {self.settings.coverage:g}, which a detector that misses never "
+                f"reaches; give {HIGHEST_COVERAGE:g} or less"
+            )
+
+    @property
+    def has_misses(self) -> bool:
+        """Whether some robot's detector may miss what it has in view."""
+        return any(robot.detection for robot in (*self.robots, *self.spare_robots))
 
     @property
     def replan_settings(self) -> Settings:
@@ -51,4 +63,4 @@ class SearchProblem:
 
     def earlier_trajectories(self) -> list[SensorTrajectory]:
         """Return the paths in `seen`, each with the weakest sensor in the team."""
-        return earlier_trajectories([robot.sensor for robot in self.robots], self.seen)
+        return earlier_trajectories(self.robots, self.seen)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from graph_builder.geometry.visibility import Sensor
+from graph_builder.geometry.visibility import DetectionTable, Sensor
 from graph_builder.graphs.team_space import RobotGeometry
 from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
 from mgsp_base.limits import MOST_COORDINATE, MOST_ROBOTS, MOST_SPAN, require_at_most
 from mgsp_base.pose import Point, Pose
+from mgsp_planner.model.detection_table import parse_detection
 
 # Radians. Narrower sectors could not be swept.
 _NARROWEST_VIEW = 0.1
@@ -32,6 +33,9 @@ class Robot:
     metres, which with `return_to_start` includes the way back, and passes its `checkpoints` in
     order. It is sent through no gap narrower than `min_passage`, which by default is what Nav2
     needs for its radius.
+
+    A detector that may miss has a table of `detection`, with rows of a distance and the chance of
+    detecting the object within a second there. The last distance is then the `sensor_range`.
     """
 
     name: str
@@ -45,11 +49,15 @@ class Robot:
     return_to_start: bool = False
     checkpoints: tuple[Point, ...] = ()
     min_passage: float | None = None
+    detection: DetectionTable = ()
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name):
             raise InputError(f"a robot's name is {self.name!r}; give it some text")
         object.__setattr__(self, "start", as_pose(self.start))
+        object.__setattr__(self, "detection", parse_detection(self.detection))
+        if self.detection:
+            object.__setattr__(self, "sensor_range", self.detection[-1][0])
         require_not_negative("the radius", self.radius)
         require_positive("the speed", self.speed)
         require_positive("the turn rate", self.turn_rate, infinite=True)
@@ -77,7 +85,7 @@ class Robot:
     @property
     def sensor(self) -> Sensor:
         """What it sees."""
-        return Sensor(self.sensor_range, self.field_of_view)
+        return Sensor(self.sensor_range, self.field_of_view, self.detection)
 
     def geometry(self, margin: float = 0.0, pose_error: float = USUAL_POSE_ERROR) -> RobotGeometry:
         """Return what the graph builder needs to know of it, for a plan with this `margin`.
@@ -125,8 +133,8 @@ def store_robot(robot: Robot) -> dict[str, Any]:
 
 def restore_robot(stored: dict[str, Any]) -> Robot:
     """Return the robot that `store_robot` was given."""
-    # A file without this key was planned through any gap that the robot fits.
-    stored = {"min_passage": 0.0} | stored
+    # A file without min_passage was planned through any gap that the robot fits.
+    stored = {"min_passage": 0.0, "detection": (), **stored}
     traits = {field.name: stored[field.name] for field in fields(Robot)}
     return Robot(**traits | {name: math.inf for name in _UNBOUNDED if traits[name] is None})
 

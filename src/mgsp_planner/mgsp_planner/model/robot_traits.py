@@ -7,8 +7,10 @@ from typing import Any
 
 from mgsp_base.errors import InputError
 from mgsp_base.files.values import parse_number, parse_truth
+from mgsp_base.notices import notify
 from mgsp_base.pose import Point
-from mgsp_planner.model.robot import parse_numbers
+from mgsp_planner.model.detection_table import detection_text, parse_detection
+from mgsp_planner.model.robot import Robot, parse_numbers
 
 TRAITS = (
     "radius",
@@ -19,13 +21,16 @@ TRAITS = (
     "range_limit",
     "return_to_start",
     "min_passage",
+    "detection",
 )
 _DEGREES = re.compile(r"(.*?)\s*(?:deg|degrees|°)")
 
 
-def parse_trait(name: str, value: Any) -> float | bool | None:
+def parse_trait(name: str, value: Any) -> Any:
     """Return the value of one of the `TRAITS`. A field of view may be given as `60deg`."""
     text = str(value).strip().lower() if isinstance(value, str | bool) else ""
+    if name == "detection":
+        return parse_detection(value)
     if name == "return_to_start":
         return parse_truth(name, value)
     if name == "min_passage" and (value is None or text in ("auto", "none")):
@@ -33,6 +38,23 @@ def parse_trait(name: str, value: Any) -> float | bool | None:
     if name == "field_of_view" and (degrees := _DEGREES.fullmatch(text)):
         return math.radians(parse_number(name, degrees[1]))
     return parse_number(name, value)
+
+
+def trait_text(name: str, value: Any) -> str:
+    """Return the value of a trait as it stands in a list of one for each robot."""
+    if name == "detection":
+        return detection_text(value, " ")
+    return "auto" if value is None else str(value)
+
+
+def notify_of_unheeded_range(traits: Mapping[str, Any]) -> None:
+    """Say so if the `traits` of a robot have a sensor range that its table overrules."""
+    reach, table = traits.get("sensor_range", Robot.sensor_range), traits.get("detection")
+    if table and reach not in (Robot.sensor_range, table[-1][0]):
+        notify(
+            f"passing over the sensor range of {reach:g} m, since the table of detection ends at "
+            f"{table[-1][0]:g} m"
+        )
 
 
 def parse_checkpoints(words: Iterable[str], names: Sequence[str]) -> dict[str, list[Point]]:
@@ -64,9 +86,13 @@ def traits_by_name(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, 
             value = value.strip("[] ").split(",") if value.startswith("[") else [value]
         values = list(value) if isinstance(value, Iterable) else [value]
         if len(values) not in (1, len(names)):
+            rows = ", with spaces between the rows of each table" * (trait == "detection")
             raise InputError(
-                f"{trait} has {len(values)} values for {len(names)} robots; give 1 or {len(names)}"
+                f"{trait} has {len(values)} values for {len(names)} robots; give 1 or "
+                f"{len(names)}{rows}"
             )
         for name, own in zip(names, values * len(names), strict=False):
             traits[name][trait] = parse_trait(trait, own)
+    for own in traits.values():
+        notify_of_unheeded_range(own)
     return traits

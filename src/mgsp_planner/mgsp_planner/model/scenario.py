@@ -10,6 +10,7 @@ from graph_builder.maps.reading import read_map
 from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_ROBOTS, require_at_most
 from mgsp_planner.model.robot import Robot, as_pose, require_team
+from mgsp_planner.model.robot_traits import notify_of_unheeded_range
 from mgsp_planner.model.settings import Settings
 
 
@@ -55,6 +56,8 @@ class ScenarioBuilder:
         """Return the robots, checked."""
         team = [named_robot(robot | {"start": (0, 0)}) for robot in self.robots]
         require_team(team)
+        for robot in self.robots:
+            notify_of_unheeded_range(robot)
         radius = max(robot.radius for robot in team)
         starts = self.starts() or [as_pose(ConfigurationSpace(map, radius).starts[0])] * len(team)
         return [

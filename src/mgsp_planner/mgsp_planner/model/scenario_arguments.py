@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mgsp_base.errors import InputError
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.robot_traits import TRAITS
+from mgsp_planner.model.robot_traits import TRAITS, trait_text
 from mgsp_planner.model.scenario_file import read_builder
 
 _ARGUMENT_OF_LAYER = {"topic": "bag_topic"}
@@ -44,5 +44,5 @@ def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
     # A trait that the scenario is silent on is left to the parameter files.
     for trait in (it for it in TRAITS if any(it in by_name[name] for name in names)):
         values = (by_name[name].get(trait, getattr(Robot, trait)) for name in names)
-        arguments[trait] = f"[{', '.join('auto' if it is None else str(it) for it in values)}]"
+        arguments[trait] = f"[{', '.join(trait_text(trait, it) for it in values)}]"
     return {name: value for name, value in arguments.items() if value and name not in given}

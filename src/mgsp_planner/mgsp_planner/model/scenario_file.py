@@ -46,6 +46,7 @@ _SYNONYMS = {
     "waypoints": "checkpoints",
     "pose": "start",
     "team": "robots",
+    "detector": "detection",
 }
 _KEY_OF_A_MAP = re.compile(
     r"""^[^#\n]*\b(image|origin|free_thresh)["']?\s*:""", re.MULTILINE | re.I

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graph_builder.geometry.visibility import first_seen
-from graph_builder.geometry.walls import Walls
 from graph_builder.graphs.areas import Areas, areas_of, is_searchable, spread_over
 from graph_builder.graphs.team_space import TeamSpace
-from graph_builder.kernels import Flags, Floats
+from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
-from mgsp_base.protocol import Turn
+from mgsp_planner.model.detections import detections_of, missed_by
 from mgsp_planner.model.jumps import believed_stretches, earlier_paths
 from mgsp_planner.model.robot import Robot, require_team
 from mgsp_planner.model.trajectory import (
@@ -22,7 +20,6 @@ from mgsp_planner.model.trajectory import (
     as_path,
     as_turns,
     earlier_trajectories,
-    looks_along,
     trajectory_of,
 )
 
@@ -36,6 +33,7 @@ _CURVE_POINTS = 201
 class Score:
     """Times are in seconds and areas in m².
 
+    The object counts as seen once it is detected, which may take a while in view.
     `expected_time` is the mean time until the object is seen, given that it is seen at all.
     `coverage` is the probability that it is. `makespan` is when the last robot stops. `curve` has
     rows of a time and the probability that the object is seen by then, and a `time_to` is when that
@@ -116,7 +114,7 @@ def evaluate(
     robots: Sequence[Robot],
     paths: Sequence[ArrayLike],
     *,
-    turns: Sequence[Sequence[Turn]] = (),
+    turns: Sequence[Sequence[Sequence[float]]] = (),
     seen: Sequence[ArrayLike] = (),
     margin: float = 0.0,
 ) -> Score:
@@ -143,7 +141,7 @@ def evaluate(
         ]
         x, y = stretches[0][0, :2]
         geometries.append(robot.geometry(margin)._replace(start=(x, y)))
-    earlier = earlier_trajectories([robot.sensor for robot in robots], earlier_paths(seen, robots))
+    earlier = earlier_trajectories(robots, earlier_paths(seen, robots))
     return score_trajectories(TeamSpace(map, geometries, forgiving=True), trajectories, earlier)
 
 
@@ -154,23 +152,23 @@ def score_trajectories(
 ) -> Score:
     """Score a search that follows an `earlier` one."""
     walls, samples = team_space.map.walls, scoring_samples(team_space)
-    wanted = samples[~already_seen(walls, samples, earlier)]
-    seen_at = np.sort(detection_times(walls, wanted, trajectories))
-    found = seen_at[np.isfinite(seen_at)]
+    before = missed_by(walls, samples, earlier)
+    seen_at, detected, after = detections_of(walls, samples, trajectories, before)
+    totals, wanted = np.r_[0, detected.cumsum()], before.sum() or 1.0
     makespan = max(float(sensor_trajectory.trajectory[-1, 0]) for sensor_trajectory in trajectories)
     moments = np.linspace(0, makespan, _CURVE_POINTS)
-    fractions = np.searchsorted(found, moments + 1e-9, side="right") / max(len(wanted), 1)
-    ranks = [int(fraction * len(wanted)) for fraction in (0.5, 0.9, 0.99)]
-    times = [float(found[rank]) if rank < len(found) else None for rank in ranks]
-    areas, coverage = areas_of(team_space), 1 - (len(wanted) - len(found)) / len(samples)
+    fractions = totals[np.searchsorted(seen_at, moments + 1e-9, side="right")] / wanted
+    ranks = np.searchsorted(totals[1:], np.multiply((0.5, 0.9, 0.99), wanted), side="right")
+    times = [float(seen_at[rank]) if rank < len(seen_at) else None for rank in ranks]
+    areas, coverage = areas_of(team_space), float(1 - after.sum() / len(samples))
     seen_fraction = coverage
     if team_space.map.prior is not None:
         points = spread_over(team_space.map.free)
         points = points[is_searchable(team_space, points)]
-        seen = already_seen(walls, points, [*earlier, *trajectories])
-        seen_fraction = np.count_nonzero(seen) / max(len(points), 1)
+        seen = 1 - missed_by(walls, points, [*earlier, *trajectories])
+        seen_fraction = float(seen.sum() / max(len(points), 1))
     return Score(
-        expected_time=float(found.mean()) if len(found) else 0.0,
+        expected_time=float((seen_at * detected).sum() / totals[-1]) if totals[-1] else 0.0,
         coverage=coverage,
         makespan=makespan,
         searchable_area=areas.searchable,
@@ -199,25 +197,3 @@ def expected_time_of_first(fraction: float, curve: Floats) -> float:
 def scoring_samples(team_space: TeamSpace) -> Floats:
     """Return the equally likely places of the object that scores rest on."""
     return team_space.sample_searchable(_SAMPLES, _SEED)
-
-
-def already_seen(walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]) -> Flags:
-    """Tell for each target whether one of the `trajectories` sees it."""
-    return np.isfinite(detection_times(walls, targets, trajectories))
-
-
-def detection_times(
-    walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]
-) -> Floats:
-    """Return when each target is first seen by one of the `trajectories`, or infinity."""
-    seen_at = np.full(len(targets), np.inf)
-    for sensor in {sensor_trajectory.sensor for sensor_trajectory in trajectories}:
-        looks = np.vstack(
-            [
-                looks_along(sensor_trajectory)
-                for sensor_trajectory in trajectories
-                if sensor_trajectory.sensor == sensor
-            ]
-        )
-        seen_at = np.fmin(seen_at, first_seen(walls, targets, looks[:, 1:], looks[:, 0], *sensor))
-    return seen_at

@@ -1,10 +1,11 @@
 """The options of a search: how its plan is found, and how a mission carries that out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
 from mgsp_base.limits import require_at_most
+from mgsp_planner.model.sighting_settings import SightingSettings
 
 METHODS = ("auto", "paper", "greedy")
 _WIDEST_MARGIN = 100
@@ -76,6 +77,7 @@ class MissionSettings:
     replan_iterations: int | None = None
     # After this long, a search ends however much is left.
     max_time: float = math.inf
+    sightings: SightingSettings = field(default_factory=SightingSettings)
 
     def __post_init__(self) -> None:
         require_positive("the gap", self.gap)

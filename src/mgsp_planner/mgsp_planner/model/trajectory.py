@@ -15,12 +15,15 @@ from graph_builder.kernels import Floats
 from mgsp_base.errors import InputError
 from mgsp_base.pose import Point
 from mgsp_base.protocol import Turn, require_turns
+from mgsp_planner.model.detection_table import weakest
 from mgsp_planner.model.robot import Robot
 
 # A moving robot looks round after this many metres, or a tenth of its range if that is less.
 _LOOK_EVERY = 0.1
 # A turning one looks this many times while its field of view passes by.
 _LOOKS_A_VIEW = 8
+# A look of one that may miss lasts at most so many seconds, unless it would take too many.
+_LONGEST_LOOK, _MOST_LOOKS_STANDING = 0.25, 1000
 _LARGEST, _LONGEST = 1e12, 1e6
 
 
@@ -65,9 +68,9 @@ def as_path(points: ArrayLike) -> Floats:
 
 
 def as_turns(turns: Sequence[Sequence[float]], points: int) -> tuple[Turn, ...]:
-    """Return pairs of a point's number and a yaw as checked turns on a path of so many `points`."""
+    """Return rows of a point's number, a yaw and any wait as checked turns on so many `points`."""
     try:
-        checked = tuple(Turn(operator.index(at), float(yaw)) for at, yaw in turns)  # type: ignore[arg-type]
+        checked = tuple(Turn(operator.index(at), *map(float, rest)) for at, *rest in turns)  # type: ignore[arg-type]
         require_turns(checked, points)
     except (TypeError, ValueError) as error:
         raise InputError(f"{turns!s:.60} are not turns on its path ({error})") from None
@@ -101,16 +104,19 @@ def facing_along(timed: Floats, yaw: float) -> Floats:
 def drive(robot: Robot, path: Floats, turns: Sequence[Turn] = ()) -> Floats:
     """Return the trajectory of `robot` on `path`: it turns on the spot, then drives each leg."""
     legs = np.diff(path, axis=0)
-    steps = np.column_stack([path[1:], np.arctan2(legs[:, 1], legs[:, 0]), np.hypot(*legs.T)])
+    seconds = np.hypot(*legs.T) / robot.speed
+    steps = np.column_stack([path[1:], np.arctan2(legs[:, 1], legs[:, 0]), seconds])
     made = steps[:, 3] > 0
     if turns:
-        # A turn to look is a leg of no length.
+        # A turn to look is a leg of no length, which lasts as long as the wait.
         before = [turn.waypoint for turn in turns]
-        steps = np.insert(steps, before, [(*path[at], yaw, 0.0) for at, yaw in turns], axis=0)
+        steps = np.insert(
+            steps, before, [(*path[at], yaw, wait) for at, yaw, wait in turns], axis=0
+        )
         made = np.insert(made, before, True)
     steps = steps[made]
     yaws = np.unwrap(np.r_[robot.start.yaw, steps[:, 2]])
-    times = np.column_stack([np.abs(np.diff(yaws)) / robot.turn_rate, steps[:, 3] / robot.speed])
+    times = np.column_stack([np.abs(np.diff(yaws)) / robot.turn_rate, steps[:, 3]])
     places = np.repeat(np.vstack([path[:1], steps[:, :2]]), 2, axis=0)[:-1]
     return np.column_stack([np.r_[0.0, times.cumsum()], places, np.repeat(yaws, 2)[1:]])
 
@@ -123,32 +129,38 @@ def stretch_of(trajectory: Floats, start: float, end: float) -> Floats:
 
 
 def looks_along(sensor_trajectory: SensorTrajectory) -> Floats:
-    """Return the rows of a trajectory at which the sensor looks: at corners and in between."""
+    """Return the rows of a trajectory at which the sensor looks, each with the seconds it lasts.
+
+    A sure one looks for an instant, at corners and in between. The looks of one that may miss fill
+    the whole time, and each is taken from the middle of its stretch.
+    """
     sensor, trajectory = sensor_trajectory
-    steps = np.hypot(*np.diff(trajectory[:, 1:3], axis=0).T) / min(_LOOK_EVERY, sensor.range / 10)
+    changes = np.diff(trajectory, axis=0)
+    steps = np.hypot(*changes[:, 1:3].T) / min(_LOOK_EVERY, sensor.range / 10)
     if not sensor.is_all_round:
-        turned = np.abs(np.diff(trajectory[:, 3]))
+        turned = np.abs(changes[:, 3])
         steps = np.maximum(steps, turned * _LOOKS_A_VIEW / min(sensor.field_of_view, 1.0))
+    if sensor.detection:
+        steps = np.maximum(steps, np.minimum(changes[:, 0] / _LONGEST_LOOK, _MOST_LOOKS_STANDING))
     counts = np.ceil(steps).astype(int)
     leg = np.repeat(np.arange(len(counts)), counts)
-    fraction = (np.arange(len(leg)) - (counts.cumsum() - counts)[leg] + 1) / counts[leg]
-    return np.vstack(
-        [
-            trajectory[:1],
-            trajectory[leg] + fraction[:, None] * (trajectory[leg + 1] - trajectory[leg]),
-        ]
+    done = np.arange(len(leg)) - (counts.cumsum() - counts)[leg] + (0.5 if sensor.detection else 1)
+    rows = np.vstack(
+        [trajectory[:1], trajectory[leg] + (done / counts[leg])[:, None] * changes[leg]]
     )
+    return np.column_stack([rows, np.r_[0, changes[leg, 0] / counts[leg]] * bool(sensor.detection)])
 
 
 def earlier_trajectories(
-    sensors: Sequence[Sensor], paths: Sequence[Floats]
+    robots: Sequence[Robot], paths: Sequence[Floats]
 ) -> list[SensorTrajectory]:
-    """Return the least that a team with these `sensors` has seen, whoever drove the `paths`."""
-    weakest = Sensor(*np.min(sensors, axis=0).tolist())
+    """Return the least that a team of `robots` has seen by time 0, whoever drove the `paths`."""
+    sensor, speed = weakest([it.sensor for it in robots]), max(it.speed for it in robots)
     trajectories = []
     for path in paths:
         legs = np.diff(path[:, :2], axis=0)
         across, up = np.vstack([legs[legs.any(axis=1)], (1, 0)])[0]
-        timed = np.column_stack([path[:, :2], np.zeros(len(path))])
-        trajectories.append(SensorTrajectory(weakest, facing_along(timed, np.arctan2(up, across))))
+        times = np.r_[0, np.hypot(*legs.T).cumsum()] / speed
+        timed = np.column_stack([path[:, :2], times - times[-1]])
+        trajectories.append(SensorTrajectory(sensor, facing_along(timed, np.arctan2(up, across))))
     return trajectories

@@ -1,9 +1,10 @@
 """Hears the detector, and knows whether there has been one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from geometry_msgs.msg import PointStamped
 
+from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.runtime import AsyncNode
 from mgsp_base.ros.subscriptions import subscribe_to_any
 
@@ -23,11 +24,13 @@ class DetectorWatch:
         subscribe_to_any(node, PointStamped, _TOPIC, on_sighting, 10, eager=True)
         node.create_wall_timer(_PERIOD, self._look)
 
-    @property
-    def absence(self) -> str:
-        """A warning if no detector has been connected since `restart`, or else ""."""
-        if self._was_connected:
+    def absence(self, reports: Mapping[str, ProgressReport]) -> str:
+        """Return a warning if a robot has had no detector since `restart`, or else ""."""
+        blind = [name for name, report in reports.items() if not report.has_detector]
+        if self._was_connected or (reports and not blind):
             return ""
+        if len(blind) < len(reports):
+            return f"no detector was ever connected to {', '.join(blind)}, whose looks counted"
         return f"no detector was ever connected to {self._topic}, so nothing could be found"
 
     def restart(self) -> None:

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from geometry_msgs.msg import PointStamped
 from mgsp_interfaces.msg import Error
 
 from mgsp_base.errors import InputError
+from mgsp_base.limits import MOST_COORDINATE
 from mgsp_base.pose import Point, Pose
-from mgsp_base.protocol import ProgressReport
+from mgsp_base.protocol import ProgressReport, Sighting
 from mgsp_base.ros.runtime import RequestError
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.looks import LookHistory
@@ -134,6 +136,10 @@ class MissionRunner:
 
     def on_report(self, name: str, report: ProgressReport) -> None:
         """Pass on a report. The first from a robot makes it join."""
+        if self.is_taken_over and report.sightings:
+            # The mission's time stood still while no planner ran.
+            aged = (it._replace(age=min(it.age, self.mission.time)) for it in report.sightings)
+            report = report._replace(sightings=tuple(aged))
         if name in self.mission.team.states or self._add_robot(name, report):
             self.mission.on_report(name, report, self._clock())
             if self._placed.get(name) != report.jumps:
@@ -147,6 +153,15 @@ class MissionRunner:
         if is_found := self.mission.on_sighting(max(age, 0.0)):
             self.send()
         return is_found
+
+    def on_point(self, sighting: PointStamped) -> None:
+        """Pass on what came on `object_found`. Only an executor can place one in another frame."""
+        mission, (x, y) = self.mission, (sighting.point.x, sighting.point.y)
+        if sighting.header.frame_id in ("", self.frame) and math.hypot(x, y) < MOST_COORDINATE:
+            mission.sightings.add(None, Sighting(place=(x, y)), mission.roadmap, mission.time)
+        if mission.sightings.settings.ends_at_a_sighting or mission.sightings.has_found_all:
+            mission.end(Outcome.FOUND)
+            self.send()
 
     def tick(self) -> None:
         """Let the mission act, and tell the robots. Planning goes to another thread."""

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from geometry_msgs.msg import PointStamped
+from geometry_msgs.msg import Point, PointStamped
 from mgsp_interfaces.srv import BuildGraph
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 
 from mgsp_base.errors import InputError
 from mgsp_base.protocol import ProgressReport
@@ -111,12 +111,12 @@ class MissionServer:
         if not joining or self.mission is None:
             self._make_room()
             await self._begin(lambda: task)
-        self._latest().resume()
-        return self._latest()
+        self.latest().resume()
+        return self.latest()
 
     def pause(self) -> None:
         """Stop the robots, also on their way home."""
-        self._latest().pause()
+        self.latest().pause()
 
     def resume(self) -> None:
         """Go on searching."""
@@ -124,14 +124,14 @@ class MissionServer:
 
     def go_home(self) -> None:
         """Send the robots to where they started."""
-        self._latest().go_home()
+        self.latest().go_home()
 
     def cancel(self) -> None:
         """End the search, or its planning."""
         if self.is_starting:
             self.is_called_off = True
         else:
-            self._latest().end(Outcome.INCOMPLETE, "the operator cancelled it")
+            self.latest().end(Outcome.INCOMPLETE, "the operator cancelled it")
         if self._runner is not None:
             self._runner.keeps_searching = False
 
@@ -146,8 +146,8 @@ class MissionServer:
             state = SavedMission.of(self._runner.mission) if deliberately else state
         self._store.close(state)
 
-    def tick(self) -> None:
-        """Let the mission act, and save and show it when that is due."""
+    def tick(self, *, show: bool = False) -> None:
+        """Let the mission act, and save and show it when that is due, or `show` it at once."""
         with suppress(InputError):
             self.executors.connect(robot_names(self._node))
             self._publisher.connect(robot_names(self._node))
@@ -158,7 +158,7 @@ class MissionServer:
         self._slam.feed(mission)
         if mission.outcome not in (None, Outcome.FOUND) and self._judged is not mission:
             self._judged = mission
-            if absence := self.detector.absence:
+            if absence := self.detector.absence(self.executors.reports):
                 mission.warnings.append(absence)
                 self._node.get_logger().warning(
                     f"The outcome says nothing of the object: {absence}"
@@ -167,11 +167,20 @@ class MissionServer:
         if self._edition:
             runner.follow_map(self._edition, partial(PlanningTask, self._node, self._graphs))
         moment = mission, mission.phase, mission.outcome, time.monotonic() // _DISPLAY_PERIOD
-        if moment != self._shown:
+        if show or moment != self._shown:
             self._shown = moment
             self._publisher.show(runner)
 
-    def _latest(self) -> Mission:
+    def found_object(self) -> PointStamped | None:
+        """Return the first object that was found: as it was reported, if that ended the search."""
+        if self.sighting or not (self._runner and self._runner.mission.sightings.objects):
+            return self.sighting
+        first = self._runner.mission.sightings.objects[0]
+        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._runner.frame)
+        return PointStamped(header=header, point=Point(x=first.x, y=first.y))
+
+    def latest(self) -> Mission:
+        """Return the latest search, which may be over."""
         if self.is_starting:
             raise InputError("the search is still being planned; wait, or cancel it")
         if self.mission is None:
@@ -179,9 +188,9 @@ class MissionServer:
         return self.mission
 
     def _unfinished(self) -> Mission:
-        if self._latest().outcome is not None:
+        if self.latest().outcome is not None:
             raise InputError("the search is over; start a new one")
-        return self._latest()
+        return self.latest()
 
     def _make_room(self) -> None:
         """Stop whatever is left of the last search, before the next is planned."""
@@ -210,13 +219,16 @@ class MissionServer:
         finally:
             self.is_starting = False
         if self.sighting is not None:
-            self._runner.mission.end(Outcome.FOUND)
+            sighting, self.sighting = self.sighting, None
+            self._on_sighting(sighting)
 
     def _on_report(self, robot: str, report: ProgressReport) -> None:
         if self._runner is not None:
             self._runner.on_report(robot, report)
             if report.sighting_age is not None and self._runner.on_sighting(report.sighting_age):
                 self.sighting = self.executors.sightings[robot]
+            elif report.sightings:
+                self._runner.send()
             state = self._runner.mission.team.states.get(robot)
             if self.is_underway and not (state and state.localisation.why_lost):
                 self._publisher.show_poses(robot, report, self._runner.frame)
@@ -229,8 +241,9 @@ class MissionServer:
 
     def _on_sighting(self, sighting: PointStamped) -> None:
         # A detector goes on reporting while the robots leave for home.
-        if self.is_starting or self.is_underway:
+        if self.is_starting:
             self.sighting = sighting
-        if self._runner is not None and self.is_underway:
-            self._runner.mission.end(Outcome.FOUND)
-            self._runner.send()
+        elif self._runner is not None and self.is_underway:
+            self._runner.on_point(sighting)
+            if self._runner.mission.sightings.settings.ends_at_a_sighting:
+                self.sighting = sighting

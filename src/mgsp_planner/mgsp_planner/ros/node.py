@@ -6,11 +6,10 @@ from functools import partial
 from typing import Any
 
 from mgsp_interfaces.action import PlanSearch, Search
-from mgsp_interfaces.msg import Error
+from mgsp_interfaces.msg import Candidate, Error
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from std_msgs.msg import Header
-from std_srvs.srv import Trigger
 
 from mgsp_base.errors import InputError
 from mgsp_base.ros.messages import from_pose_message
@@ -21,6 +20,7 @@ from mgsp_planner.ros.diagnostics import diagnose_robots, diagnose_search
 from mgsp_planner.ros.exploration import EXPLORATION_PARAMETERS
 from mgsp_planner.ros.mission_server import MissionServer
 from mgsp_planner.ros.mission_store import STORE_PARAMETERS
+from mgsp_planner.ros.operator_services import offer_services
 from mgsp_planner.ros.path_messages import to_path_message
 from mgsp_planner.ros.planning_task import PLANNING_PARAMETERS, CancelledError, PlanningTask
 from mgsp_planner.ros.status_publisher import status_of
@@ -50,10 +50,9 @@ class PlannerNode(AsyncNode):
         self._server = MissionServer(self)
         self._offer(PlanSearch, "plan_search", self._plan)
         self._offer(Search, "search", self._search)
-        for name in ("start", "pause", "resume", "cancel", "go_home"):
-            self.create_service(Trigger, name, partial(self._obey, getattr(self._server, name)))
-        method = self.parameter("method")
-        self.get_ready(partial(warm_up, method if method in METHODS else "auto"))
+        offer_services(self, self._server)
+        method, may_miss = self.parameter("method"), ":" in str(self.parameter("detection"))
+        self.get_ready(partial(warm_up, method if method in METHODS else "auto", may_miss=may_miss))
         try:
             self._server.take_over()
         except InputError as error:
@@ -74,17 +73,6 @@ class PlannerNode(AsyncNode):
     def shut_down(self, deliberately: bool) -> None:
         """Stop the robots, and save the search."""
         self._server.shut_down(deliberately)
-
-    def _obey(
-        self, command: Callable[[], None], _: Trigger.Request, response: Trigger.Response
-    ) -> Trigger.Response:
-        try:
-            command()
-            response.success = True
-        except InputError as error:
-            response.message = str(error)
-        self._server.tick()
-        return response
 
     def _offer(self, action: Any, name: str, work: _Work) -> None:
         async def serve(goal: ServerGoalHandle) -> Any:
@@ -138,7 +126,7 @@ class PlannerNode(AsyncNode):
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
         result.paths = [
-            to_path_message(it.path.tolist(), it.turns, it.robot.start.yaw, header)
+            to_path_message(it.line.tolist(), it.stops, it.robot.start.yaw, header)
             for it in plan.routes
         ]
 
@@ -164,7 +152,9 @@ class PlannerNode(AsyncNode):
         status = status_of(mission)
         for field in ("outcome", "reason", "time", "coverage", "unseen", "warnings", *_AREAS):
             setattr(result, field, getattr(status, field))
-        result.object = self._server.sighting or result.object
+        result.chance_present, result.candidates = status.chance_present, status.candidates
+        result.objects = [it for it in status.candidates if it.verdict == Candidate.CONFIRMED]
+        result.object = self._server.found_object() or result.object
         task.stop_if_cancelled()
 
 

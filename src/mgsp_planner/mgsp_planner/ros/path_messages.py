@@ -20,6 +20,7 @@ def to_path_message(
     Each point has the heading on which the robot arrives, and is repeated for each of its `turns`.
     """
     arrivals = [yaw, *(math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(path))]
-    stops = sorted([*enumerate(arrivals[: len(path)]), *turns], key=lambda stop: stop[0])
+    headings = [*enumerate(arrivals[: len(path)]), *(turn[:2] for turn in turns)]
+    stops = sorted(headings, key=lambda stop: stop[0])
     poses = [to_pose_message((path[at][0], path[at][1], heading)) for at, heading in stops]
     return Path(header=header, poses=[msg.PoseStamped(header=header, pose=pose) for pose in poses])

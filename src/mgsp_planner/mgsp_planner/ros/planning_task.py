@@ -22,6 +22,7 @@ from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
 from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.model.sighting_settings import SightingSettings
 from mgsp_planner.ros.executor_clients import ExecutorClients
 from mgsp_planner.ros.exploration import blank_map_for, explores
 from mgsp_planner.ros.team_parameters import robot_names, team_at
@@ -39,6 +40,7 @@ _MISSION_SETTINGS = ("gap", "pose_error", "silence", "wait_for_robots", "replan_
 PLANNING_PARAMETERS = {
     **_SETTINGS,
     **{name: getattr(MissionSettings, name) for name in _MISSION_SETTINGS},
+    **vars(SightingSettings()),
     "pose_error": USUAL_POSE_ERROR,
     "timeout": 30.0,
     "muster": 10.0,
@@ -88,7 +90,11 @@ class PlanningTask:
 
     def mission_settings(self) -> MissionSettings:
         """Return the options of a mission."""
-        return MissionSettings(**{name: self.node.parameter(name) for name in _MISSION_SETTINGS})
+        parameter = self.node.parameter
+        sightings = SightingSettings(**{name: parameter(name) for name in vars(SightingSettings())})
+        return MissionSettings(
+            **{it: parameter(it) for it in _MISSION_SETTINGS}, sightings=sightings
+        )
 
     async def locate(self, executors: ExecutorClients, *, everybody: bool) -> list[Robot]:
         """Return the robots where they are: `everybody`, or those that report soon enough."""

@@ -1,11 +1,11 @@
-"""What an operator sees of a mission: its status, the routes, markers, and its two maps."""
+"""What an operator sees of a mission: its status, the routes, markers, and its maps."""
 
 from array import array
 from collections.abc import Sequence
 from dataclasses import replace
 
 from geometry_msgs.msg import Point, PoseStamped, Vector3
-from mgsp_interfaces.msg import SearchStatus, UnseenPlace
+from mgsp_interfaces.msg import Candidate, SearchStatus, UnseenPlace
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -23,6 +23,7 @@ from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
 from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.model.find import Find
 from mgsp_planner.ros.mission_runner import MissionRunner
 from mgsp_planner.ros.path_messages import to_path_message
 from mgsp_planner.ros.team_parameters import topic_of
@@ -30,6 +31,7 @@ from mgsp_planner.ros.team_parameters import topic_of
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _COLOURS = (0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0xF0E442)
 _ALARM = 0xD55E00
+_VERDICTS = {Candidate.OPEN: _ALARM, Candidate.CONFIRMED: 0x009E73, Candidate.REJECTED: 0x808080}
 
 
 class StatusPublisher:
@@ -40,6 +42,7 @@ class StatusPublisher:
         self._status = node.create_publisher(SearchStatus, "search_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "search_markers", LATCHED)
         self._seen = node.create_publisher(OccupancyGrid, "seen", LATCHED)
+        self._belief = node.create_publisher(OccupancyGrid, "belief", LATCHED)
         self._corrected = node.create_publisher(OccupancyGrid, "corrected_map", LATCHED)
         self._drawing: CorrectedGrid | None = None
         self._version: MapVersion | None = None
@@ -48,7 +51,7 @@ class StatusPublisher:
         self._paths: dict[str, Publisher] = {}
         self._poses: dict[str, Publisher] = {}
         self._revisions: dict[str, int] = {}
-        self._coverage = -1.0
+        self._believed: tuple[object, ...] = ()
 
     def connect(self, robots: Sequence[str]) -> None:
         """Open the topics of those `robots` that are new, so that a recorder misses nothing."""
@@ -92,9 +95,10 @@ class StatusPublisher:
         # Markers take long to make for a large team, and a viewer soon gets the next ones.
         if self._markers.get_subscription_count() or mission.outcome is not None:
             self._markers.publish(MarkerArray(markers=_markers_of(mission, status, header)))
-        if status.coverage != self._coverage:
-            self._coverage = status.coverage
-            self._seen.publish(_to_grid_message(mission.belief.grid(), header))
+        if self._believed != (believed := (status.coverage, len(mission.belief.hints))):
+            self._believed = believed
+            self._seen.publish(_to_grid_message(mission.belief.missed_grid(), header))
+            self._belief.publish(_to_grid_message(mission.belief.heat_grid(), header))
         self._show_corrections(mission.belief.live_map, header)
 
     def _show_corrections(self, live: LiveMap, header: Header) -> None:
@@ -130,6 +134,21 @@ def status_of(mission: Mission) -> SearchStatus:
         kept_out_area=float(areas.kept_out),
         warnings=mission.warnings,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
+        chance_present=float(mission.chance_present),
+        candidates=[_to_candidate_message(it) for it in mission.sightings.finds],
+    )
+
+
+def _to_candidate_message(find: Find) -> Candidate:
+    return Candidate(
+        number=find.number,
+        position=Point(x=find.x, y=find.y),
+        is_bearing=find.is_bearing,
+        verdict=find.verdict.value,
+        finder=find.finder,
+        time=float(find.time),
+        decided_at=float(find.decided_at or 0),
+        sightings=find.sightings,
     )
 
 
@@ -175,6 +194,10 @@ def _markers_of(mission: Mission, status: SearchStatus, header: Header) -> list[
             0.05,
             _ALARM,
         )
+    for it in status.candidates:
+        label = add("candidates", Marker.TEXT_VIEW_FACING, [], 0.0, _VERDICTS[it.verdict])
+        label.text, label.scale.z = f"{it.number}:{it.verdict}", 0.3
+        label.pose.position = Point(x=it.position.x, y=it.position.y, z=0.3)
     if mission.outcome is Outcome.INCOMPLETE and status.unseen:
         dots = add("unseen", Marker.SPHERE_LIST, [it.position for it in status.unseen], 0.2, _ALARM)
         dots.scale.y = dots.scale.z = dots.scale.x

@@ -18,6 +18,7 @@ TEAM_PARAMETERS = {
     "checkpoints": "",
     **{trait: getattr(Robot, trait) for trait in TRAITS},
     "min_passage": "auto",
+    "detection": "sure",
 }
 
 

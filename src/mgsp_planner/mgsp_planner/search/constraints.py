@@ -13,10 +13,16 @@ from graph_builder.kernels import Floats
 from mgsp_base.pose import Point
 from mgsp_base.protocol import Turn
 from mgsp_planner.model.trajectory import RoutePath, length_of
-from mgsp_planner.search.kernels.look_turns import DIRECTIONS, yaws_of
+from mgsp_planner.search.kernels.look_turns import LOOK_TURNS, wait_of, yaws_of
 from mgsp_planner.search.kernels.paths import PathWorkspace, find_path
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, RoadmapArrays, node_near
-from mgsp_planner.search.kernels.team_arrays import NO_HOME, TeamArrays, new_robot_params
+from mgsp_planner.search.kernels.team_arrays import (
+    NO_HOME,
+    TeamArrays,
+    may_stay,
+    new_robot_params,
+    own_look_turn,
+)
 from mgsp_planner.search.kernels.waypoint_plan import (
     CHECKPOINT,
     LOOK_TURN,
@@ -110,9 +116,13 @@ class Constraints:
             if origin != goal:
                 points += list(places[self._corners(workspace, origin, goal)[1:]])
                 heading = math.atan2(*(points[-1] - points[-2])[::-1])
-            for yaw in yaws_of(look_turn, heading, float(params["field_of_view"])):
-                turns.append(Turn(len(points) - 1, yaw))
-                heading = yaw
+            yaws = yaws_of(look_turn % LOOK_TURNS, heading, float(params["field_of_view"]))
+            turns += [Turn(len(points) - 1, yaw) for yaw in yaws]
+            heading = yaws[-1] if yaws else heading
+            if wait := wait_of(look_turn, float(params["least_wait"])):
+                if turns and turns[-1].waypoint == len(points) - 1:
+                    wait += turns.pop().wait
+                turns.append(Turn(len(points) - 1, heading, wait))
             if checkpoint:
                 spurs.setdefault(len(points) - 1, []).append(
                     self._checkpoints[checkpoint - 1].place
@@ -162,10 +172,8 @@ class Constraints:
                 x, y = team_roadmap.places[node].tolist()
                 node = node_near(self._arrays.lookup, int(params["layer"]), (x, y))
             stays = node == own[-1] % LOOK_TURN
-            may_spin = not stays or node == params["node"]
-            look_turn *= params["field_of_view"] < math.tau and (
-                may_spin or look_turn <= DIRECTIONS
-            )
+            look_turn = own_look_turn(params, look_turn)
+            look_turn *= not stays or may_stay(params, node, look_turn)
             joined = node != NO_NODE and team_roadmap.parts[node] == team_roadmap.parts[route[0]]
             if keeps_checkpoints if checkpoint else joined and (look_turn or not stays):
                 own.append(int(node + LOOK_TURN * look_turn + CHECKPOINT * checkpoint))
@@ -234,5 +242,5 @@ class Constraints:
                 points.append(place)
             if places and len(after) and not layer.space.is_clear(places[-1], after[0]):
                 points.append(point)
-        turns = tuple(Turn(numbers[waypoint], yaw) for waypoint, yaw in route_path.turns)
+        turns = tuple(it._replace(waypoint=numbers[it.waypoint]) for it in route_path.turns)
         return RoutePath(np.array(points), turns)

@@ -5,20 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.geometry.bitsets import Bits, count_new, popcount
 from graph_builder.kernels import Floats, Indices, kernel, wide
+from mgsp_planner.search.kernels.exposures import Singles
+from mgsp_planner.search.kernels.gains import Seen, gain_at, gain_on, step_time, wait_after
 from mgsp_planner.search.kernels.graph_search import begin, settle_next
-from mgsp_planner.search.kernels.legs import (
-    NO_LEG,
-    TIGHT_GAP_REACHES,
-    LegStore,
-    add_leg,
-    forget_legs,
-)
-from mgsp_planner.search.kernels.look_turns import DIRECTIONS, LOOK_TURNS
+from mgsp_planner.search.kernels.leg_store import NO_LEG, LegStore, forget_legs
+from mgsp_planner.search.kernels.legs import TIGHT_GAP_REACHES, add_leg
+from mgsp_planner.search.kernels.look_turns import LOOK_TURNS
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, RoadmapArrays, takes_a_tight_gap
-from mgsp_planner.search.kernels.team_arrays import TeamArrays, bend_time, has_camera, overrun
+from mgsp_planner.search.kernels.team_arrays import (
+    TeamArrays,
+    bend_time,
+    has_camera,
+    may_stay,
+    overrun,
+)
 from mgsp_planner.search.kernels.waypoint_plan import LOOK_TURN, NodeRoutes
+
+# With misses, a robot stops after a step that detects less than this fraction of a sample's share.
+_FUTILE = 1e-3
 
 
 class GreedyState(NamedTuple):
@@ -29,11 +34,11 @@ class GreedyState(NamedTuple):
     headings: Floats
     clocks: Floats
     driven: Floats
-    seen: Bits
+    seen: Seen
 
 
 def extend_greedily(
-    state: GreedyState, missing: int, exponent: float, store: LegStore, arrays: RoadmapArrays
+    state: GreedyState, missing: float, exponent: float, store: LegStore, arrays: RoadmapArrays
 ) -> NodeRoutes:
     """Return each robot's further visits, which see `missing` more samples or all they can.
 
@@ -42,15 +47,18 @@ def extend_greedily(
     """
     busy = list(range(len(state.nodes)))
     visits: NodeRoutes = [[] for _ in state.nodes]
-    # What a node sees that is new only ever shrinks, so an old count bounds it.
-    bounds = np.full(len(arrays.graph.places), len(arrays.samples), dtype=np.int32)
+    is_sure = store.exposures is None
+    # What a node has to gain only ever shrinks, so an old figure bounds it for a like sensor.
+    kinds = [0 if is_sure else motion for motion in state.team.params["motion"].tolist()]
+    bounds = {kind: np.full(len(arrays.graph.places), math.inf, np.float32) for kind in set(kinds)}
+    least = 0.0 if is_sure else _FUTILE * missing / max(len(arrays.samples), 1)
     while missing > 0 and busy:
         robot = busy[state.clocks[busy].argmin()]
-        gain, look_turn = _advance(state, robot, bounds, exponent, store, arrays)
+        gain, look_turn = _advance(state, robot, bounds[kinds[robot]], exponent, store, arrays)
         if gain:
             visits[robot].append(int(state.nodes[robot]) + LOOK_TURN * look_turn)
             missing -= gain
-        else:
+        if gain <= least:
             busy.remove(robot)
     return visits
 
@@ -59,27 +67,27 @@ def extend_greedily(
 def _advance(
     state: GreedyState,
     robot: int,
-    bounds: Indices,
+    bounds: Singles,
     exponent: float,
     store: LegStore,
     arrays: RoadmapArrays,
-) -> tuple[int, int]:
+) -> tuple[float, int]:
     """Send `robot` to the best node. Return how many samples that newly sees, and its look turn."""
     params, origin = state.team.params[robot], wide(state.nodes[robot])
     goal = wide(_best_node(state, robot, bounds, exponent, store, arrays))
     if goal == NO_NODE:
-        return 0, 0
-    look_turn = _best_look_turn(state, robot, goal, store, arrays) if has_camera(params) else 0
+        return 0.0, 0
+    look_turn = wait_after(params, store.workspace.open_set.distance[goal])
+    if has_camera(params):
+        look_turn = _best_look_turn(state, robot, goal, look_turn, store, arrays)
     forget_legs(store)
     number = add_leg(store, arrays, params, (origin, goal), look_turn, len(bounds))
     if number == NO_LEG:
-        return 0, 0
-    leg, gain = store.legs[number], _new_on(store, number, state.seen)
+        return 0.0, 0
+    leg, gain = store.legs[number], gain_on(store.exposures, store, number, state.seen, False)
     if not gain or overrun(state.team, robot, goal, state.driven[robot] + leg.length) > 0:
-        return 0, 0
-    for look in store.looks[leg.first_look : leg.end_look]:
-        for sighting in range(look.first, look.end):
-            state.seen[store.words[sighting]] |= store.masks[sighting]
+        return 0.0, 0
+    gain = gain_on(store.exposures, store, number, state.seen, True)
     turn = bend_time(params, state.headings[robot], leg.first_heading)
     state.clocks[robot] += params.pace * (turn + leg.duration)
     state.driven[robot] += leg.length
@@ -88,31 +96,24 @@ def _advance(
 
 
 @kernel
-def _new_on(store: LegStore, number: int, seen: Bits) -> int:
-    leg, gain = store.legs[number], 0
-    for look in store.looks[leg.first_look : leg.end_look]:
-        for sighting in range(look.first, look.end):
-            gain += popcount(store.masks[sighting] & ~seen[store.words[sighting]])
-    return gain
-
-
-@kernel
 def _best_look_turn(
-    state: GreedyState, robot: int, goal: int, store: LegStore, arrays: RoadmapArrays
+    state: GreedyState, robot: int, goal: int, wait: int, store: LegStore, arrays: RoadmapArrays
 ) -> int:
-    """Return the look turn with which the leg to `goal` sees the most that is new for its time."""
+    """Return the look turn with which the leg to `goal` gains the most for its time."""
     params, origin = state.team.params[robot], wide(state.nodes[robot])
     best, best_worth = 0, 0.0
-    stays = goal == origin
-    for look_turn in range(
-        int(stays), DIRECTIONS + 1 if stays and origin != params.node else LOOK_TURNS
-    ):
+    for turn in range(LOOK_TURNS):
+        if goal == origin and not may_stay(params, origin, turn):
+            continue
+        look_turn = turn + wait
         forget_legs(store)
         number = add_leg(store, arrays, params, (origin, goal), look_turn, len(arrays.graph.places))
         if number != NO_LEG:
             leg = store.legs[number]
             time = bend_time(params, state.headings[robot], leg.first_heading) + leg.duration
-            worth = _new_on(store, number, state.seen) / (time + params.reach / params.speed)
+            worth = gain_on(store.exposures, store, number, state.seen, False) / (
+                time + params.reach / params.speed
+            )
             if worth > best_worth:
                 best, best_worth = look_turn, worth
     return best
@@ -122,19 +123,19 @@ def _best_look_turn(
 def _best_node(
     state: GreedyState,
     robot: int,
-    bounds: Indices,
+    bounds: Singles,
     exponent: float,
     store: LegStore,
     arrays: RoadmapArrays,
 ) -> int:
     """Search outwards until no node further off could be worth more than the best."""
-    params, seen, most = state.team.params[robot], state.seen, 0
+    params, seen, most = state.team.params[robot], state.seen, 0.0
     for node in range(params.first_node, params.end_node):
         if bounds[node] > most:
-            bounds[node] = count_new(arrays.views, node, seen)
+            bounds[node] = gain_at(store.exposures, arrays, params, node, seen)
             most = max(most, bounds[node])
     # Counting a little way for free spares the plan a stutter of tiny steps.
-    overhead = params.reach / 4
+    overhead = params.speed * step_time(params) if params.least_wait else params.reach / 4
     if has_camera(params):
         overhead += params.speed * (math.tau - params.field_of_view) / 2 / params.turn_rate
     open_set = store.workspace.open_set
@@ -153,7 +154,7 @@ def _best_node(
         if takes_a_tight_gap(arrays.graph, state.nodes[robot], node):
             effort = (open_set.distance[node] + TIGHT_GAP_REACHES * params.reach) ** exponent
         if bounds[node] > best_worth * effort and overrun(state.team, robot, node, driven) <= 0:
-            bounds[node] = count_new(arrays.views, node, seen)
+            bounds[node] = gain_at(store.exposures, arrays, params, node, seen)
             if bounds[node] > best_worth * effort:
                 best, best_worth = node, bounds[node] / effort
     return best

@@ -1,23 +1,19 @@
 """Makes, scores and anneals the plans of one search, for any number of threads at once."""
 
-import math
 import threading
 from collections.abc import Sequence
 
 import numpy as np
 
-from graph_builder.geometry.bitsets import seen_by_any, to_bits
-from graph_builder.graphs.team_roadmap import TeamRoadmap
-from graph_builder.kernels import Flags
 from mgsp_planner.model.trajectory import RoutePath
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.optimisation.rng import Rng, new_rng
+from mgsp_planner.search.aims import Aim
 from mgsp_planner.search.constraints import URGENCY, Constraints
 from mgsp_planner.search.greedy import GreedyState, extend_greedily
 from mgsp_planner.search.kernels.annealing import AnnealingState, anneal, load
-from mgsp_planner.search.kernels.cost import new_timeline
 from mgsp_planner.search.kernels.edits import EditBuffer
-from mgsp_planner.search.kernels.legs import LegStore, fullness, new_leg_store
+from mgsp_planner.search.kernels.leg_store import LegStore, fullness
 from mgsp_planner.search.kernels.roadmap_arrays import RoadmapArrays
 from mgsp_planner.search.kernels.waypoint_plan import (
     NodeRoutes,
@@ -25,7 +21,6 @@ from mgsp_planner.search.kernels.waypoint_plan import (
     new_waypoint_plan,
     visits_of,
 )
-from mgsp_planner.search.robot_start import RobotStart
 
 # In mean detection times, and in makespans: what a sample costs that a plan never sees.
 _LENIENT_HORIZON, _STRICT_HORIZON = 2.2, 2.0
@@ -38,32 +33,17 @@ _NEVER = 1e12  # Seconds; finite, so that it can be multiplied by no missing sam
 
 
 class PlanOptimiser:
-    """The robots at `starts` are to see a `fraction` of the samples, counting those `seen`."""
+    """Plans for an `aim`, on the graph of the `arrays`."""
 
-    def __init__(
-        self,
-        team_roadmap: TeamRoadmap,
-        arrays: RoadmapArrays,
-        starts: Sequence[RobotStart],
-        seen: Flags,
-        fraction: float,
-    ) -> None:
-        self.team_roadmap = team_roadmap
-        self._arrays = arrays
+    def __init__(self, aim: Aim, arrays: RoadmapArrays) -> None:
+        self.aim, self.team_roadmap = aim, aim.team_roadmap
+        self.arrays = arrays.looking_for(aim.team_roadmap)
         self._of_thread = threading.local()
-        self.constraints = Constraints(team_roadmap, arrays, self._store().workspace, starts)
+        workspace = self._store().workspace
+        self.constraints = Constraints(self.team_roadmap, self.arrays, workspace, aim.starts)
         self._team = self.constraints.team
-        nodes = self._team.params["node"]
-        in_view = team_roadmap.in_view_from(nodes)
-        wanted = min(math.ceil(fraction * len(seen)), (in_view | seen).sum())
-        self._counted = max(int(wanted - seen.sum()), 1)
-        all_round = nodes[self._team.params["field_of_view"] >= math.tau]
-        at_start = np.isin(np.arange(len(team_roadmap.places)), all_round)
-        seen = seen | seen_by_any(team_roadmap.views, at_start, len(seen))
-        self.missing = max(int(wanted - seen.sum()), 0)
-        self._seen = to_bits(seen | ~in_view)
         checkpoints = self.constraints.checkpoint_count
-        self._urgency = URGENCY * self._counted / checkpoints if checkpoints else 0.0
+        self._urgency = URGENCY * self.aim.counted / checkpoints if checkpoints else 0.0
         self._makespan = self._mean_time = 1.0
         self._is_scarce = False
 
@@ -74,15 +54,15 @@ class PlanOptimiser:
     def load_kernels(self, *, annealing: bool) -> None:
         """Compile or load the kernels before the clock starts, and where Ctrl-C can reach them."""
         bare = self.constraints.conform(self.idle())
-        extend_greedily(self.settled(bare)[1], 1, 1.0, self._store(), self._arrays)
+        extend_greedily(self.settled(bare)[1], 1, 1.0, self._store(), self.arrays)
         self.anneal(bare, [1.0] if annealing else [], 0, new_rng(0), Countdown(None))
 
     def complete(self, routes: NodeRoutes, exponent: float = 1.0) -> NodeRoutes:
         """Return any routes as a feasible plan, extended greedily until it sees enough."""
         annealing = self._set_up(self.constraints.conform(routes), _NEVER)[1]
         visited, state = visits_of(annealing.buffer.current), _greedy_state(annealing)
-        lack = self.shortfall(state)
-        further = extend_greedily(state, lack, exponent, annealing.store, self._arrays)
+        lack = self.aim.shortfall(state.seen)
+        further = extend_greedily(state, lack, exponent, annealing.store, self.arrays)
         return [route + more for route, more in zip(visited, further, strict=True)]
 
     def settled(self, routes: NodeRoutes) -> tuple[NodeRoutes, GreedyState]:
@@ -90,29 +70,24 @@ class PlanOptimiser:
         annealing = self._set_up(routes, _NEVER)[1]
         return visits_of(annealing.buffer.current), _greedy_state(annealing)
 
-    def shortfall(self, state: GreedyState) -> int:
-        """Return how many more samples a plan should see."""
-        news = np.unpackbits((state.seen & ~self._seen).view(np.uint8))
-        return max(self.missing - int(np.count_nonzero(news)), 0)
-
     def calibrate(self, routes: NodeRoutes) -> None:
         """Take the time scales of all scoring from a plan that is as complete as a greedy one."""
         cost, annealing = self._set_up(routes, _NEVER)
         state = _greedy_state(annealing)
         self._makespan = max(float(state.clocks.max()), 1e-3)
-        self._mean_time = min(cost / self.missing, self._makespan)
+        self._mean_time = min(cost / self.aim.missing, self._makespan)
         budgets = self._team.params["budget"]
         used = state.driven + [
             self.constraints.distance_home(*end) for end in enumerate(state.nodes)
         ]
         self._is_scarce = bool(
             np.isfinite(budgets).any()
-            and (self.shortfall(state) or (used > _BINDING * budgets).any())
+            and (self.aim.shortfall(state.seen) or (used > _BINDING * budgets).any())
         )
 
     def cost(self, routes: NodeRoutes) -> float:
         """Return a plan's expected time in seconds, with a charge for seeing too little."""
-        return self._set_up(routes, self._horizon(lenient=False))[0] / self._counted
+        return self._set_up(routes, self._horizon(lenient=False))[0] / self.aim.counted
 
     def recorded(self, routes: NodeRoutes) -> WaypointPlan:
         """Return a plan with the time and the gain of each leg."""
@@ -135,13 +110,13 @@ class PlanOptimiser:
         them.
         """
         cost, annealing = self._set_up(routes, self._horizon(lenient=lenient))
-        costs, heat = [cost], _SCARCE_HEAT if self._is_scarce else 1.0
+        costs, heat = [cost], self.aim.heat * (_SCARCE_HEAT if self._is_scarce else 1.0)
         for temperature in temperatures:
             if countdown.running():
                 costs.append(
-                    anneal(annealing, self._arrays, costs[-1], heat * temperature, work, rng)
+                    anneal(annealing, self.arrays, costs[-1], heat * temperature, work, rng)
                 )
-        return [cost / self._counted for cost in costs], visits_of(annealing.buffer.current)
+        return [cost / self.aim.counted for cost in costs], visits_of(annealing.buffer.current)
 
     def route_paths(self, routes: NodeRoutes, *, home: bool) -> list[RoutePath]:
         """Return each robot's path and turns, with or without any way `home`."""
@@ -161,21 +136,19 @@ class PlanOptimiser:
         buffer = EditBuffer(
             new_waypoint_plan(routes, self._team), new_waypoint_plan(routes, self._team)
         )
-        timeline = new_timeline(
-            self._seen, self.missing, len(routes), self._makespan, horizon, self._urgency
-        )
+        timeline = self.aim.new_timeline(self._makespan, horizon, self._urgency)
         # A store's size decides when it is emptied, so each plan starts from the same one.
         store = self._store()
         while True:
             annealing = AnnealingState(buffer, store, timeline)
-            cost = load(annealing, self._arrays)
+            cost = load(annealing, self.arrays)
             if fullness(store) < 0.3:
                 return cost, annealing
-            store = new_leg_store(self._arrays, 4 * len(store.words))
+            store = self.aim.new_store(self.arrays, 4 * len(store.words))
 
     def _store(self) -> LegStore:
         if not hasattr(self._of_thread, "store"):
-            self._of_thread.store = new_leg_store(self._arrays)
+            self._of_thread.store = self.aim.new_store(self.arrays)
         return self._of_thread.store
 
 

@@ -7,22 +7,22 @@ from functools import partial
 
 import numpy as np
 
-from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError
 from mgsp_base.pose import point_text
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
+from mgsp_planner.model.detections import already_seen, missed_by
 from mgsp_planner.model.plan import Route
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.score import already_seen
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import RoutePath, SensorTrajectory, drive
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.optimisation.population import Population, Schedule
 from mgsp_planner.optimisation.rng import Rng
 from mgsp_planner.routing.auto import search as routing
+from mgsp_planner.search.aims import Aim, MissAim, SureAim
 from mgsp_planner.search.feasibility import too_far
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
 from mgsp_planner.search.kernels.waypoint_plan import NodeRoutes
@@ -44,6 +44,8 @@ _LENIENT_ABOVE = 0.007
 # A plan sees more of the samples that it was fitted to than of any others. So it aims this much
 # above the coverage on those, and is then topped up to a little above it on fresh ones.
 FITTED_EXCESS, _FRESH_EXCESS = 0.002, 0.0005
+# With misses, that little is at most this fraction of what may be left.
+_EXCESS_WITH_MISSES = 0.1
 _FRESH_SAMPLES, _FRESH_SEED = 60_000, 1
 _TOP_UPS = 3
 # A plan that falls short by this fraction has run out of range, and cannot be topped up.
@@ -61,7 +63,7 @@ def plan_routes(
         required = {*robot.checkpoints, *(tuple(path[turn.waypoint]) for turn in turns)}
         margin = team_roadmap.roadmaps[team_space.layers[number]].margin
         waypoints = sparse_waypoints(team_space.space_of(number), path, margin, required)
-        routes.append(Route(robot, waypoints, path, turns))
+        routes.append(Route(robot, waypoints, path, turns, problem.has_misses))
     return routes
 
 
@@ -74,30 +76,36 @@ def _plan_paths(
     walls, starts, sensors = team_space.map.walls, [], []
     for number, (robot, geometry) in enumerate(zip(robots, team_space.geometries, strict=False)):
         starts.append(RobotStart.fresh(robot, team_roadmap.start_of(number)))
-        sensors.append(Sensor(geometry.sensor_range, robot.field_of_view))
-    # The optimiser knows what all-round sensors see from their starts.
-    ahead = [
-        SensorTrajectory(sensor, np.array([(0, *robot.start)]))
-        for robot, sensor in zip(robots, sensors, strict=True)
-        if not sensor.is_all_round
-    ]
-    seen = already_seen(walls, team_roadmap.samples, [*earlier, *ahead])
-    optimiser = PlanOptimiser(team_roadmap, arrays, starts, seen, settings.coverage + FITTED_EXCESS)
-    _require_every_checkpoint(optimiser, robots)
+        sensors.append(robot.sensor._replace(range=geometry.sensor_range))
     fresh = team_space.sample_searchable(_FRESH_SAMPLES, _FRESH_SEED)
-    spare = int(max(1 - settings.coverage - _FRESH_EXCESS, 0) * len(fresh))
-    fresh = fresh[~already_seen(walls, fresh, earlier)]
+    missed, left = missed_by(walls, fresh, earlier), 1 - settings.coverage
+    aim: Aim
+    if any(robot.detection for robot in robots):
+        spare = (left - min(_FRESH_EXCESS, _EXCESS_WITH_MISSES * left)) * len(fresh)
+        aim = MissAim(team_roadmap, starts, fresh, missed, 1 - spare / max(missed.sum(), spare))
+    else:
+        spare = int(max(left - _FRESH_EXCESS, 0) * len(fresh))
+        # The aim knows what all-round sensors see from their starts.
+        ahead = [
+            SensorTrajectory(sensor, np.array([(0, *robot.start)]))
+            for robot, sensor in zip(robots, sensors, strict=True)
+            if not sensor.is_all_round
+        ]
+        seen = already_seen(walls, team_roadmap.samples, [*earlier, *ahead])
+        aim = SureAim(team_roadmap, starts, seen, settings.coverage + FITTED_EXCESS)
+    optimiser = PlanOptimiser(aim, arrays)
+    _require_every_checkpoint(optimiser, robots)
 
     routes = optimise(optimiser, settings, on_progress)
     routes, state = optimiser.settled(routes)
-    in_range = optimiser.shortfall(state) <= _OUT_OF_RANGE * len(team_roadmap.samples)
+    in_range = aim.shortfall(state.seen) <= _OUT_OF_RANGE * len(aim.team_roadmap.samples)
     for _ in range(_TOP_UPS * in_range):
         route_paths = optimiser.route_paths(routes, home=False)
         trajectories = [
             SensorTrajectory(sensor, drive(robot, route_path.path, route_path.turns))
             for robot, sensor, route_path in zip(robots, sensors, route_paths, strict=True)
         ]
-        further = further_visits(team_roadmap, arrays, state, trajectories, fresh, spare)
+        further = further_visits(optimiser, state, trajectories, fresh, missed, spare)
         if not any(further):
             break
         routes = [route + more for route, more in zip(routes, further, strict=True)]
@@ -126,7 +134,7 @@ def optimise(
 ) -> NodeRoutes:
     """Return each robot's visits. What is left of an `earlier` plan is one of the first tries."""
     idle = optimiser.idle()
-    if not optimiser.missing:
+    if not optimiser.aim.missing:
         return optimiser.constraints.conform(idle)
     optimiser.load_kernels(annealing=settings.method == "auto")
     if settings.method == "auto":

@@ -6,32 +6,43 @@ import numpy as np
 
 from graph_builder.geometry.bitsets import WORD, to_bits
 from graph_builder.geometry.sampling import order_by_place
-from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Floats
-from mgsp_planner.model.score import already_seen
+from mgsp_planner.model.detections import detections_of
 from mgsp_planner.model.trajectory import SensorTrajectory
+from mgsp_planner.search.aims import MissAim
 from mgsp_planner.search.greedy import GreedyState, extend_greedily
-from mgsp_planner.search.kernels.legs import new_leg_store
-from mgsp_planner.search.kernels.roadmap_arrays import RoadmapArrays
+from mgsp_planner.search.kernels.leg_store import new_leg_store
 from mgsp_planner.search.kernels.waypoint_plan import NodeRoutes
+from mgsp_planner.search.optimiser import PlanOptimiser
 
 
 def further_visits(
-    team_roadmap: TeamRoadmap,
-    arrays: RoadmapArrays,
+    optimiser: PlanOptimiser,
     state: GreedyState,
     trajectories: Sequence[SensorTrajectory],
     samples: Floats,
-    spare: int,
+    missed: Floats,
+    spare: float,
 ) -> NodeRoutes:
     """Return what robots must yet visit, which have come to their `state` by these `trajectories`.
 
-    Afterwards, at most `spare` of the `samples` are unseen, or only those that nobody gets to see.
+    The `samples` were `missed` by this chance before. Afterwards, at most `spare` of them are, or
+    only those that nobody gets to see.
     """
-    unseen = samples[~already_seen(team_roadmap.team_space.map.walls, samples, trajectories)]
-    if len(unseen) <= spare:
+    team_roadmap = optimiser.team_roadmap
+    missed = detections_of(team_roadmap.map.walls, samples, trajectories, missed).missed
+    lack = missed.sum() - spare
+    if lack <= 0:
         return [[] for _ in trajectories]
-    rest = team_roadmap.looking_for(unseen[order_by_place(unseen, WORD)], state.nodes)
-    arrays = arrays._replace(views=rest.views, samples=rest.samples)
-    state = state._replace(seen=to_bits(np.zeros(len(unseen), dtype=bool)))
-    return extend_greedily(state, len(unseen) - spare, 1.0, new_leg_store(arrays), arrays)
+    if isinstance(optimiser.aim, MissAim):
+        starts, fraction = optimiser.aim.starts, lack / missed.sum()
+        aim = MissAim(team_roadmap, starts, samples, missed, fraction, optimiser.aim.count)
+        arrays = optimiser.arrays.looking_for(aim.team_roadmap)
+        state, lack, store = state._replace(seen=aim.state), aim.missing, aim.new_store(arrays)
+    else:
+        unseen = samples[missed > 0]
+        rest = team_roadmap.looking_for(unseen[order_by_place(unseen, WORD)], state.nodes)
+        arrays = optimiser.arrays.looking_for(rest)
+        state = state._replace(seen=to_bits(np.zeros(len(unseen), dtype=bool)))
+        store = new_leg_store(arrays)
+    return extend_greedily(state, lack, 1.0, store, arrays)

@@ -25,6 +25,7 @@ from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, REPORTS
 from mgsp_base.ros.runtime import catch_exit_signals
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.executor import Executor
+from robot_executor.ros.detections import DetectionListener
 from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.scans import ScanListener
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
@@ -53,6 +54,9 @@ class ExecutorNode(Node):
         self._transforms = TransformListener(self)
         scans = str(self._parameter("scan_topic", "scan"))
         self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame)
+        self._detections = DetectionListener(
+            self, self._parameter, self._transforms.tree, self._map_frame
+        )
         self._has_told_of_lidar = False
         self._activity, self._has_route = Activity.DONE, False
         self._troubles, self._pose_error = TroubleFilter(), 0.0
@@ -119,6 +123,7 @@ class ExecutorNode(Node):
 
     def _on_sighting(self, sighting: PointStamped) -> None:
         self._sighting = sighting
+        self._detections.add_shared(sighting)
         self._executor_logic.note_sighting(self._clock_seconds())
 
     def _update(self) -> None:
@@ -127,6 +132,8 @@ class ExecutorNode(Node):
         except TransformError:
             self._executor_logic.halt()
             return
+        for sighting in self._detections.take(pose[:2]):
+            self._executor_logic.note_placed_sighting(self._clock_seconds(), sighting)
         report = self._executor_logic.update(
             self._clock_seconds(),
             pose[:2],
@@ -148,7 +155,7 @@ class ExecutorNode(Node):
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
             self.get_logger().warning(f"Cannot get to {point_text(report.goal)}")
         self._activity = report.activity
-        message = to_progress_message(report)
+        message = to_progress_message(report._replace(has_detector=self._detections.has_detector))
         message.header.stamp = self.get_clock().now().to_msg()
         message.header.frame_id = self._map_frame
         message.sighting = [self._sighting] * (report.sighting_age is not None)
@@ -187,8 +194,10 @@ class ExecutorNode(Node):
                 f"transforms are stamped {skew:+.0f} s from this node's clock; check "
                 "use_sim_time, and that the computers' clocks are synchronised",
             )
-        refusal = self.navigator.trouble()
-        return Trouble(Requirement.NAVIGATION, refusal) if refusal else None
+        if refusal := self.navigator.trouble():
+            return Trouble(Requirement.NAVIGATION, refusal)
+        lost = self._detections.trouble
+        return Trouble(Requirement.DETECTOR, lost) if lost else None
 
     def _diagnose(self) -> None:
         trouble = self._find_trouble()

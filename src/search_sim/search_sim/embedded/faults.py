@@ -15,7 +15,7 @@ HABITS = (
     "tolerance", "inflation", "coast", "wedge", "swerve",
 )  # fmt: skip
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
-_MOST_PEOPLE = 1000
+_MOST_PEOPLE = _MOST_DECOYS = 1000
 
 PoseFault = tuple[str, float, float, float, float]
 
@@ -32,7 +32,8 @@ class Faults:
 
     `jumps` and `drifts` are rows of (name, from, until, dx, dy). In a jump, a robot's pose is off
     by so much between the two times. In a drift, the error grows to that, and is then corrected.
-    So many `people` walk about.
+    So many `people` walk about. Each detector has so many `false_alarms` a minute, and takes so
+    many `decoys` for the object until it is close to them.
     """
 
     fail: Mapping[str, float] = field(default_factory=dict)
@@ -45,6 +46,8 @@ class Faults:
     jumps: Sequence[PoseFault] = ()
     drifts: Sequence[PoseFault] = ()
     people: int = 0
+    false_alarms: float = 0.0
+    decoys: int = 0
 
     def __post_init__(self) -> None:
         for name, time in self.fail.items():
@@ -68,6 +71,9 @@ class Faults:
         require_not_negative("the pose noise", self.pose_noise)
         require_count("the number of people", self.people, least=0)
         require_at_most("people", self.people, _MOST_PEOPLE, "give fewer")
+        require_not_negative("the number of false alarms", self.false_alarms)
+        require_count("the number of decoys", self.decoys, least=0)
+        require_at_most("decoys", self.decoys, _MOST_DECOYS, "give fewer")
         for obstacle in self.obstacles:
             if len(obstacle) != 3 or not all(map(math.isfinite, obstacle)) or obstacle[2] <= 0:
                 raise InputError(f"an obstacle is {obstacle}; give x, y and a radius above 0")
@@ -115,6 +121,8 @@ def parse_faults(
     jump: Sequence[str] = (),
     drift: Sequence[str] = (),
     people: int = 0,
+    false_alarms: float = 0.0,
+    decoys: int = 0,
 ) -> Faults:
     """Return the faults that are written as the options of `mgsp simulate` have them."""
     span = rf"(.+)@{_NUMBER}(?::{_NUMBER})?"
@@ -150,6 +158,8 @@ def parse_faults(
         jumps=shifts("jump", jump),
         drifts=shifts("drift", drift),
         people=people,
+        false_alarms=false_alarms,
+        decoys=decoys,
     )
 
 

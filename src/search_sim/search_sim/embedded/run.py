@@ -1,6 +1,6 @@
 """The result of a simulated search, and the file that stores it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,10 @@ from graph_builder.maps.map import Map
 from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import naming_file, require_not_negative
 from mgsp_base.files.documents import read_document, restoring, write_document
-from mgsp_planner.mission.mission import Event
+from mgsp_base.pose import Point
+from mgsp_planner.mission.events import Event
 from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.find import Find, Verdict
 from mgsp_planner.model.plan import Plan, restore_plan, store_plan
 from mgsp_planner.model.robot import as_pose
 from mgsp_planner.model.trajectory import trajectory_of
@@ -37,6 +39,10 @@ class Run:
 
     If scans have changed the map, the coverage and the areas are those of the `corrected_map`. A
     search that `had_map` false began with none, and its plan has no routes.
+
+    `candidates` are the places at which detectors reported something, and `chance_present` is the
+    probability that the object is on the map. The world also had `other_objects` and `decoys`, and
+    some robots `failed_at` a time.
     """
 
     outcome: Outcome
@@ -51,6 +57,16 @@ class Run:
     plan: Plan
     corrected_map: Map | None = None
     had_map: bool = True
+    candidates: list[Find] = field(default_factory=list)
+    chance_present: float = 1.0
+    other_objects: list[Point] = field(default_factory=list)
+    decoys: list[Point] = field(default_factory=list)
+    failed_at: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def objects(self) -> list[Find]:
+        """The objects that were found, each with its place, time and finder."""
+        return [it for it in self.candidates if it.verdict is Verdict.CONFIRMED]
 
     @property
     def map(self) -> Map:
@@ -83,6 +99,15 @@ class Run:
         """The m² beside the free space that are not mapped, which it leaves out too."""
         return self.areas.unknown
 
+    def looking_tracks(self) -> list[Floats]:
+        """Return the tracks, each up to where its robot failed and so stopped looking."""
+        return [
+            np.vstack([track[:1], track[1:][track[1:, 0] <= self.failed_at.get(name, np.inf)]])
+            if route.robot.detection
+            else track
+            for route, (name, track) in zip(self.plan.routes, self.tracks.items(), strict=True)
+        ]
+
     def map_changes(self) -> tuple[shapely.Geometry, shapely.Geometry]:
         """Return the floor of the given map that scans show blocked, and the floor they add."""
         before, now = self.plan.map.floor, self.map.floor
@@ -90,7 +115,7 @@ class Run:
 
     def why_object_is_hidden(self) -> str:
         """Return in which of the areas that a search leaves out the object lies, if in any."""
-        if self.object_at is None or self.outcome is Outcome.FOUND:
+        if self.object_at is None or self.outcome is Outcome.FOUND or self.objects:
             return ""
         map, point = self.map, np.array([self.object_at], dtype=float)
         if not shapely.intersects_xy(map.free, *self.object_at):
@@ -122,6 +147,11 @@ class Run:
             "plan": store_plan(self.plan),
             "corrected_map": self.corrected_map and self.corrected_map.to_json(),
             "had_map": self.had_map,
+            "candidates": [it.to_json() for it in self.candidates],
+            "chance_present": self.chance_present,
+            "other_objects": self.other_objects,
+            "decoys": self.decoys,
+            "failed_at": self.failed_at,
         }
         write_document(Path(file), "run", VERSION, body)
 
@@ -142,7 +172,9 @@ def restore_run(body: dict[str, Any]) -> Run:
         unseen = [
             UnseenPatch(*as_pose((it["x"], it["y"], it["probability"]))) for it in body["unseen"]
         ]
-        for number in (body["time"], body["coverage"], *(event.time for event in events)):
+        chance, failed_at = body.get("chance_present", 1.0), dict(body.get("failed_at", {}))
+        times = body["time"], *failed_at.values(), *(event.time for event in events)
+        for number in (body["coverage"], chance, *times):
             require_not_negative("a time or a coverage", number)
         return Run(
             outcome=Outcome(body["outcome"]),
@@ -159,4 +191,9 @@ def restore_run(body: dict[str, Any]) -> Run:
             plan=plan,
             corrected_map=Map.from_json(corrected) if corrected else None,
             had_map=body.get("had_map") is not False,
+            candidates=[Find.from_json(it) for it in body.get("candidates", ())],
+            chance_present=chance,
+            other_objects=[as_pose(it)[:2] for it in body.get("other_objects", ())],
+            decoys=[as_pose(it)[:2] for it in body.get("decoys", ())],
+            failed_at=failed_at,
         )

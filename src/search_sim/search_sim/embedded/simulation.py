@@ -21,6 +21,7 @@ from mgsp_planner.model.plan import Plan, plan_without_routes
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import MissionSettings, Settings
+from mgsp_planner.model.sighting_settings import SightingSettings
 from mgsp_planner.search.starts import with_drivable_starts
 from robot_executor.executor import LEAST_PROGRESS, Executor
 from robot_executor.settings import ExecutorSettings
@@ -43,14 +44,18 @@ def simulate(
     world: Map | None = None,
     lidar_range: float | None = None,
     max_time: float = math.inf,
+    sightings: SightingSettings | None = None,
+    other_objects: Sequence[Sequence[float]] = (),
 ) -> Run:
     """Carry out `plan` until the object at `(x, y)` is seen, or to the end of the search.
 
     The `seed` fixes the new plans, the random `faults`, and the samples that measure the coverage.
     The `world` is the truth, if that differs from the plan's map. The robots then have lidars of
     10 m, unless `lidar_range` says otherwise; 0 is none. The search ends at `max_time` seconds.
+    `sightings` says what it takes to find an object, of which there may be `other_objects` too.
     """
     setup = Setup(object_at, faults, seed, world, lidar_range, max_time)
+    setup = setup._replace(sightings=sightings, other_objects=other_objects)
     return Simulation.of_plan(plan, setup, on_progress).finish(on_progress)
 
 
@@ -65,6 +70,8 @@ def explore(
     lidar_range: float = DEFAULT_RANGE,
     max_time: float = math.inf,
     on_progress: OnProgress = ignore_progress,
+    sightings: SightingSettings | None = None,
+    other_objects: Sequence[Sequence[float]] = (),
 ) -> Run:
     """Search a `world` of which the `robots` have no map, and know only their starts.
 
@@ -72,6 +79,7 @@ def explore(
     the coverage count. The other arguments are those of `simulate`.
     """
     setup = Setup(object_at, faults, seed, world, lidar_range, max_time)
+    setup = setup._replace(sightings=sightings, other_objects=other_objects)
     return Simulation.without_map(robots, settings or Settings(), setup).finish(on_progress)
 
 
@@ -85,6 +93,8 @@ class Setup(NamedTuple):
     lidar_range: float | None = None
     max_time: float = math.inf
     iterations: int = _PLANNING_ITERATIONS
+    sightings: SightingSettings | None = None
+    other_objects: Sequence[Sequence[float]] = ()
 
 
 class Simulation:
@@ -172,6 +182,11 @@ class Simulation:
             or plan_without_routes(replace(mission.problem, map=known or mission.map)),
             corrected_map=known,
             had_map=self._plan is not None,
+            candidates=mission.sightings.finds,
+            chance_present=mission.chance_present,
+            other_objects=world.detectors.objects[world.object_at is not None :],
+            decoys=world.detectors.decoys,
+            failed_at={name: at for name, at in world.faults.fail.items() if at < world.time},
         )
 
     def _exchange(self) -> None:
@@ -180,8 +195,9 @@ class Simulation:
         ages = []
         for name, executor in self.executors.items():
             if not world.has_failed(name):
-                if world.sees_object(name):
+                for sighting in world.sightings(name):
                     executor.note_sighting(world.clock)
+                    executor.note_placed_sighting(world.clock, sighting)
                 true = Pose(*world.robots[name].position, world.robots[name].yaw)
                 position = world.believed_position(name)
                 report = executor.update(
@@ -231,6 +247,7 @@ def _world_of(problem: SearchProblem, setup: Setup) -> World:
             setup.seed,
             lidar_range=reach,
             sight=sight,
+            other_objects=setup.other_objects,
         )
     except StartError as error:
         raise InputError(f"{'in the world, ' * (setup.world is not None)}{error}") from None
@@ -251,6 +268,7 @@ def _problem_in(world: World, problem: SearchProblem, setup: Setup) -> SearchPro
         silence=max(MissionSettings.silence, 5 * world.step_duration),
         replan_iterations=setup.iterations,
         max_time=setup.max_time,
+        sightings=setup.sightings or SightingSettings(),
     )
     return replace(problem, settings=replace(problem.settings, seed=setup.seed), mission=mission)
 

@@ -14,11 +14,13 @@ from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError, require_not_negative
 from mgsp_base.limits import require_at_most
-from mgsp_base.polyline import Polyline, distance_to_segment
-from mgsp_base.pose import Point, point_text
+from mgsp_base.polyline import Polyline
+from mgsp_base.pose import Point, Pose, point_text
+from mgsp_base.protocol import Sighting
 from mgsp_base.scan import Scan
 from mgsp_planner.model.robot import Robot, require_team
 from search_sim.embedded.costmap import Costmap, Obstacle
+from search_sim.embedded.detector import Detectors, place_decoys
 from search_sim.embedded.faults import Faults
 from search_sim.embedded.lidar import PERIOD, Lidar
 from search_sim.embedded.navigation import Navigation
@@ -59,6 +61,7 @@ class World:
         *,
         lidar_range: float = 0.0,
         sight: Map | None = None,
+        other_objects: Sequence[Sequence[float]] = (),
     ) -> None:
         require_team(robots)
         self.team_space = TeamSpace(map, [robot.geometry() for robot in robots])
@@ -69,7 +72,12 @@ class World:
         _require_clear_starts(robots, self.faults.obstacles)
         self.object_at = None if object_at is None else place_object(sight or map, object_at)
         self.robots = {robot.name: SimulatedRobot(robot, longest_trajectory) for robot in robots}
-        self._rng, self._sight = random.Random(seed), sight or map
+        self._rng = random.Random(seed)
+        objects = [self.object_at] if self.object_at else []
+        objects += [place_object(sight or map, it) for it in other_objects]
+        decoys = place_decoys(self.team_space, self.faults.decoys, objects, seed)
+        walls, false_alarms = (sight or map).walls, self.faults.false_alarms
+        self.detectors = Detectors(walls, objects, decoys, false_alarms, seed)
         require_not_negative("the lidar's range", lidar_range)
         require_at_most("metres of lidar range", lidar_range, _LONGEST_LIDAR, "give fewer")
         self.lidar = Lidar(map.walls, lidar_range, seed) if lidar_range else None
@@ -164,22 +172,18 @@ class World:
             self._clock_error -= min(self._rng.choice(_CLOCK_STEPS), self.clock)
         self._measure_separation()
 
-    def object_in_sight(self) -> bool:
-        """Tell whether some robot that can be heard sees the object now."""
-        return any(not self.is_silent(name) and self.sees_object(name) for name in self.robots)
+    def detect(self, name: str) -> list[Point]:
+        """Return the places that a robot's detector reports in this step."""
+        own, discs = self.robots[name], [it.disc for it in self.people]
+        pose = Pose(*own.position, own.yaw)
+        return self.detectors.look(pose, own.robot.sensor, self.step_duration, discs)
 
-    def sees_object(self, name: str) -> bool:
-        """Tell whether this robot sees the object now."""
-        simulated, target = self.robots[name], self.object_at
-        pose, sensor = (*simulated.position, simulated.yaw), simulated.robot.sensor
-        return (
-            target is not None
-            and sees(self._sight.walls, pose, sensor, target)
-            and all(
-                distance_to_segment((x, y), simulated.position, target) > radius
-                for x, y, radius in (it.disc for it in self.people)
-            )
-        )
+    def sightings(self, name: str) -> list[Sighting]:
+        """Return the same as the robot would place them, by the pose that it believes."""
+        (true_x, true_y), (x, y) = self.robots[name].position, self.believed_position(name)
+        return [
+            Sighting((x, y), (a + (x - true_x), b + (y - true_y))) for a, b in self.detect(name)
+        ]
 
     def lidar_ranges(self, name: str) -> Floats:
         """Return what a robot's lidar measures now. It misses robots that share its place."""

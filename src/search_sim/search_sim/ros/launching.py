@@ -13,8 +13,9 @@ from launch.launch_context import LaunchContext
 from launch_ros.actions import Node
 
 from graph_builder.maps.parameters import MAP_PARAMETERS
-from mgsp_base.parameters.parameter_file import NodeName
+from mgsp_base.parameters.parameter_file import NodeName, read_scalar
 from mgsp_base.ros.launch_arguments import LaunchParameters, include, literal
+from mgsp_planner.model.detection_table import detection_text
 from search_sim.launch_scenario import LaunchScenario
 
 
@@ -55,10 +56,12 @@ def detector(
     *,
     ground_truth: bool,
 ) -> list[Action]:
-    """Return the detector, if there is an object."""
-    if scenario.object_at is None:
-        return []
+    """Return the detector, if it has anything to report."""
     given = context.launch_configurations
+    errors = {name: read_scalar(given[name]) for name in ("false_alarms", "decoys")}
+    if scenario.object_at is None and not any(errors.values()):
+        return []
+    tables = ", ".join(detection_text(robot.detection, " ") for robot in scenario.robots)
     world = {
         "map_file": given["map"],
         "world": given["world"],
@@ -66,6 +69,10 @@ def detector(
         "robots": [robot.name for robot in scenario.robots],
         "sensor_range": [float(robot.sensor_range) for robot in scenario.robots],
         "field_of_view": [robot.field_of_view for robot in scenario.robots],
+        "detection": f"[{tables}]",
+        "radius": [float(robot.radius) for robot in scenario.robots],
+        "starts": " ".join(f"{it.start.x},{it.start.y}" for it in scenario.robots),
+        **errors,
         "ground_truth": ground_truth,
         "use_sim_time": ground_truth,
     }

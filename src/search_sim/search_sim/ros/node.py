@@ -1,12 +1,11 @@
 """The `simulator` node: it stands in for every robot's Nav2, for the clock and for a detector."""
 
 from dataclasses import replace
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import Point, PointStamped
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Header
 
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
@@ -15,13 +14,14 @@ from mgsp_base.errors import InputError, require_count, require_positive
 from mgsp_base.files.values import parse_number
 from mgsp_base.pose import Pose
 from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
-from mgsp_planner.model.robot import as_pose, parse_numbers
+from mgsp_planner.model.robot import as_pose
 from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, team_at
 from search_sim.embedded.faults import parse_faults
 from search_sim.embedded.lidar import DEFAULT_RANGE
 from search_sim.embedded.world import World
-from search_sim.launch_scenario import parse_starts
-from search_sim.ros.navigation import MAP_FRAME, SimulatedNav2
+from search_sim.launch_scenario import parse_objects, parse_starts
+from search_sim.ros.navigation import SimulatedNav2
+from search_sim.ros.sightings import SightingPublisher
 
 _FAULTS = ("fail", "silent", "stuck", "slow", "obstacle", "habit", "jump", "drift")
 _PARAMETERS = {
@@ -30,6 +30,8 @@ _PARAMETERS = {
     "world": "",
     "lidar_range": "auto",
     "people": 0,
+    "false_alarms": 0.0,
+    "decoys": 0,
     **MAP_PARAMETERS,
     "starts": "",
     "object": "",
@@ -59,7 +61,7 @@ class SimulatorNode(AsyncNode):
             name: SimulatedNav2(self, it) for name, it in self._world.navigators.items()
         }
         self._ticks = self.create_publisher(Clock, "/clock", 1)
-        self._sightings = self.create_publisher(PointStamped, "object_found", 10)
+        self._sightings = SightingPublisher(self, list(self._navigators), self._world.detectors)
         self.create_wall_timer(self._world.step_duration / self.parameter("time_scale"), self._step)
 
     def diagnose(self) -> dict[str, Finding]:
@@ -88,19 +90,20 @@ class SimulatorNode(AsyncNode):
         starts = parse_starts(str(self.parameter("starts")), count)
         radius = max(robot.radius for robot in team_at(self, [Pose(0, 0)] * count))
         starts = starts or [as_pose(ConfigurationSpace(map, radius).starts[0])] * count
-        place = str(self.parameter("object"))
+        objects = parse_objects(str(self.parameter("object")))
+        faults: dict[str, Any] = {name: str(self.parameter(name)).split() for name in _FAULTS}
+        faults |= {
+            it: self.parameter(it) for it in ("pose_noise", "people", "false_alarms", "decoys")
+        }
         return World(
             map,
             team_at(self, starts),
-            parse_numbers("object", place, yaw=False) if place else None,
-            parse_faults(
-                **{name: str(self.parameter(name)).split() for name in _FAULTS},
-                pose_noise=self.parameter("pose_noise"),
-                people=self.parameter("people"),
-            ),
+            objects[0] if objects else None,
+            parse_faults(**faults),
             self.parameter("seed"),
             longest_trajectory=1,
             lidar_range=reach,
+            other_objects=objects[1:],
         )
 
     def _step(self) -> None:
@@ -116,10 +119,7 @@ class SimulatorNode(AsyncNode):
                 navigator.publish_pose(self._world.believed_position(name), stamp)
                 if (lidar := self._world.lidar) and self._world.is_scan_due:
                     navigator.publish_scan(self._world.lidar_ranges(name), lidar.reach, stamp)
-        if self._world.object_at is not None and self._world.object_in_sight():
-            x, y = self._world.object_at
-            header = Header(stamp=stamp, frame_id=MAP_FRAME)
-            self._sightings.publish(PointStamped(header=header, point=Point(x=x, y=y)))
+                self._sightings.publish(name, self._world.detect(name), stamp)
 
 
 def main() -> None:

@@ -17,6 +17,22 @@ from mgsp_base.pose import yaw_of
 GRID_TYPE = "nav_msgs/msg/OccupancyGrid"
 _SUFFIXES = (".bag", ".db3", ".mcap", ".bag.active", ".db3.zstd", ".mcap.zstd")
 _METADATA = "metadata.yaml"
+# The fields of what detectors publish, from Humble on. The library does not know these types.
+_VISION_MSGS = {
+    "Point2D": "float64 x; float64 y",
+    "Pose2D": "Point2D position; float64 theta",
+    "BoundingBox2D": "Pose2D center; float64 size_x; float64 size_y",
+    "BoundingBox3D": "geometry_msgs/Pose center; geometry_msgs/Vector3 size",
+    "ObjectHypothesis": "string class_id; float64 score",
+    "ObjectHypothesisWithPose": "ObjectHypothesis hypothesis; "
+    "geometry_msgs/PoseWithCovariance pose",
+    "Detection2D": "std_msgs/Header header; ObjectHypothesisWithPose[] results; "
+    "BoundingBox2D bbox; string id",
+    "Detection2DArray": "std_msgs/Header header; Detection2D[] detections",
+    "Detection3D": "std_msgs/Header header; ObjectHypothesisWithPose[] results; "
+    "BoundingBox3D bbox; string id",
+    "Detection3DArray": "std_msgs/Header header; Detection3D[] detections",
+}
 
 
 class Entry(NamedTuple):
@@ -33,7 +49,7 @@ def is_bag(path: Path) -> bool:
 
 
 def entries(path: Path, wanted: Callable[[str, str], bool]) -> Iterator[Entry]:
-    """Yield in order the messages whose topic and type, a standard one, are `wanted`."""
+    """Yield in order the messages that are `wanted`, of standard types and of vision_msgs."""
     # This takes long to import, and most maps are not in bags.
     from graph_builder.maps.formats.bag_storage import read_records, storage_files
 
@@ -94,10 +110,12 @@ def _is_named(name: str, topic: str | None) -> bool:
 
 @cache
 def _deserializer(is_ros1: bool) -> Callable[[bytes, str], Any]:
-    from rosbags.typesys import Stores, get_typestore
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
     # The bag's own definitions stay unread, since one that cannot be parsed would spoil them all.
     types = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST)
+    for name, fields in () if is_ros1 else _VISION_MSGS.items():
+        types.register(get_types_from_msg(fields.replace("; ", "\n"), f"vision_msgs/msg/{name}"))
     return types.deserialize_ros1 if is_ros1 else types.deserialize_cdr
 
 

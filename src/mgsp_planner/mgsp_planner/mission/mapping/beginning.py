@@ -82,7 +82,14 @@ def begin(
         tiles, all_free = frozenset(tiles_under(graph.map.free)), np.full_like(NO_CORRECTION, ADDED)
         live.version = MapVersion(dict.fromkeys(tiles, all_free), tiles)
         targets = _first_targets(problem, graph.team_space.geometries, live.source)
-    belief = Belief(graph, problem.settings.seed, history, live_map=live, targets=targets)
+    belief = Belief(
+        graph,
+        problem.settings.seed,
+        history,
+        live_map=live,
+        targets=targets,
+        may_miss=problem.has_misses,
+    )
     return MissionRoadmap(problem, graph), belief
 
 

@@ -70,15 +70,22 @@ class MapUpdate:
                 targets.padded([tally.unmapped], True),
                 targets.padded([tally.given_up], False),
             )
+            chances = (
+                None if it is None else targets.padded([it], 1)[0]
+                for it in (tally.missed, tally.weights)
+            )
             tally, seen = (
-                Tally(targets.samples, unseen, given_up, unseen, unmapped, targets.density),
+                Tally(
+                    targets.samples, unseen, given_up, unseen, unmapped, targets.density, *chances
+                ),
                 ~unplanned,
             )
         nodes = roadmap.nodes_near(self.positions)
         in_view, hidden = graph.in_view_from(nodes), np.zeros_like(tally.unseen)
         counted = max(int(np.count_nonzero(in_view | seen)), 1)
         if is_far_on := np.count_nonzero(seen) >= _FAR_ON * counted:
-            hidden[tally.unseen] = self._hidden(graph, nodes, targets.samples[tally.unseen])
+            left = tally.left > 0
+            hidden[left] = self._hidden(graph, nodes, targets.samples[left])
         tally = tally._replace(hidden=hidden, unmapped=tally.unmapped & is_far_on)
         snapshot = tally.snapshot(seen | ~in_view, counted / len(seen))
         index = None if targets is self.targets else targets.indexed(graph)

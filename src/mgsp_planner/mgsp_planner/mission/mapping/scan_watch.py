@@ -8,13 +8,13 @@ import shapely
 
 from graph_builder.geometry.visibility import Sensor
 from graph_builder.graphs.team_space import TeamSpace
-from mgsp_base.pose import point_text
+from mgsp_base.pose import Pose, point_text
 from mgsp_base.protocol import ProgressReport
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
 from mgsp_planner.mission.looks import LimitedLook
 from mgsp_planner.mission.mapping.known_map import doubtful_samples, shut_off_rooms
-from mgsp_planner.mission.mapping.rays import rays_of, unmeasured
+from mgsp_planner.mission.mapping.rays import Rays, rays_of, unmeasured
 from mgsp_planner.mission.mapping.slam import SlamMap
 from mgsp_planner.mission.replan_schedule import Urgency
 from mgsp_planner.mission.robot_state import RobotState
@@ -74,18 +74,23 @@ class ScanWatch:
                 [(*it.traffic.position, it.robot.radius + _LAG) for it in others],
                 now,
             )
-        by_map, poses = not (report.has_lidar and live.hides), [*report.trail, report.pose]
-        if by_map and not live.has_hopes:
-            belief.add_looks(poses, sensor, name)
+        by_map, timer = not (report.has_lidar and live.hides), state.look_timer
+        if by_map and not (live.has_hopes or belief.has_chances):
+            belief.add_looks([*report.trail, report.pose], sensor, name)
             return
-        looks = [
-            (it, unmeasured(it[:2], error, trusts_map=by_map))
-            for it in poses[: None if by_map else -1]
-        ]
-        looks += [(report.pose, scanned)] if scanned and not by_map else []
-        for pose, rays in looks:
-            limits = live.limits_of_look(rays, sensor.range + math.dist(pose[:2], rays.origin))
-            belief.add_limited_look(LimitedLook.of(name, pose, sensor, rays.origin, limits))
+        looks: list[tuple[Pose, Rays | None, float]]
+        looks = [(it, None, timer.take_for_trail()) for it in report.trail]
+        if by_map or scanned:
+            seconds = timer.take(report.pose)
+            if seconds or not belief.has_chances:
+                looks.append((report.pose, None if by_map else scanned, seconds))
+        for pose, rays, seconds in looks:
+            look = LimitedLook.plain(name, pose, sensor)
+            if live.has_hopes or not by_map:
+                rays = rays or unmeasured(pose[:2], error, trusts_map=by_map)
+                limits = live.limits_of_look(rays, sensor.range + math.dist(pose[:2], rays.origin))
+                look = LimitedLook.of(name, pose, sensor, rays.origin, limits)
+            belief.add_limited_look(look._replace(seconds=seconds, hints=len(belief.hints)))
 
     def on_jump(self, belief: Belief, robot: str) -> None:
         """Take no look or scan of a robot whose pose SLAM has corrected, until SLAM's next map."""
@@ -138,12 +143,12 @@ class ScanWatch:
         if self._has_tried_again or not belief.live_map.version.corrections:
             return False
         tally = belief.tally()
-        with_them = tally._replace(unseen=tally.unseen & (tally.hidden | ~tally.given_up))
+        with_them = tally.with_seen(tally.given_up & ~tally.hidden)
         worth_it = min(asked, tally.coverage + _WORTH_A_TRY)
         if tally.coverage >= asked or with_them.coverage < worth_it:
             return False
         self._has_tried_again = True
-        belief.retry_misses()
+        belief.retry_given_up()
         self._note("", "Trying the places that were missed once more")
         return True
 

@@ -57,6 +57,12 @@ class TrafficState:
         return not self.command.waypoints or self.activity is Activity.DONE
 
     @property
+    def lingers(self) -> bool:
+        """Whether the robot is at a waypoint at which it is to stand and look."""
+        marks = self.path.marks
+        return any(it.wait and marks[it.waypoint] == self.mark for it in self.command.turns)
+
+    @property
     def has_reservation(self) -> bool:
         """Whether the robot may drive on. One that is off its path may be level with its goal."""
         return (self.reserved > self.mark or self.activity is Activity.DRIVING) and not self.is_idle
@@ -70,11 +76,11 @@ class TrafficState:
         return Reservation(self.command.revision, mark, self.report.serial)
 
     def assign(
-        self, waypoints: Sequence[Point], turns: Sequence[tuple[Point, float]] | None = None
+        self, waypoints: Sequence[Point], turns: Sequence[tuple[Point, Turn]] | None = None
     ) -> None:
         """Replace the robot's command. It makes those `turns` whose places are among the waypoints.
 
-        Each is a place and a yaw. By default, they are the ones that it has yet to make.
+        Each comes with its place. By default, they are the ones that it has yet to make.
         """
         turns = self._turns_ahead() if turns is None else turns
         if self.has_reservation:
@@ -145,15 +151,15 @@ class TrafficState:
         """Return what this robot must keep off if `other` is to drive the `lines`."""
         return [Zone(line, self.safety_radius + other.safety_radius) for line in lines]
 
-    def _turns_ahead(self) -> list[tuple[Point, float]]:
+    def _turns_ahead(self) -> list[tuple[Point, Turn]]:
         path, turns = self.path, () if self.is_idle else self.command.turns
-        return [(path.points[at], yaw) for at, yaw in turns if path.marks[at] >= self.mark]
+        return [(path.points[it[0]], it) for it in turns if path.marks[it.waypoint] >= self.mark]
 
 
-def _turns_on(points: list[Point], turns: Sequence[tuple[Point, float]]) -> tuple[Turn, ...]:
+def _turns_on(points: list[Point], turns: Sequence[tuple[Point, Turn]]) -> tuple[Turn, ...]:
     made, waypoint = [], 0
-    for place, yaw in turns:
+    for place, turn in turns:
         with suppress(ValueError):
             waypoint = points.index(place, waypoint)
-            made.append(Turn(waypoint, yaw))
+            made.append(turn._replace(waypoint=waypoint))
     return tuple(made)

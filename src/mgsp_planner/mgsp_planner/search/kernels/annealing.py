@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from graph_builder.kernels import inline_kernel, kernel, wide
 from mgsp_planner.optimisation.rng import Rng, uniform
-from mgsp_planner.search.kernels.cost import EditWindow, Timeline, record, score
+from mgsp_planner.search.kernels.cursors import EditWindow
 from mgsp_planner.search.kernels.edits import REORDER, EditBuffer, edit, pick_kind
-from mgsp_planner.search.kernels.legs import NO_LEG, WORK, LegStore, forget_legs, fullness
+from mgsp_planner.search.kernels.leg_store import NO_LEG, WORK, LegStore, forget_legs, fullness
 from mgsp_planner.search.kernels.limits import keeps_its_checkpoints, link_in_range
 from mgsp_planner.search.kernels.roadmap_arrays import RoadmapArrays
+from mgsp_planner.search.kernels.timelines import AnyTimeline, record, score
 from mgsp_planner.search.kernels.waypoint_plan import Change, WaypointPlan, copy_from, likely_delay
 
 # The nodes that an edit may expand to find a way. Longer ways come about in several edits.
@@ -26,7 +27,7 @@ class AnnealingState(NamedTuple):
 
     buffer: EditBuffer
     store: LegStore
-    timeline: Timeline
+    timeline: AnyTimeline
 
 
 @kernel
@@ -111,7 +112,7 @@ def _link_trial(
 
 
 @inline_kernel
-def _gain_behind(plan: WaypointPlan, change: Change, timeline: Timeline) -> float:
+def _gain_behind(plan: WaypointPlan, change: Change, timeline: AnyTimeline) -> float:
     """Return about how many samples wait for a detour where `change` is."""
     behind = 0.0
     for robot, position in ((change.robot, change.position), (change.other, change.other_position)):

@@ -11,26 +11,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.geometry.bitsets import Bits, popcount
+from graph_builder.geometry.bitsets import WORD, Bits, popcount
 from graph_builder.kernels import Floats, inline_kernel, kernel, wide
-from mgsp_planner.search.kernels.legs import WORK, LegStore
-from mgsp_planner.search.kernels.limits import excess_at
+from mgsp_planner.optimisation.rng import Rng
+from mgsp_planner.search.kernels.cursors import (
+    CURSOR,
+    LOOK_WORK,
+    SNAPSHOTS,
+    EditWindow,
+    drop_useless_legs,
+    earliest,
+    move_on,
+    set_cursors,
+    total_cost,
+)
+from mgsp_planner.search.kernels.leg_store import WORK, LegStore
 from mgsp_planner.search.kernels.waypoint_plan import WaypointPlan
 
-_SNAPSHOTS = 40
 _ALL = np.uint64(2**64 - 1)
-_LOOK_WORK = 12
-# A second of driving costs this fraction of a second of waiting, so that robots stop when done.
-_DRIVING_COST = 0.002
-_CURSOR = np.dtype(
-    [
-        ("time", np.float64),
-        ("departure", np.float64),
-        ("position", np.int64),
-        ("look", np.int64),
-        ("end_look", np.int64),
-    ]
-)
 
 
 class Timeline(NamedTuple):
@@ -52,28 +50,20 @@ class Timeline(NamedTuple):
     cursors: NDArray[Any]
 
 
-class EditWindow(NamedTuple):
-    """When an edit begins, when its last new leg ends, and the most that it may add to the cost."""
-
-    since: float
-    settled: float
-    allowed: float
-
-
 def new_timeline(
     seen: Bits, missing: int, robots: int, makespan: float, horizon: float, urgency: float
 ) -> Timeline:
     """Return a timeline for plans of about this `makespan`, which begin with so much `seen`."""
     return Timeline(
-        min(makespan, horizon) / _SNAPSHOTS,
+        min(makespan, horizon) / SNAPSHOTS,
         horizon,
         urgency,
-        np.tile(seen, (_SNAPSHOTS, 1)),
-        np.full(_SNAPSHOTS, missing, np.int64),
-        np.zeros(_SNAPSHOTS),
+        np.tile(seen, (SNAPSHOTS, 1)),
+        np.full(SNAPSHOTS, missing, np.int64),
+        np.zeros(SNAPSHOTS),
         np.zeros(len(seen)),
         seen.copy(),
-        np.zeros(robots, _CURSOR),
+        np.zeros(robots, CURSOR),
     )
 
 
@@ -82,7 +72,7 @@ def record(timeline: Timeline, plan: WaypointPlan, store: LegStore, since: float
     """Return the cost of `plan`, and make it the recorded one. Nothing changed before `since`."""
     first = _rewind(timeline, plan, store, since)
     missing, paid = timeline.missing[first], timeline.paid[first]
-    for snapshot in range(first + 1, _SNAPSHOTS):
+    for snapshot in range(first + 1, SNAPSHOTS):
         until = snapshot * timeline.interval
         missing, paid = _merge(timeline, plan, store, until, missing, paid, True)
         timeline.missing[snapshot], timeline.paid[snapshot] = missing, paid
@@ -93,8 +83,8 @@ def record(timeline: Timeline, plan: WaypointPlan, store: LegStore, since: float
     for word in range(len(timeline.scratch)):
         if timeline.scratch[word] != _ALL:
             timeline.done_at[word] = timeline.horizon if missing else end
-    store.counts[WORK] += (_SNAPSHOTS - first + 4) * len(timeline.scratch) // 8
-    return _total(timeline, plan, missing, paid)
+    store.counts[WORK] += (SNAPSHOTS - first + 4) * len(timeline.scratch) // 8
+    return total_cost(timeline, plan, missing, paid)
 
 
 @kernel
@@ -102,29 +92,25 @@ def score(timeline: Timeline, plan: WaypointPlan, store: LegStore, window: EditW
     """Return the cost of an edited `plan`, or infinity once it is clearly too high."""
     first = _rewind(timeline, plan, store, window.since)
     missing, paid = timeline.missing[first], timeline.paid[first]
-    for snapshot in range(first + 1, _SNAPSHOTS):
+    for snapshot in range(first + 1, SNAPSHOTS):
         until = snapshot * timeline.interval
         missing, paid = _merge(timeline, plan, store, until, missing, paid, False)
         if not missing:
-            return _total(timeline, plan, missing, paid)
+            return total_cost(timeline, plan, missing, paid)
         if until >= window.settled:
             recorded = timeline.paid[snapshot] + timeline.missing[snapshot] * until
             lag = paid + missing * until - recorded + _later_delay(timeline, plan)
             if lag > window.allowed and lag - _head_start(timeline, snapshot) > window.allowed:
                 return math.inf
     missing, paid = _merge(timeline, plan, store, timeline.horizon, missing, paid, False)
-    return _total(timeline, plan, missing, paid)
+    return total_cost(timeline, plan, missing, paid)
 
 
 @inline_kernel
-def _total(timeline: Timeline, plan: WaypointPlan, missing: int, paid: float) -> float:
-    driving = 0.0
-    for robot, size in enumerate(plan.sizes):
-        driving += plan.stops[robot, size - 1].arrival / len(plan.sizes)
-        if timeline.urgency:
-            for stop in plan.stops[robot, 1:size]:
-                paid += timeline.urgency * stop.arrival * (stop.checkpoint > 0)
-    return paid + missing * timeline.horizon + _DRIVING_COST * timeline.missing[0] * driving
+def is_unseen(timeline: Timeline, snapshot: int, sample: int, rng: Rng) -> bool:
+    """Tell whether the recorded plan has yet to see a `sample` at this `snapshot`."""
+    word = timeline.seen[snapshot, sample // WORD]
+    return not (word >> np.uint64(sample % WORD)) & np.uint64(1)
 
 
 @inline_kernel
@@ -140,10 +126,7 @@ def _merge(
     """Take the looks before `until`, earliest first; return what is then missing and paid."""
     cursors, seen, work = timeline.cursors, timeline.scratch, 0
     while missing or recording:
-        robot, time = 0, cursors[0].time
-        for other in range(1, len(cursors)):
-            if cursors[other].time < time:
-                robot, time = other, cursors[other].time
+        robot, time = earliest(cursors)
         if time >= until:
             break
         cursor = cursors[robot]
@@ -160,47 +143,20 @@ def _merge(
         paid += gain * time
         if recording:
             look.gain = gain
-        work += _LOOK_WORK + wide(look.end - look.first)
-        cursor.look += 1
-        _aim(cursor, plan, store, robot)
+        work += LOOK_WORK + wide(look.end - look.first)
+        move_on(cursor, plan, store, robot)
     store.counts[WORK] += work
     return missing, paid
-
-
-@inline_kernel
-def _aim(cursor: Any, plan: WaypointPlan, store: LegStore, robot: int) -> None:
-    """Set the cursor's time, moving on to the next leg if this one has no look left."""
-    pace = plan.team.params[robot].pace
-    while cursor.look == cursor.end_look:
-        cursor.position += 1
-        if cursor.position >= plan.sizes[robot]:
-            cursor.time = math.inf
-            return
-        stop = plan.stops[robot, cursor.position]
-        leg = store.legs[stop.leg]
-        cursor.look, cursor.end_look = leg.first_look, leg.end_look
-        cursor.departure = stop.arrival - pace * leg.duration
-    cursor.time = cursor.departure + pace * store.looks[cursor.look].time
 
 
 @kernel
 def _rewind(timeline: Timeline, plan: WaypointPlan, store: LegStore, since: float) -> int:
     """Go back to the last snapshot up to `since`, and return its number."""
-    snapshot = min(int(since / timeline.interval), _SNAPSHOTS - 1)
+    snapshot = min(int(since / timeline.interval), SNAPSHOTS - 1)
     time = snapshot * timeline.interval
     for word in range(len(timeline.scratch)):
         timeline.scratch[word] = timeline.seen[snapshot, word]
-    for robot, cursor in enumerate(timeline.cursors):
-        cursor.position = cursor.look = cursor.end_look = 0
-        while (
-            cursor.position + 1 < plan.sizes[robot]
-            and plan.stops[robot, cursor.position + 1].arrival < time
-        ):
-            cursor.position += 1
-        _aim(cursor, plan, store, robot)
-        while cursor.time < time:
-            cursor.look += 1
-            _aim(cursor, plan, store, robot)
+    set_cursors(timeline.cursors, plan, store, time)
     store.counts[WORK] += 40 * len(timeline.cursors) + len(timeline.scratch) // 4
     return snapshot
 
@@ -244,10 +200,5 @@ def _note_gains(timeline: Timeline, plan: WaypointPlan, store: LegStore, since: 
                 for look in store.looks[leg.first_look : leg.end_look]:
                     if stop.arrival - pace * (leg.duration - look.time) < timeline.horizon:
                         stop.gain += look.gain
-        last = size - 1
-        # A leg toward home may be shorter than the way home is reckoned to be.
-        while last and plan.stops[robot, last].gain == 0 and excess_at(plan, robot, last - 1) <= 0:
-            last -= 1
-        plan.sizes[robot] = last + 1
-        end = max(end, plan.stops[robot, last].arrival)
+        end = max(end, drop_useless_legs(plan, robot))
     return end

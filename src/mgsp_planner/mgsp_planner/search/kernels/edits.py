@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.geometry.bitsets import WORD
 from graph_builder.geometry.walls import point_at, squared_distance
 from graph_builder.kernels import inline_kernel, kernel, wide
 from mgsp_base.pose import Point
 from mgsp_planner.optimisation.rng import Rng, below, uniform
 from mgsp_planner.routing.auto.exchanges import Exchange, Segment, exchange_of, is_real
-from mgsp_planner.search.kernels.cost import Timeline
-from mgsp_planner.search.kernels.legs import NO_LEG
-from mgsp_planner.search.kernels.look_turns import DIRECTIONS, LOOK_TURNS, facing
+from mgsp_planner.search.kernels.cursors import SNAPSHOTS
+from mgsp_planner.search.kernels.leg_store import NO_LEG
+from mgsp_planner.search.kernels.look_turns import DIRECTIONS, LOOK_TURNS, WAITS, facing
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, RoadmapArrays, node_near
 from mgsp_planner.search.kernels.team_arrays import has_camera
+from mgsp_planner.search.kernels.timelines import AnyTimeline, is_unseen
 from mgsp_planner.search.kernels.waypoint_plan import Change, WaypointPlan
 
 # Edits from REORDER on leave the waypoints where they are.
@@ -27,6 +27,8 @@ _KIND_BY_DRAW = np.repeat(KINDS, [16, 3, 6, 6, 4, 3, 24, 28, 5, 5])
 _NO_CHANGE = Change(0, 0, 0, 0)
 # The fraction of its shifts in which a robot with a camera changes where it looks instead.
 _LOOK_EDITS = 0.4
+# The same for how long it waits, if its detector misses.
+_WAIT_EDITS = 0.15
 
 
 class EditBuffer(NamedTuple):
@@ -44,7 +46,7 @@ def pick_kind(rng: Rng) -> int:
 
 @kernel
 def edit(
-    buffer: EditBuffer, kind: int, arrays: RoadmapArrays, timeline: Timeline, rng: Rng
+    buffer: EditBuffer, kind: int, arrays: RoadmapArrays, timeline: AnyTimeline, rng: Rng
 ) -> Change:
     """Edit the trial, which equals the current waypoint plan. A change at position 0 is none."""
     if kind == INSERT_FOR_SAMPLE:
@@ -53,6 +55,8 @@ def edit(
     if kind >= REORDER:
         return _make(buffer, _reordering(buffer.current, kind, robot, position, arrays, rng))
     params, stop = buffer.current.team.params[robot], buffer.current.stops[robot, position]
+    if kind == SHIFT and params.least_wait and uniform(rng) < _WAIT_EDITS:
+        return _wait_otherwise(buffer, robot, position, rng)
     if kind == SHIFT and has_camera(params) and uniform(rng) < _LOOK_EDITS:
         return _look_elsewhere(buffer, robot, position, rng)
     size, places = buffer.current.sizes[robot], arrays.graph.places
@@ -86,23 +90,36 @@ def _look_elsewhere(buffer: EditBuffer, robot: int, position: int, rng: Rng) -> 
         return _splice(
             buffer, robot, position + 1, 0, wide(stop.node), 1 + below(rng, LOOK_TURNS - 1)
         )
-    if roll < 4 and 0 < stop.look_turn <= DIRECTIONS:
-        stop.look_turn = 1 + (stop.look_turn - 2 * below(rng, 2)) % DIRECTIONS
+    level, turn = divmod(wide(stop.look_turn), LOOK_TURNS)
+    if roll < 4 and 0 < turn <= DIRECTIONS:
+        turn = 1 + (turn - 2 * below(rng, 2)) % DIRECTIONS
     else:
-        stop.look_turn = 0 if roll == 4 and stop.look_turn else below(rng, LOOK_TURNS)
+        turn = 0 if roll == 4 and turn else below(rng, LOOK_TURNS)
+    stop.look_turn = turn + LOOK_TURNS * level
+    return Change(robot, position, robot, position)
+
+
+@kernel
+def _wait_otherwise(buffer: EditBuffer, robot: int, position: int, rng: Rng) -> Change:
+    """Make the wait at a waypoint longer or shorter, or add one at the start."""
+    stop, step = buffer.trial.stops[robot, position], _run_length(rng)
+    if position == 0:
+        return _splice(buffer, robot, wide(1), 0, wide(stop.node), LOOK_TURNS * (step % WAITS))
+    level, turn = divmod(wide(stop.look_turn), LOOK_TURNS)
+    level = min(max(level - step if level and below(rng, 2) else level + step, 0), WAITS - 1)
+    stop.look_turn = turn + LOOK_TURNS * level
     return Change(robot, position, robot, position)
 
 
 @kernel
 def _insert_for_sample(
-    buffer: EditBuffer, arrays: RoadmapArrays, timeline: Timeline, rng: Rng
+    buffer: EditBuffer, arrays: RoadmapArrays, timeline: AnyTimeline, rng: Rng
 ) -> Change:
     """Insert a waypoint that may see a sample that is seen late or never."""
-    snapshot = below(rng, len(timeline.seen))
+    snapshot = below(rng, SNAPSHOTS)
     sample = below(rng, len(arrays.samples))
     for _ in range(200):
-        word = timeline.seen[snapshot, sample // WORD]
-        if not (word >> np.uint64(sample % WORD)) & np.uint64(1):
+        if is_unseen(timeline, snapshot, sample, rng):
             break
         sample = below(rng, len(arrays.samples))
     x, y = point_at(arrays.samples, sample)

@@ -4,7 +4,7 @@ import math
 
 from graph_builder.geometry.walls import point_at
 from graph_builder.kernels import inline_kernel, kernel
-from mgsp_planner.search.kernels.legs import LegStore
+from mgsp_planner.search.kernels.leg_store import LegStore
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, RoadmapArrays, node_near
 from mgsp_planner.search.kernels.team_arrays import overrun
 from mgsp_planner.search.kernels.waypoint_plan import WaypointPlan, link

@@ -2,6 +2,9 @@
 
 Look turn 0 is none. The next ones face one of `DIRECTIONS` on the map by the shorter way, and the
 last two turn left or right until the robot has seen all round.
+
+A robot whose detector misses may then wait. Its look turn is one of those above, plus `LOOK_TURNS`
+times one of the `WAITS`, of which 0 is none.
 """
 
 import math
@@ -10,6 +13,9 @@ from graph_builder.kernels import inline_kernel, kernel
 
 DIRECTIONS = 12
 SPIN_LEFT, SPIN_RIGHT, LOOK_TURNS = range(DIRECTIONS + 1, DIRECTIONS + 4)
+WAITS = 12
+# Each wait is so many times as long as the one before.
+WAIT_GROWTH = 1.5
 # Radians. A longer turn is ordered in steps, since a navigator turns by the shorter way.
 _LONGEST_STEP = 2.1
 _LEAST_TURN = 0.01
@@ -25,6 +31,13 @@ def wrapped(angle: float) -> float:
 def facing(heading: float) -> int:
     """Return the look turn that faces nearest to `heading`."""
     return 1 + math.floor(heading / math.tau * DIRECTIONS + 0.5) % DIRECTIONS
+
+
+@inline_kernel
+def wait_of(look_turn: int, least_wait: float) -> float:
+    """Return the seconds for which a robot waits after this look turn."""
+    level = look_turn // LOOK_TURNS
+    return least_wait * WAIT_GROWTH ** (level - 1) if level else 0.0
 
 
 @kernel

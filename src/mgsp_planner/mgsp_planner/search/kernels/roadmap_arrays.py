@@ -57,6 +57,10 @@ class RoadmapArrays(NamedTuple):
     views: Views
     samples: Floats
 
+    def looking_for(self, team_roadmap: TeamRoadmap) -> "RoadmapArrays":
+        """Return these arrays with the samples of a `team_roadmap` that has the same nodes."""
+        return self._replace(views=team_roadmap.views, samples=team_roadmap.samples)
+
 
 def roadmap_arrays(team_roadmap: TeamRoadmap) -> RoadmapArrays:
     """Return the arrays of `team_roadmap`."""

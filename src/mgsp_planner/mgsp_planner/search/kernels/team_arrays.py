@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graph_builder.geometry.exposure import peak_rate
 from graph_builder.graphs.roadmap import NODES_PER_RANGE
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Floats, inline_kernel
+from mgsp_planner.search.kernels.look_turns import DIRECTIONS, LOOK_TURNS, WAITS
 from mgsp_planner.search.robot_start import RobotStart
 
 NO_HOME = -1
@@ -17,15 +19,18 @@ NO_HOME = -1
 _STRIDE_SPACINGS = 2.4
 # A bend is charged like this fraction of a reach.
 _PAUSE = 0.005
+# The shortest wait gives this exposure where the detector is at its best.
+_LEAST_EXPOSURE = 0.25
 
 # One robot. It starts at a `node` and a `heading`, and keeps to the nodes of its `layer`, from
 # `first_node` up to `end_node`. It looks round every `stride`; `reach` is the scale of its detours.
 # Every bend is charged a `pause` beyond its turn, so that none is made for nothing. Robots of one
 # `motion` drive and see a leg alike, but each takes `pace` times as long. It passes the checkpoints
 # from `first_checkpoint` up to `end_checkpoint`, and drives at most its `budget`, with the way to
-# any `home`.
+# any `home`. If its detector misses, it may wait for its `least_wait` or longer.
 RobotParams = Any
 _WHOLE = (
+    "number",
     "node",
     "layer",
     "first_node",
@@ -45,6 +50,7 @@ _REAL = (
     "stride",
     "reach",
     "budget",
+    "least_wait",
 )
 _PARAMS = np.dtype([(name, "i8") for name in _WHOLE] + [(name, "f8") for name in _REAL])
 
@@ -58,7 +64,9 @@ class TeamArrays(NamedTuple):
 
 def new_robot_params(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart]) -> NDArray[Any]:
     """Return the records of robots that have no checkpoints and no home as yet."""
-    team_params, motions = np.zeros(len(starts), _PARAMS), dict[tuple[float, ...], int]()
+    team_params, motions = np.zeros(len(starts), _PARAMS), dict[tuple[Any, ...], int]()
+    team_params["number"] = range(len(starts))
+    may_miss = any(start.robot.detection for start in starts)
     for params, start in zip(team_params, starts, strict=True):
         robot, node = start.robot, start.node
         layer = int(np.searchsorted(team_roadmap.firsts, node, side="right")) - 1
@@ -70,7 +78,13 @@ def new_robot_params(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart]) ->
         params["node"], params["layer"], params["home"] = node, layer, NO_HOME
         params["first_node"], params["end_node"] = team_roadmap.firsts[layer : layer + 2]
         params["speed"], params["turn_rate"], params["field_of_view"] = motion
-        params["motion"] = motions.setdefault(motion, len(motions))
+        if may_miss:
+            key = (*motion, robot.detection, start.pace)
+            params["motion"] = WAITS * motions.setdefault(key, len(motions))
+        else:
+            params["motion"] = motions.setdefault(motion, len(motions))
+        if robot.detection:
+            params["least_wait"] = _LEAST_EXPOSURE / peak_rate(robot.sensor)
         params["pace"], params["budget"] = start.pace, start.range_left
         params["heading"] = (start.yaw + math.pi) % math.tau - math.pi
         params["stride"], params["reach"] = _STRIDE_SPACINGS * roadmap.spacing, reach
@@ -82,6 +96,25 @@ def new_robot_params(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart]) ->
 def has_camera(params: RobotParams) -> bool:
     """Tell whether what a robot sees depends on its heading."""
     return params.field_of_view < math.tau
+
+
+@inline_kernel
+def own_look_turn(params: RobotParams, look_turn: int) -> int:
+    """Return as much of any robot's look turn as this one makes."""
+    turn = look_turn % LOOK_TURNS
+    return turn * has_camera(params) + (look_turn - turn) * (params.least_wait > 0)
+
+
+@inline_kernel
+def may_stay(params: RobotParams, node: int, look_turn: int) -> bool:
+    """Tell whether a leg that stays at `node` can have this look turn.
+
+    It does not know the heading before it, unless it is the first.
+    """
+    turn = look_turn % LOOK_TURNS
+    if turn > DIRECTIONS:
+        return node == params.node
+    return turn > 0 or (look_turn > 0 and not has_camera(params))
 
 
 @inline_kernel

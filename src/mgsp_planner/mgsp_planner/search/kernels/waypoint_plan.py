@@ -8,10 +8,17 @@ from numpy.typing import NDArray
 
 from graph_builder.geometry.walls import point_at, squared_distance
 from graph_builder.kernels import LongIndices, inline_kernel, kernel, wide
-from mgsp_planner.search.kernels.legs import NO_LEG, LegStore, add_leg, is_leg, known_leg, style_of
-from mgsp_planner.search.kernels.look_turns import DIRECTIONS
+from mgsp_planner.search.kernels.leg_store import NO_LEG, LegStore, is_leg, known_leg, style_of
+from mgsp_planner.search.kernels.legs import add_leg
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, RoadmapArrays, node_near
-from mgsp_planner.search.kernels.team_arrays import RobotParams, TeamArrays, bend_time, has_camera
+from mgsp_planner.search.kernels.team_arrays import (
+    RobotParams,
+    TeamArrays,
+    bend_time,
+    has_camera,
+    may_stay,
+    own_look_turn,
+)
 
 # A `turn`, in seconds, and a `leg` lead to the `node`, where the robot has `driven` so many metres
 # and makes a `look_turn`. A `checkpoint` above 0 is the number of the checkpoint that the waypoint
@@ -119,6 +126,8 @@ def link(
         heading = store.legs[before.leg].last_heading if index > 1 else params.heading
         leg = store.legs[stop.leg]
         stop.turn = bend_time(params, heading, leg.first_heading)
+        if before.node == stop.node and not has_camera(params) and stop.look_turn:
+            stop.turn = 0.0
         stop.arrival = before.arrival + params.pace * (stop.turn + leg.duration)
         stop.driven = before.driven + leg.length
         if is_new:
@@ -132,12 +141,11 @@ def _adapt(stop: Any, before: Any, params: RobotParams, arrays: RoadmapArrays) -
     if not params.first_node <= stop.node < params.end_node:
         place = point_at(arrays.graph.places, stop.node)
         stop.node = node_near(arrays.lookup, params.layer, place)
-    if not has_camera(params):
-        stop.look_turn = 0
+    stop.look_turn = own_look_turn(params, wide(stop.look_turn))
     if stop.node == before.node:
-        if stop.look_turn > DIRECTIONS:
-            return stop.node == params.node
-        return stop.look_turn > 0 or stop.checkpoint > 0
+        if stop.look_turn:
+            return may_stay(params, wide(stop.node), wide(stop.look_turn))
+        return stop.checkpoint > 0
     return stop.node != NO_NODE
 
 

@@ -1,0 +1,89 @@
+"""When sensors that are carried along trajectories detect an object at each of some places."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from graph_builder.geometry.exposure import expose
+from graph_builder.geometry.visibility import first_seen, index_targets
+from graph_builder.geometry.walls import Walls
+from graph_builder.kernels import Flags, Floats, LongIndices
+from mgsp_planner.model.trajectory import SensorTrajectory, looks_along
+
+
+class Detections(NamedTuple):
+    """At these rising `times`, so many `targets` are first detected, as an expected number.
+
+    `missed` is the chance for each target that it never is.
+    """
+
+    times: Floats
+    targets: Floats
+    missed: Floats
+
+
+class TeamLooks(NamedTuple):
+    """Looks in the order of their `times`: `rows` as `expose` takes them, and who made each."""
+
+    times: Floats
+    rows: Floats
+    makers: LongIndices
+
+
+def detections_of(
+    walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory], missed: Floats
+) -> Detections:
+    """Return what the `trajectories` detect of targets that are `missed` so far by this chance."""
+    if not may_miss(trajectories):
+        left = np.flatnonzero(missed)
+        seen_at = detection_times(walls, targets[left], trajectories)
+        order = seen_at.argsort()[: np.isfinite(seen_at).sum()]
+        after = missed.copy()
+        after[left[order]] = 0
+        return Detections(seen_at[order], missed[left[order]], after)
+    sensors, looks, after = (
+        [it.sensor for it in trajectories],
+        looks_of(trajectories),
+        missed.copy(),
+    )
+    index = index_targets(walls, targets, min(it.range for it in sensors))
+    index.wanted[:] = missed > 0
+    return Detections(looks.times, expose(index, after, looks.rows, sensors), after)
+
+
+def missed_by(walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]) -> Floats:
+    """Return for each target the chance that none of the `trajectories` detects it."""
+    return detections_of(walls, targets, trajectories, np.ones(len(targets))).missed
+
+
+def may_miss(trajectories: Sequence[SensorTrajectory]) -> bool:
+    """Tell whether any of the sensors may miss what it has in view."""
+    return any(it.sensor.detection for it in trajectories)
+
+
+def looks_of(trajectories: Sequence[SensorTrajectory]) -> TeamLooks:
+    """Return the looks along all `trajectories`, whose sensors are numbered in turn."""
+    each = [looks_along(it) for it in trajectories]
+    looks, makers = np.vstack(each), np.repeat(np.arange(len(each)), list(map(len, each)))
+    order = looks[:, 0].argsort(kind="stable")
+    return TeamLooks(looks[order, 0], np.column_stack([looks[:, 1:], makers])[order], makers[order])
+
+
+def already_seen(walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]) -> Flags:
+    """Tell for each target whether one of the `trajectories` has it in view."""
+    return np.isfinite(detection_times(walls, targets, trajectories))
+
+
+def detection_times(
+    walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]
+) -> Floats:
+    """Return when each target first comes into view of one of the `trajectories`, or infinity."""
+    seen_at = np.full(len(targets), np.inf)
+    for sensor in {it.sensor for it in trajectories}:
+        looks = np.vstack([looks_along(it) for it in trajectories if it.sensor == sensor])
+        times = first_seen(
+            walls, targets, looks[:, 1:4], looks[:, 0], sensor.range, sensor.field_of_view
+        )
+        seen_at = np.fmin(seen_at, times)
+    return seen_at

@@ -1,0 +1,61 @@
+"""How a search treats what its detectors report."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
+from mgsp_base.files.values import parse_number, parse_truth
+
+ALL = "all"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SightingSettings:
+    """The search ends once `count` objects are found, which may be `"all"`.
+
+    With `confirm`, an object counts as found only after a closer look, from `confirm_distance`
+    metres or less, by a detector that has `false_alarm_rate` false alarms a minute.
+    `chance_present` is the probability, before the search, that the object is on the map at all.
+    """
+
+    confirm: bool = False
+    count: int | str = 1
+    false_alarm_rate: float = 1.0
+    confirm_distance: float = 1.0
+    chance_present: float = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "confirm", parse_truth("confirm", self.confirm))
+        object.__setattr__(self, "count", _parse_count(self.count))
+        for name in ("false_alarm_rate", "confirm_distance", "chance_present"):
+            object.__setattr__(self, name, parse_number(name, getattr(self, name)))
+        require_not_negative("false_alarm_rate", self.false_alarm_rate)
+        require_positive("confirm_distance", self.confirm_distance)
+        if not 0 < self.chance_present <= 1:
+            raise InputError(f"chance_present is {self.chance_present:g}; give above 0, up to 1")
+
+    @property
+    def most_objects(self) -> float:
+        """The count as a number, which is infinite for all."""
+        return math.inf if self.count == ALL else int(self.count)
+
+    @property
+    def ends_at_a_sighting(self) -> bool:
+        """Whether any one sighting ends the search."""
+        return not self.confirm and self.count == 1
+
+    def chance_still_present(self, coverage: float) -> float:
+        """Return the probability that the object is on the map, after this `coverage` in vain."""
+        absent, missed = 1 - self.chance_present, self.chance_present * (1 - coverage)
+        return missed / (missed + absent) if absent else 1.0
+
+
+def _parse_count(value: Any) -> int | str:
+    text = str(value).strip().lower()
+    if text == ALL:
+        return ALL
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise InputError(f"count is {value!r:.40}; give a whole number, or {ALL}")
+    require_count("count", int(text))
+    return int(text)

@@ -1,0 +1,130 @@
+"""Listens to the robot's detector, whichever of the usual messages it publishes."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from geometry_msgs.msg import PointStamped
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import CameraInfo
+
+from mgsp_base.pose import Point
+from mgsp_base.protocol import Sighting
+from mgsp_base.ros.subscriptions import subscribe_to_any
+from robot_executor.detections import Detection, Wanted, of_boxes, of_point, of_rectangles
+from robot_executor.transform_tree import HISTORY, TransformError, TransformTree
+
+OWN_TOPIC = "sighting"
+_DEFAULT_SCORE = 0.5
+# So many detections wait for the transforms of their time, each for so many seconds.
+_WAITING, _PATIENCE = 200, 1.0
+_MOST_CLASSES = 100
+_NO_POINT = "a box needs a finite centre, and a rectangle needs camera_info"
+
+
+class DetectionListener:
+    """Hears the topics that each `parameter` names. `trouble` says why sightings would be lost."""
+
+    def __init__(
+        self, node: Node, parameter: Callable[[str, Any], Any], tree: TransformTree, map_frame: str
+    ) -> None:
+        self.trouble = ""
+        self._node, self._tree, self._map_frame = node, tree, map_frame
+        # When each came, and whether it is of the robot's own detector.
+        self._waiting: deque[tuple[float, Detection, bool]] = deque(maxlen=_WAITING)
+        self._camera: CameraInfo | None = None
+        self._classes: set[str] = set()
+        self._has_heard = False
+        self._wanted = Wanted.of(str(parameter("object_class", "")), self._least_score(parameter))
+        topics = [
+            str(parameter(f"{it}_topic", it))
+            for it in ("detections_2d", "detections_3d", "camera_info")
+        ]
+        subscribe_to_any(node, PointStamped, OWN_TOPIC, self._on_own_point, 10, eager=True)
+        if self._wanted.classes:
+            self._subscribe(*topics)
+
+    @property
+    def has_detector(self) -> bool:
+        """Whether a detector of the robot's own has been heard, or waits to report a point."""
+        if not self._has_heard:
+            topic = self._node.resolve_topic_name(OWN_TOPIC)
+            self._has_heard = self._node.count_publishers(topic) > 0
+        return self._has_heard
+
+    def add_shared(self, message: PointStamped) -> None:
+        """Take a point from a topic on which any robot's detector may report."""
+        self._keep([of_point(message)], is_own=False)
+
+    def take(self, position: Point) -> list[Sighting]:
+        """Return the sightings of a robot at `position` that can be placed, or never will be."""
+        now, sightings = self._seconds(), []
+        for _ in range(len(self._waiting)):
+            heard_at, detection, is_own = entry = self._waiting.popleft()
+            try:
+                sighting, cause = detection.placed(self._tree, self._map_frame), _NO_POINT
+            except TransformError as error:
+                if 0 <= now - heard_at < _PATIENCE:
+                    self._waiting.append(entry)
+                    continue
+                sighting, cause = Sighting(), str(error)
+            if sighting != Sighting():
+                self.trouble = ""
+                sighting = sighting._replace(
+                    origin=sighting.origin or (position if is_own else None)
+                )
+            elif is_own:
+                self.trouble = f"a detection in {detection.frame!r} has no place: {cause}"
+            made_at = detection.stamp if 0 <= now - detection.stamp <= HISTORY else heard_at
+            sightings.append(sighting._replace(age=max(now - made_at, 0.0)))
+        return sightings
+
+    def _least_score(self, parameter: Callable[[str, Any], Any]) -> float:
+        score = parameter("min_score", _DEFAULT_SCORE)
+        if isinstance(score, int | float) and score >= 0:
+            return float(score)
+        self._node.get_logger().error(
+            f"min_score is {score!r}; give 0 or more. Running with {_DEFAULT_SCORE}"
+        )
+        return _DEFAULT_SCORE
+
+    def _subscribe(self, rectangles: str, boxes: str, camera: str) -> None:
+        node = self._node
+        try:
+            from vision_msgs.msg import Detection2DArray, Detection3DArray
+        except ImportError:
+            self.trouble = "object_class needs the package vision_msgs; install it"
+            return
+        subscribe_to_any(node, Detection2DArray, rectangles, self._on_rectangles, 10)
+        subscribe_to_any(node, Detection3DArray, boxes, self._on_boxes, 10)
+        node.create_subscription(CameraInfo, camera, self._on_camera, qos_profile_sensor_data)
+
+    def _seconds(self) -> float:
+        return self._node.get_clock().now().nanoseconds / 1e9
+
+    def _keep(self, detections: Iterable[Detection], *, is_own: bool = True) -> None:
+        self._has_heard |= is_own
+        self._waiting.extend((self._seconds(), it, is_own) for it in detections)
+
+    def _on_own_point(self, message: PointStamped) -> None:
+        self._keep([of_point(message)])
+
+    def _on_camera(self, message: CameraInfo) -> None:
+        self._camera = message
+
+    def _on_rectangles(self, message: Any) -> None:
+        self._note_classes(message)
+        self._keep(of_rectangles(message, self._wanted, self._camera))
+
+    def _on_boxes(self, message: Any) -> None:
+        self._note_classes(message)
+        self._keep(of_boxes(message, self._wanted))
+
+    def _note_classes(self, message: Any) -> None:
+        """Name each class once, since some detectors give numbers where others give words."""
+        for name in {it.hypothesis.class_id for own in message.detections for it in own.results}:
+            if name not in self._classes and len(self._classes) < _MOST_CLASSES:
+                self._classes.add(name)
+                wanted = ", ".join(sorted(self._wanted.classes))
+                self._node.get_logger().info(f"Detected the class {name!r:.60}; wanted is {wanted}")
