@@ -11,6 +11,7 @@ from typing import TypeVar
 import mgsp
 from benchmarks.misses import missing_team
 from benchmarks.sites import small_sites
+from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import core_count
 from search_sim.embedded.simulation import Setup, Simulation
 
@@ -31,17 +32,20 @@ def each_seed(
 
 def simulation_of(seed: int, faults: mgsp.Faults | None = None, *, confirm: bool) -> Simulation:
     """Return the search of this `seed`, whose object is anywhere in the searchable area."""
-    plan, places = _plan(seed % (_PLANS * len(small_sites())))
+    plan, graph, places = _plan(seed % (_PLANS * len(small_sites())))
     object_at, sightings = (
         random.Random(seed).choice(places),
         mgsp.SightingSettings(confirm=confirm),
     )
-    return Simulation.of_plan(plan, Setup(object_at, faults, seed, sightings=sightings))
+    return Simulation.of_plan(
+        plan, Setup(object_at, faults, seed, sightings=sightings), graph=graph
+    )
 
 
 @cache
-def _plan(number: int) -> tuple[mgsp.Plan, list[list[float]]]:
+def _plan(number: int) -> tuple[mgsp.Plan, TeamRoadmap, list[list[float]]]:
     site = small_sites()[number // _PLANS]
     settings = mgsp.Settings(iterations=20, seed=number)
     plan = mgsp.plan_search(mgsp.read_map(site.file), missing_team(site), settings)
-    return plan, plan.team_space().sample_searchable(20_000, 10**6 + number).tolist()
+    graph = Simulation.of_plan(plan).mission.roadmap.team_roadmap
+    return plan, graph, plan.team_space().sample_searchable(20_000, 10**6 + number).tolist()

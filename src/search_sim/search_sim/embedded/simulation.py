@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from graph_builder.graphs.configuration_space import StartError
-from graph_builder.graphs.team_roadmap import build_team_roadmap
+from graph_builder.graphs.team_roadmap import TeamRoadmap, build_team_roadmap
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
@@ -115,14 +115,22 @@ class Simulation:
 
     @classmethod
     def of_plan(
-        cls, plan: Plan, setup: Setup | None = None, on_progress: OnProgress = ignore_progress
+        cls,
+        plan: Plan,
+        setup: Setup | None = None,
+        on_progress: OnProgress = ignore_progress,
+        graph: TeamRoadmap | None = None,
     ) -> "Simulation":
-        """Return the simulation of a `plan`, before its first step."""
+        """Return the simulation of a `plan`, before its first step.
+
+        It may be given the `graph` of another simulation of that plan with the same pose noise.
+        """
         setup = setup or Setup()
         world = _world_of(plan.problem, setup)
         problem = _problem_in(world, plan.problem, setup)
-        team_space = TeamSpace(plan.map, _geometries(problem))
-        graph = build_team_roadmap(team_space, plan.margin, on_progress)
+        if graph is None:
+            team_space = TeamSpace(plan.map, _geometries(problem))
+            graph = build_team_roadmap(team_space, plan.margin, on_progress)
         return cls(world, Mission(problem, *begin(problem, graph)), plan)
 
     @classmethod
