@@ -146,3 +146,23 @@ def test_a_search_that_is_over_at_once_has_a_page_too(show, tmp_path):
     page = show("page.html")
     page.wait_for_selector("canvas")
     assert page.evaluate(SEEN_SHARE) == 1
+
+
+def test_with_misses_the_floor_cools_and_candidates_show_once_they_are_sighted(show, tmp_path):
+    team = [mgsp.Robot(name=MARKUP, start=(1, 1), detection="1:0.6,2:0.1")]
+    plan = mgsp.plan_search(room(8, 4), team, mgsp.Settings(iterations=1, coverage=0.95))
+    run = mgsp.simulate(plan, (7, 3), sightings=mgsp.SightingSettings(confirm=True))
+    mgsp.write_report(run, tmp_path / "page.html")
+    page = show("page.html")
+    page.wait_for_selector("canvas")
+    at_the_start = """() => {
+        const canvas = document.querySelector("canvas");
+        const [x, y] = [canvas.width / 8, canvas.height * 0.75];
+        return [...canvas.getContext("2d").getImageData(x, y, 1, 1).data];
+    }"""
+    assert page.evaluate(at_the_start) == [255] * 4
+    expect(page.locator(".candidate")).to_be_visible()
+    page.fill("#time", "0")
+    assert page.evaluate(at_the_start) == [0xF4, 0x91, 0x8A, 255]
+    expect(page.locator(".candidate")).to_be_hidden()
+    assert page.inner_text("#candidates bdi") == MARKUP

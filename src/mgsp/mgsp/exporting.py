@@ -50,7 +50,7 @@ def goals_of(route: Route) -> list[Pose]:
         index += 1 + int(ahead[0]) if len(ahead) else 0
         across, up = waypoint - path[max(index - bool(len(ahead)), 0)]
         goals.append((index, as_pose([*waypoint, math.atan2(up, across)])))
-    goals += [(at, as_pose([*path[at], yaw])) for at, yaw, _ in route.stops]
+    goals += [(at, as_pose([*path[at], yaw])) for at, yaw, *_ in route.stops]
     return [pose for _, pose in sorted(goals, key=lambda goal: goal[0])]
 
 

@@ -32,13 +32,16 @@ class ExecutorSettings:
     on_planner_loss: str = "stop"
     # Metres by which localisation may correct the pose within a second. More is a jump.
     largest_correction: float = LARGEST_CORRECTION
+    # The least score with which a detection of vision_msgs counts.
+    min_score: float = 0.5
 
     def __post_init__(self) -> None:
         numbers = dict(vars(self))
         if numbers.pop("on_planner_loss") not in POLICIES:
             raise ValueError(f"on_planner_loss is {self.on_planner_loss!r}; give stop or finish")
-        if self.lookahead == 0:
-            del numbers["lookahead"]
+        for name in ("lookahead", "min_score"):
+            if numbers[name] == 0:
+                del numbers[name]
         for name, value in numbers.items():
             if not (isinstance(value, int | float) and 0 < value < math.inf):
                 raise ValueError(f"{name} is {value!r}; give a finite number above 0")

@@ -82,11 +82,12 @@ def _summary(plan: Plan) -> str:
 
 
 def _describe(route: Route) -> str:
-    robot, stops = route.robot, len({turn.waypoint for turn in route.turns})
+    robot, waiting = route.robot, sum(route.waits)
+    stops = 0 if robot.sensor.is_all_round else len({turn.waypoint for turn in route.turns})
     limit = f" of {robot.range_limit:g}" * math.isfinite(robot.range_limit)
     return (
         f"  {robot.name} from {point_text(robot.start)}"
         f"{' and back' * robot.return_to_start}: {len(route.waypoints)} waypoints, "
         f"{f'{stops} turns to look, ' * bool(stops)}{route.length:.1f}{limit} m, "
-        f"{route.duration:.1f} s"
+        f"{route.duration:.1f} s{f', of which it waits {waiting:.1f}' * bool(waiting)}"
     )

@@ -9,6 +9,7 @@ const [slider, button, clock, cursor, places] = ["time", "play", "now", "cursor"
 const all = (selector) => [...document.querySelectorAll(selector)];
 const [canvas, sheet] = all("#map > canvas, #map > svg");
 const [robots, trails, events] = [".robot", ".trail", "#events button"].map(all);
+const candidates = all("[data-since]");
 let paintFloor = () => {};
 let playing = null;
 
@@ -41,6 +42,10 @@ function show(step) {
   places.setAttribute("visibility", isOver ? "visible" : "hidden");
   for (const event of events) {
     event.parentNode.classList.toggle("later", !isOver && Number(event.dataset.time) > time);
+  }
+  for (const candidate of candidates) {
+    const isKnown = isOver || Number(candidate.dataset.since) <= time;
+    candidate.setAttribute("visibility", isKnown ? "visible" : "hidden");
   }
   paintFloor(step);
 }

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import shapely
+
 from mgsp_base.pose import point_text
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
@@ -128,6 +130,17 @@ class Completion:
             jammed = schedule.jammed_robots(now)
             return self._conclude(standing, "" if is_enough else team.why_unseen(belief, jammed))
         return None
+
+    def note_what_is_left(self, belief: Belief, roadmap: MissionRoadmap) -> list[str]:
+        """Tell what a search without a find leaves undone, and return any warnings."""
+        for state in self._team:
+            if state.odometer.checkpoints_left:
+                number = state.odometer.passed + 1
+                self._note(state.robot.name, f"has not got to checkpoint {number}")
+        for notice in roadmap.accounts.causes:
+            self._note("", notice)
+        cleared = shapely.union_all([it.area for it in belief.hints if not it.weight]).area
+        return [f"{cleared:.1f} m² count as searched on the operator's word"] if cleared else []
 
     def _conclude(self, standing: Standing, reason: str = "") -> str | None:
         """Return the verdict on a search with nothing left to do, and any `reason` for that."""

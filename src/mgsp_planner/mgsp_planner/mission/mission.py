@@ -5,8 +5,6 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-import shapely
-
 from graph_builder.graphs.areas import Areas
 from graph_builder.maps.map import Map
 from mgsp_base.protocol import Activity, ProgressReport
@@ -20,6 +18,7 @@ from mgsp_planner.mission.mapping.known_map import known_space
 from mgsp_planner.mission.mapping.scan_watch import ScanWatch
 from mgsp_planner.mission.mapping.slam import SlamMap
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
+from mgsp_planner.mission.next_replan import begin_replan
 from mgsp_planner.mission.replan_schedule import ReplanSchedule, Urgency
 from mgsp_planner.mission.replanning import Replan, Routes
 from mgsp_planner.mission.return_home import ReturnHome, up_to_parking
@@ -35,17 +34,12 @@ from mgsp_planner.mission.states import (
     StateMachine,
 )
 from mgsp_planner.mission.traffic.control import TrafficControl
-from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.trajectory import SensorTrajectory
 
-# After so many plans that show nothing new, blockages are reopened.
-_PATIENT_PLANS = 3
-# After so many, so are the firm ones. A robot that was stuck may have boxed itself in with one.
-_DOUBTING_PLANS = 6
-# After so many, a robot that is jammed yet again counts as stuck, and the others get their turn.
+# After so many plans that show nothing new, a robot that is jammed yet again counts as stuck.
 _BOXED_IN_PLANS = 10
 # Seconds between two measurements of the coverage.
 _COVERAGE_PERIOD = 0.5
@@ -263,31 +257,9 @@ class Mission:
         working = self._searchers()
         if not working and self.team.working():
             return None
-        # Scans replace most routes before their end, and would send robots back to a place forever.
-        for state in working if self.belief.live_map.version.corrections else ():
-            self.completion.note_letdowns(state, self.belief, self.roadmap)
-        jammed = [self.team.states[name] for name in schedule.jammed_robots(now)]
-        jammed = [state for state in jammed if state in working]
-        schedule.note_begun(
-            now, self.belief.progress, held_up=bool(jammed) or not self.team.has_routes
-        )
-        if schedule.fruitless_plans > _PATIENT_PLANS:
-            self.team.reopen_blockages(now)
-        if schedule.fruitless_plans == _DOUBTING_PLANS:
-            self.belief.blockages.doubt()
+        standing = Standing(self.problem, self.roadmap, self.belief, self.state, now)
+        self._replan = begin_replan(standing, self.team, working, schedule, self.completion)
         self._machine.fire(SearchTrigger.REPLAN)
-        self._replan = Replan(
-            settings=self.problem.replan_settings,
-            roadmap=self.roadmap,
-            belief=self.belief.snapshot(),
-            starts=[state.next_start() for state in working if state not in jammed],
-            jammed=[state.next_start() for state in jammed],
-            jams=[Zone([it.traffic.position], 2 * it.traffic.safety_radius) for it in jammed],
-            zones=self.team.zones(),
-            aim=self._aim,
-            cautious=schedule.fruitless_plans > 0,
-            map_update=self.belief.map_update(self.roadmap, self.team.positions_of(self.problem)),
-        )
         self._began_with_enough = self.belief.coverage >= self._aim
         return self._replan
 
@@ -360,15 +332,7 @@ class Mission:
             )
             self.roadmap.accounts = Accounts(partial(known_space, live, planned, positions))
         if outcome is not Outcome.FOUND:
-            for state in self.team:
-                if state.odometer.checkpoints_left:
-                    number = state.odometer.passed + 1
-                    self.note(state.robot.name, f"has not got to checkpoint {number}")
-            for notice in self.roadmap.accounts.causes:
-                self.note("", notice)
-            if cleared := [it.area for it in self.belief.hints if not it.weight]:
-                area = shapely.union_all(cleared).area
-                self.warnings.append(f"{area:.1f} m² count as searched on the operator's word")
+            self.warnings += self.completion.note_what_is_left(self.belief, self.roadmap)
         self.outcome, self.reason, self._ended_at = outcome, reason, self.time
         self.note("", f"The search is over: {outcome.value}{', as ' * bool(reason)}{reason}")
 

@@ -19,7 +19,9 @@ from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.search.kernels.look_turns import yaws_of
 from mgsp_planner.search.kernels.roadmap_arrays import node_near
+from mgsp_planner.search.kernels.team_arrays import may_stay, new_robot_params
 from mgsp_planner.search.planning import plan_problem
+from mgsp_planner.search.robot_start import RobotStart
 
 
 def warm_up(method: str = "auto", *, may_miss: bool = False) -> None:
@@ -51,6 +53,7 @@ def warm_up(method: str = "auto", *, may_miss: bool = False) -> None:
     sees(map.walls, robot.start, robot.sensor, (2.0, 0.5))
     # A mixed team calls these from Python.
     yaws_of(1, 0.0, 1.0)
+    may_stay(new_robot_params(team_roadmap, [RobotStart.fresh(robot, 0)])[0], 0, 1)
     node_near(mission.roadmap.arrays.lookup, 0, (2.5, 0.5))
 
 

@@ -16,7 +16,6 @@ from robot_executor.detections import Detection, Wanted, of_boxes, of_point, of_
 from robot_executor.transform_tree import HISTORY, TransformError, TransformTree
 
 OWN_TOPIC = "sighting"
-_DEFAULT_SCORE = 0.5
 # So many detections wait for the transforms of their time, each for so many seconds.
 _WAITING, _PATIENCE = 200, 1.0
 _MOST_CLASSES = 100
@@ -27,7 +26,12 @@ class DetectionListener:
     """Hears the topics that each `parameter` names. `trouble` says why sightings would be lost."""
 
     def __init__(
-        self, node: Node, parameter: Callable[[str, Any], Any], tree: TransformTree, map_frame: str
+        self,
+        node: Node,
+        parameter: Callable[[str, Any], Any],
+        tree: TransformTree,
+        map_frame: str,
+        min_score: float,
     ) -> None:
         self.trouble = ""
         self._node, self._tree, self._map_frame = node, tree, map_frame
@@ -36,7 +40,7 @@ class DetectionListener:
         self._camera: CameraInfo | None = None
         self._classes: set[str] = set()
         self._has_heard = False
-        self._wanted = Wanted.of(str(parameter("object_class", "")), self._least_score(parameter))
+        self._wanted = Wanted.of(str(parameter("object_class", "")), min_score)
         topics = [
             str(parameter(f"{it}_topic", it))
             for it in ("detections_2d", "detections_3d", "camera_info")
@@ -79,15 +83,6 @@ class DetectionListener:
             made_at = detection.stamp if 0 <= now - detection.stamp <= HISTORY else heard_at
             sightings.append(sighting._replace(age=max(now - made_at, 0.0)))
         return sightings
-
-    def _least_score(self, parameter: Callable[[str, Any], Any]) -> float:
-        score = parameter("min_score", _DEFAULT_SCORE)
-        if isinstance(score, int | float) and score >= 0:
-            return float(score)
-        self._node.get_logger().error(
-            f"min_score is {score!r}; give 0 or more. Running with {_DEFAULT_SCORE}"
-        )
-        return _DEFAULT_SCORE
 
     def _subscribe(self, rectangles: str, boxes: str, camera: str) -> None:
         node = self._node

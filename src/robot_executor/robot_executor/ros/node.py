@@ -50,12 +50,13 @@ class ExecutorNode(Node):
         self._base_frame = str(self._parameter("base_frame", "base_link"))
         tree = str(self._parameter("behavior_tree", "none"))
         self.navigator = Nav2Navigator(self, self._map_frame, "" if tree == "none" else tree)
-        self._executor_logic = Executor(self.navigator, self._settings())
+        settings = self._settings()
+        self._executor_logic = Executor(self.navigator, settings)
         self._transforms = TransformListener(self)
         scans = str(self._parameter("scan_topic", "scan"))
         self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame)
         self._detections = DetectionListener(
-            self, self._parameter, self._transforms.tree, self._map_frame
+            self, self._parameter, self._transforms.tree, self._map_frame, settings.min_score
         )
         self._has_told_of_lidar = False
         self._activity, self._has_route = Activity.DONE, False
