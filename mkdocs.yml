@@ -40,6 +40,7 @@ nav:
       - how-to/scans.md
       - how-to/simulation.md
       - how-to/real-robots.md
+      - how-to/detectors.md
       - how-to/parameters.md
       - how-to/doctor.md
       - how-to/recordings.md
@@ -47,6 +48,7 @@ nav:
       - concepts/planning.md
       - concepts/missions.md
       - concepts/scans.md
+      - concepts/detectors.md
       - concepts/areas.md
   - Reference:
       - reference/commands.md
