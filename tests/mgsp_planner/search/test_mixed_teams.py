@@ -138,10 +138,8 @@ def test_a_mixed_plan_survives_its_file_and_scores_the_same(tmp_path):
         room(8, 6), [camera, Robot(name="b", start=(1, 1), checkpoints=[(7, 5)])], QUICK
     )
     plan.save(tmp_path / "plan.json")
-    robots, _, paths, turns = zip(
-        *(vars(route).values() for route in mgsp.Plan.load(tmp_path / "plan.json").routes),
-        strict=True,
-    )
+    routes = mgsp.Plan.load(tmp_path / "plan.json").routes
+    robots, paths, turns = zip(*((it.robot, it.path, it.turns) for it in routes), strict=True)
     assert list(robots) == [route.robot for route in plan.routes]
     assert mgsp.evaluate(plan.map, robots, paths, turns=turns).expected_time == plan.expected_time
 
