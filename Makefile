@@ -1,6 +1,6 @@
 # Each target sets up what it needs. A sourced ROS is used if there is one.
 
-# What `demo` and `ros-demo` search. START is one X,Y[,YAW] for all robots, or one for each.
+# What `demo`, `console` and `ros-demo` search. START is one X,Y[,YAW] for all, or one for each.
 MAP = maps/office.yaml
 ROBOTS = 3
 START = 1,1
@@ -47,7 +47,7 @@ MAKEFLAGS += --jobs=2 --output-sync=target
 unexport MAKEFLAGS
 endif
 
-.PHONY: demo ros-demo test plain-test gazebo-test ros-part ros-test quick ubuntu-test kilted-test \
+.PHONY: demo console ros-demo test plain-test gazebo-test ros-part ros-test quick ubuntu-test kilted-test \
 	stack-test gazebo lint docs bench
 
 demo: $(VENV)
@@ -57,6 +57,9 @@ demo: $(VENV)
 	$(BIN)/mgsp simulate out/plan.json --object $(OBJECT) --output out/run.json
 	$(BIN)/mgsp report out/run.json --title "A search of $(notdir $(MAP))" --output out/report.html
 	@echo "Open out/report.html in a browser."
+
+console: $(VENV)
+	$(BIN)/mgsp console $(MAP) --robots $(ROBOTS) --start $(START) --open
 
 ros-demo: $(WORKSPACE)
 	$(IN_ROS) --workspace ros2_ws/install/search_sim/lib/search_sim/demo $(MAP) \
@@ -107,7 +110,7 @@ docs: $(VENV)
 	@echo "Open out/site/index.html in a browser."
 
 # ONLY="peers scale" names benchmarks, QUICK=1 runs their short forms, and DATA=FOLDER takes public
-# maps and instances in place of the bundled and generated ones. SEEDS=FIRST:COUNT is for `missions`.
+# maps and instances in place of the bundled and generated ones. SEEDS=FIRST:COUNT fixes the seeds.
 bench: $(PEERS) $(WORKSPACE)
 	$(BIN)/python -m benchmarks $(ONLY) $(if $(DATA),--data $(DATA)) $(if $(SEEDS),--seeds $(SEEDS)) \
 		$(if $(filter-out 0,$(QUICK)),--quick)

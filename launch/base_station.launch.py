@@ -146,5 +146,6 @@ def generate_launch_description() -> LaunchDescription:
                 for name, default, description in ARGUMENTS
             ),
             OpaqueFunction(function=nodes),
+            include(LAUNCH / "parts" / "console.launch.py"),
         ]
     )

@@ -12,14 +12,17 @@ from mgsp_base.parameters.precedence import behavior_tree_path
 from mgsp_base.ros.launch_arguments import (
     Argument,
     LaunchParameters,
+    include,
     is_part_of_simulation,
     literal,
 )
 
-PARAMETERS = LaunchParameters(Path(__file__).parent)
+LAUNCH = Path(__file__).parent
+PARAMETERS = LaunchParameters(LAUNCH)
 ARGUMENTS = [
     ("namespace", "/", "The namespace of the robot's Nav2"),
     ("tf_topic", "tf", "Where transforms are: tf in the namespace, or /tf for all robots"),
+    ("console", "false", "Whether to serve a page that shows and leads the search"),
 ]
 EXECUTOR_ARGUMENTS = [
     Argument("map_frame", "The frame of the map, with any prefix", is_text=True),
@@ -51,14 +54,17 @@ def executor(context: LaunchContext) -> list[Action]:
         # Nav2 may run in a container, with files of its own.
         get_logger("mgsp").warning(f"there is no {tree} here; unless Nav2 has it, every goal fails")
     parameters = PARAMETERS.for_node(context, node, EXECUTOR_ARGUMENTS)
+    # A simulation has one console, at its base station.
+    consoles = [] if is_part_of_simulation(context) else [LAUNCH / "parts" / "console.launch.py"]
     return [
+        *map(include, consoles),
         Node(
             package="robot_executor",
             executable="executor",
             namespace=node.namespace,
             parameters=[parameters | literal({"behavior_tree": tree})],
             remappings=[("tf", transforms), ("tf_static", f"{transforms}_static")],
-        )
+        ),
     ]
 
 

@@ -9,10 +9,11 @@ rm -rf ros2_ws/build ros2_ws/install
 
 if [[ -n ${ROS_DISTRO:-} ]]; then
     "${PYTHON:-python3}" -m venv --clear --system-site-packages "$venv"
-    "$venv/bin/pip" install --quiet --editable . pytest hypothesis
+    "$venv/bin/pip" install --quiet --editable . pytest hypothesis playwright
     exit
 fi
 
 "${PYTHON:-python3}" -m venv --clear "$venv"
-"$venv/bin/pip" install --quiet --editable . pytest hypothesis -r ros2_ws/environment/wheels.txt
+"$venv/bin/pip" install --quiet --editable . pytest hypothesis playwright \
+    -r ros2_ws/environment/wheels.txt
 ros2_ws/environment/complete_wheels.sh "$venv"

@@ -11,6 +11,7 @@
   <exec_depend>graph_builder</exec_depend>
   <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>mgsp_base</exec_depend>
+  <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-click</exec_depend>
@@ -27,6 +28,8 @@
   <exec_depend>robot_executor</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>search_sim</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -12,11 +12,13 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Candidate.msg
   msg/Clearance.msg
   msg/Error.msg
+  msg/Event.msg
   msg/Mesh.msg
   msg/Roadmap.msg
   msg/Route.msg
   msg/RouteProgress.msg
   msg/Scout.msg
+  msg/SearchEvents.msg
   msg/SearchGraph.msg
   msg/SearchStatus.msg
   msg/Sighting.msg
@@ -25,6 +27,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   srv/BuildGraph.srv
   srv/Decide.srv
   srv/Hint.srv
+  srv/NameRobot.srv
   action/PlanSearch.action
   action/Search.action
   DEPENDENCIES action_msgs geometry_msgs nav_msgs std_msgs

@@ -12,7 +12,7 @@ import click
 from mgsp_base.errors import InputError
 
 _COMMANDS = ["inspect", "plan", "simulate", "explore", "report", "export", "evaluate", "team-size"]
-_COMMANDS += ["calibrate", "solve", "line", "roads", "convoy", "doctor"]
+_COMMANDS += ["console", "calibrate", "solve", "line", "roads", "convoy", "doctor"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 

@@ -21,7 +21,7 @@ from mgsp_planner.model.settings import METHODS, Settings
 
 _POSE = re.compile(r"[-+.\deE]+(,[-+.\deE]+)+")
 _Option = Callable[[Any], Any]
-_MAP: _Option = click.argument("file", metavar="MAP", type=FILE)
+map_argument: _Option = click.argument("file", metavar="MAP", type=FILE)
 _MESH: _Option = click.option(
     "--triangle-area",
     type=float,
@@ -161,12 +161,12 @@ class CommandWithStarts(click.Command):
 
 def geometry_options(command: Callable[..., Any]) -> Any:
     """Add the argument MAP, and the options that decide where robots can drive and see."""
-    return with_options([_MAP, *_GEOMETRY, _MESH], command)
+    return with_options([map_argument, *_GEOMETRY, _MESH], command)
 
 
 def problem_options(command: Callable[..., Any]) -> Any:
     """Add the argument MAP, and all options that `scenario_of` takes but `--robots`."""
-    return with_options([_MAP, *_GEOMETRY, _MESH, *_TEAM, *_PLANNING], command)
+    return with_options([map_argument, *_GEOMETRY, _MESH, *_TEAM, *_PLANNING], command)
 
 
 def team_options(command: Callable[..., Any]) -> Any:
@@ -185,24 +185,41 @@ def scenario_of(options: dict[str, Any], *, unsized: int = 1, explores: bool = F
     It has `unsized` robots if nothing says that there are several. If it `explores`, its map is
     the file's `world`, where that has one.
     """
-    source_of, file = click.get_current_context().get_parameter_source, options["file"]
-    given = {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
-    builder = read_builder(file) if is_scenario(file) else ScenarioBuilder(file)
+    builder = builder_of(options)
     if explores:
         builder.map = builder.simulation.get("world", builder.map)
     elif builder.simulation:
         notify(
-            f"{file}: a plan has no use for {' and '.join(builder.simulation)}; give the same to "
-            "`mgsp simulate`"
+            f"{options['file']}: a plan has no use for {' and '.join(builder.simulation)}; give "
+            "the same to `mgsp simulate`"
         )
+    return scenario_from(builder, options, unsized, "explore" if explores else "plan on")
+
+
+def builder_of(options: dict[str, Any]) -> ScenarioBuilder:
+    """Return what the file in the `options` says, with the layers and settings among them."""
+    file, given = options["file"], _given(options)
+    builder = read_builder(file) if is_scenario(file) else ScenarioBuilder(file)
     builder.layers |= {key: given[key] for key in MAP_OPTIONS if key in given}
     builder.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
+    return builder
+
+
+def scenario_from(
+    builder: ScenarioBuilder, options: dict[str, Any], unsized: int = 1, purpose: str = "plan on"
+) -> Scenario:
+    """Read the map of a `builder`, and put the team of the `options` on it."""
     settings, map = Settings(**builder.settings), read_map(builder.map, **builder.layers)
     try:
-        _override_team(builder, given, unsized)
+        _override_team(builder, _given(options), unsized)
         return Scenario(map, builder.team_on(map), settings)
     except InputError as error:
-        raise InputError(f"cannot {'explore' if explores else 'plan on'} {file}: {error}") from None
+        raise InputError(f"cannot {purpose} {options['file']}: {error}") from None
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    source_of = click.get_current_context().get_parameter_source
+    return {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
 
 
 def _override_team(builder: ScenarioBuilder, given: dict[str, Any], unsized: int) -> None:

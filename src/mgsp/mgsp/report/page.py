@@ -1,19 +1,18 @@
 """Fills the report's template."""
 
-import base64
-import hashlib
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from graph_builder.maps.polygons import polygons_of
 from mgsp.pictures import palette
 from mgsp.pictures.playback import Playback
 from mgsp.report import chart
-from mgsp.report.sheet import Sheet
 from mgsp.results.reading import Result
+from mgsp.web import plot
+from mgsp.web.sheet import Sheet
+from mgsp.web.templates import render
 from mgsp_base.files.documents import write_atomically
 from mgsp_base.files.packing import packed
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
@@ -21,7 +20,6 @@ from mgsp_planner.model.find import Find
 from mgsp_planner.model.left_out import cut_off_parts, left_out
 from mgsp_planner.model.trajectory import length_of
 
-_FOLDER = Path(__file__).parent
 # A cell's time is stored in so many steps of the duration. The next two numbers are for cells that
 # are never seen, and for those that are not searchable.
 _STEPS = 1000
@@ -44,17 +42,11 @@ def write_report(
     on_progress(Progress("Drawing the report", 0.0))
     playback = Playback(result)
     plan, run, sheet = playback.plan, playback.run, Sheet(playback.raster.extent)
-    script, places = (_FOLDER / "player.js").read_text("utf-8"), playback.unseen()
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FOLDER),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"percent": _percent, "seconds": _seconds}
+    places = playback.unseen()
     curves = chart.chart_of(playback, compare=compare, on_progress=on_progress)
-    page = templates.get_template("page.html").render(
+    page = render(
+        Path(__file__).parent,
+        ["player.js"],
         title=title,
         plan=plan,
         run=playback.run,
@@ -66,7 +58,6 @@ def write_report(
         changes=run.map_changes() if run and run.had_map and run.corrected_map else None,
         score=playback.score,
         sheet=sheet,
-        palette=palette,
         keep_out=polygons_of(playback.map.keep_out & playback.map.free),
         left_out=left_out(playback.areas),
         cut_off=cut_off_parts(playback.team_space),
@@ -76,10 +67,7 @@ def write_report(
         further_places=len(places) > len(_LETTERS),
         letters=_LETTERS,
         chart=curves,
-        plot=chart,
         steps=_STEPS,
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=_data(playback, sheet, curves.seconds),
     )
     write_atomically(Path(file), page.encode(errors="replace"))
@@ -126,14 +114,5 @@ def _data(playback: Playback, sheet: Sheet, chart_seconds: float) -> dict[str, A
             ).tolist()
             for it in playback.tracks
         ],
-        "chart": {"left": chart.LEFT, "right": chart.RIGHT, "seconds": chart_seconds},
+        "chart": {"left": plot.LEFT, "right": plot.RIGHT, "seconds": chart_seconds},
     }
-
-
-def _percent(fraction: float, digits: int = 1) -> str:
-    least = 0.01 / 10**digits
-    return f"under {least:.{digits}%}" if 0 < fraction < least else f"{fraction:.{digits}%}"
-
-
-def _seconds(time: float | None) -> str:
-    return "never" if time is None else f"{time:.1f}\N{NO-BREAK SPACE}s"

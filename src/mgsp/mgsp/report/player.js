@@ -1,14 +1,10 @@
-"use strict";
 // Plays the search. Without this script, the page shows its routes as they end.
 
 const PLAYING_SECONDS = 20;
-const data = JSON.parse(document.getElementById("data").textContent);
-const [slider, button, clock, cursor, places] = ["time", "play", "now", "cursor", "places"].map(
-  (id) => document.getElementById(id),
-);
-const all = (selector) => [...document.querySelectorAll(selector)];
+const data = JSON.parse(byId("data").textContent);
+const [slider, button, clock, cursor, places] = ["time", "play", "now", "cursor", "places"].map(byId);
 const [canvas, sheet] = all("#map > canvas, #map > svg");
-const [robots, trails, events] = [".robot", ".trail", "#events button"].map(all);
+const [robots, trails, events] = [".robot", ".trail", "#events button"].map((it) => all(it));
 const candidates = all("[data-since]");
 let paintFloor = () => {};
 let playing = null;
@@ -29,9 +25,8 @@ function show(step) {
   data.tracks.forEach((track, robot) => {
     const rows = until(track, isOver ? Infinity : time);
     const [, x, y, yaw] = rows.at(-1);
-    trails[robot].setAttribute("d", "M" + rows.map((row) => `${row[1]},${row[2]}`).join(" "));
-    robots[robot].setAttribute("transform", `translate(${x} ${y})`);
-    robots[robot].querySelector(".nose").setAttribute("transform", `rotate(${(-180 * yaw) / Math.PI})`);
+    trails[robot].setAttribute("d", pathThrough(rows.map((row) => row.slice(1))));
+    moveSymbol(robots[robot], x, y, yaw);
   });
   const seen = until(data.curve, isOver ? Infinity : time).at(-1)[1];
   clock.value = `${time.toFixed(1)} s, ${(100 * seen).toFixed(1)}% seen`;
@@ -124,6 +119,6 @@ for (const event of events) {
 new ResizeObserver(() => {
   sheet.style.setProperty("--unit", sheet.viewBox.baseVal.width / sheet.clientWidth);
 }).observe(sheet.parentNode);
-document.getElementById("controls").hidden = false;
+byId("controls").hidden = false;
 show(data.steps);
 loadFloor();

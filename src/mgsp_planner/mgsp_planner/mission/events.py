@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# So many of the latest events are shown while a search runs.
+MOST_SHOWN = 200
+
 
 class Event(NamedTuple):
     """What happened to a `robot`, or with no name to the team, at a `time` of the mission."""

@@ -49,7 +49,8 @@ class TeamMonitor:
         """Whether a pose has just jumped, so that looks may yet be taken back."""
         return any(
             it.traffic.report.is_in_doubt
-            and not (it.condition is Condition.SILENT or it.localisation.keeps_jumping)
+            and it.condition not in (Condition.SILENT, Condition.TAKEN_OUT)
+            and not it.localisation.keeps_jumping
             for it in self
         )
 
@@ -102,6 +103,8 @@ class TeamMonitor:
     def review(self, state: RobotState, now: float, planner: PathPlanner) -> Urgency:
         """Change a robot's condition if its reports call for it. Return the need for a new plan."""
         traffic, condition, silence = state.traffic, state.condition, self._settings.silence
+        if condition is Condition.TAKEN_OUT:
+            return Urgency.NONE
         if traffic.activity is not None:
             state.in_step_at = now
         if now - state.heard_at > silence:
@@ -136,6 +139,10 @@ class TeamMonitor:
         """Count a robot as stuck that the others have no room to let out."""
         state.failed_at = state.traffic.position
         self._take_out(state, RobotTrigger.CANNOT_MOVE, now, "is boxed in")
+
+    def take_out(self, state: RobotState, now: float) -> None:
+        """Stop a robot on the operator's word, and give it no more routes."""
+        self._take_out(state, RobotTrigger.TAKE_OUT, now, "is taken out by the operator")
 
     def test_if_stuck(self, state: RobotState, now: float, planner: PathPlanner) -> None:
         """Now and then, send a stuck robot a short way to see whether it can move again."""

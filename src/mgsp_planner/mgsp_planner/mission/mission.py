@@ -354,7 +354,7 @@ class Mission:
             belief.blockages.doubt()
             self.sightings.candidates.doubt(state.robot.name)
             self.on_new_belief()
-        if not localisation.why_lost:
+        if state.is_trusted:
             state.look_timer.add(report, now - state.heard_at)
             sensor = self.roadmap.sensor_of(state.robot)
             self._scan_watch.look(belief, state, report, sensor, now)

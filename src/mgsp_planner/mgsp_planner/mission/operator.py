@@ -1,4 +1,4 @@
-"""What an operator may tell a mission beside start and stop: verdicts, and hints."""
+"""What an operator may tell a mission beside start and stop: verdicts, hints, and who searches."""
 
 from numpy.typing import ArrayLike
 
@@ -6,7 +6,8 @@ from mgsp_base.errors import InputError
 from mgsp_base.pose import point_text
 from mgsp_planner.mission.hints import USUAL_PROBABILITY, area_within, require_probability
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.mission.robot_state import RobotState
+from mgsp_planner.mission.states import Condition, Outcome, RobotTrigger
 from mgsp_planner.model.find import Verdict
 
 
@@ -29,8 +30,7 @@ def hint(
     is_cleared: bool = False,
 ) -> None:
     """Say that the object is within some `corners` with this `probability`, or that it is not."""
-    if mission.outcome is not None:
-        raise InputError("the search is over; start a new one")
+    require_unfinished(mission)
     area = area_within(corners)
     if not is_cleared:
         require_probability(probability)
@@ -39,3 +39,34 @@ def hint(
     what = "are cleared" if is_cleared else f"hold the object with a chance of {probability:.0%}"
     mission.note("", f"The operator says that {where} {what}")
     mission.on_new_belief()
+
+
+def take_out(mission: Mission, name: str) -> None:
+    """Stop the robot of this `name`, and give its work to the others until it is put back."""
+    state = _robot_named(mission, name)
+    if state.condition is Condition.TAKEN_OUT:
+        raise InputError(f"{name} is out already")
+    mission.team.take_out(state, mission.time)
+    mission.on_new_belief()
+
+
+def put_back(mission: Mission, name: str) -> None:
+    """Let a robot that was taken out work again, once it has reported without a fault."""
+    state = _robot_named(mission, name)
+    if state.condition is not Condition.TAKEN_OUT:
+        raise InputError(f"{name} was not taken out; it is {state.condition.value}")
+    state.fire(RobotTrigger.PUT_BACK, mission.time)
+    mission.note(name, "is put back by the operator")
+
+
+def require_unfinished(mission: Mission) -> None:
+    """Refuse a command that needs a search which is not over."""
+    if mission.outcome is not None:
+        raise InputError("the search is over; start a new one")
+
+
+def _robot_named(mission: Mission, name: str) -> RobotState:
+    require_unfinished(mission)
+    if name not in (states := mission.team.states):
+        raise InputError(f"no robot is named {name!r:.40}; give one of {', '.join(states)}")
+    return states[name]

@@ -85,6 +85,11 @@ class RobotState:
         """Whether the robot can be given work."""
         return self._machine.state
 
+    @property
+    def is_trusted(self) -> bool:
+        """Whether what the robot looks at counts as seen."""
+        return not (self.localisation.why_lost or self.condition is Condition.TAKEN_OUT)
+
     def fire(self, trigger: RobotTrigger, now: float) -> None:
         """Change the robot's condition."""
         self._machine.fire(trigger)

@@ -27,7 +27,7 @@ from mgsp_planner.mission.saved_looks import (
     store_looks,
 )
 from mgsp_planner.mission.sightings.candidate import Candidate
-from mgsp_planner.mission.states import Outcome, Phase, RobotTrigger
+from mgsp_planner.mission.states import Condition, Outcome, Phase, RobotTrigger
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot, as_pose, require_team, restore_robot, store_robot
@@ -64,6 +64,7 @@ class SavedMission:
     # Each candidate as plain data, and when there were sightings that have no place.
     candidates: Sequence[dict[str, Any]] = ()
     unplaced: Sequence[float] = ()
+    taken_out: Sequence[str] = ()
 
     @classmethod
     def of(cls, mission: Mission) -> "SavedMission":
@@ -89,6 +90,7 @@ class SavedMission:
             given_up=list(mission.completion.given_up),
             candidates=[it.to_json() for it in mission.sightings.candidates.all],
             unplaced=list(mission.sightings.unplaced),
+            taken_out=[it.robot.name for it in mission.team if it.condition is Condition.TAKEN_OUT],
         )
 
     def restore(
@@ -104,7 +106,8 @@ class SavedMission:
             state.suspended, state.heard_at = route, -np.inf
             state.odometer.driven, state.odometer.passed = driven, passed
             state.localisation.jumps = jumps
-            state.fire(RobotTrigger.FELL_SILENT, self.time)
+            is_out = robot.name in self.taken_out
+            state.fire(RobotTrigger.TAKE_OUT if is_out else RobotTrigger.FELL_SILENT, self.time)
         mission.completion.given_up = list(self.given_up)
         mission.sightings.candidates.all = [Candidate.from_json(it) for it in self.candidates]
         mission.sightings.unplaced = list(self.unplaced)
@@ -138,6 +141,7 @@ class SavedMission:
             "hints": [it.to_json() for it in self.history.hints],
             "candidates": self.candidates,
             "unplaced_sightings": self.unplaced,
+            "taken_out": self.taken_out,
         }
         write_document(file, "mission", VERSION, body)
 
@@ -178,6 +182,7 @@ def _restore(body: dict[str, Any]) -> SavedMission:
         given_up=[str(text) for text in body.get("given_up", ())],
         candidates=[Candidate.from_json(it).to_json() for it in body.get("candidates", ())],
         unplaced=[float(time) for time in body.get("unplaced_sightings", ())],
+        taken_out=[str(name) for name in body.get("taken_out", ())],
     )
 
 

@@ -132,6 +132,7 @@ class Condition(str, Enum):
     RECOVERING = "recovering"  # It is back, and must run without a fault for a while.
     OUT_OF_RANGE = "out of range"
     LOST = "lost"  # Its pose is off the map or keeps jumping, so nothing counts as seen by it.
+    TAKEN_OUT = "taken out"  # The operator may distrust its detector, so the same goes for it.
 
 
 class RobotTrigger(Enum):
@@ -145,9 +146,11 @@ class RobotTrigger(Enum):
     RECOVERED = auto()
     LOST_POSE = auto()
     FOUND_POSE = auto()
+    TAKE_OUT = auto()
+    PUT_BACK = auto()
 
 
-ROBOT_TRANSITIONS = {
+_BY_ITS_REPORTS = {
     Condition.WORKING: {
         RobotTrigger.LOST_POSE: Condition.LOST,
         RobotTrigger.FELL_SILENT: Condition.SILENT,
@@ -177,3 +180,8 @@ ROBOT_TRANSITIONS = {
         RobotTrigger.CANNOT_MOVE: Condition.STUCK,
     },
 }
+# Only the operator puts back a robot that the operator has taken out.
+ROBOT_TRANSITIONS = {
+    condition: {**transitions, RobotTrigger.TAKE_OUT: Condition.TAKEN_OUT}
+    for condition, transitions in _BY_ITS_REPORTS.items()
+} | {Condition.TAKEN_OUT: {RobotTrigger.PUT_BACK: Condition.RECOVERING}}

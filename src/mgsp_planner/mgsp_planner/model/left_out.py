@@ -23,8 +23,10 @@ _THIN = 0.35
 def left_out(areas: Areas) -> dict[str, str]:
     """Return a title and a sentence for each kind of area that no coverage counts."""
     free = areas.searchable + areas.out_of_reach + areas.kept_out
+    # A status message does not say how much is searchable.
+    whole = "of the free space" if math.isnan(free) else f"of {free:.1f} m²"
     parts = {
-        "Out of reach": (areas.out_of_reach, f"of {free:.1f} m², which no robot can get to see"),
+        "Out of reach": (areas.out_of_reach, f"{whole}, which no robot can get to see"),
         "Kept out": (areas.kept_out, "in keep-out zones, which no robot can see from outside"),
         "Unknown": (areas.unknown, "beside the free space, which is not mapped and not searched"),
     }

@@ -21,6 +21,7 @@ _BY_CONDITION = {
     Condition.SILENT: Finding(ERROR, _UNHEARD),
     Condition.STUCK: Finding(ERROR, "stuck; check what its executor reports, and its wheels"),
     Condition.LOST: Finding(ERROR, "lost; check its localisation"),
+    Condition.TAKEN_OUT: Finding(WARN, "taken out"),
 }
 
 

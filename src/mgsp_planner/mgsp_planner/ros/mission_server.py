@@ -14,6 +14,7 @@ from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode, RequestError
 from mgsp_planner.mission.mission import Mission
+from mgsp_planner.mission.operator import require_unfinished
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.ros.detector_watch import DetectorWatch
@@ -188,8 +189,7 @@ class MissionServer:
         return self.mission
 
     def _unfinished(self) -> Mission:
-        if self.latest().outcome is not None:
-            raise InputError("the search is over; start a new one")
+        require_unfinished(self.latest())
         return self.latest()
 
     def _make_room(self) -> None:
@@ -230,7 +230,7 @@ class MissionServer:
             elif report.sightings:
                 self._runner.send()
             state = self._runner.mission.team.states.get(robot)
-            if self.is_underway and not (state and state.localisation.why_lost):
+            if self.is_underway and (state is None or state.is_trusted):
                 self._publisher.show_poses(robot, report, self._runner.frame)
 
     def _on_edition(self, edition: String) -> None:

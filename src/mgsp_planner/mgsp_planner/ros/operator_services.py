@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from mgsp_interfaces.srv import Decide, Hint
+from mgsp_interfaces.srv import Decide, Hint, NameRobot
 from std_srvs.srv import Trigger
 
 from mgsp_base.errors import InputError
@@ -44,3 +44,5 @@ def offer_services(node: AsyncNode, server: MissionServer) -> None:
     offer(Decide, "confirm", partial(decide, Verdict.CONFIRMED))
     offer(Decide, "reject", partial(decide, Verdict.REJECTED))
     offer(Hint, "hint", hint)
+    offer(NameRobot, "take_out", lambda it: operator.take_out(server.latest(), it.robot))
+    offer(NameRobot, "put_back", lambda it: operator.put_back(server.latest(), it.robot))

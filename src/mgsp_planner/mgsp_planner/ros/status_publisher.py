@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from geometry_msgs.msg import Point, PoseStamped, Vector3
-from mgsp_interfaces.msg import Candidate, SearchStatus, UnseenPlace
+from mgsp_interfaces.msg import Candidate, Event, SearchEvents, SearchStatus, UnseenPlace
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -17,6 +17,7 @@ from graph_builder.ros.messages import to_point_messages
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.messages import to_pose_message
 from mgsp_base.ros.qos import LATCHED
+from mgsp_planner.mission.events import MOST_SHOWN
 from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
 from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mission.mission import Mission
@@ -40,6 +41,8 @@ class StatusPublisher:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._status = node.create_publisher(SearchStatus, "search_status", LATCHED)
+        self._events = node.create_publisher(SearchEvents, "search_events", LATCHED)
+        self._logged: tuple[object, ...] = ()
         self._markers = node.create_publisher(MarkerArray, "search_markers", LATCHED)
         self._seen = node.create_publisher(OccupancyGrid, "seen", LATCHED)
         self._belief = node.create_publisher(OccupancyGrid, "belief", LATCHED)
@@ -75,6 +78,7 @@ class StatusPublisher:
         plan = runner.plan
         status.header, status.expected_time = header, plan.expected_time if plan else 0.0
         self._status.publish(status)
+        self._show_events(mission, header)
         self.connect(status.robots)
         for state in mission.team:
             self._show_path(state, header)
@@ -100,6 +104,13 @@ class StatusPublisher:
             self._seen.publish(_to_grid_message(mission.belief.missed_grid(), header))
             self._belief.publish(_to_grid_message(mission.belief.heat_grid(), header))
         self._show_corrections(mission.belief.live_map, header)
+
+    def _show_events(self, mission: Mission, header: Header) -> None:
+        latest = list(mission.events)[-MOST_SHOWN:]
+        if self._logged != (mission, latest):
+            self._logged = mission, latest
+            events = [Event(time=float(time), robot=who, text=text) for time, who, text in latest]
+            self._events.publish(SearchEvents(header=header, events=events))
 
     def _show_corrections(self, live: LiveMap, header: Header) -> None:
         # A static layer of Nav2 that listens lets no robot drive until it has a map.

@@ -2,7 +2,8 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice
 
@@ -69,7 +70,7 @@ class World:
         # The time from which those of the faults count.
         self.faults_began = 0.0
         self.faults.require_robots([robot.name for robot in robots])
-        _require_clear_starts(robots, self.faults.obstacles)
+        require_clear(self.faults.obstacles, {it.name: (*it.start[:2], it.radius) for it in robots})
         self.object_at = None if object_at is None else place_object(sight or map, object_at)
         self.robots = {robot.name: SimulatedRobot(robot, longest_trajectory) for robot in robots}
         self._rng = random.Random(seed)
@@ -171,6 +172,25 @@ class World:
         if "clock" in faults.habits and self._rng.random() < self.step_duration / _CLOCK_PERIOD:
             self._clock_error -= min(self._rng.choice(_CLOCK_STEPS), self.clock)
         self._measure_separation()
+
+    def fail(self, name: str) -> None:
+        """Have a robot stop and fall silent from now on."""
+        faults = replace(self.faults, fail={name: self._fault_time, **self.faults.fail})
+        faults.require_robots(list(self.robots))
+        self.faults = faults
+
+    def add_obstacle(self, obstacle: Obstacle) -> None:
+        """Put down a disc that is not on the map."""
+        require_clear([obstacle], dict(zip(self.robots, self._bodies(), strict=True)))
+        self.faults = replace(self.faults, obstacles=[*self.faults.obstacles, obstacle])
+        for navigator in self.navigators.values():
+            navigator.replan()
+
+    def move_object(self, place: Sequence[float]) -> None:
+        """Put the object somewhere else, or into a world that had none."""
+        others = self.detectors.objects[self.object_at is not None :]
+        self.object_at = place_object(self.team_space.map, place)
+        self.detectors.objects = [self.object_at, *others]
 
     def detect(self, name: str) -> list[Point]:
         """Return the places that a robot's detector reports in this step."""
@@ -295,13 +315,12 @@ def _touching(one: SimulatedRobot, other: SimulatedRobot) -> float:
     return one.robot.radius + other.robot.radius
 
 
-def _require_clear_starts(robots: Sequence[Robot], obstacles: Sequence[Obstacle]) -> None:
+def require_clear(obstacles: Sequence[Obstacle], bodies: Mapping[str, Obstacle]) -> None:
+    """Refuse `obstacles` that lie on any of the robots' `bodies`."""
     for x, y, radius in obstacles:
-        for robot in robots:
-            if math.dist((x, y), robot.start[:2]) < radius + robot.radius:
-                raise InputError(
-                    f"the obstacle at {point_text((x, y))} is on {robot.name}; move it"
-                )
+        for name, body in bodies.items():
+            if math.dist((x, y), body[:2]) < radius + body[2]:
+                raise InputError(f"the obstacle at {point_text((x, y))} is on {name}; move it")
 
 
 def place_object(map: Map, place: Sequence[float]) -> Point:

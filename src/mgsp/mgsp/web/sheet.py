@@ -1,4 +1,6 @@
-"""Puts the map's geometry on the report's SVG sheet, whose y runs down."""
+"""Puts the map's geometry on a page's SVG sheet, whose y runs down."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -20,11 +22,11 @@ class Sheet:
         self.border = _BORDER
         self.width = round((right - left) * self.scale + 2 * _BORDER, 2)
         self.height = round((top - bottom) * self.scale + 2 * _BORDER, 2)
-        self._corner = left, top
+        self.corner = left, top
 
     def place(self, points: ArrayLike) -> Floats:
         """Return where a point, or each row of x and y, lies on the sheet."""
-        return ((np.subtract(points, self._corner) * (1, -1) * self.scale) + _BORDER).round(2)
+        return ((np.subtract(points, self.corner) * (1, -1) * self.scale) + _BORDER).round(2)
 
     def line(self, points: Floats) -> str:
         """Return the SVG path through `points`."""
@@ -34,6 +36,11 @@ class Sheet:
         """Return the SVG path round `region`, to be filled by the even-odd rule."""
         rings = shapely.get_rings(shapely.get_parts(region))
         return "".join(f"{self.line(shapely.get_coordinates(ring)[:-1])}Z" for ring in rings)
+
+    def box(self, bounds: Sequence[float]) -> dict[str, float]:
+        """Return the left, bottom, right and top of something as an SVG rectangle."""
+        (x, bottom), (right, y) = self.place(np.reshape(bounds, (2, 2))).tolist()
+        return {"x": x, "y": y, "width": round(right - x, 2), "height": round(bottom - y, 2)}
 
     def ruler(self) -> float:
         """Return a round number of metres for a scale bar."""

@@ -1,0 +1,126 @@
+"""A simulation that runs by the wall clock, and takes an operator's commands as it goes."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from mgsp.console.arguments import Arguments, corners_of
+from mgsp.console.display import Display, SearchSummary
+from mgsp_base.errors import InputError
+from mgsp_planner.mission import operator
+from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
+from mgsp_planner.mission.states import Outcome, Phase
+from mgsp_planner.model.find import Verdict
+from search_sim.embedded.run import Run
+from search_sim.embedded.simulation import Simulation
+
+# Real seconds between two showings of the poses, and of all the rest.
+_POSE_PERIOD, _SEARCH_PERIOD = 0.08, 0.5
+_NAP = 0.005
+
+
+class LiveSimulation:
+    """Shows a `simulation` on a `display`. Whoever calls anything but `play` holds the `lock`.
+
+    Once the search is over, `run` is its result.
+    """
+
+    def __init__(self, simulation: Simulation, display: Display, lock: threading.Lock) -> None:
+        self.world = simulation.world
+        self.run: Run | None = None
+        self._simulation, self._mission = simulation, simulation.mission
+        self._display, self._lock = display, lock
+        self._corrected: CorrectedGrid | None = None
+        self._version: object = None
+        self._believed: object = None
+        self._is_changed = True
+
+    def play(self, speed: Callable[[], float], is_wanted: Callable[[], bool]) -> None:
+        """Go on for as long as it `is_wanted`, at that `speed` or as fast as it can."""
+        due = poses_due = search_due = time.monotonic()
+        while True:
+            with self._lock:
+                if not is_wanted():
+                    return
+                now, is_changed, self._is_changed = time.monotonic(), self._is_changed, False
+                if is_changed or (now >= due and not self._is_at_rest()):
+                    self._simulation.step()
+                    due = max(due, now - _POSE_PERIOD) + self.world.step_duration / speed()
+                    if self._mission.outcome is not None and self.run is None:
+                        self.run, is_changed = self._simulation.run(), True
+                if is_changed or now >= poses_due:
+                    poses_due = now + _POSE_PERIOD
+                    self._show_poses()
+                if is_changed or now >= search_due:
+                    search_due = now + _SEARCH_PERIOD
+                    self._show_search()
+            # Without a nap, no command would ever get the lock.
+            time.sleep(_NAP if time.monotonic() < due or self._is_at_rest() else _NAP / 50)
+
+    def obey(self, command: str, given: Arguments) -> None:
+        """Do as the planner node does when its service of this name is called."""
+        mission = self._mission
+        if command in ("take_out", "put_back"):
+            getattr(operator, command)(mission, given.text("robot"))
+        elif command in ("confirm", "reject"):
+            verdict = Verdict.CONFIRMED if command == "confirm" else Verdict.REJECTED
+            operator.decide(mission, given.count("candidate"), verdict)
+            self.run = None
+        elif command == "hint":
+            is_cleared = given.truth("is_cleared")
+            probability = 0.0 if is_cleared else given.number("probability")
+            operator.hint(mission, corners_of(given.area()), probability, is_cleared=is_cleared)
+        elif command == "cancel":
+            mission.end(Outcome.INCOMPLETE, "the operator cancelled it")
+        else:
+            if command == "resume":
+                operator.require_unfinished(mission)
+            getattr(mission, command)()
+        self._is_changed = True
+
+    def stop_robot(self, name: str) -> None:
+        """Have a robot break down."""
+        operator.require_unfinished(self._mission)
+        if self.world.has_failed(name):
+            raise InputError(f"{name} has broken down already")
+        self.world.fail(name)
+
+    def _is_at_rest(self) -> bool:
+        """Tell whether nothing would happen, so that the clock may as well stand still."""
+        is_moving = any(robot.corners for robot in self.world.robots.values())
+        return self._mission.phase is Phase.STANDING and not is_moving
+
+    def _show_poses(self) -> None:
+        self._display.show_poses(
+            {
+                name: (state.traffic.report.pose, not self.world.is_silent(name))
+                for name, state in self._mission.team.states.items()
+            }
+        )
+
+    def _show_search(self) -> None:
+        mission, display = self._mission, self._display
+        belief, states = mission.belief, mission.team.states
+        display.show_search(
+            SearchSummary(
+                mission.phase.value,
+                mission.outcome.value if mission.outcome else "",
+                mission.reason,
+                mission.time,
+                belief.known_coverage,
+                mission.chance_present,
+                mission.areas,
+                mission.warnings,
+                mission.sightings.finds,
+                self.run.unseen if self.run else [],
+            )
+        )
+        display.show_robots({name: it.condition.value for name, it in states.items()}, {})
+        display.show_routes({name: it.traffic.ahead() for name, it in states.items()})
+        display.show_events(list(mission.events))
+        if self._believed != (believed := (belief.known_coverage, len(belief.hints))):
+            self._believed = believed
+            display.show_belief(belief.heat_grid(), belief.missed_grid())
+        if (live := belief.live_map).version.corrections and live.version is not self._version:
+            self._version, self._corrected = live.version, self._corrected or CorrectedGrid(live)
+            display.show_corrected(self._corrected.draw())

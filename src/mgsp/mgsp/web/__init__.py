@@ -1,0 +1,1 @@
+"""What the report and the console both draw with: the sheet, the plot, symbols and styles."""
