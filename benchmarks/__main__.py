@@ -26,6 +26,7 @@ _SELF_CONTAINED = (
     "calibration",
     "false_alarms",
     "fleet",
+    "console",
     "peers",
     "weighted",
     "scale",

@@ -26,7 +26,7 @@ from mgsp_base.ros.qos import LATCHED
 from search_sim.ros.processes import node_command, private_domain, running
 from tests.support.ros.probe import Probe
 
-_ROBOTS = [f"robot{number}" for number in range(1, 21)]
+ROBOTS = [f"robot{number}" for number in range(1, 21)]
 # The range gives the paper's mesh its vertices, and with the speed makes the mission long.
 _RANGE, _SPEED = 1.1, 0.25
 _STOPS = 3
@@ -35,8 +35,8 @@ _STOPS = 3
 def main(seconds: float, data: Path | None = None) -> None:
     """Print the figures. The nodes run on the wall clock, as on real robots."""
     site = large_hall(data)
-    file, starts = str(site.file), _spread_starts(site)
-    traits = {"robots": _ROBOTS, "sensor_range": _RANGE, "speed": _SPEED}
+    file, starts = str(site.file), spread_starts(site)
+    traits = {"robots": ROBOTS, "sensor_range": _RANGE, "speed": _SPEED}
     with private_domain(), ExitStack() as stack:
         state = stack.enter_context(tempfile.TemporaryDirectory()) + "/state.json"
         texts = " ".join(f"{x},{y}" for x, y in starts)
@@ -45,7 +45,7 @@ def main(seconds: float, data: Path | None = None) -> None:
             node_command("mgsp_planner", "planner", state_file=state, **planner, **traits),
             node_command("graph_builder", "graph_builder", map_file=file),
             node_command("search_sim", "simulator", map_file=file, starts=texts, **traits),
-            *(node_command("robot_executor", "executor", robot) for robot in _ROBOTS),
+            *(node_command("robot_executor", "executor", robot) for robot in ROBOTS),
         ]
         quiet = ["--log-level", "error"]
         pids = [stack.enter_context(running(command + quiet)).pid for command in commands]
@@ -64,16 +64,16 @@ def main(seconds: float, data: Path | None = None) -> None:
     print_summary(f"No node's memory grows by more than {growth - 1:.1%}.")
 
 
-def _spread_starts(site: Site) -> list[tuple[float, float]]:
+def spread_starts(site: Site) -> list[tuple[float, float]]:
     space, starts = ConfigurationSpace(read_map(site.file), 0.5, [site.start], forgiving=True), []
     for place in np.random.default_rng(0).permutation(space.sample_searchable(0.5, 400)):
         place = space.nearest_drivable(place).round(2)
         if all(np.hypot(*(place - start)) > 3 for start in starts):
             starts.append(tuple(place.tolist()))
-    return starts[: len(_ROBOTS)]
+    return starts[: len(ROBOTS)]
 
 
-def _spin(probe: Probe, seconds: float) -> None:
+def spin(probe: Probe, seconds: float) -> None:
     for _ in range(10):
         until = time.monotonic() + seconds / 10
         probe.until(lambda until=until: time.monotonic() > until)
@@ -91,7 +91,7 @@ def _watch_memory(
     _set_off(probe, statuses)
     readings = []
     for _ in range(5):
-        _spin(probe, seconds / 5)
+        spin(probe, seconds / 5)
         sizes = [_megabytes(pid) for pid in pids]
         readings.append([sizes[0], sizes[1], max(sizes[3:])])
     working = list(statuses[-1].conditions).count("working")
@@ -127,14 +127,14 @@ def _time_a_stop(probe: Probe, statuses: list[SearchStatus], *, restart: bool) -
             lambda goals, robot=robot: note(robot, goals),
             LATCHED,
         )
-        for robot in _ROBOTS
+        for robot in ROBOTS
     ]
     sightings = probe.node.create_publisher(PointStamped, "object_found", 1)
-    _spin(probe, 8)
-    assert len(stopped_at) < len(_ROBOTS) / 2, "most robots should be driving"
+    spin(probe, 8)
+    assert len(stopped_at) < len(ROBOTS) / 2, "most robots should be driving"
     began = time.monotonic()
     sightings.publish(PointStamped())
-    probe.until(lambda: len(stopped_at) == len(_ROBOTS) and statuses[-1].outcome)
+    probe.until(lambda: len(stopped_at) == len(ROBOTS) and statuses[-1].outcome)
     for listener in listeners:
         probe.node.destroy_subscription(listener)
     return max(stopped_at.values()) - began

@@ -1,19 +1,14 @@
 """The report, as headless Chromium shows it."""
 
-import shutil
-
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import mgsp
 from tests.mgsp.conftest import FORMULA, MARKUP
+from tests.support.browser import chromium
 from tests.support.floor_plans import room
 
-CHROMIUM = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
 # The fraction of the searchable floor that has the colour of what is seen.
 SEEN_SHARE = """() => {
   const canvas = document.querySelector("canvas");
@@ -25,8 +20,8 @@ SEEN_SHARE = """() => {
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ wide = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FLAGS: Any = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_log = logging.getLogger("mgsp")
+_log = logging.getLogger("mgsp.kernels")
 _COMPILING_ONCE = "Compiling kernels. This may take a minute, once."
 _COMPILING_EACH_TIME = (
     "Compiling kernels. This may take a minute at every start, since no folder can keep them; "

@@ -167,10 +167,12 @@ class Display:
 
 
 class NoticeList(logging.Handler):
-    """Puts what the readers and the planner warn of on a `board`, and also on the terminal."""
+    """Puts what the readers and the planner warn of on a `board`."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
+        # That kernels are being compiled, which has a logger of its own, is no lasting warning.
+        self.addFilter(lambda record: record.name == "mgsp")
         self._notices: dict[str, None] = {}
         self._board: Board | None = None
         logging.getLogger("mgsp").addHandler(self)

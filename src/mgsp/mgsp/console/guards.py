@@ -45,12 +45,13 @@ class _Allowance:
 class Guards:
     """Lets a request through to `app` if it has the `token`, and comes from the console's own page.
 
-    That page is at localhost, at the address that the request came to, or at one of the `names`.
-    Any other name may be an attacker's, made to point at this computer.
+    That page is at localhost, at the address that the request came to, at `host` or at one of the
+    `names`. Any other name may be an attacker's, made to point at this computer.
     """
 
-    def __init__(self, app: ASGIApp, token: str, names: Collection[str]) -> None:
+    def __init__(self, app: ASGIApp, token: str, host: str, names: Collection[str]) -> None:
         self._app, self._token = app, token.encode()
+        self._host = host.lower()
         self._names = {name.lower() for name in names}
         self._allowances: dict[tuple[str, bool], _Allowance] = defaultdict(_Allowance)
         self._sockets = 0
@@ -76,7 +77,7 @@ class Guards:
             return answer("the token is missing or wrong; open the address that was printed", 401)
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
         own_address = request.scope["server"][0].removeprefix("::ffff:")
-        if _name_in(f"//{host}") not in {"localhost", own_address, *self._names}:
+        if _name_in(f"//{host}") not in {"localhost", own_address, self._host, *self._names}:
             return answer("the console does not go by this host name; allow that name", 403)
         # A proxy for TLS may pass a request on under another host name than the page's.
         if origin not in (None, f"http://{host}", f"https://{host}") and not (

@@ -87,7 +87,8 @@ class LiveSimulation:
 
     def _is_at_rest(self) -> bool:
         """Tell whether nothing would happen, so that the clock may as well stand still."""
-        is_moving = any(robot.corners for robot in self.world.robots.values())
+        robots = self.world.robots.items()
+        is_moving = any(it.corners and not self.world.has_failed(name) for name, it in robots)
         return self._mission.phase is Phase.STANDING and not is_moving
 
     def _show_poses(self) -> None:

@@ -33,7 +33,7 @@ class Server:
         shown = socket.gethostname() if ipaddress.ip_address(bound).is_unspecified else host
         self.address = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}/?token={token}"
         config = uvicorn.Config(
-            Guards(application(backend), token, [shown, *names]),
+            Guards(application(backend), token, shown, names),
             lifespan="off",
             # A log of requests would hold the token.
             log_config=None,

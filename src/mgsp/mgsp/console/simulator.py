@@ -128,7 +128,8 @@ class SimulatorBackend:
         place = place_object(self._world or self._setting.draft.map, given.point())
         if world := self._changeable_world():
             world.move_object(place)
-        return self._keep("The object is hidden there.", object_at=place)
+        caution = " Robots will not look again where they have looked." * bool(world)
+        return self._keep(f"The object is hidden there.{caution}", object_at=place)
 
     def _drop_box(self, given: Arguments) -> str:
         box, draft = (*given.point(), _BOX), self._setting.draft

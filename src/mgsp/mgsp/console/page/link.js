@@ -54,7 +54,12 @@ function whyStale() {
   return ["Planner silent", `${silence} The search may not stand as it is shown.`];
 }
 
+let fading = null;
+
+// A refusal stays until the next command. Any other answer would soon be out of date.
 function showAnswer(kind, message) {
+  clearTimeout(fading);
+  if (kind === "taken") fading = setTimeout(() => showAnswer("", ""), 5000);
   Object.assign(byId("answer"), { className: kind, textContent: message });
 }
 
@@ -74,10 +79,17 @@ async function request(path, options = {}) {
   return null;
 }
 
-async function command(name, given = {}) {
+let edits = Promise.resolve();
+
+// Edits keep their order. A command to robots waits for no other.
+function command(name, given = {}) {
+  return isEditing() ? (edits = edits.then(() => send(name, given))) : send(name, given);
+}
+
+async function send(name, given) {
   const options = { method: "POST", body: JSON.stringify(given), signal: AbortSignal.timeout(10_000) };
   const response = await request(`commands/${name}`, options);
-  if (response) showAnswer("taken", (await response.json()).message);
+  if (response) showAnswer("taken", (await response.json().catch(() => ({}))).message ?? "Done.");
   return response !== null;
 }
 

@@ -1,5 +1,7 @@
 // Pans and zooms the layers of the map, and converts between pixels, the sheet and metres.
 
+// Pixels below a fitted map, for the ruler and the buttons.
+const FOOT = 44;
 const mapElement = byId("map");
 const layers = all("svg", mapElement);
 // The point of the sheet at the top left, and the sheet's units in a pixel.
@@ -59,7 +61,7 @@ function pan([x, y]) {
 
 function fittingUnit() {
   const [{ width, height }, [x, y]] = [mapBounds(), centre()];
-  return Math.max(width / Math.max(2 * x - 28, 1), height / Math.max(2 * y - 28, 1));
+  return Math.max(width / Math.max(2 * x - 28, 1), height / Math.max(2 * y - 28 - FOOT, 1));
 }
 
 function zoom(factor, [x, y] = centre()) {
@@ -71,7 +73,7 @@ function zoom(factor, [x, y] = centre()) {
 
 function showAll() {
   const [{ x, y, width, height }, middle, unit] = [mapBounds(), centre(), fittingUnit()];
-  const fitted = { x: x + width / 2 - middle[0] * unit, y: y + height / 2 - middle[1] * unit, unit };
+  const fitted = { x: x + width / 2 - middle[0] * unit, y: y + height / 2 - (middle[1] - FOOT / 2) * unit, unit };
   Object.assign(view, fitted);
   showsAll = true;
   redraw();
