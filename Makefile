@@ -82,7 +82,7 @@ gazebo-test: $(VENV) gazebo
 	$(BIN)/pytest $(GAZEBO_TESTS)
 
 # DDS now and then leaves a subscriber deaf on a busy computer, so a failed test gets a second try.
-ros-test: $(WORKSPACE)
+ros-test: $(WORKSPACE) | $(TEST_TOOLS)
 	$(ROS_PYTEST) --cache-clear || $(ROS_PYTEST) --last-failed
 
 quick: $(VENV)
@@ -126,7 +126,7 @@ $(PEERS): $(VENV)
 	$(BIN)/pip install --quiet --constraint .venv/constraints.txt --editable '.[bench]'
 	touch $@
 
-# Gazebo's own parser checks the worlds, Chromium the report, and `ip` cuts a link. Only root gets
+# Gazebo's own parser checks the worlds, Chromium the pages, and `ip` cuts a link. Only root gets
 # them installed; for others, a test skips if its tool is absent.
 $(TEST_TOOLS): | $(VENV)
 	if [ "$$(id -u)" = 0 ] && command -v apt-get; then \

@@ -35,6 +35,7 @@ nav:
       - how-to/install.md
       - how-to/maps.md
       - how-to/teams.md
+      - how-to/console.md
       - how-to/results.md
       - how-to/faults.md
       - how-to/scans.md
@@ -55,6 +56,7 @@ nav:
       - reference/python.md
       - reference/launch.md
       - reference/nodes.md
+      - reference/console.md
       - reference/scenario.md
       - reference/formats.md
       - reference/routing.md

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 
 import pytest
@@ -12,6 +13,7 @@ from tf2_msgs.msg import TFMessage
 from mgsp_base.ros.qos import LATCHED
 from search_sim.ros.processes import node_command, running
 from tests.conftest import ROOT
+from tests.support.browser import Operator, chromium
 
 pytestmark = pytest.mark.launch
 ARENA = str(ROOT / "maps" / "arena.yaml")
@@ -37,6 +39,14 @@ def test_embedded_simulation_finds_the_object_although_a_robot_dies(probe, launc
     status = ending(probe)
     assert (status.outcome, list(status.conditions)) == ("found", ["silent", "working"])
     assert launched.interrupt() == 0
+
+
+def test_a_simulation_has_one_console_which_shows_its_search(probe, launch):
+    launched = launch("simulation.launch.py", console="true", object="3,1", starts="1,1")
+    assert ending(probe).outcome == "found"
+    (address,) = re.findall(r"http://127\S+", launched.log())
+    with chromium() as browser:
+        Operator(browser, address).waits_for("Found")
 
 
 def test_a_scenario_sets_up_a_mixed_team_and_an_argument_overrides_it(probe, launch):

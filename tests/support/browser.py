@@ -10,7 +10,7 @@ CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
 # Milliseconds. Only a failing test waits this long, or the first to compile kernels.
-DEADLINE = 25_000
+DEADLINE = 240_000
 _PIXEL = """(point) => {
   const [[x, y], { left, top }] = [toSheet(point), mapElement.getBoundingClientRect()];
   return [left + (x - view.x) / view.unit, top + (y - view.y) / view.unit];

@@ -40,6 +40,13 @@ def test_a_node_has_the_parameters_and_names_that_its_reference_gives(node, star
     assert names_of(probe, node) <= documented
 
 
+def test_the_console_has_the_parameters_that_its_reference_gives(start, probe):
+    start("mgsp", "console")
+    answer = probe.call(ListParameters, "console/list_parameters", ListParameters.Request())
+    documented = listed(section("reference/nodes.md", "console"), "Parameter")
+    assert set(answer.result.names) - COMMON_PARAMETERS == documented
+
+
 def as_shown(value):
     if isinstance(value, bool):
         return str(value).lower()

@@ -14,6 +14,7 @@ from websockets.sync.client import connect
 
 from mgsp.console.guards import BURST, MOST_SOCKETS
 from mgsp.console.routes import MOST_BYTES
+from tests.support.pages import DOCS, listed
 
 ROUTES = ["GET /", "GET /files/scenario", "POST /commands/undo", "GET /live", "PUT /nothing"]
 
@@ -140,3 +141,9 @@ def test_browsers_that_stop_reading_hold_up_nobody_and_then_get_only_the_latest(
             assert len(json.loads(live.recv())["parts"]["robots"]) == count
         idle[0].send("next")
         assert len(json.loads(idle[0].recv())["parts"]["robots"]) == 3
+
+
+def test_the_reference_has_every_command(server):
+    offered = json.loads(ask(server.address, "POST /commands/none")[1])["message"]
+    documented = listed((DOCS / "reference" / "console.md").read_text(), "Command")
+    assert documented == set(offered.partition("give ")[2].split(", "))

@@ -61,6 +61,7 @@ def test_an_operator_leads_a_search_through_a_dead_planner_and_a_lost_link(conso
         she.sees("#robots", "ant working")
         she.sees("#candidates", "△ 1, rejected")
         she.presses("Put back bee")
+        she.sees("#answer", "put the robot back")
         she.sees("#robots", "bee working")
 
         console.send_signal(signal.SIGSTOP)

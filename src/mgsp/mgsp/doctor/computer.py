@@ -35,6 +35,9 @@ LIBRARIES = (
     Library("click", "click", "8.1"),
     Library("tqdm", "tqdm", "4.64"),
     Library("rosbags", "rosbags.highlevel", "0.11.9", "reading and recording bags"),
+    Library("starlette", "starlette", "0.31", "the console"),
+    Library("uvicorn", "uvicorn", "0.27", "the console"),
+    Library("websockets", "websockets", "10.4", "the console"),
     Library("triangle", "triangle", "20230923", "the paper's mesh"),
 )
 _RCLPY, _LISTENER = "rclpy.node", "mgsp.ros.doctor_listener"

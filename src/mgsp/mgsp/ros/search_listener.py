@@ -14,6 +14,7 @@ from nav_msgs import msg as nav
 from std_msgs.msg import String
 
 from graph_builder.graphs.areas import Areas
+from graph_builder.kernels import Floats
 from graph_builder.maps.formats.bags import grid_of
 from graph_builder.maps.grid import Grid
 from graph_builder.maps.map import Map
@@ -38,8 +39,8 @@ from mgsp_planner.ros.team_parameters import topic_of
 _POSE_PERIOD, _SEARCH_PERIOD = 0.1, 0.5
 # A pose is stale after so many seconds.
 _STALE = 1.5
-# A planner that lives on for so many seconds with no status has no search, or is planning the next.
-_NO_SEARCH = 2.5
+# A planner has no search if it says one of these, or gives so many diagnoses with no status.
+_NO_SEARCH, _PATIENCE = ("Compiling kernels", "Ready", "Planning"), 3
 _GRIDS = ("belief", "seen", "corrected_map")
 
 
@@ -50,7 +51,8 @@ class SearchListener:
         self._node, self._display = node, display
         self._planner = posixpath.join(node.get_namespace(), "planner")
         self._status: SearchStatus | None = None
-        self._status_at, self._is_overdue = 0.0, False
+        self._unconfirmed = 0
+        self._planned: Floats | None = None
         self._findings: dict[str, DiagnosticStatus] = {}
         self._reports: dict[str, tuple[Pose, float, float]] = {}
         self._paths: dict[str, list[Point]] = {}
@@ -91,7 +93,8 @@ class SearchListener:
         description = SearchDescription.from_text(message.data, Path(DESCRIPTION_TOPIC))
         is_given = self._has_given_map or description.curve is not None
         self._display.show_map(description.map, is_given=is_given)
-        self._display.show_planned(description.curve)
+        self._planned = description.curve
+        self._display.show_planned(self._planned)
         self._fresh |= self._grids.keys()
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
@@ -103,20 +106,21 @@ class SearchListener:
         if (planner := own.pop("", None)) is None:
             return
         board, self._findings = self._display.board, own or self._findings
-        board.note_sign_of_life()
         is_error = planner.level == DiagnosticStatus.ERROR
         board.put(planner={"message": planner.message, "is_error": is_error})
-        if self._status is not None and time.monotonic() - self._status_at > _NO_SEARCH:
-            # A planner that was only held up sends its next status within a second.
-            if self._is_overdue:
-                self._forget_search()
-            self._is_overdue = True
+        self._unconfirmed += 1
+        if self._status and (planner.message in _NO_SEARCH or self._unconfirmed > _PATIENCE):
+            self._forget_search()
+        # Only a status vouches for a search, since this may be another planner than that search's.
+        if self._status is None:
+            board.note_sign_of_life()
         self._show_robots()
 
     def _on_status(self, status: SearchStatus) -> None:
         if self._status is None:
             self._fresh |= self._grids.keys()
-        self._status, self._status_at, self._is_overdue = status, time.monotonic(), False
+            self._display.show_planned(self._planned)
+        self._status, self._unconfirmed = status, 0
         self._display.board.note_sign_of_life()
         self._display.show_search(_summary_of(status))
         self._display.show_events(self._events)
