@@ -13,7 +13,7 @@ from graph_builder.maps.grid import Grid
 from graph_builder.maps.map import Map
 from graph_builder.maps.polygons import polygons_of
 from mgsp.console.board import Board
-from mgsp.console.grids import belief_image, corrected_image, extent_of
+from mgsp.console.grids import belief_image, corrected_image, cropped, extent_of
 from mgsp.web import plot
 from mgsp.web.sheet import Sheet
 from mgsp_base.pose import Point
@@ -134,6 +134,7 @@ class Display:
     def show_corrected(self, grid: Grid) -> None:
         """Show the map as the robots' scans have corrected it."""
         if self.sheet and grid.cells.size:
+            grid = cropped(grid)
             self.board.put(corrected=corrected_image(grid, self._given_cells(grid), self.sheet))
 
     def clear_search(self) -> None:

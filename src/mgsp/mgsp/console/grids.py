@@ -45,6 +45,19 @@ def corrected_image(grid: Grid, was_free: NDArray[np.bool_] | None, sheet: Sheet
     return _image(grid, kinds, colours, sheet)
 
 
+def cropped(grid: Grid) -> Grid:
+    """Return a corrected map without the unknown space round it, but for a fringe."""
+    known = np.argwhere(grid.cells != occupancy.UNKNOWN)
+    if not len(known):
+        return grid
+    (bottom, left), (top, right) = (
+        (known.min(axis=0) - _FRINGE).clip(0),
+        known.max(axis=0) + _FRINGE,
+    )
+    origin = np.add(grid.origin, np.multiply((left, bottom, 0), grid.resolution))
+    return Grid(grid.cells[bottom : top + 1, left : right + 1], grid.resolution, origin.tolist())
+
+
 def extent_of(grid: Grid) -> tuple[float, ...]:
     """Return the left, bottom, right and top of a grid that is not turned."""
     (left, bottom, _), (rows, columns) = grid.origin, grid.cells.shape

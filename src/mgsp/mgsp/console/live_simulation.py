@@ -77,6 +77,7 @@ class LiveSimulation:
                 operator.require_unfinished(mission)
             getattr(mission, command)()
         self._is_changed = True
+        self._show_search()
 
     def stop_robot(self, name: str) -> None:
         """Have a robot break down."""

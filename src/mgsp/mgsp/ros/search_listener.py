@@ -92,7 +92,9 @@ class SearchListener:
     def _on_description(self, message: String) -> None:
         description = SearchDescription.from_text(message.data, Path(DESCRIPTION_TOPIC))
         is_given = self._has_given_map or description.curve is not None
-        self._display.show_map(description.map, is_given=is_given)
+        # At the end it has the corrected map, against which no correction would show.
+        if not (self._status and self._status.outcome and self._display.sheet):
+            self._display.show_map(description.map, is_given=is_given)
         self._planned = description.curve
         self._display.show_planned(self._planned)
         self._fresh |= self._grids.keys()

@@ -32,7 +32,7 @@ function showControls(changed) {
   // Pause gives way to Resume, and the keyboard stays with it.
   if (focused.hidden && focused.matches("#actions *")) all("#actions button").find((it) => !it.hidden)?.focus();
   if (!shown[tool] || (changed.has("setup") && !gesture)) chooseTool(shown[tool] ? tool : "move");
-  setText(all("[data-action=start]")[0], parts.search ? "Start again" : "Start");
+  setText(all("[data-action=start]")[0], parts.search ? "Restart" : "Start");
   byId("progress").hidden = !progress;
   if (progress) {
     setText(byId("progress").firstElementChild, progress.stage);
