@@ -11,12 +11,14 @@ from graph_builder.geometry.visibility import VisibilityIndex, index_targets, lo
 from graph_builder.geometry.walls import Walls, point_at
 from graph_builder.kernels import Flags, Floats, Indices, core_count, inline_kernel, kernel
 from graph_builder.kernels.numba_import import numba
+from graph_builder.kernels.references import by_reference
 
 Bits = NDArray[np.uint64]
 WORD = 64
 _PLACES_AT_ONCE = 1024
 
 
+@by_reference
 class Views(NamedTuple):
     """Place `p` sees the bits `masks[k]` of word `words[k]`, for k in `first[p]:first[p + 1]`.
 

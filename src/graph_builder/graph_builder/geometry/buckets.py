@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Floats, Indices, inline_kernel
+from graph_builder.kernels.references import by_reference
 
 _MOST_A_SIDE = 2048
 
 
+@by_reference
 class Buckets(NamedTuple):
     """Bucket `row * columns + column` holds `items[first[bucket]:first[bucket + 1]]`."""
 

@@ -19,6 +19,7 @@ from graph_builder.geometry.walls import (
     wall_between,
 )
 from graph_builder.kernels import Flags, Floats, Indices, inline_kernel, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_base.pose import Point, Pose
 
 # After a look has traced so many lines of sight, a horizon spares it most of the others.
@@ -44,6 +45,7 @@ class Sensor(NamedTuple):
         return self.field_of_view >= math.tau
 
 
+@by_reference
 class VisibilityIndex(NamedTuple):
     """Targets among walls. An index remembers what it finds, so each thread needs its own."""
 

@@ -12,11 +12,13 @@ import shapely
 
 from graph_builder.geometry.buckets import Buckets, bucket_boxes, row_of, slots_between
 from graph_builder.kernels import Floats, inline_kernel, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_base.pose import Point
 
 NO_WALL = -1
 
 
+@by_reference
 class Walls(NamedTuple):
     """Segments as rows of (x0, y0, x1, y1), and where to find them."""
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels.cache import KernelCache
+from graph_builder.kernels.dispatch import CalleeCompiler, Kernel
 from graph_builder.kernels.numba_import import numba
 
 Floats = NDArray[np.float64]
@@ -20,14 +21,14 @@ Indices = NDArray[np.int32]
 LongIndices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-# A kernel is compiled once more for each constant or 32-bit number that it is called with, and
-# there `int` changes neither. This does.
+# A kernel is compiled once more if it is called with a 32-bit number, which `int` leaves as it is
+# there. This does not.
 wide = cast(Callable[[Any], int], np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FLAGS: Any = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _log = logging.getLogger("mgsp.kernels")
-_COMPILING_ONCE = "Compiling kernels. This may take a minute, once."
+_COMPILING_ONCE = "Compiling kernels. This may take half a minute, once."
 _COMPILING_EACH_TIME = (
     "Compiling kernels. This may take a minute at every start, since no folder can keep them; "
     "set NUMBA_CACHE_DIR to one that can be written to."
@@ -37,10 +38,10 @@ _COMPILING_EACH_TIME = (
 def kernel(function: _Function) -> _Function:
     """Compile a function that only works on the arrays it is given.
 
-    It keeps no reference counts, which would otherwise cost more than the work itself whenever a
-    named tuple of arrays is passed on.
+    It keeps no reference counts, which would often cost more than the work itself.
     """
-    return _compile(function)
+    # Unless it is told, numba inlines whatever an inlined kernel calls.
+    return _compile(function, forceinline=False)
 
 
 def inline_kernel(function: _Function) -> _Function:
@@ -59,20 +60,26 @@ def by_class(
     def chosen(*values: Any) -> Any:
         return (then if isinstance(values[0], kind) else otherwise)(*values)
 
-    @numba.extending.overload(chosen, jit_options=_FLAGS, strict=False)
+    options = _FLAGS | {"pipeline_class": CalleeCompiler, "forceinline": False}
+
+    @numba.extending.overload(chosen, jit_options=options, strict=False)
     def _(*types: Any) -> Any:
-        is_kind = getattr(types[0], "instance_class", None) is kind
-        return cast(Any, then if is_kind else otherwise).py_func
+        callee = then if getattr(types[0], "instance_class", None) is kind else otherwise
+        return cast(Any, callee).py_func
 
     return chosen
 
 
 def _compile(function: _Function, **flags: Any) -> _Function:
-    compiled: Any = numba.njit(**flags, **_FLAGS)(function)
-    # NUMBA_DISABLE_JIT leaves the function as it is.
-    if compiled is not function:
-        compiled._cache = KernelCache(compiled)
-    return cast(_Function, compiled)
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(_Function, Kernel(function, _FLAGS | flags))
+
+
+def compile_ahead(function: Callable[..., Any], *arguments: Any) -> None:
+    """Have a spare core compile a kernel for such `arguments`, while this one does other work."""
+    if isinstance(function, Kernel) and core_count() > 1:
+        function.compile_in_helper(arguments)
 
 
 def core_count() -> int:

@@ -30,11 +30,15 @@ class KernelCache(_caching.NullCache):
         """The first of numba's usual folders that can be written to, if there is one."""
         return self._storage and self._storage.locator.get_cache_path()
 
+    def could_take(self, signature: Any) -> bool:
+        """Tell whether the kernel can be stored, and is not yet for these argument types."""
+        name = self._name_for(signature, self._kernel.targetctx.codegen())
+        return self.cache_path is not None and not Path(self.cache_path, f"{name}.nbi").exists()
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the kernel as it was compiled for these argument types, or None."""
         if self._storage is None:
             return None
-        context.refresh()
         try:
             stored = self._file(signature, context.codegen()).load(None)
         except Exception:  # A file that a power cut has damaged can fail to unpickle in any way.
@@ -63,10 +67,13 @@ class KernelCache(_caching.NullCache):
         return code_digest(self._kernel)
 
     def _file(self, signature: Any, generator: Any) -> Any:
+        name = self._name_for(signature, generator)
+        return _caching.IndexDataCacheFile(self.cache_path, name, self._digest)
+
+    def _name_for(self, signature: Any, generator: Any) -> str:
         # With a file for each variant, nodes that compile at the same time cannot mix them up.
         variant = variant_digest(signature, generator.magic_tuple())
-        name = f"{self._name}-{self._digest}-{variant}"
-        return _caching.IndexDataCacheFile(self.cache_path, name, self._digest)
+        return f"{self._name}-{self._digest}-{variant}"
 
     def _remove(self, keep: str | None) -> None:
         with suppress(OSError):

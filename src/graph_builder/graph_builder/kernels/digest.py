@@ -5,7 +5,6 @@ the order of the fields of its named tuples. The digests are taken from the load
 comment, a moved line or a change to other code leaves them as they are.
 """
 
-import dis
 import hashlib
 import sys
 from collections.abc import Iterable, Iterator
@@ -16,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from graph_builder.kernels import references
 from graph_builder.kernels.numba_import import numba
 
 # Their versions stand for their code.
@@ -24,7 +24,7 @@ _LIBRARIES = {"llvmlite", "numba", "numpy", *sys.stdlib_module_names}
 
 def code_digest(kernel: Any) -> str:
     """Return a digest of `kernel` and of everything that it uses, directly or not."""
-    reached: list[FunctionType] = []
+    reached: list[Any] = [references._unbox, references._field]
     parts = [_describe(kernel, reached)]
     visited = set()
     while reached:
@@ -62,14 +62,13 @@ def _describe_function(function: FunctionType) -> tuple[str, list[FunctionType]]
 
 def _globals_read(code: CodeType, namespace: dict[str, Any]) -> Iterator[Any]:
     """Yield the globals that `code` reads, and the attributes that it reads of modules."""
-    value = None
-    for instruction in dis.get_instructions(code):
-        if instruction.opname == "LOAD_GLOBAL":
-            yield (value := namespace.get(instruction.argval))
-        elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD") and isinstance(value, ModuleType):
-            yield (value := getattr(value, instruction.argval, None))
-        elif instruction.opname != "EXTENDED_ARG":
-            value = None
+    # Attributes are among these names too, and taking one for a global does no harm.
+    values, modules = [namespace[name] for name in code.co_names if name in namespace], set()
+    for value in values:
+        yield value
+        if isinstance(value, ModuleType) and value not in modules and not _is_library(value):
+            modules.add(value)
+            values += [vars(value)[name] for name in code.co_names if name in vars(value)]
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _globals_read(constant, namespace)
@@ -108,10 +107,15 @@ def _describe(value: Any, used: list[FunctionType]) -> str:
     return repr(value)
 
 
+@cache
 def _describe_type(kind: Any) -> str:
     """Numba's own name of a named tuple's type leaves out the names of the fields."""
     parts = map(_describe_type, getattr(kind, "types", ()))
     return repr([str(kind), _describe(getattr(kind, "instance_class", None), []), *parts])
+
+
+def _is_library(module: ModuleType) -> bool:
+    return module.__name__.partition(".")[0] in _LIBRARIES
 
 
 def _name_of(value: Any) -> str:

@@ -29,5 +29,10 @@ def _hidden(package: str) -> Iterator[None]:
 with _hidden("coverage") if os.environ.get("NUMBA_JIT_COVERAGE", "0") == "0" else nullcontext():
     import numba
     import numba.core.caching
+    import numba.core.cgutils
+    import numba.core.codegen
+    import numba.core.compiler
     import numba.core.event
+    import numba.core.registry
+    import numba.core.typing.templates
     import numba.extending

@@ -1,11 +1,13 @@
 """The `mgsp` command."""
 
+import ast
 import atexit
 import gc
 import io
 import logging
 import sys
 from importlib import import_module
+from pathlib import Path
 
 import click
 
@@ -14,6 +16,8 @@ from mgsp_base.errors import InputError
 _COMMANDS = ["inspect", "plan", "simulate", "explore", "report", "export", "evaluate", "team-size"]
 _COMMANDS += ["console", "calibrate", "solve", "line", "roads", "convoy", "doctor"]
 _BAD_INPUT, _INTERRUPTED = 2, 130
+# At Python's own 700, collecting garbage would take a fifth of the time that imports do.
+_OBJECTS_A_COLLECTION = 200_000
 
 
 class _Commands(click.Group):
@@ -26,6 +30,18 @@ class _Commands(click.Group):
         module = name.replace("-", "_")
         return getattr(import_module(f"mgsp.cli.{module}"), module) if name in _COMMANDS else None
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, _summary_of(name.replace("-", "_"))) for name in _COMMANDS])
+
+
+def _summary_of(command: str) -> str:
+    """Return the first line of a command's help, from its source and without importing that."""
+    module = ast.parse(Path(__file__).with_name(f"{command}.py").read_text("utf-8"))
+    functions = (it for it in module.body if isinstance(it, ast.FunctionDef))
+    text = ast.get_docstring(next(it for it in functions if it.name == command))
+    return str(text).partition("\n")[0]
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mgsp")
@@ -37,6 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input ends it with one message and status 2."""
     # Python would spend a third of a second on collecting numba's objects as it exits.
     atexit.register(gc.freeze)
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     logging.basicConfig(format="%(message)s")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name may hold letters that the terminal's encoding lacks.

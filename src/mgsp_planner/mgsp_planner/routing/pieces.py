@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels import Floats, inline_kernel, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.routing.problem import Problem, Travel, travel_time
 
 # The sums run from the route's start up to and including the stop. `way_back` is the time to
@@ -32,6 +33,7 @@ _STOP = np.dtype(
 PRECISION = 1e-11
 
 
+@by_reference
 class Routes(NamedTuple):
     """A team's routes: `stops[route, :sizes[route]]`, and the problem's `weights` by vertex."""
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graph_builder.kernels import Floats, inline_kernel, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_base.errors import InputError
 
 Vertices = NDArray[np.int64]
@@ -32,6 +33,7 @@ class Rounding(IntEnum):
     """TSPLIB's pseudo-Euclidean rule: divided by the root of 10, then rounded up."""
 
 
+@by_reference
 class Travel(NamedTuple):
     """Travel times as kernels take them: `matrix`, or `points` and `rounding` if it is empty."""
 

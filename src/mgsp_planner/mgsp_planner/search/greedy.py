@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Floats, Indices, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.search.kernels.exposures import Singles
 from mgsp_planner.search.kernels.gains import Seen, gain_at, gain_on, step_time, wait_after
 from mgsp_planner.search.kernels.graph_search import begin, settle_next
@@ -26,6 +27,7 @@ from mgsp_planner.search.kernels.waypoint_plan import LOOK_TURN, NodeRoutes
 _FUTILE = 1e-3
 
 
+@by_reference
 class GreedyState(NamedTuple):
     """Where a plan has got to: each robot's node, heading, clock and metres, and what is `seen`."""
 

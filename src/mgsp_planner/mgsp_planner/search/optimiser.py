@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graph_builder.kernels import compile_ahead
 from mgsp_planner.model.trajectory import RoutePath
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.optimisation.rng import Rng, new_rng
+from mgsp_planner.routing.auto import search as routing
 from mgsp_planner.search.aims import Aim
 from mgsp_planner.search.constraints import URGENCY, Constraints
 from mgsp_planner.search.greedy import GreedyState, extend_greedily
@@ -54,8 +56,12 @@ class PlanOptimiser:
     def load_kernels(self, *, annealing: bool) -> None:
         """Compile or load the kernels before the clock starts, and where Ctrl-C can reach them."""
         bare = self.constraints.conform(self.idle())
+        if annealing:
+            compile_ahead(anneal, self._state(bare, _NEVER), self.arrays, 0.0, 0.0, 0, new_rng(0))
         extend_greedily(self.settled(bare)[1], 1, 1.0, self._store(), self.arrays)
-        self.anneal(bare, [1.0] if annealing else [], 0, new_rng(0), Countdown(None))
+        if annealing:
+            routing.load_kernels()
+            self.anneal(bare, [1.0], 0, new_rng(0), Countdown(None))
 
     def complete(self, routes: NodeRoutes, exponent: float = 1.0) -> NodeRoutes:
         """Return any routes as a feasible plan, extended greedily until it sees enough."""
@@ -133,18 +139,22 @@ class PlanOptimiser:
         return min(_LENIENT_HORIZON * self._mean_time, strict) if lenient else strict
 
     def _set_up(self, routes: NodeRoutes, horizon: float) -> tuple[float, AnnealingState]:
+        annealing = self._state(routes, horizon)
+        while True:
+            cost, store = load(annealing, self.arrays), annealing.store
+            if fullness(store) < 0.3:
+                return cost, annealing
+            annealing = annealing._replace(
+                store=self.aim.new_store(self.arrays, 4 * len(store.words))
+            )
+
+    def _state(self, routes: NodeRoutes, horizon: float) -> AnnealingState:
         buffer = EditBuffer(
             new_waypoint_plan(routes, self._team), new_waypoint_plan(routes, self._team)
         )
         timeline = self.aim.new_timeline(self._makespan, horizon, self._urgency)
         # A store's size decides when it is emptied, so each plan starts from the same one.
-        store = self._store()
-        while True:
-            annealing = AnnealingState(buffer, store, timeline)
-            cost = load(annealing, self.arrays)
-            if fullness(store) < 0.3:
-                return cost, annealing
-            store = self.aim.new_store(self.arrays, 4 * len(store.words))
+        return AnnealingState(buffer, self._store(), timeline)
 
     def _store(self) -> LegStore:
         if not hasattr(self._of_thread, "store"):

@@ -21,7 +21,6 @@ from mgsp_planner.model.trajectory import RoutePath, SensorTrajectory, drive
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.optimisation.population import Population, Schedule
 from mgsp_planner.optimisation.rng import Rng
-from mgsp_planner.routing.auto import search as routing
 from mgsp_planner.search.aims import Aim, MissAim, SureAim
 from mgsp_planner.search.feasibility import too_far
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
@@ -137,8 +136,6 @@ def optimise(
     if not optimiser.aim.missing:
         return optimiser.constraints.conform(idle)
     optimiser.load_kernels(annealing=settings.method == "auto")
-    if settings.method == "auto":
-        routing.load_kernels()
     countdown = Countdown(settings.time_limit)
     annealer = _PlanAnnealer(optimiser, countdown)
     on_progress(Progress("Planning", 0.0))

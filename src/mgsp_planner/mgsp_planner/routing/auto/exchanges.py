@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels import Indices, inline_kernel, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.routing.penalty import Penalty, overrun, overrun_as
 from mgsp_planner.routing.pieces import (
     Piece,
@@ -42,6 +43,7 @@ class Exchange(NamedTuple):
     second: Segment
 
 
+@by_reference
 class Tours(NamedTuple):
     """Routes, with the `route_of` and `position_of` each vertex that is no start."""
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graph_builder.kernels import Floats, Indices, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.routing.problem import Problem, Travel, travel_time
 from mgsp_planner.routing.shortlist import Shortlists, empty_shortlists, offer
 
@@ -12,6 +13,7 @@ NEIGHBOURS = 24
 _CLOSEST = 5
 
 
+@by_reference
 class Neighbours(NamedTuple):
     """For each vertex, the nearest of the `targets` to go to `after` it and to come from `before`.
 

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from graph_builder.kernels import inline_kernel, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.optimisation.rng import Rng, uniform
 from mgsp_planner.search.kernels.cursors import EditWindow
 from mgsp_planner.search.kernels.edits import REORDER, EditBuffer, edit, pick_kind
@@ -22,6 +23,7 @@ _FLOOR = 0.05
 _EDIT_WORK = 200
 
 
+@by_reference
 class AnnealingState(NamedTuple):
     """One thread's plan, with its legs and its record."""
 
@@ -33,7 +35,7 @@ class AnnealingState(NamedTuple):
 @kernel
 def load(annealing: AnnealingState, arrays: RoadmapArrays) -> float:
     """Link and record the current waypoint plan in an emptied store, and return its cost."""
-    buffer, store, timeline = annealing
+    buffer, store, timeline = annealing.buffer, annealing.store, annealing.timeline
     forget_legs(store)
     plan, patience = buffer.current, len(arrays.graph.places)
     for robot, size in enumerate(plan.sizes):
@@ -57,8 +59,8 @@ def anneal(
     rng: Rng,
 ) -> float:
     """Try random edits of a loaded plan of this `cost` for so much `work`; return its new cost."""
-    buffer, store, timeline = annealing
-    current, trial = buffer
+    buffer, store, timeline = annealing.buffer, annealing.store, annealing.timeline
+    current, trial = buffer.current, buffer.trial
     stop_at = store.counts[WORK] + work
     while store.counts[WORK] < stop_at:
         if fullness(store) > 0.9:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from graph_builder.geometry.bitsets import WORD, Bits, popcount
 from graph_builder.kernels import Floats, inline_kernel, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.optimisation.rng import Rng
 from mgsp_planner.search.kernels.cursors import (
     CURSOR,
@@ -31,6 +32,7 @@ from mgsp_planner.search.kernels.waypoint_plan import WaypointPlan
 _ALL = np.uint64(2**64 - 1)
 
 
+@by_reference
 class Timeline(NamedTuple):
     """The recorded plan at each multiple of `interval`: what is `seen`, `missing` and `paid`.
 

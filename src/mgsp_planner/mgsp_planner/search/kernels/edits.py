@@ -7,6 +7,7 @@ import numpy as np
 
 from graph_builder.geometry.walls import point_at, squared_distance
 from graph_builder.kernels import inline_kernel, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_base.pose import Point
 from mgsp_planner.optimisation.rng import Rng, below, uniform
 from mgsp_planner.routing.auto.exchanges import Exchange, Segment, exchange_of, is_real
@@ -31,6 +32,7 @@ _LOOK_EDITS = 0.4
 _WAIT_EDITS = 0.15
 
 
+@by_reference
 class EditBuffer(NamedTuple):
     """The `current` waypoint plan, and the `trial` that edits are made in."""
 

@@ -21,6 +21,7 @@ from graph_builder.kernels.lanes import (
     total,
     where_below,
 )
+from graph_builder.kernels.references import by_reference
 
 Singles = NDArray[np.float32]
 # A stored chance of 1.
@@ -35,6 +36,7 @@ _AMPLE = 12.0
 _ALL_LANES = np.uint64(2**LANES - 1)
 
 
+@by_reference
 class Exposures(NamedTuple):
     """The samples at `xs` and `ys` from an `origin`, and each robot's `rates` in its rings.
 

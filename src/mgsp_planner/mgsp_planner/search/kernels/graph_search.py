@@ -7,6 +7,7 @@ import numpy as np
 
 from graph_builder.geometry.walls import point_at, squared_distance
 from graph_builder.kernels import Floats, Indices, inline_kernel, kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, GraphArrays
 
 # Edges zigzag, so the straight distance is far below their sum. Leaning on it expands fewer nodes.
@@ -14,6 +15,7 @@ _EAGERNESS = 1.15
 _SEARCH, _QUEUED = range(2)
 
 
+@by_reference
 class OpenSet(NamedTuple):
     """The `distance` and `parent` of each node whose `mark` is this search's, and a binary heap."""
 

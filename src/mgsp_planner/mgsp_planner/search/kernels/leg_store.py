@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from graph_builder.geometry.bitsets import Bits
 from graph_builder.kernels import Indices, inline_kernel, kernel, wide
 from graph_builder.kernels.lanes import LANES
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.search.kernels.exposures import Exposures
 from mgsp_planner.search.kernels.look_turns import LOOK_TURNS
 from mgsp_planner.search.kernels.paths import SLOTS, PathWorkspace, new_workspace, slot_of
@@ -41,6 +42,7 @@ _LOOK = np.dtype(
 LEGS, LOOKS, SIGHTINGS, WORK = range(4)
 
 
+@by_reference
 class LegStore(NamedTuple):
     """Arrays that fill from the front, with a hash `table` over the legs.
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from graph_builder.kernels import Floats, inline_kernel, kernel, wide
 from graph_builder.kernels.lanes import LANES, load, save, spread, total
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.optimisation.rng import Rng, uniform
 from mgsp_planner.search.kernels.cursors import (
     CURSOR,
@@ -34,6 +35,7 @@ _BLOCK_WORK = 2
 _TRACE = 1e-20
 
 
+@by_reference
 class MissTimeline(NamedTuple):
     """The recorded plan at each multiple of `interval`: what is `missed`, `missing` and `paid`.
 

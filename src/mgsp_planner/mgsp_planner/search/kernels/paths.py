@@ -11,6 +11,7 @@ import numpy as np
 
 from graph_builder.geometry.walls import leg_is_clear, point_at, squared_distance, squared_gap
 from graph_builder.kernels import Indices, inline_kernel, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.search.kernels.graph_search import OpenSet, begin, new_open_set, settle_next
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, GraphArrays, is_roomy
 
@@ -22,6 +23,7 @@ _ROW = 48
 _STRAY = 0.25
 
 
+@by_reference
 class PathWorkspace(NamedTuple):
     """Room for one thread to find ways in. The latest way is at the head of `corners`."""
 

@@ -11,6 +11,7 @@ from graph_builder.geometry.walls import Walls, leg_is_clear, point_at
 from graph_builder.graphs.roadmap import Roadmap
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats, Indices, LongIndices, inline_kernel, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_base.pose import Point
 
 NO_NODE = TIGHT = -1
@@ -19,6 +20,7 @@ _HUB_SPACINGS = 4
 _HUBS_A_CELL = 4
 
 
+@by_reference
 class GraphArrays(NamedTuple):
     """Node `n` has edges to `heads[k]` at `costs[k]`, for k in `first[n]:first[n + 1]`.
 
@@ -40,6 +42,7 @@ class GraphArrays(NamedTuple):
     regions: Indices
 
 
+@by_reference
 class NodeLookup(NamedTuple):
     """For each layer, a raster of the nearest node to each place."""
 
@@ -49,6 +52,7 @@ class NodeLookup(NamedTuple):
     nodes: Indices
 
 
+@by_reference
 class RoadmapArrays(NamedTuple):
     """All that stays the same while a plan is optimised."""
 

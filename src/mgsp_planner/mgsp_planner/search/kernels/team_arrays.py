@@ -11,6 +11,7 @@ from graph_builder.geometry.exposure import peak_rate
 from graph_builder.graphs.roadmap import NODES_PER_RANGE
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Floats, inline_kernel
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.search.kernels.look_turns import DIRECTIONS, LOOK_TURNS, WAITS
 from mgsp_planner.search.robot_start import RobotStart
 
@@ -55,6 +56,7 @@ _REAL = (
 _PARAMS = np.dtype([(name, "i8") for name in _WHOLE] + [(name, "f8") for name in _REAL])
 
 
+@by_reference
 class TeamArrays(NamedTuple):
     """A record for each robot. A row of `homes` has the most metres from each node to one home."""
 

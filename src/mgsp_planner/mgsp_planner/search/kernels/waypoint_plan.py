@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from graph_builder.geometry.walls import point_at, squared_distance
 from graph_builder.kernels import LongIndices, inline_kernel, kernel, wide
+from graph_builder.kernels.references import by_reference
 from mgsp_planner.search.kernels.leg_store import NO_LEG, LegStore, is_leg, known_leg, style_of
 from mgsp_planner.search.kernels.legs import add_leg
 from mgsp_planner.search.kernels.roadmap_arrays import NO_NODE, RoadmapArrays, node_near
@@ -45,6 +46,7 @@ NodeRoutes = list[list[int]]
 LOOK_TURN, CHECKPOINT = 2**32, 2**40
 
 
+@by_reference
 class WaypointPlan(NamedTuple):
     """Robot `r` of the `team` starts at `stops[r, 0]`, and visits `stops[r, 1:sizes[r]]`."""
 
