@@ -279,6 +279,7 @@ def _plan_part(plan: Plan) -> dict[str, Any]:
     return {
         "figures": [
             ["Expected time", seconds(plan.expected_time)],
+            *([["Lower bound", seconds(plan.lower_bound)]] if plan.lower_bound else []),
             ["90% seen by", seconds(plan.time_to_90)],
             ["Coverage", percent(plan.coverage)],
             ["Last robot stops", seconds(plan.makespan)],

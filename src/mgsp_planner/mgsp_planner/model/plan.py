@@ -9,7 +9,7 @@ import numpy as np
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Flags, Floats, LongIndices
 from graph_builder.maps.map import Map
-from mgsp_base.errors import naming_file
+from mgsp_base.errors import naming_file, require_not_negative
 from mgsp_base.files.documents import read_document, restoring, write_document
 from mgsp_base.protocol import Turn
 from mgsp_planner.model.problem import SearchProblem
@@ -93,7 +93,8 @@ class Plan(Score):
 
     `seen` holds the paths of the earlier search that it continues, if any. The `margin`, the
     `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans
-    again.
+    again. No plan with that team and coverage has an expected time below the `lower_bound`, which
+    is None for detectors that miss.
     """
 
     method: str
@@ -103,6 +104,12 @@ class Plan(Score):
     margin: float = Settings.margin
     asked_coverage: float = Settings.coverage
     scans_hide: bool = Settings.scans_hide
+    lower_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which the expected time exceeds the best possible, as a fraction of that."""
+        return self.expected_time / self.lower_bound - 1 if self.lower_bound else None
 
     @property
     def problem(self) -> SearchProblem:
@@ -153,6 +160,7 @@ def store_plan(plan: Plan) -> dict[str, Any]:
         "margin": plan.margin,
         "asked_coverage": plan.asked_coverage,
         "scans_hide": plan.scans_hide,
+        "lower_bound": plan.lower_bound,
         "robots": [_store_route(route) for route in plan.routes],
         "seen": [path.tolist() for path in plan.seen],
         "map": plan.map.to_json(),
@@ -171,6 +179,8 @@ def restore_plan(body: dict[str, Any]) -> Plan:
             "out_of_reach_area": max(map.free.area - body["searchable_area"], 0.0),
             "seen_area": body["coverage"] * body["searchable_area"],
         }
+        if (bound := body.get("lower_bound")) is not None:
+            require_not_negative("the lower bound", bound)
         return Plan(
             **vars(score_from(areas | body)),
             method=str(body["method"]),
@@ -180,6 +190,7 @@ def restore_plan(body: dict[str, Any]) -> Plan:
             margin=settings.margin,
             asked_coverage=settings.coverage,
             scans_hide=body.get("scans_hide") is not False,
+            lower_bound=bound,
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,7 @@ _SAMPLES = 60_000
 # No optimiser draws from this seed, so a score never rests on samples that a plan was fitted to.
 _SEED = 2**40
 _CURVE_POINTS = 201
+_drawn: WeakKeyDictionary[TeamSpace, Floats] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,4 +198,6 @@ def expected_time_of_first(fraction: float, curve: Floats) -> float:
 
 def scoring_samples(team_space: TeamSpace) -> Floats:
     """Return the equally likely places of the object that scores rest on."""
-    return team_space.sample_searchable(_SAMPLES, _SEED)
+    if team_space not in _drawn:
+        _drawn[team_space] = team_space.sample_searchable(_SAMPLES, _SEED)
+    return _drawn[team_space]

@@ -7,6 +7,7 @@ from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.score import score_trajectories
 from mgsp_planner.search import paper_method, roadmap_methods
+from mgsp_planner.search.bound.lower_bound import lower_bound
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.search.starts import with_drivable_starts
 
@@ -53,4 +54,5 @@ def plan_on_graph(
         margin=problem.settings.margin,
         asked_coverage=problem.settings.coverage,
         scans_hide=problem.settings.scans_hide,
+        lower_bound=lower_bound(problem, team_space, score),
     )
