@@ -10,10 +10,15 @@ STOP_EARLY: ContextVar[threading.Event | None] = ContextVar("hurry", default=Non
 
 
 class Countdown:
-    """Runs out after `seconds`, if any are given, or when cancelled. Threads may share it."""
+    """Runs out after `seconds`, if any are given, or when cancelled. Threads may share it.
 
-    def __init__(self, seconds: float | None) -> None:
-        self._seconds = math.inf if seconds is None else seconds
+    One that lies `within` another ends no later than that.
+    """
+
+    def __init__(self, seconds: float | None, within: "Countdown | None" = None) -> None:
+        self._seconds, self._within = math.inf if seconds is None else seconds, within
+        if within is not None:
+            self._seconds = min(self._seconds, max(within.seconds_left(), 1e-9))
         self._began = time.monotonic()
         self._cancelled = threading.Event()
         self._stop_early = STOP_EARLY.get() or threading.Event()
@@ -32,7 +37,8 @@ class Countdown:
 
     def running(self) -> bool:
         """Say whether work may go on."""
-        return self.spent() < 1 and not self._cancelled.is_set()
+        is_wanted = self._within is None or self._within.running()
+        return is_wanted and self.spent() < 1 and not self._cancelled.is_set()
 
     def cancel(self) -> None:
         """Make everybody who asks stop."""

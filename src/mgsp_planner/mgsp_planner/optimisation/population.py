@@ -32,6 +32,8 @@ _LARGEST_POPULATION = 64
 _QUENCH = 8
 # The fraction of the time left that is planned with; the rest is for the finish.
 _PLANNED_FRACTION = 0.96
+# A population that mixes has so many stages, over which it shrinks to this many members.
+_MIXING_STAGES, _SURVIVORS = 24, 4
 _REPORT_SECONDS = 0.1
 _SLICE_SECONDS = 0.003
 
@@ -49,6 +51,13 @@ class Annealer(Protocol[State]):
 
     def finish(self, state: State) -> tuple[float, State]:
         """Return the cost and the state of a local optimum near `state`."""
+
+
+class MixingAnnealer(Annealer[State], Protocol[State]):
+    """One whose solutions take pieces from each other as they cool."""
+
+    def meet(self, states: Sequence[State]) -> None:
+        """Take these as the solutions to learn from. No thread cools meanwhile."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,15 +151,19 @@ class Population(Generic[State]):
             if not joined and steps[stage] < schedule.rejoin:
                 states[-1], joined = self._best[1], True
             fraction = min(end - self._spent, self._work_left()) / (stages - stage)
-            states = self._stage(states, steps[stage], steps[stage + 1], fraction)
+            states = [it for _, it in self._stage(states, steps[stage], steps[stage + 1], fraction)]
             if stage < stages - 1:
                 states = states[: size - size // 4] + states[: size // 4]
-        finished = self._map(self._annealer.finish, states[:2])
+        self._keep_best(self._map(self._annealer.finish, states[:2]))
+
+    def _keep_best(self, finished: Sequence[tuple[float, State]]) -> None:
         self._best = min(self._best, *finished, key=lambda scored: scored[0])
         self._tell()
 
-    def _stage(self, states: list[State], hot: float, cold: float, work: float) -> list[State]:
-        """Return the `states` cooled a step further, the best first."""
+    def _stage(
+        self, states: list[State], hot: float, cold: float, work: float
+    ) -> list[tuple[float, State]]:
+        """Return the `states` cooled a step further, with their costs, the best first."""
         slices = max(round(work / len(states) / self._schedule.slice), 4)
         each = max(int(work / len(states) / slices), 1)
         temperatures = np.geomspace(hot, cold, slices).tolist()
@@ -162,7 +175,7 @@ class Population(Generic[State]):
         done = each * slices * len(states)
         self._spent += done
         self._rate = done / max(self._countdown.elapsed() - began, 1e-6)
-        return [state for _, state in sorted(cooled, key=lambda scored: scored[0])]
+        return sorted(cooled, key=lambda scored: scored[0])
 
     def _work_left(self) -> float:
         in_time = self._countdown.seconds_left() * _PLANNED_FRACTION * self._rate
@@ -182,3 +195,29 @@ class Population(Generic[State]):
     def _tell(self) -> None:
         done = max(self._spent / self._budget, self._countdown.spent())
         self._report(min(done, 1.0), self._best[0])
+
+
+class MixingPopulation(Population[State]):
+    """Makes no copies. Its members learn from each other, and the worst drop out stage by stage."""
+
+    _annealer: MixingAnnealer[State]
+
+    def _round(self, planned: float, heat: float, initial: Sequence[State]) -> None:
+        schedule, work = self._schedule, self._work_left()
+        size = int(np.clip(math.sqrt(work / schedule.ample), 2, _LARGEST_POPULATION))
+        stages = int(np.clip(work / size / schedule.slice, _FEWEST_STAGES, _MIXING_STAGES))
+        steps = np.geomspace(schedule.hot, schedule.cold, stages + 1)
+        sizes = np.geomspace(size, min(max(size / 4, 2), _SURVIVORS), stages)
+        self._keep_best([self._annealer.finish(self._best[1])])
+        states = [self._best[1], *self._map(self._annealer.start, self._fresh_rngs(size - 1))]
+        for stage in range(stages):
+            # An even number keeps two cores busy, and depends on no number of threads.
+            states = states[: 2 * math.ceil(sizes[stage] / 2 - 1e-9)]
+            self._annealer.meet(states)
+            work = self._work_left() / (stages - stage)
+            scored = self._stage(states, steps[stage], steps[stage + 1], work)
+            self._keep_best(scored)
+            states = [state for _, state in scored]
+            if not self._countdown.running():
+                break
+        self._keep_best([self._annealer.finish(self._best[1])])

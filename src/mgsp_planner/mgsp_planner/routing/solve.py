@@ -18,9 +18,18 @@ from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.grasp import grasp
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.repairmen.search import repairmen
+from mgsp_planner.routing.single.search import search_alone
+
+
+def _auto(
+    problem: Problem, options: Options, warm_start: list[list[int]] | None = None
+) -> list[list[int]]:
+    is_alone = len(problem.starts) == 1 and not problem.is_limited
+    return (search_alone if is_alone else search)(problem, options, warm_start)
+
 
 METHODS: dict[str, Callable[[Problem, Options], list[list[int]]]] = {
-    "auto": search,
+    "auto": _auto,
     "paper": grasp,
     "kmeans": kmeans,
     "clusters": greedy_clusters,
@@ -90,7 +99,7 @@ def solve(
         if method == "auto" and len(robots) * 3 ** len(problem.to_visit()) <= _INSTANTLY_EXACT:
             run, options = exact, replace(options, time_limit=None)
         elif warm_start is not None:
-            run = partial(search, warm_start=[routes[robot] for robot in robots])
+            run = partial(_auto, warm_start=[routes[robot] for robot in robots])
         starts = tuple(problem.starts[robot] for robot in robots)
         limits = problem.limits[robots].tolist()
         found = run(replace(problem, starts=starts, max_length=limits), options)

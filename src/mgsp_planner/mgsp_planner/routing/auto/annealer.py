@@ -22,6 +22,7 @@ from mgsp_planner.routing.penalty import Penalty
 from mgsp_planner.routing.problem import Problem
 
 SLICE = 30_000  # Moves tried between looks at the clock.
+_OUTLIER = 100
 
 
 class RouteAnnealer:
@@ -87,9 +88,12 @@ class RouteAnnealer:
     def _measure_heat(self) -> Heat:
         routes = self.tours(self.start(new_rng(0))).routes
         ends = routes.stops[np.arange(len(routes.sizes)), routes.sizes - 1]
-        spacing = self.near.spacing
+        # A leg that is made too costly to take says nothing of how far apart places are.
+        longest = _OUTLIER * np.quantile(self.near.spacing, 0.9) or np.inf
+        spacing, legs = self.near.spacing.clip(max=longest), np.diff(routes.stops["arrival"])
+        is_driven = np.arange(legs.shape[1]) < routes.sizes[:, None] - 1
         # Where many points coincide, only the legs of a route tell how far apart places are.
-        usual = max(spacing.mean(), ends["arrival"].sum() / len(spacing) / 4)
+        usual = max(spacing.mean(), legs[is_driven].clip(max=longest).sum() / len(spacing) / 4)
         # Sparse regions need more heat than dense ones, though less than in proportion.
         local = np.sqrt(usual * (spacing + usual / 10))
         return Heat(local, float(ends["weight_sum"].mean()) / 30)

@@ -88,7 +88,7 @@ def restore(tours: Tours, snapshot: Snapshot, travel: Travel) -> None:
     """Make `tours` hold the routes of `snapshot`."""
     begin = 0
     for route, size in enumerate(snapshot.sizes):
-        _rewrite(tours, route, 1, snapshot.vertices[begin + 1 : begin + size], travel)
+        rewrite(tours, route, 1, snapshot.vertices[begin + 1 : begin + size], travel)
         begin += size
 
 
@@ -164,11 +164,11 @@ def make_exchange(tours: Tours, exchange: Exchange, travel: Travel) -> int:
     sizes, alone = tours.routes.sizes, first.route == second.route
     between = Segment(first.route, first.high, second.low if alone else sizes[first.route], False)
     rest = Segment(second.route, second.high, sizes[second.route], False)
-    middle = _copy(tours, between, _copy(tours, second, 0))
-    end = _copy(tours, rest, _copy(tours, first, middle))
-    _rewrite(tours, first.route, first.low, tours.spare[: end if alone else middle], travel)
+    middle = copy_segment(tours, between, copy_segment(tours, second, 0))
+    end = copy_segment(tours, rest, copy_segment(tours, first, middle))
+    rewrite(tours, first.route, first.low, tours.spare[: end if alone else middle], travel)
     if not alone:
-        _rewrite(tours, second.route, second.low, tours.spare[middle:end], travel)
+        rewrite(tours, second.route, second.low, tours.spare[middle:end], travel)
     return end
 
 
@@ -188,7 +188,7 @@ def _extend(head: Piece, routes: Routes, segment: Segment, travel: Travel) -> Pi
 
 
 @kernel
-def _copy(tours: Tours, segment: Segment, filled: int) -> int:
+def copy_segment(tours: Tours, segment: Segment, filled: int) -> int:
     """Append the vertices of `segment` to the spare room, and return how much is then filled."""
     route, low, high, flipped = segment
     for step in range(high - low):
@@ -201,12 +201,13 @@ def _copy(tours: Tours, segment: Segment, filled: int) -> int:
 def _copy_all(tours: Tours) -> int:
     filled = 0
     for route, size in enumerate(tours.routes.sizes):
-        filled = _copy(tours, Segment(route, 0, size, False), filled)
+        filled = copy_segment(tours, Segment(route, 0, size, False), filled)
     return filled
 
 
 @kernel
-def _rewrite(tours: Tours, route: int, low: int, vertices: Indices, travel: Travel) -> None:
+def rewrite(tours: Tours, route: int, low: int, vertices: Indices, travel: Travel) -> None:
+    """Make `vertices` the rest of a route, from position `low` on."""
     for step, vertex in enumerate(vertices):
         tours.routes.stops[route, low + step].vertex = vertex
         tours.route_of[vertex], tours.position_of[vertex] = route, low + step

@@ -30,11 +30,9 @@ def search(
     If none keep the problem's limits, they are those that overrun them least.
     """
     load_kernels(limited=problem.is_limited)
-    countdown, iterations = Countdown(options.time_limit), options.iterations
+    countdown = Countdown(options.time_limit)
     annealer = _annealer(problem, countdown)
     score, first = annealer.first(warm_start, new_rng(options.seed))
-    if iterations is None and math.isinf(countdown.seconds_left()):
-        iterations = _DEFAULT_ITERATIONS
     # Short routes fan out in nearly straight lines, where moves differ by little and freeze late.
     winding = min(problem.size / len(problem.starts) / _LONG_ROUTE, 1.0)
     schedule = Schedule(
@@ -46,11 +44,10 @@ def search(
         ample=5000 * problem.size,
         slice=SLICE,
     )
-    work = math.inf if iterations is None else iterations * _ITERATION * problem.size
     population: Population[Any] = Population(
         annealer,
         schedule,
-        work=work,
+        work=work_of(problem, options, countdown),
         countdown=countdown,
         seed=options.seed,
         threads=options.threads,
@@ -61,6 +58,13 @@ def search(
         lambda done, best: options.on_progress(Progress("Routing", done, annealer.cost_of(best))),
     )
     return best.as_lists()
+
+
+def work_of(problem: Problem, options: Options, countdown: Countdown) -> float:
+    """Return how many moves are to be tried, which is infinite if only the time counts."""
+    if options.iterations is None and math.isfinite(countdown.seconds_left()):
+        return math.inf
+    return (options.iterations or _DEFAULT_ITERATIONS) * _ITERATION * problem.size
 
 
 def load_kernels(*, limited: bool = False) -> None:
