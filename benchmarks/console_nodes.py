@@ -20,6 +20,8 @@ from tests.support.browser import Operator, chromium
 from tests.support.ros.probe import Probe
 
 _WATCHED, _TRIES, _DEAF_BROWSERS = 10, 5, 5
+# Robots have computers of their own, so here they must not take the base station's turn.
+_ELSEWHERE = ["nice", "-n", "10"]
 _FRAME_RATE = """(seconds) => new Promise((resolve) => {
   let [frames, began] = [0, performance.now()];
   const count = () => performance.now() - began < 1000 * seconds
@@ -41,12 +43,13 @@ def main(data: Path | None = None) -> None:
     site = next(it for it in sites(data) if it.name == ("willow_garage" if data else "rooms"))
     file, starts = str(site.file), " ".join(f"{x},{y}" for x, y in spread_starts(site))
     traits = {"robots": ROBOTS, "sensor_range": 2.0, "speed": 0.25}
-    planner = {"time_limit": 3, "timeout": 200, "muster": 200, "state_file": "none"}
+    planner = {"time_limit": 3, "silence": 10, "timeout": 200, "muster": 200, "state_file": "none"}
     commands = [
         node_command("mgsp_planner", "planner", autostart=True, **planner, **traits),
         node_command("graph_builder", "graph_builder", map_file=file),
-        node_command("search_sim", "simulator", map_file=file, starts=starts, **traits),
-        *(node_command("robot_executor", "executor", robot) for robot in ROBOTS),
+        _ELSEWHERE
+        + node_command("search_sim", "simulator", map_file=file, starts=starts, **traits),
+        *(_ELSEWHERE + node_command("robot_executor", "executor", robot) for robot in ROBOTS),
     ]
     with private_domain(), chromium() as browser, ExitStack() as stack:
         quiet = ["--log-level", "error"]

@@ -1,7 +1,6 @@
 """The console's commands as calls of the planner's services."""
 
-import queue
-from concurrent.futures import Future, TimeoutError
+import threading
 from functools import partial
 from typing import Any
 
@@ -22,44 +21,30 @@ _KINDS = {
     "confirm": Decide,
     "reject": Decide,
 }
-# Seconds that the planner has to answer.
-_PATIENCE = 4.0
+# Seconds that the planner has to show up, and to answer.
+_DISCOVERY, _PATIENCE = 1.0, 4.0
 
 
 class PlannerCalls:
-    """Any thread may use the `commands`. The calls themselves are made in the node's own."""
+    """Any thread but the one that spins the `node` may use the `commands`."""
 
     def __init__(self, node: Node) -> None:
         self._clients = {it: node.create_client(_KINDS.get(it, Trigger), it) for it in _SAID}
-        self._waiting: queue.SimpleQueue[tuple[str, Any, Future[Any]]] = queue.SimpleQueue()
-        self._alarm = node.create_guard_condition(self._call_waiting)
         self.commands = {name: partial(self._obey, name) for name in _SAID}
 
     def _obey(self, name: str, given: Arguments) -> str:
-        outcome: Future[Any] = Future()
-        self._waiting.put((name, _request_of(name, given), outcome))
-        self._alarm.trigger()
-        try:
-            response = outcome.result(_PATIENCE)
-        except TimeoutError:
-            outcome.cancel()
+        client, request, answered = self._clients[name], _request_of(name, given), threading.Event()
+        if not client.wait_for_service(_DISCOVERY):
+            raise InputError("no planner is running; start its launch")
+        call = client.call_async(request)
+        call.add_done_callback(lambda _: answered.set())
+        if not answered.wait(_PATIENCE):
             raise InputError(
                 f"the planner has not answered in {_PATIENCE:g} s; it may still obey if it wakes"
-            ) from None
-        if not response.success:
-            raise InputError(f"the planner refuses: {response.message}")
+            )
+        if not call.result().success:
+            raise InputError(f"the planner refuses: {call.result().message}")
         return _SAID[name]
-
-    def _call_waiting(self) -> None:
-        while not self._waiting.empty():
-            name, request, outcome = self._waiting.get()
-            if not outcome.set_running_or_notify_cancel():
-                continue
-            if self._clients[name].service_is_ready():
-                call = self._clients[name].call_async(request)
-                call.add_done_callback(lambda it, outcome=outcome: outcome.set_result(it.result()))
-            else:
-                outcome.set_exception(InputError("no planner is running; start its launch"))
 
 
 def _request_of(name: str, given: Arguments) -> Any:

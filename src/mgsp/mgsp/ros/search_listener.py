@@ -27,7 +27,7 @@ from mgsp_base.notices import notify
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point, Pose
 from mgsp_base.ros.messages import from_pose_message
-from mgsp_base.ros.qos import BEST_EFFORT, LATCHED
+from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, UNWATCHED_SUBSCRIPTION
 from mgsp_base.ros.runtime import AsyncNode
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from mgsp_planner.mission.events import Event
@@ -161,11 +161,11 @@ class SearchListener:
         }
         conditions |= {name: "not heard" for name in troubles if name not in self._reports}
         self._display.show_robots(conditions, troubles)
+        subscribe = partial(self._node.create_subscription, event_callbacks=UNWATCHED_SUBSCRIPTION)
         for robot in conditions.keys() - self._paths.keys():
             self._paths[robot], topic = [], partial(topic_of, robot)
             on_report, on_path = partial(self._on_report, robot), partial(self._on_path, robot)
             # Best effort, so that no executor ever waits for the console.
-            subscribe = self._node.create_subscription
             subscribe(RouteProgress, topic("route_progress"), on_report, BEST_EFFORT)
             subscribe(nav.Path, topic("route_path"), on_path, LATCHED)
 

@@ -6,13 +6,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-try:
-    from rclpy.event_handler import SubscriptionEventCallbacks, UnsupportedEventTypeError
-except ImportError:  # Humble
-    from rclpy.qos_event import (
-        SubscriptionEventCallbacks,
-        UnsupportedEventTypeError,
-    )
+from mgsp_base.ros.qos import events
 
 
 def subscribe_to_any(
@@ -45,12 +39,12 @@ def subscribe_to_any(
             if weaker:
                 subscribe(weaker.pop())
 
-        events = SubscriptionEventCallbacks(incompatible_qos=ask_for_less)
+        handlers = events.SubscriptionEventCallbacks(incompatible_qos=ask_for_less)
         try:
             node.create_subscription(
-                kind, topic, callback, rest[0], event_callbacks=events, raw=raw
+                kind, topic, callback, rest[0], event_callbacks=handlers, raw=raw
             )
-        except UnsupportedEventTypeError:
+        except events.UnsupportedEventTypeError:
             node.create_subscription(kind, topic, callback, rest[0], raw=raw)
             ask_for_less()
         if eager:

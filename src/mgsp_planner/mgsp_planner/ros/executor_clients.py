@@ -14,7 +14,7 @@ from std_msgs.msg import Header
 
 from mgsp_base.protocol import ProgressReport, Reservation
 from mgsp_base.ros.messages import from_progress_message, to_route_message
-from mgsp_base.ros.qos import BEST_EFFORT, LATCHED
+from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, UNWATCHED_PUBLISHER, UNWATCHED_SUBSCRIPTION
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
 from mgsp_planner.ros.team_parameters import topic_of
 
@@ -44,15 +44,13 @@ class ExecutorClients:
 
     def connect(self, robots: Sequence[str]) -> None:
         """Open the topics of those `robots` that are new."""
-        node = self._node
+        publisher = partial(self._node.create_publisher, event_callbacks=UNWATCHED_PUBLISHER)
+        subscribe = partial(self._node.create_subscription, event_callbacks=UNWATCHED_SUBSCRIPTION)
         for robot in set(robots) - self._routes.keys():
             topic = partial(topic_of, robot)
-            self._routes[robot] = node.create_publisher(msg.Route, topic("route"), LATCHED)
-            self._reservations[robot] = node.create_publisher(
-                msg.Clearance, topic("clearance"), BEST_EFFORT
-            )
-            receive = partial(self._receive, robot)
-            node.create_subscription(msg.RouteProgress, topic("route_progress"), receive, 10)
+            self._routes[robot] = publisher(msg.Route, topic("route"), LATCHED)
+            self._reservations[robot] = publisher(msg.Clearance, topic("clearance"), BEST_EFFORT)
+            subscribe(msg.RouteProgress, topic("route_progress"), partial(self._receive, robot), 10)
 
     def send(self, traffic_states: Iterable[TrafficState], frame: str) -> None:
         """Publish the commands and reservations that have not been sent yet."""

@@ -118,6 +118,9 @@ class MissionServer:
     def pause(self) -> None:
         """Stop the robots, also on their way home."""
         self.latest().pause()
+        # The next tick would first look after every robot.
+        assert self._runner is not None
+        self._runner.send()
 
     def resume(self) -> None:
         """Go on searching."""

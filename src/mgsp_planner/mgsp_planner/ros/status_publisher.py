@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from geometry_msgs.msg import Point, PoseStamped, Vector3
 from mgsp_interfaces.msg import Candidate, Event, SearchEvents, SearchStatus, UnseenPlace
@@ -16,7 +17,7 @@ from graph_builder.maps.grid import Grid
 from graph_builder.ros.messages import to_point_messages
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.messages import to_pose_message
-from mgsp_base.ros.qos import LATCHED
+from mgsp_base.ros.qos import LATCHED, UNWATCHED_PUBLISHER
 from mgsp_planner.mission.events import MOST_SHOWN
 from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
 from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
@@ -58,7 +59,7 @@ class StatusPublisher:
 
     def connect(self, robots: Sequence[str]) -> None:
         """Open the topics of those `robots` that are new, so that a recorder misses nothing."""
-        publisher = self._node.create_publisher
+        publisher = partial(self._node.create_publisher, event_callbacks=UNWATCHED_PUBLISHER)
         for robot in set(robots) - self._paths.keys():
             self._paths[robot] = publisher(Path, topic_of(robot, "route_path"), LATCHED)
             self._poses[robot] = publisher(PoseStamped, topic_of(robot, POSE_TOPIC), 100)
