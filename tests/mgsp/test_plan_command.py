@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from PIL import Image
@@ -63,3 +65,14 @@ def test_bad_input_gets_one_message_and_status_2(arguments, cause, capsys):
     assert mgsp("plan", *arguments) == 2
     (message,) = capsys.readouterr().err.splitlines()
     assert cause in message
+
+
+def test_the_help_lists_each_command_without_loading_a_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "mgsp", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Plan a search of MAP." in done.stdout
+    assert ("click" in done.stderr, "numpy" in done.stderr, "numba" in done.stderr) == (
+        True,
+        False,
+        False,
+    )

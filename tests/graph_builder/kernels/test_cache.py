@@ -140,3 +140,39 @@ def test_numba_is_imported_in_one_place_only():
     statement = re.compile(r"^\s*(from|import) numba\b", re.MULTILINE)
     sources = [it.name for it in ROOT.glob("src/*/*/**/*.py") if statement.search(it.read_text())]
     assert sources == ["numba_import.py"]
+
+
+def test_a_helper_compiles_a_kernel_with_references_for_its_caller(folder):
+    (folder / "sums.py").write_text(
+        """
+from typing import NamedTuple
+from graph_builder.kernels import kernel
+from graph_builder.kernels.references import by_reference
+
+@by_reference
+class Bundle(NamedTuple):
+    numbers: object
+    inner: object
+
+@kernel
+def bump(bundle):
+    bundle.numbers[0] += 1
+    return bundle.numbers[0]
+
+@kernel
+def answer(bundle):
+    return 100 * bump(bundle) + 10 * bump(bundle.inner) + bundle.numbers[0] + bundle.inner.inner
+"""
+    )
+    (folder / "program.py").write_text(
+        """
+import numpy as np
+from sums import Bundle, answer
+
+numbers = np.array([1])
+bundle = Bundle(numbers, Bundle(numbers, 5))
+answer.compile_in_helper([bundle])
+print(answer(bundle), bool(answer.stats.cache_misses))
+"""
+    )
+    assert run(folder)[:2] == (200 + 30 + 3 + 5, False)

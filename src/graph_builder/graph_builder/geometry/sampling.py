@@ -100,12 +100,13 @@ def _along_hilbert_curve(points: Floats) -> NDArray[np.int64]:
 def order_by_place(points: Floats, group: int) -> NDArray[np.int64]:
     """Return an order of `points` in which each run of `group` is a compact patch."""
     order = np.arange(len(points), dtype=np.int64)
-    patches = [order]
+    # A patch carries its own coordinates along, so that they stay close together in memory.
+    patches = [(order, *np.array(points.T))] if len(points) > group else []
     while patches:
-        patch = patches.pop()
-        if len(patch) > group:
-            places = points[patch]
-            half = group * math.ceil(len(patch) / group / 2)
-            patch[:] = patch[places[:, np.ptp(places, axis=0).argmax()].argpartition(half)]
-            patches += [patch[:half], patch[half:]]
+        patch, x, y = patches.pop()
+        half = group * math.ceil(len(patch) / group / 2)
+        split = (y if y.max() - y.min() > x.max() - x.min() else x).argpartition(half)
+        patch[:], x, y = patch[split], x[split], y[split]
+        halves = (patch[:half], x[:half], y[:half]), (patch[half:], x[half:], y[half:])
+        patches += [it for it in halves if len(it[0]) > group]
     return order

@@ -198,6 +198,12 @@ class Problem:
             )
 
 
+def problem_on(times: Floats, starts: Sequence[int], weights: Floats) -> Problem:
+    """Pose a problem on a sound matrix, which is too large to copy and so is frozen."""
+    travel = Travel(_frozen(times), _frozen(np.empty((0, 2))), int(Rounding.NONE))
+    return Problem(travel, tuple(starts), weights)
+
+
 def _or_ones(weights: ArrayLike | None, size: int) -> Floats:
     return np.ones(size) if weights is None else _as_numbers("weights", weights)
 

@@ -31,6 +31,10 @@ class SureAim:
 
     # The factor on the temperatures of annealing.
     heat = 1.0
+    # The seconds of expected time that it is worth for the robots to be done a second sooner.
+    haste = 0.035
+    # Whether hot plans may leave small patches unseen. Fetching them last would stretch a search.
+    is_lenient = False
 
     def __init__(
         self, team_roadmap: TeamRoadmap, starts: Sequence[RobotStart], seen: Flags, fraction: float
@@ -52,7 +56,9 @@ class SureAim:
 
     def new_timeline(self, makespan: float, horizon: float, urgency: float) -> Timeline:
         """Return a timeline to score plans on."""
-        return new_timeline(self.state, self.missing, len(self.starts), makespan, horizon, urgency)
+        return new_timeline(
+            self.state, self.missing, len(self.starts), makespan, horizon, urgency, self.haste
+        )
 
     def new_store(self, arrays: RoadmapArrays, sightings: int | None = None) -> LegStore:
         """Return an empty store for legs."""
@@ -67,6 +73,8 @@ class MissAim:
 
     # An edit changes chances less than it does bits.
     heat = 0.5
+    haste = 0.002
+    is_lenient = True
 
     def __init__(
         self,
@@ -102,7 +110,9 @@ class MissAim:
     def new_timeline(self, makespan: float, horizon: float, urgency: float) -> MissTimeline:
         """Return a timeline to score plans on."""
         robots = len(self.starts)
-        return new_miss_timeline(self.state, self.missing, robots, makespan, horizon, urgency)
+        return new_miss_timeline(
+            self.state, self.missing, robots, makespan, horizon, urgency, self.haste
+        )
 
     def new_store(self, arrays: RoadmapArrays, sightings: int | None = None) -> LegStore:
         """Return an empty store for legs."""

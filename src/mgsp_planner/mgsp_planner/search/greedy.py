@@ -25,6 +25,9 @@ from mgsp_planner.search.kernels.waypoint_plan import LOOK_TURN, NodeRoutes
 
 # With misses, a robot stops after a step that detects less than this fraction of a sample's share.
 _FUTILE = 1e-3
+# On a roadmap of more nodes than the first, a step looks at only as many as the second, unless none
+# of those has anything to gain.
+LARGE_ROADMAP, _NODES_A_STEP = 100_000, 5000
 
 
 @by_reference
@@ -54,9 +57,14 @@ def extend_greedily(
     kinds = [0 if is_sure else motion for motion in state.team.params["motion"].tolist()]
     bounds = {kind: np.full(len(arrays.graph.places), math.inf, np.float32) for kind in set(kinds)}
     least = 0.0 if is_sure else _FUTILE * missing / max(len(arrays.samples), 1)
+    # So does the most of all nodes, which would take longer to find than a step on a large map.
+    mosts, period = [0.0] * len(busy), len(arrays.graph.places) // _NODES_A_STEP + 1
     while missing > 0 and busy:
         robot = busy[state.clocks[busy].argmin()]
-        gain, look_turn = _advance(state, robot, bounds[kinds[robot]], exponent, store, arrays)
+        own = bounds[kinds[robot]]
+        if not len(visits[robot]) % period:
+            mosts[robot] = _most_gain(state, robot, own, store, arrays)
+        gain, look_turn = _advance(state, robot, own, mosts[robot], exponent, store, arrays)
         if gain:
             visits[robot].append(int(state.nodes[robot]) + LOOK_TURN * look_turn)
             missing -= gain
@@ -66,17 +74,31 @@ def extend_greedily(
 
 
 @kernel
+def _most_gain(
+    state: GreedyState, robot: int, bounds: Singles, store: LegStore, arrays: RoadmapArrays
+) -> float:
+    """Return the most that any node has to gain for `robot`."""
+    params, most = state.team.params[robot], 0.0
+    for node in range(params.first_node, params.end_node):
+        if bounds[node] > most:
+            bounds[node] = gain_at(store.exposures, arrays, params, node, state.seen)
+            most = max(most, bounds[node])
+    return most
+
+
+@kernel
 def _advance(
     state: GreedyState,
     robot: int,
     bounds: Singles,
+    most: float,
     exponent: float,
     store: LegStore,
     arrays: RoadmapArrays,
 ) -> tuple[float, int]:
     """Send `robot` to the best node. Return how many samples that newly sees, and its look turn."""
     params, origin = state.team.params[robot], wide(state.nodes[robot])
-    goal = wide(_best_node(state, robot, bounds, exponent, store, arrays))
+    goal = wide(_best_node(state, robot, bounds, most, exponent, store, arrays))
     if goal == NO_NODE:
         return 0.0, 0
     look_turn = wait_after(params, store.workspace.open_set.distance[goal])
@@ -126,24 +148,22 @@ def _best_node(
     state: GreedyState,
     robot: int,
     bounds: Singles,
+    most: float,
     exponent: float,
     store: LegStore,
     arrays: RoadmapArrays,
 ) -> int:
-    """Search outwards until no node further off could be worth more than the best."""
-    params, seen, most = state.team.params[robot], state.seen, 0.0
-    for node in range(params.first_node, params.end_node):
-        if bounds[node] > most:
-            bounds[node] = gain_at(store.exposures, arrays, params, node, seen)
-            most = max(most, bounds[node])
+    """Search outwards until no node further off, with the `most` to gain, could beat the best."""
+    params, seen = state.team.params[robot], state.seen
     # Counting a little way for free spares the plan a stutter of tiny steps.
     overhead = params.speed * step_time(params) if params.least_wait else params.reach / 4
     if has_camera(params):
         overhead += params.speed * (math.tau - params.field_of_view) / 2 / params.turn_rate
     open_set = store.workspace.open_set
     begin(open_set, wide(state.nodes[robot]))
-    best, best_worth = NO_NODE, 0.0
-    while True:
+    best, best_worth, settled = NO_NODE, 0.0, 0
+    while best == NO_NODE or settled < _NODES_A_STEP or len(bounds) <= LARGE_ROADMAP:
+        settled += 1
         node = settle_next(open_set, arrays.graph, NO_NODE)
         if node == NO_NODE:
             break

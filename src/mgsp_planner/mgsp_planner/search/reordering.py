@@ -1,16 +1,17 @@
 """A better order for a plan's waypoints, from the mGSP solver with first-seen weights."""
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra, shortest_path
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Floats, Indices
 from mgsp_planner.routing.auto.search import search
 from mgsp_planner.routing.options import Options
-from mgsp_planner.routing.problem import Problem
+from mgsp_planner.routing.problem import problem_on
 from mgsp_planner.search.kernels.waypoint_plan import NodeRoutes, WaypointPlan, visits_of
 
-_ITERATIONS = 3
+_ITERATIONS, _ROWS_AT_ONCE = 3, 256
 
 
 def reorder(
@@ -25,9 +26,7 @@ def reorder(
     if len(stops) == len(starts):
         return visits_of(plan)
     routes = search(
-        Problem.from_matrix(
-            _distances(team_roadmap, stops["node"]), starts.tolist(), stops["gain"]
-        ),
+        problem_on(_distances(team_roadmap, stops["node"]), starts.tolist(), stops["gain"]),
         Options(time_limit=time_limit, iterations=_ITERATIONS, seed=seed),
         warm_start=[route.tolist() for route in np.split(np.arange(len(stops)), starts[1:])],
     )
@@ -44,14 +43,21 @@ def _distances(team_roadmap: TeamRoadmap, nodes: Indices) -> Floats:
     away, _, nearest = dijkstra(
         team_roadmap.edges, indices=sources, min_only=True, return_predecessors=True
     )
-    edges, owner = team_roadmap.edges.tocoo(), np.searchsorted(sources, nearest)
-    border = nearest[edges.row] != nearest[edges.col]
-    tails, heads = edges.row[border], edges.col[border]
-    direct = np.full((len(sources), len(sources)), np.inf)
-    # In a dense matrix, scipy takes a length near zero for no edge.
+    edges, count = team_roadmap.edges, len(sources)
+    owner, degrees = np.searchsorted(sources, nearest).astype(np.int32), np.diff(edges.indptr)
+    border = np.flatnonzero(np.repeat(nearest, degrees) != nearest[edges.indices])
+    tails, heads = np.searchsorted(edges.indptr, border, side="right") - 1, edges.indices[border]
     lengths = np.maximum(away[tails] + edges.data[border] + away[heads], 1e-6)
-    np.minimum.at(direct, (owner[tails], owner[heads]), lengths)
-    distances = shortest_path(direct, method="D")[np.ix_(source_of, source_of)]
+    order = lengths.argsort(kind="stable")
+    pairs, firsts = np.unique(
+        (owner[tails] * np.int64(count) + owner[heads])[order], return_index=True
+    )
+    ends = np.array(np.divmod(pairs, count), np.int32)
+    direct = csr_array((lengths[order[firsts]], (*ends,)), shape=(count, count))
+    distances, longest = np.empty((len(nodes), len(nodes))), 0.0
+    for first in range(0, len(nodes), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        distances[rows] = found = dijkstra(direct, indices=source_of[rows])[:, source_of]
+        longest = max(longest, found[np.isfinite(found)].max())
     # Routing takes no infinity, and would never choose this instead.
-    apart = 1000 * (1 + distances[np.isfinite(distances)].max())
-    return np.minimum(distances, apart)
+    return np.minimum(distances, 1000 * (1 + longest), out=distances)

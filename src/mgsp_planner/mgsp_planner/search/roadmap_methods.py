@@ -23,6 +23,7 @@ from mgsp_planner.optimisation.population import Population, Schedule
 from mgsp_planner.optimisation.rng import Rng
 from mgsp_planner.search.aims import Aim, MissAim, SureAim
 from mgsp_planner.search.feasibility import too_far
+from mgsp_planner.search.greedy import LARGE_ROADMAP
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
 from mgsp_planner.search.kernels.waypoint_plan import NodeRoutes
 from mgsp_planner.search.optimiser import PlanOptimiser
@@ -32,14 +33,16 @@ from mgsp_planner.search.top_up import further_visits
 from mgsp_planner.search.waypoints import sparse_waypoints
 
 # The greedy baseline is the best of these. The default method has time for the first two.
+# On a large map it keeps to the first, which makes far fewer waypoints to reorder.
 _EXPONENTS = (1.0, 1.5, 2.0)
 # Work is counted in sightings merged. An iteration takes about a tenth of a second of one core.
 _ITERATION = 40_000_000
 _DEFAULT_ITERATIONS = 100
 # The work for each waypoint beyond which a plan gains more from a larger population.
 _AMPLE = 3_000_000
-# Above this temperature, plans may leave small patches unseen.
-_LENIENT_ABOVE = 0.007
+# Above this temperature, a plan may leave small patches unseen: if its aim is lenient, or if it has
+# too many waypoints for annealing to get far otherwise.
+_LENIENT_ABOVE, _MOST_STRICT = 0.007, 500
 # A plan sees more of the samples that it was fitted to than of any others. So it aims this much
 # above the coverage on those, and is then topped up to a little above it on fresh ones.
 FITTED_EXCESS, _FRESH_EXCESS = 0.002, 0.0005
@@ -140,10 +143,12 @@ def optimise(
     annealer = _PlanAnnealer(optimiser, countdown)
     on_progress(Progress("Planning", 0.0))
     with ThreadPoolExecutor(core_count()) as pool:
-        exponents = _EXPONENTS if settings.method == "greedy" else _EXPONENTS[:2]
+        is_large = len(optimiser.team_roadmap.places) > LARGE_ROADMAP
+        exponents = _EXPONENTS if settings.method == "greedy" else _EXPONENTS[: 2 - is_large]
         beginnings = [earlier or idle] + [idle] * (len(exponents) - 1)
         starts = list(pool.map(optimiser.complete, beginnings, exponents))
         optimiser.calibrate(starts[0])
+        annealer.waypoints = sum(map(len, starts[0]))
         if settings.method == "auto":
             starts = list(pool.map(partial(annealer.better_ordered, seed=settings.seed), starts))
     best = min(starts, key=optimiser.cost)
@@ -164,7 +169,7 @@ def optimise(
         optimiser.cost(best),
         best,
         lambda done, cost: on_progress(Progress("Planning", done, cost)),
-        initial=starts,
+        initial=starts * (1 + is_large),
     )
 
 
@@ -188,6 +193,8 @@ class _PlanAnnealer:
         self._optimiser = optimiser
         self._team_roadmap = optimiser.team_roadmap
         self._countdown = countdown
+        # How many the first greedy plan has.
+        self.waypoints = 0
 
     def better_ordered(self, routes: NodeRoutes, seed: int) -> NodeRoutes:
         """Return a greedy plan or the mGSP solver's order of it, whichever measures better."""
@@ -201,13 +208,13 @@ class _PlanAnnealer:
         # Greedy plans would always find the same large-scale order, so some robots set off
         # anywhere.
         random, parts = np.random.default_rng(rng), self._team_roadmap.parts
-        routes = self._optimiser.idle()
+        routes, is_large = self._optimiser.idle(), len(parts) > LARGE_ROADMAP
         if not self._countdown.running():
             return routes
         for route in routes:
             if random.random() < 0.5:
                 route.append(int(random.choice(np.flatnonzero(parts == parts[route[0]]))))
-        routes = self._optimiser.complete(routes, random.uniform(0.8, 1.8))
+        routes = self._optimiser.complete(routes, random.uniform(0.8, 1.0 if is_large else 1.8))
         return self.better_ordered(routes, int(random.integers(2**32)))
 
     def cool(
@@ -215,7 +222,8 @@ class _PlanAnnealer:
     ) -> tuple[float, NodeRoutes]:
         if not self._countdown.running():
             return math.inf, state
-        lenient = temperatures[0] > _LENIENT_ABOVE
+        may_be_lenient = self._optimiser.aim.is_lenient or self.waypoints > _MOST_STRICT
+        lenient = may_be_lenient and temperatures[0] > _LENIENT_ABOVE
         if not lenient:
             state = self._optimiser.complete(state)
         costs, routes = self._optimiser.anneal(

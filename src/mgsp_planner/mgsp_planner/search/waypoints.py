@@ -1,6 +1,7 @@
 """The fewest goals that make a shortest-path navigator drive a given path."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -8,6 +9,9 @@ import shapely
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.kernels import Floats
 from mgsp_base.pose import Point
+
+# Ways are sought among twice so many corners at a time, or a long path would take their square.
+_WINDOW = 64
 
 
 def sparse_waypoints(
@@ -20,10 +24,16 @@ def sparse_waypoints(
     if len(path) <= 2:
         return path[1:]
     tolerance = 1.3 * margin + 0.25 * space.clearance
-    shortest = space.corners.paths_among(np.array([space.nearest_drivable(p) for p in path]))
+    points = np.array([space.nearest_drivable(point) for point in path])
+
+    @lru_cache(maxsize=2)
+    def paths_in(window: int) -> Callable[[int, int], Floats | None]:
+        return space.corners.paths_among(points[window * _WINDOW : (window + 2) * _WINDOW])
 
     def is_driven(start: int, goal: int) -> bool:
-        way = shortest(start, goal)
+        window, first = divmod(start, _WINDOW)
+        last = first + goal - start
+        way = paths_in(window)(first, last) if last < 2 * _WINDOW else None
         if way is None:
             return False
         driven, planned = shapely.linestrings(way), shapely.linestrings(path[start : goal + 1])

@@ -37,13 +37,14 @@ class Timeline(NamedTuple):
     """The recorded plan at each multiple of `interval`: what is `seen`, `missing` and `paid`.
 
     A sample that is still missing at the `horizon` is charged that much. Waiting for a robot to
-    pass a checkpoint is charged like waiting for `urgency` samples. `done_at` is when the last
-    sample of each word is seen.
+    pass a checkpoint is charged like waiting for `urgency` samples. A second of driving costs
+    `haste` seconds of expected time. `done_at` is when the last sample of each word is seen.
     """
 
     interval: float
     horizon: float
     urgency: float
+    haste: float
     seen: Bits
     missing: NDArray[np.int64]
     paid: Floats
@@ -53,13 +54,20 @@ class Timeline(NamedTuple):
 
 
 def new_timeline(
-    seen: Bits, missing: int, robots: int, makespan: float, horizon: float, urgency: float
+    seen: Bits,
+    missing: int,
+    robots: int,
+    makespan: float,
+    horizon: float,
+    urgency: float,
+    haste: float,
 ) -> Timeline:
     """Return a timeline for plans of about this `makespan`, which begin with so much `seen`."""
     return Timeline(
         min(makespan, horizon) / SNAPSHOTS,
         horizon,
         urgency,
+        haste,
         np.tile(seen, (SNAPSHOTS, 1)),
         np.full(SNAPSHOTS, missing, np.int64),
         np.zeros(SNAPSHOTS),

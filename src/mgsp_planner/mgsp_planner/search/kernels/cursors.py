@@ -13,8 +13,6 @@ from mgsp_planner.search.kernels.waypoint_plan import WaypointPlan
 
 SNAPSHOTS = 40
 LOOK_WORK = 12
-# A second of driving costs this fraction of a second of waiting, so that robots stop when done.
-_DRIVING_COST = 0.002
 # A robot's next look, and the leg that it lies on.
 CURSOR = np.dtype(
     [
@@ -76,7 +74,7 @@ def total_cost(timeline: Any, plan: WaypointPlan, missing: float, paid: float) -
         if timeline.urgency:
             for stop in plan.stops[robot, 1:size]:
                 paid += timeline.urgency * stop.arrival * (stop.checkpoint > 0)
-    return paid + missing * timeline.horizon + _DRIVING_COST * timeline.missing[0] * driving
+    return paid + missing * timeline.horizon + timeline.haste * timeline.missing[0] * driving
 
 
 @inline_kernel

@@ -45,6 +45,7 @@ class MissTimeline(NamedTuple):
     interval: float
     horizon: float
     urgency: float
+    haste: float
     missed: Singles
     missing: Floats
     paid: Floats
@@ -53,13 +54,20 @@ class MissTimeline(NamedTuple):
 
 
 def new_miss_timeline(
-    missed: Singles, missing: float, robots: int, makespan: float, horizon: float, urgency: float
+    missed: Singles,
+    missing: float,
+    robots: int,
+    makespan: float,
+    horizon: float,
+    urgency: float,
+    haste: float,
 ) -> MissTimeline:
     """Return a timeline for plans of about this `makespan`, which begin with so much `missed`."""
     return MissTimeline(
         min(makespan, horizon) / SNAPSHOTS,
         horizon,
         urgency,
+        haste,
         np.tile(missed, (SNAPSHOTS, 1)),
         np.full(SNAPSHOTS, float(missing)),
         np.zeros(SNAPSHOTS),
