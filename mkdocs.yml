@@ -47,6 +47,7 @@ nav:
       - how-to/recordings.md
   - Concepts:
       - concepts/planning.md
+      - concepts/bound.md
       - concepts/missions.md
       - concepts/scans.md
       - concepts/detectors.md

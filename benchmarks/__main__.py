@@ -11,6 +11,8 @@ import click
 # gets the options that it names.
 _SELF_CONTAINED = (
     "search",
+    "plateau",
+    "waiting",
     "three_methods",
     "mixed_teams",
     "large_maps",
@@ -28,6 +30,7 @@ _SELF_CONTAINED = (
     "fleet",
     "console",
     "peers",
+    "long_routes",
     "weighted",
     "scale",
     "overhead",

@@ -7,6 +7,7 @@ from benchmarks.cases import gap, published_rows
 from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.runs import run_method
 
+_SECONDS = 1
 _QUICK_STRIDE = 7  # No multiple of an instance's five rows, so the team size varies too.
 
 
@@ -19,11 +20,10 @@ def run(data: Path, *, quick: bool) -> None:
     )
     gaps = []
     for row in rows:
-        limit = row.case.time_limit
-        costs = [run_method(row.case, time_limit=limit, seed=seed).cost for seed in seeds]
+        costs = [run_method(row.case, time_limit=_SECONDS, seed=seed).cost for seed in seeds]
         gaps.append(gap(median(costs), row.best_known))
         figures = (f"{x:+.2f}" for x in (gaps[-1], gap(max(costs), row.best_known), row.mean_gap))
-        print_row(row.case, f"{limit:g}", row.best_known, median(costs), *figures)
+        print_row(row.case, _SECONDS, row.best_known, median(costs), *figures)
     reached = sum(each <= 0 for each in gaps)
     print_summary(
         f"{reached} of {len(rows)} rows are at or below the best known. The mean gap is "

@@ -35,6 +35,7 @@ def run(data: Path | None) -> None:
         large, tile = data / "polygons" / "2p04_smoothed.txt", data / "polygons" / "potholes.txt"
     greedy = _measure(large, 1, 10, 10.0, mgsp.Settings(method="greedy"))
     auto = _measure(large, 1, 10, 10.0, mgsp.Settings(time_limit=_TIME_LIMIT))
+    _measure(large, 1, 4, mgsp.Robot.sensor_range, mgsp.Settings())
     one, ten = (_measure(tile, tiles, 4, 3.0, _FIRST_PLAN) for tiles in (1, 10))
     print_summary(
         f"On {large.stem}, `auto` needs {auto.expected_time / greedy.expected_time:.3f} of "

@@ -19,13 +19,14 @@ from tests.mgsp_planner.related.roads.networks import paper_roads
 
 # The shortest closed tours, as TSPLIB publishes them.
 _OPTIMA = {"berlin52": 7542, "kroD100": 21294, "gil262": 2378, "pcb442": 50778, "pr1002": 259045}
+_OPTIMA |= {"lin318": 42029, "rat575": 6773, "u724": 41910, "dsj1000": 18660188}
 # The weight of all the other stops, beside 1 for the end of the tour.
 _LIGHT = 0.1
 
 
 def run(data: Path, *, quick: bool) -> None:
     """Print gaps in per cent at the default effort, then the seconds that whole plans take."""
-    print_header("Instance", "Optimum", "Best gap", "Worst gap", "Gap of routing's `auto`")
+    print_header("Instance", "Optimum", "Best gap", "Worst gap", "Gap as a problem for `solve`")
     worst = 0.0
     for name, optimum in list(_OPTIMA.items())[: 3 if quick else None]:
         distances = read_problem(data / "tsplib" / f"{name}.tsp").travel.matrix.copy()

@@ -61,6 +61,8 @@ def _score(site: Site, settings: mgsp.Settings, referee: ModuleType | None) -> F
     """Plan for robots that turn instantly, and score the plan by the referee if there is one."""
     team = [replace(robot, turn_rate=math.inf) for robot in site.team()]
     plan = mgsp.plan_search(mgsp.read_map(site.file), team, settings)
+    if plan.expected_time < plan.lower_bound:
+        raise ValueError(f"the {plan.method} plan for {site.name} beats its lower bound")
     if referee is None:
         times, seen = plan.curve.T
         levels = np.linspace(0, 0.99, 10_000)

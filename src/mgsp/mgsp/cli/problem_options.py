@@ -129,7 +129,7 @@ _PLANNING: list[_Option] = [
         "--time-limit",
         type=float,
         metavar="S",
-        help="Stop optimising after this much wall time. A first plan is always finished.",
+        help="Stop optimising after this much wall time at most. A first plan is always finished.",
     ),
     click.option(
         "--iterations",

@@ -34,6 +34,8 @@ _QUENCH = 8
 _PLANNED_FRACTION = 0.96
 # A population that mixes has so many stages, over which it shrinks to this many members.
 _MIXING_STAGES, _SURVIVORS = 24, 4
+# A fraction of the cost that is not worth a round.
+_NOTHING = 5e-4
 _REPORT_SECONDS = 0.1
 _SLICE_SECONDS = 0.003
 
@@ -76,6 +78,8 @@ class Schedule:
     ample: int
     # The work between two looks at the clock: about three milliseconds' worth.
     slice: int
+    # The search ends once so many of the longest rounds in a row have gained next to nothing.
+    patience: float = math.inf
 
 
 class Population(Generic[State]):
@@ -117,6 +121,7 @@ class Population(Generic[State]):
         self._best, self._report = (cost, state), report
         schedule, heats = self._schedule, cycle(_HEATS)
         planned: float = schedule.first_round
+        fruitless = 0
         with ThreadPoolExecutor(self._threads) as self._pool:
             try:
                 self._tell()
@@ -125,9 +130,12 @@ class Population(Generic[State]):
                     last = self._work_left() < planned + following / 2
                     # Rounds that repeat begin at various heats, which favour different optima.
                     heat = next(heats) if following == planned else 1.0
+                    before = self._best[0]
                     self._round(math.inf if last else planned, heat, initial)
+                    is_fruitless = following == planned and self._best[0] > before * (1 - _NOTHING)
+                    fruitless = (fruitless + 1) * is_fruitless
                     planned, initial = following, ()
-                    if last or not self._countdown.running():
+                    if last or fruitless >= schedule.patience or not self._countdown.running():
                         break
             finally:
                 self._countdown.cancel()

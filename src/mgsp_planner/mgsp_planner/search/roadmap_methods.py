@@ -183,6 +183,7 @@ def _schedule(waypoints: int) -> Schedule:
         longest_round=16 * ample,
         ample=ample,
         slice=1_000_000,
+        patience=3,
     )
 
 
