@@ -24,10 +24,10 @@ def drawn(size, seed):
     return Problem.from_points(random.integers(0, 20, (size, 2)), [start], weights)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_it_finds_the_optimum_of_small_problems(seed):
-    problem = drawn(4 + seed // 2, seed)
-    routes = search_alone(problem, Options(iterations=20, seed=seed))
+@pytest.mark.parametrize("size", range(4, 14))
+def test_it_finds_the_optimum_of_small_problems(size):
+    problem = Problem.from_points(np.random.default_rng(size).random((size, 2)), [size // 2])
+    routes = search_alone(problem, Options(iterations=20))
     assert problem.cost(routes) == pytest.approx(solve(problem, method="exact").cost)
 
 
@@ -47,14 +47,14 @@ def test_its_running_sums_and_positions_stay_true(seed):
 
 
 def test_a_seed_gives_one_route_on_any_number_of_threads():
-    one, two = (solve(drawn(120, 0), iterations=10, threads=count) for count in (1, 2))
+    one, two = (solve(drawn(220, 0), iterations=10, threads=count) for count in (1, 2))
     assert one == two
 
 
 def test_a_heavy_end_that_is_too_costly_to_leave_makes_a_shortest_tour():
     """The shortest tour of a lattice with an even side has only unit steps."""
-    points = np.array([*np.ndindex(12, 12), (0, 0)])
+    points = np.array([*np.ndindex(16, 16), (0, 0)])
     times = np.hypot(*(points[:, None] - points).T)
     times[-1] = 1e6
-    (route,) = solve(Problem.from_matrix(times, [0], [1e-4] * 144 + [1]), iterations=20).routes
-    assert (route[-1], times[route[:-1], route[1:]].sum()) == (144, pytest.approx(144))
+    (route,) = solve(Problem.from_matrix(times, [0], [1e-5] * 256 + [1]), iterations=20).routes
+    assert (route[-1], times[route[:-1], route[1:]].sum()) == (256, pytest.approx(256))

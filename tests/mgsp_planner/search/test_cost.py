@@ -55,6 +55,7 @@ def teams(*kinds):
 @given(cluttered_maps(), teams(PLAIN, SMALL, CAMERA))
 def test_the_cost_is_the_mean_detection_time_by_ray_casting(map, robots):
     team_roadmap, optimiser, routes = set_up(map, robots)
+    optimiser.aim.haste = 0.0
     trajectories = [
         SensorTrajectory(robot.sensor, drive(robot, path.points, path.turns) * [1 + k, 1, 1, 1])
         for k, (robot, path) in enumerate(

@@ -71,7 +71,7 @@ def by_class(
 
 
 def _compile(function: _Function, **flags: Any) -> _Function:
-    if numba.config.DISABLE_JIT:
+    if cast(Any, numba.config).DISABLE_JIT:
         return function
     return cast(_Function, Kernel(function, _FLAGS | flags))
 

@@ -59,7 +59,7 @@ def _unbox(kind: _Reference, value: Any, caller: Any) -> Any:
 class _FieldTypes(_core.typing.templates.AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
         return dict(zip(kind.instance_class._fields, kind.types, strict=True)).get(name)
 
 

@@ -1,5 +1,6 @@
 """`mgsp console`: set up, plan and watch a search in a browser."""
 
+import signal
 import threading
 import webbrowser
 from contextlib import closing, suppress
@@ -64,6 +65,8 @@ def console(port: int, host: str, names: tuple[str, ...], opens: bool, **options
         with closing(backend), closing(Server(backend, host, port, names)) as server:
             if server.warning:
                 click.echo(server.warning, err=True)
+            for ending in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(ending, signal.default_int_handler)
             with suppress(KeyboardInterrupt):
                 click.echo(server.address)
                 if opens:

@@ -18,14 +18,13 @@ from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.paper.grasp import grasp
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.repairmen.search import repairmen
-from mgsp_planner.routing.single.search import search_alone
+from mgsp_planner.routing.single.search import search_long_route, suits
 
 
 def _auto(
     problem: Problem, options: Options, warm_start: list[list[int]] | None = None
 ) -> list[list[int]]:
-    is_alone = len(problem.starts) == 1 and not problem.is_limited
-    return (search_alone if is_alone else search)(problem, options, warm_start)
+    return (search_long_route if suits(problem) else search)(problem, options, warm_start)
 
 
 METHODS: dict[str, Callable[[Problem, Options], list[list[int]]]] = {

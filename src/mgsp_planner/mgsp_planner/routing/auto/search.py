@@ -16,7 +16,7 @@ from mgsp_planner.routing.problem import Problem
 
 # Work is counted in tried moves. An iteration is this many for each vertex.
 _ITERATION = 1000
-_DEFAULT_ITERATIONS = 60
+DEFAULT_ITERATIONS = 60
 _LONG_ROUTE = 40  # stops
 # With limits, even a small problem needs rounds of this much work a vertex for its penalty to rise.
 _LIMITED_ROUND = 10_000
@@ -64,7 +64,7 @@ def work_of(problem: Problem, options: Options, countdown: Countdown) -> float:
     """Return how many moves are to be tried, which is infinite if only the time counts."""
     if options.iterations is None and math.isfinite(countdown.seconds_left()):
         return math.inf
-    return (options.iterations or _DEFAULT_ITERATIONS) * _ITERATION * problem.size
+    return (options.iterations or DEFAULT_ITERATIONS) * _ITERATION * problem.size
 
 
 def load_kernels(*, limited: bool = False) -> None:

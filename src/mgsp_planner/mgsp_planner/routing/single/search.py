@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,18 +13,52 @@ from mgsp_planner.optimisation.population import MixingPopulation, Schedule
 from mgsp_planner.optimisation.rng import Rng, new_rng
 from mgsp_planner.routing.auto.annealer import SLICE, RouteAnnealer
 from mgsp_planner.routing.auto.exchanges import Snapshot, take_snapshot, total_cost
-from mgsp_planner.routing.auto.search import work_of
+from mgsp_planner.routing.auto.search import DEFAULT_ITERATIONS, search, work_of
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.single.or_opt import descend
 from mgsp_planner.routing.single.perturbation import iterate
 from mgsp_planner.routing.single.splices import QUEUED, TRY, WORK, Splice, new_splice
 
+# A route needs so many vertices for this method, and is annealed for this fraction of the effort.
+_FEWEST_VERTICES, _ANNEALED = 200, 0.2
 _HOT, _COLD = 0.6, 0.06
 # The population has as many members as each gets multiples of this work for a vertex.
 _WORK_A_VERTEX = 400
 # Beyond so many vertices, a move takes time in proportion to the route.
 _LONG_ROUTE = 1000
+
+
+def suits(problem: Problem) -> bool:
+    """Tell whether this method beats annealing alone. It cuts by length, and reverses freely."""
+    if len(problem.starts) > 1 or problem.is_limited or problem.size < _FEWEST_VERTICES:
+        return False
+    matrix = problem.travel.matrix
+    return not len(matrix) or bool(np.isclose(matrix, matrix.T, rtol=0.1).mean() > 0.9)
+
+
+def search_long_route(
+    problem: Problem, options: Options, warm_start: list[list[int]] | None = None
+) -> list[list[int]]:
+    """Anneal a first route, which copes with any weights and clusters, and then `search_alone`."""
+    _load_kernels()
+    is_timed = math.isfinite(options.time_limit or math.inf)
+    iterations = options.iterations or (None if is_timed else DEFAULT_ITERATIONS)
+    routes = warm_start
+    for method, first, last in ((search, 0, _ANNEALED), (search_alone, _ANNEALED, 1)):
+
+        def report(progress: Progress, first: float = first, last: float = last) -> None:
+            options.on_progress(replace(progress, done=first + (last - first) * progress.done))
+
+        part = replace(
+            options,
+            time_limit=options.time_limit and options.time_limit * (last - first),
+            iterations=iterations and math.ceil(iterations * (last - first)),
+            on_progress=report,
+        )
+        routes = method(problem, part, routes)
+    assert routes is not None
+    return routes
 
 
 def search_alone(

@@ -45,6 +45,7 @@ class Splice(NamedTuple):
 def new_splice(tours: Tours, travel: Travel, *, keeps_its_end: bool) -> Splice:
     """Return room for a route through every vertex."""
     size = tours.routes.stops.shape[1]
+    tours.position_of[tours.routes.stops["vertex"][0, 0]] = 0
     return Splice(
         tours,
         travel,

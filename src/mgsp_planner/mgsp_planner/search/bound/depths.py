@@ -57,12 +57,13 @@ def lattice_of(team_space: TeamSpace) -> Lattice:
         reach / _MOST_IN_RANGE,
     )
     low = low - _BORDER * spacing
+    left, bottom = low.tolist()
     columns, rows = (np.ceil((high - low) / spacing).astype(int) + _BORDER).tolist()
     depths = np.pad(np.full((rows - 4, columns - 4), np.inf), 2, constant_values=_CLOSED).ravel()
     count = len(depths)
     branches, parents = np.full((2, count + 1), NO_BRANCH, np.int32)
     lattice = Lattice(
-        *low.tolist(), spacing, columns, depths, branches, parents, np.zeros(count + 1)
+        left, bottom, spacing, columns, depths, branches, parents, np.zeros(count + 1)
     )
     starts = np.round((np.array([it.start for it in geometries]) - low) / spacing) @ (1, columns)
     # A cell that holds a robot's centre has all its corners at least this far from the walls.
