@@ -126,6 +126,6 @@ def test_it_holds_for_priors_cameras_mixed_teams_and_earlier_searches(seed):
 def test_it_is_stored_and_shown_unless_the_detector_misses(command):
     _, said = command("plan", "maps/arena.yaml", "--iterations", 1, "--output", "plan.json")
     plan = mgsp.Plan.load("plan.json")
-    assert f"Lower bound    {plan.lower_bound:.1f} s, so this plan is within {plan.gap:.0%}" in said
+    assert f"Lower bound    {plan.lower_bound:.1f} s, a gap of at most {plan.gap:.0%}" in said
     missing = mgsp.plan_search(room(3, 3), team((1, 1), detection="2:0.9"), QUICK)
     assert (missing.lower_bound, missing.gap) == (None, None)

@@ -70,10 +70,7 @@ def _summary(plan: Plan) -> str:
     first, _, rest = describe(plan).partition("\n")
     lines = [first, rest]
     if plan.gap is not None:
-        bound = (
-            f"{plan.lower_bound:.1f} s, so this plan is within {plan.gap:.0%} of the best possible"
-        )
-        lines.insert(1, f"Lower bound    {bound}")
+        lines.insert(1, f"Lower bound    {plan.lower_bound:.1f} s, a gap of at most {plan.gap:.0%}")
     if plan.method != "paper" and plan.coverage < plan.asked_coverage - _COVERAGE_NOISE:
         limited = any(math.isfinite(route.robot.range_limit) for route in plan.routes)
         who = "Within their range limits, the robots" if limited else "The roadmap's nodes"
