@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.kernels.cache import KernelCache
-from graph_builder.kernels.dispatch import CalleeCompiler, Kernel
+from graph_builder.kernels.dispatch import CalleeCompiler, Kernel, call_in_helper
 from graph_builder.kernels.numba_import import numba
 
 Floats = NDArray[np.float64]
@@ -80,6 +80,12 @@ def compile_ahead(function: Callable[..., Any], *arguments: Any) -> None:
     """Have a spare core compile a kernel for such `arguments`, while this one does other work."""
     if isinstance(function, Kernel) and core_count() > 1:
         function.compile_in_helper(arguments)
+
+
+def load_ahead(load_kernels: Callable[[], object], one_of_them: Callable[..., Any]) -> None:
+    """Have a spare core compile what a module's function uses, if `one_of_them` has never been."""
+    if isinstance(one_of_them, Kernel) and core_count() > 1 and one_of_them.is_never_compiled():
+        call_in_helper(load_kernels.__module__, load_kernels.__name__)
 
 
 def core_count() -> int:

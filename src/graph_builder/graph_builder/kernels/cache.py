@@ -35,6 +35,11 @@ class KernelCache(_caching.NullCache):
         name = self._name_for(signature, self._kernel.targetctx.codegen())
         return self.cache_path is not None and not Path(self.cache_path, f"{name}.nbi").exists()
 
+    def is_empty(self) -> bool:
+        """Tell whether the kernel can be stored, and is not yet for any types."""
+        pattern = f"{self._name}-{self._digest}-*.nbi"
+        return self.cache_path is not None and not any(Path(self.cache_path).glob(pattern))
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the kernel as it was compiled for these argument types, or None."""
         if self._storage is None:

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -24,10 +24,11 @@ _Dispatcher = numba.core.registry.CPUDispatcher
 _OBJECTS_A_COLLECTION = 200_000
 # Numba compiles one function at a time in each process, so a second core takes a second process.
 _HELPER = """
-import importlib, os, pickle, sys
+import gc, importlib, operator, os, pickle, sys
+gc.disable()
 sys.path[:] = pickle.load(sys.stdin.buffer)
-module, name, signature = pickle.load(sys.stdin.buffer)
-getattr(importlib.import_module(module), name).compile(signature)
+module, name, arguments = pickle.load(sys.stdin.buffer)
+operator.attrgetter(name)(importlib.import_module(module))(*arguments)
 os._exit(0)
 """
 
@@ -88,14 +89,28 @@ class Kernel(_Dispatcher):
         is_busy = self._helper is not None and self._helper.poll() is None
         if is_busy or signature in self.overloads or not self._cache.could_take(signature):
             return
-        # Without the helper, the first call compiles the kernel as usual.
-        with suppress(OSError), tempfile.TemporaryFile() as order:
+        self._helper = call_in_helper(
+            self.__module__, f"{self.py_func.__name__}.compile", signature
+        )
+
+    def is_never_compiled(self) -> bool:
+        """Tell whether it is neither loaded nor stored for any arguments, and could be stored."""
+        return not self.overloads and self._cache.is_empty()
+
+
+def call_in_helper(module: str, name: str, *arguments: Any) -> subprocess.Popen[bytes] | None:
+    """Start a process that calls a function. If none can be had, kernels are compiled as usual."""
+    try:
+        with tempfile.TemporaryFile() as order:
             pickle.dump(list(map(str, sys.path)), order)
-            pickle.dump((self.__module__, self.py_func.__name__, signature), order)
+            pickle.dump((module, name, arguments), order)
             order.seek(0)
             command, nowhere = [sys.executable, "-c", _HELPER], subprocess.DEVNULL
-            self._helper = subprocess.Popen(command, stdin=order, stdout=nowhere, stderr=nowhere)
-            atexit.register(self._helper.kill)
+            helper = subprocess.Popen(command, stdin=order, stdout=nowhere, stderr=nowhere)
+    except OSError:
+        return None
+    atexit.register(helper.kill)
+    return helper
 
 
 @contextmanager

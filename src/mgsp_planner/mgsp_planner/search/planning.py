@@ -2,12 +2,15 @@
 
 from graph_builder.graphs.mesh_graph import MeshGraph, build_mesh_graph
 from graph_builder.graphs.team_roadmap import TeamRoadmap, build_team_roadmap
+from graph_builder.kernels import load_ahead
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.score import score_trajectories
+from mgsp_planner.routing.auto import search as routing
+from mgsp_planner.routing.auto.local_search import descend
 from mgsp_planner.search import paper_method, roadmap_methods
-from mgsp_planner.search.bound.lower_bound import lower_bound
+from mgsp_planner.search.bound import lower_bound as bound
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.search.starts import with_drivable_starts
 
@@ -19,6 +22,8 @@ def plan_problem(problem: SearchProblem, on_progress: OnProgress = ignore_progre
     """Build the graph that the problem's method needs, and plan on it."""
     settings = problem.settings
     require_method_suits(settings, problem.robots)
+    if settings.method == "auto":
+        load_ahead(_load_late_kernels, descend)
     problem = with_drivable_starts(problem)
     team_space = problem.team_space()
     graph: TeamRoadmap | MeshGraph
@@ -54,5 +59,11 @@ def plan_on_graph(
         margin=problem.settings.margin,
         asked_coverage=problem.settings.coverage,
         scans_hide=problem.settings.scans_hide,
-        lower_bound=lower_bound(problem, team_space, score),
+        lower_bound=bound.lower_bound(problem, team_space, score),
     )
+
+
+def _load_late_kernels() -> None:
+    """Compile what a plan needs last, and what needs no roadmap to be compiled."""
+    routing.load_kernels()
+    bound.load_kernels()

@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+import shapely
 
 from graph_builder.geometry.sampling import resample
 from graph_builder.graphs.areas import is_searchable, spread_over
-from graph_builder.graphs.team_space import TeamSpace
+from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.kernels import Floats
+from graph_builder.maps.map import Map
 from mgsp_planner.model.detections import missed_by
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
@@ -61,6 +63,14 @@ def lower_bound(problem: SearchProblem, team_space: TeamSpace, score: Score) -> 
         before = _within(lookouts.approaches, chances, max(speeds) * since)
         most = np.minimum(most, before + np.interp(rate * (times - since), areas, fractions))
     return float(step * (1 - (most + _SAMPLING_ERROR) / wanted).clip(min=0).sum())
+
+
+def load_kernels() -> None:
+    """Compile or load all kernels of the bound."""
+    map = Map(shapely.box(0, 0, 1, 1))
+    lattice = lattice_of(TeamSpace(map, [RobotGeometry((0.5, 0.5), 0.2, 1.0)], forgiving=True))
+    lookouts = lookouts_of(lattice, map.walls, np.full((1, 2), 0.5), 1.0)
+    most_seen(lattice, lookouts, np.ones(1), [1.0], np.ones(1))
 
 
 def _within(distances: Floats, chances: Floats, ways: Floats) -> Floats:
