@@ -63,7 +63,9 @@ function showAnswer(kind, message) {
   Object.assign(byId("answer"), { className: kind, textContent: message });
 }
 
-const asSentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1)).replace(/([^.])$/, "$1.");
+// A first word that is no plain one may be a robot's name, and keeps its case.
+const asSentence = (text) =>
+  text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1)).replace(/([^.])$/, "$1.");
 
 // Returns the response if the request was granted. Otherwise it shows why not.
 async function request(path, options = {}) {

@@ -23,14 +23,19 @@ function standing() {
     const rest = leftOut().length ? " That does not count what is left out, as listed below." : "";
     return ["Exhausted", "doubtful", `The robots have seen as much as was asked for.${rest}`];
   }
-  if (search?.outcome) return ["Incomplete", "doubtful", `The object may still be here. The search ended as ${search.reason}.`];
+  if (search?.outcome) {
+    return ["Incomplete", "doubtful", `The object may still be here. The search ended as ${search.reason}.`];
+  }
   if (search?.phase === "searching") return ["Searching", "active", ""];
-  if (search?.phase === "going home") return ["Going home", "active", "Resume to search on from where the robots are."];
+  if (search?.phase === "going home") return ["Going home", "active", "Resume to search on."];
   if (search) return ["Paused", "doubtful", "The robots stand until you resume."];
   if (setup?.failure) return ["Failed", "bad", asSentence(setup.failure)];
   if (setup?.stage === "editing") return ["Editing", "", "Place the robots, mark what you know, and plan."];
   if (setup?.stage === "planned") return ["Planned", "good", "Hide the object if you like, and start the simulator."];
-  if (setup) return [setup.stage === "planning" ? "Planning" : "Starting", "active", "The first time takes longer, since it compiles the planner."];
+  if (setup) {
+    const word = setup.stage === "planning" ? "Planning" : "Starting";
+    return [word, "active", "The first time takes longer, since it compiles the planner."];
+  }
   if (!planner) return ["No planner", "doubtful", "The console has not heard a planner yet."];
   if (planner.is_error) return ["Failed", "bad", asSentence(planner.message)];
   if (planner.message === "Ready") return ["Ready", "", "Start plans a search from where the robots are."];
@@ -38,9 +43,10 @@ function standing() {
 }
 
 function leftOut() {
-  const places = unseenPlaces().map(
-    ([x, y, chance], index) => `◇ ${letterOf(index)} at ${asPlace(x, y)} is unseen, with a chance of ${(100 * chance).toPrecision(2)}%.`,
-  );
+  const places = unseenPlaces().map(([x, y, chance], index) => {
+    const percent = (100 * chance).toPrecision(2);
+    return `◇ ${letterOf(index)} at ${asPlace(x, y)} is unseen, with a chance of ${percent}%.`;
+  });
   return parts.search ? [...parts.search.left_out, ...places] : (parts.plan?.left_out ?? []);
 }
 
@@ -122,6 +128,9 @@ function fillRobot(row, robot, number) {
 
 function showCurves() {
   byId("curves").hidden = !parts.ticks;
+  const isExploring = parts.corrected && !parts.planned;
+  const title = isExploring ? "Coverage of the space known so far" : "Chance of having found the object";
+  setText(byId("curves").firstElementChild, title);
   for (const name of ["planned", "driven"]) setAttributes(byId(name), { points: parts[name] ?? "" });
   list(byId("ticks"), ".tick", parts.ticks, (tick, [time, x]) => {
     setAttributes(tick, { transform: `translate(${x})` });
