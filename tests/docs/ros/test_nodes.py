@@ -20,7 +20,7 @@ COMMON_NAMES = {"rosout", "parameter_events", "diagnostics"}
 
 
 @pytest.mark.parametrize("node", NODES)
-def test_a_node_has_the_parameters_and_names_that_its_reference_gives(node, start, probe, corridor):
+def test_a_node_has_the_parameters_that_its_reference_gives(node, start, probe, corridor):
     given = {"map_file": corridor} if node == "simulator" else {}
     start(NODES[node], node, **given)
     text = section("reference/nodes.md", node)
@@ -33,6 +33,17 @@ def test_a_node_has_the_parameters_and_names_that_its_reference_gives(node, star
     values = probe.call(GetParameters, f"{node}/get_parameters", request).values
     assert [as_shown(parameter_value_to_python(it)) for it in values] == list(shown.values())
 
+
+@pytest.mark.parametrize("node", NODES)
+def test_a_node_has_the_names_that_its_reference_gives(node, start, probe, corridor):
+    # Some topics are opened only for a detector of a certain kind.
+    given = {
+        "simulator": {"map_file": corridor, "object": "20,1 25,1"},
+        "executor": {"object_class": "any"},
+    }
+    start(NODES[node], node, **given.get(node, {}))
+    probe.call(ListParameters, f"{node}/list_parameters", ListParameters.Request())
+    text = section("reference/nodes.md", node)
     documented = {it.replace("ROBOT", "robot1").lstrip("/") for it in listed(text, "Name")}
     # The planner opens these when a search begins.
     later = {it for it in documented if node == "planner" and it.startswith("robot1/")}
