@@ -58,11 +58,14 @@ def views_from(walls: Walls, places: Floats, samples: Floats, sensor_range: floa
         found, bits = np.empty(len(samples), np.int32), np.zeros(word_count, np.uint64)
         _fill(views, index, batch, found, bits)
         used = views.first[-1]
-        return Views(views.first, views.words[:used].copy(), views.masks[:used].copy())
+        return Views(views.first, views.words[:used], views.masks[:used])
 
     with ThreadPoolExecutor(core_count()) as pool:
         batches = np.array_split(places, len(places) // _PLACES_AT_ONCE + 1)
-        return joined(*pool.map(views_of, batches))
+        # The C library keeps each thread's memory apart, so the copies are made in this one,
+        # which can use their room again.
+        parts = [joined(part) for part in pool.map(views_of, batches)]
+    return joined(*parts)
 
 
 def joined(*parts: Views) -> Views:

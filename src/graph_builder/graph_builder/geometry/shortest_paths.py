@@ -1,5 +1,6 @@
 """Shortest paths for a disc: taut lines that bend only at the corners of the inflated walls."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from graph_builder.geometry.walls import Walls, leg_is_clear, point_at, side
 from graph_builder.kernels import Floats, Indices, inline_kernel, kernel
 from mgsp_base.pose import Point
 
+# Metres. Most paths are shorter, and on a large map are found without searching all of it.
+_NEARBY = 40.0
 _SOURCES_AT_ONCE = 128
 
 
@@ -57,12 +60,14 @@ class CornerGraph:
         places, graph = self._joined_to(points)
         first = len(places) - len(points)
 
-        @lru_cache(maxsize=1)
-        def toward(start: int) -> Indices:
-            return dijkstra(graph, indices=first + start, return_predecessors=True)[1]
+        @lru_cache(maxsize=2)
+        def toward(start: int, limit: float) -> Indices:
+            return dijkstra(graph, indices=first + start, return_predecessors=True, limit=limit)[1]
 
         def path_between(start: int, goal: int) -> Floats | None:
-            before, stops = toward(start), [first + goal]
+            before, stops = toward(start, _NEARBY), [first + goal]
+            if before[first + goal] < 0:
+                before = toward(start, math.inf)
             while before[stops[-1]] >= 0:
                 stops.append(before[stops[-1]])
             return places[stops[::-1]] if len(stops) > 1 else None

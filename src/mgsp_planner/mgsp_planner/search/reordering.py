@@ -11,7 +11,7 @@ from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import problem_on
 from mgsp_planner.search.kernels.waypoint_plan import NodeRoutes, WaypointPlan, visits_of
 
-_ITERATIONS, _ROWS_AT_ONCE = 3, 256
+_ITERATIONS, _ROWS_AT_ONCE = 3, 64
 
 
 def reorder(
@@ -35,25 +35,9 @@ def reorder(
 
 
 def _distances(team_roadmap: TeamRoadmap, nodes: Indices) -> Floats:
-    """Return nearly the distances between `nodes`, for the price of one search of the roadmap.
-
-    The search gives every place to its nearest node. Ways then run from node to bordering node.
-    """
+    """Return nearly the distances between `nodes`, along ways from node to bordering node."""
     sources, source_of = np.unique(nodes, return_inverse=True)
-    away, _, nearest = dijkstra(
-        team_roadmap.edges, indices=sources, min_only=True, return_predecessors=True
-    )
-    edges, count = team_roadmap.edges, len(sources)
-    owner, degrees = np.searchsorted(sources, nearest).astype(np.int32), np.diff(edges.indptr)
-    border = np.flatnonzero(np.repeat(nearest, degrees) != nearest[edges.indices])
-    tails, heads = np.searchsorted(edges.indptr, border, side="right") - 1, edges.indices[border]
-    lengths = np.maximum(away[tails] + edges.data[border] + away[heads], 1e-6)
-    order = lengths.argsort(kind="stable")
-    pairs, firsts = np.unique(
-        (owner[tails] * np.int64(count) + owner[heads])[order], return_index=True
-    )
-    ends = np.array(np.divmod(pairs, count), np.int32)
-    direct = csr_array((lengths[order[firsts]], (*ends,)), shape=(count, count))
+    direct = _between_neighbours(team_roadmap.edges, sources)
     distances, longest = np.empty((len(nodes), len(nodes))), 0.0
     for first in range(0, len(nodes), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
@@ -61,3 +45,18 @@ def _distances(team_roadmap: TeamRoadmap, nodes: Indices) -> Floats:
         longest = max(longest, found[np.isfinite(found)].max())
     # Routing takes no infinity, and would never choose this instead.
     return np.minimum(distances, 1000 * (1 + longest), out=distances)
+
+
+def _between_neighbours(edges: csr_array, sources: Indices) -> csr_array:
+    """Give every node to its nearest source, and return the ways between sources that border."""
+    away, _, nearest = dijkstra(edges, indices=sources, min_only=True, return_predecessors=True)
+    owner, count = np.searchsorted(sources, nearest).astype(np.int32), len(sources)
+    border = np.flatnonzero(np.repeat(nearest, np.diff(edges.indptr)) != nearest[edges.indices])
+    tails, heads = np.searchsorted(edges.indptr, border, side="right") - 1, edges.indices[border]
+    lengths = np.maximum(away[tails] + edges.data[border] + away[heads], 1e-6)
+    order = lengths.argsort(kind="stable")
+    pairs, firsts = np.unique(
+        (owner[tails] * np.int64(count) + owner[heads])[order], return_index=True
+    )
+    ends = np.array(np.divmod(pairs, count), np.int32)
+    return csr_array((lengths[order[firsts]], (*ends,)), shape=(count, count))

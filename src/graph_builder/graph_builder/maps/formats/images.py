@@ -26,7 +26,8 @@ SUFFIXES = (
     ".pbm",
     ".pnm",
 )
-_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
+# Pillow loads all its decoders to try one that `preinit` has not, so TIFF comes last.
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF")
 # Rec. 601, in thousandths.
 _LUMA = np.array([299, 587, 114], dtype=np.uint32)
 _SIXTEEN_BITS_A_GREY = 257
@@ -49,6 +50,7 @@ def read_greys(file: Path) -> Greys:
         with warnings.catch_warnings():
             # Pillow warns of sizes that are refused here, and of metadata that is not used.
             warnings.simplefilter("ignore")
+            Image.preinit()
             with Image.open(file, formats=_FORMATS) as image:
                 require_at_most("pixels", image.width * image.height, MOST_PIXELS, _SHRINK)
                 _require_whole_text(image, file)
