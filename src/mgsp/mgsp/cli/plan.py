@@ -39,10 +39,7 @@ def plan(seen: Path | None, output: Path | None, picture: Path | None, **options
     which the options then override. Ctrl-C keeps the best plan so far.
     """
     scenario = scenario_of(options)
-    # Like the planner, this is loaded only now, so that a bad map is refused without that wait.
-    from mgsp.results.path_files import read_paths
-
-    earlier = read_paths(seen).all_searched() if seen else []
+    earlier = _searched_in(seen) if seen else []
     with keeping_the_best():
         result = plan_scenario(scenario, options["file"], earlier)
         if output:
@@ -51,6 +48,13 @@ def plan(seen: Path | None, output: Path | None, picture: Path | None, **options
             mgsp.draw_plan(result, picture)
         click.echo(_summary(result))
         say_written(output, picture)
+
+
+def _searched_in(file: Path) -> list[Floats]:
+    # This loads the simulator, which most plans need not wait for.
+    from mgsp.results.path_files import read_paths
+
+    return read_paths(file).all_searched()
 
 
 def plan_scenario(
@@ -69,6 +73,10 @@ def plan_scenario(
 def _summary(plan: Plan) -> str:
     first, _, rest = describe(plan).partition("\n")
     lines = [first, rest]
+    if plan.start_wait:
+        lines.insert(
+            1, f"Shared start   adds about {plan.start_wait:.1f} s, as robots leave in turn"
+        )
     if plan.gap is not None:
         lines.insert(1, f"Lower bound    {plan.lower_bound:.1f} s, a gap of at most {plan.gap:.0%}")
     if plan.method != "paper" and plan.coverage < plan.asked_coverage - _COVERAGE_NOISE:

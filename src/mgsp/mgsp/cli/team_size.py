@@ -11,7 +11,7 @@ from mgsp.cli.plan import plan_scenario
 from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
 from mgsp.cli.terminal import left_out_lines, output_option, say_written, tabulated
 from mgsp_base.files.documents import write_document
-from mgsp_planner.model.score import Score
+from mgsp_planner.model.plan import Plan
 
 _USUAL_MOST = 6
 _HEADER = (
@@ -22,6 +22,7 @@ _HEADER = (
     "Makespan (s)",
     "Coverage",
     "Area (m²)",
+    "Start wait (s)",
 )
 
 
@@ -41,37 +42,41 @@ def team_size(output: Path | None, picture: Path, **options: Any) -> None:
     This tabulates and plots the expected time for 1 robot, 2 and so on. The options are those of
     `mgsp plan`, and the time limit is for each size. Of a scenario's robots, the first go first.
     """
-    scenario, scores = scenario_of(options, unsized=_USUAL_MOST), list[Score]()
+    scenario, plans = scenario_of(options, unsized=_USUAL_MOST), list[Plan]()
     with keeping_the_best() as stop_early:
         for size in range(1, len(scenario.robots) + 1):
             team = replace(scenario, robots=scenario.robots[:size])
             plan = plan_scenario(team, options["file"], label=f"Team of {size}")
-            if stop_early.is_set() and scores:
+            if stop_early.is_set() and plans:
                 break
-            scores.append(plan)
-        click.echo("\n".join([_table(scores), *left_out_lines(scores[-1].areas)]))
+            plans.append(plan)
+        click.echo("\n".join([_table(plans), *left_out_lines(plans[-1].areas)]))
         if output:
-            teams = [{"robots": size} | it.figures() for size, it in enumerate(scores, 1)]
+            teams = [
+                {"robots": size} | it.figures() | {"start_wait": it.start_wait}
+                for size, it in enumerate(plans, 1)
+            ]
             write_document(output, "team-sizes", 1, {"teams": teams})
         from mgsp.pictures.team_sizes import draw_team_sizes
 
-        draw_team_sizes(scores, picture)
+        draw_team_sizes(plans, picture)
         say_written(output, picture)
 
 
-def _table(scores: list[Score]) -> str:
+def _table(plans: list[Plan]) -> str:
     rows: list[tuple[str, ...]] = [_HEADER]
-    for size, score in enumerate(scores, 1):
-        time, nearly = score.expected_time, score.time_to_90
+    for size, plan in enumerate(plans, 1):
+        time, nearly = plan.expected_time, plan.time_to_90
         rows.append(
             (
                 str(size),
                 f"{time:.1f}",
-                f"{scores[0].expected_time / time:.2f}" if time else "",
+                f"{plans[0].expected_time / time:.2f}" if time else "",
                 "never" if nearly is None else f"{nearly:.1f}",
-                f"{score.makespan:.1f}",
-                f"{score.coverage:.1%}",
-                f"{score.searchable_area:.1f}",
+                f"{plan.makespan:.1f}",
+                f"{plan.coverage:.1%}",
+                f"{plan.searchable_area:.1f}",
+                f"{plan.start_wait:.1f}",
             )
         )
     return tabulated(rows)

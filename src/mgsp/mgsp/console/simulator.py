@@ -280,6 +280,7 @@ def _plan_part(plan: Plan) -> dict[str, Any]:
         "figures": [
             ["Expected time", seconds(plan.expected_time)],
             *([["Lower bound", seconds(plan.lower_bound)]] if plan.lower_bound else []),
+            *([["Shared start adds", seconds(plan.start_wait)]] if plan.start_wait else []),
             ["90% seen by", seconds(plan.time_to_90)],
             ["Coverage", percent(plan.coverage)],
             ["Last robot stops", seconds(plan.makespan)],

@@ -94,7 +94,8 @@ class Plan(Score):
     `seen` holds the paths of the earlier search that it continues, if any. The `margin`, the
     `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans
     again. No plan with that team and coverage has an expected time below the `lower_bound`, which
-    is None for detectors that miss.
+    is None for detectors that miss. All figures have the robots set off at once. Those that share a
+    start cannot, which adds about the `start_wait` to the expected time.
     """
 
     method: str
@@ -105,6 +106,7 @@ class Plan(Score):
     asked_coverage: float = Settings.coverage
     scans_hide: bool = Settings.scans_hide
     lower_bound: float | None = None
+    start_wait: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -161,6 +163,7 @@ def store_plan(plan: Plan) -> dict[str, Any]:
         "asked_coverage": plan.asked_coverage,
         "scans_hide": plan.scans_hide,
         "lower_bound": plan.lower_bound,
+        "start_wait": plan.start_wait,
         "robots": [_store_route(route) for route in plan.routes],
         "seen": [path.tolist() for path in plan.seen],
         "map": plan.map.to_json(),
@@ -181,6 +184,8 @@ def restore_plan(body: dict[str, Any]) -> Plan:
         }
         if (bound := body.get("lower_bound")) is not None:
             require_not_negative("the lower bound", bound)
+        if (wait := body.get("start_wait")) is not None:
+            require_not_negative("the wait at the start", wait)
         return Plan(
             **vars(score_from(areas | body)),
             method=str(body["method"]),
@@ -191,6 +196,7 @@ def restore_plan(body: dict[str, Any]) -> Plan:
             asked_coverage=settings.coverage,
             scans_hide=body.get("scans_hide") is not False,
             lower_bound=bound,
+            start_wait=wait,
         )
 
 

@@ -99,6 +99,11 @@ class PlanOptimiser:
         """Return a plan with the time and the gain of each leg."""
         return self._set_up(routes, _NEVER)[1].buffer.current
 
+    def gains(self, routes: NodeRoutes) -> list[float]:
+        """Return how much each robot is the first to see."""
+        plan = self.recorded(routes)
+        return [it["gain"][:size].sum() for it, size in zip(plan.stops, plan.sizes, strict=True)]
+
     def anneal(
         self,
         routes: NodeRoutes,

@@ -9,8 +9,9 @@ from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.score import score_trajectories
 from mgsp_planner.routing.auto import search as routing
 from mgsp_planner.routing.auto.local_search import descend
-from mgsp_planner.search import paper_method, roadmap_methods
+from mgsp_planner.search import roadmap_methods
 from mgsp_planner.search.bound import lower_bound as bound
+from mgsp_planner.search.departures import start_wait
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.search.starts import with_drivable_starts
 
@@ -45,11 +46,15 @@ def plan_on_graph(
         team_space = graph.team_space
         routes = _ON_THE_ROADMAP[problem.settings.method](problem, graph, on_progress)
     else:
+        # This loads all routing solvers, which the other methods need not wait for.
+        from mgsp_planner.search import paper_method
+
         team_space = problem.team_space(forgiving=True)
         routes = paper_method.plan_routes(problem, graph, on_progress)
     on_progress(Progress("Scoring the plan", 0.0))
     trajectories = [route.sensor_trajectory for route in routes]
-    score = score_trajectories(team_space, trajectories, problem.earlier_trajectories())
+    earlier = problem.earlier_trajectories()
+    score = score_trajectories(team_space, trajectories, earlier)
     return Plan(
         **vars(score),
         method=problem.settings.method,
@@ -60,6 +65,7 @@ def plan_on_graph(
         asked_coverage=problem.settings.coverage,
         scans_hide=problem.settings.scans_hide,
         lower_bound=bound.lower_bound(problem, team_space, score),
+        start_wait=start_wait(team_space, routes, earlier),
     )
 
 

@@ -1,7 +1,7 @@
 """Runs the `auto` and `greedy` methods, from a team roadmap to each robot's path."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -22,6 +22,7 @@ from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.optimisation.population import Population, Schedule
 from mgsp_planner.optimisation.rng import Rng
 from mgsp_planner.search.aims import Aim, MissAim, SureAim
+from mgsp_planner.search.departures import busiest_first
 from mgsp_planner.search.feasibility import too_far
 from mgsp_planner.search.greedy import LARGE_ROADMAP
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
@@ -111,7 +112,8 @@ def _plan_paths(
         if not any(further):
             break
         routes = [route + more for route, more in zip(routes, further, strict=True)]
-    return optimiser.route_paths(routes, home=True)
+    paths = optimiser.route_paths(routes, home=True)
+    return [paths[it] for it in busiest_first(robots, optimiser.gains(routes))]
 
 
 def _require_every_checkpoint(optimiser: PlanOptimiser, robots: Sequence[Robot]) -> None:
@@ -146,11 +148,13 @@ def optimise(
         is_large = len(optimiser.team_roadmap.places) > LARGE_ROADMAP
         exponents = _EXPONENTS if settings.method == "greedy" else _EXPONENTS[: 2 - is_large]
         beginnings = [earlier or idle] + [idle] * (len(exponents) - 1)
-        starts = list(pool.map(optimiser.complete, beginnings, exponents))
+        # Each thread keeps a store of legs, so a single plan is made in this one.
+        each: Callable[..., Iterable[NodeRoutes]] = pool.map if len(exponents) > 1 else map
+        starts = list(each(optimiser.complete, beginnings, exponents))
         optimiser.calibrate(starts[0])
         annealer.waypoints = sum(map(len, starts[0]))
         if settings.method == "auto":
-            starts = list(pool.map(partial(annealer.better_ordered, seed=settings.seed), starts))
+            starts = list(each(partial(annealer.better_ordered, seed=settings.seed), starts))
     best = min(starts, key=optimiser.cost)
     if settings.method == "greedy":
         return best
