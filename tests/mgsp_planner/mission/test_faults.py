@@ -171,3 +171,10 @@ def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
 def test_search_goes_on_although_a_robot_is_boxed_in(seed):
     trial = trials.carry_out(sites.BUNDLED[seed % 6], seed)
     assert (trial.flaws, "plan after plan" in trial.run.reason) == ([], False)
+
+
+def test_a_door_that_a_test_drive_has_closed_is_planned_through_afterwards():
+    # robot3 is stuck inside a room, and tries to drive out just when the others plan.
+    run = trials.carry_out(sites.BUNDLED[1], 400091).run
+    assert "robot3 cannot move" in map(str, run.events)
+    assert run.outcome.value == "exhausted"

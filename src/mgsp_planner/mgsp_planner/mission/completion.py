@@ -114,7 +114,10 @@ class Completion:
         elif self.is_done(belief, problem):
             return self._conclude(standing) if may_end else None
         elif (
-            schedule.urgency or state is not SearchState.WAITING or belief.live_map.has_more_room()
+            schedule.urgency
+            or state is not SearchState.WAITING
+            or belief.live_map.has_more_room()
+            or team.has_freed_a_way
         ):
             schedule.request(Urgency.NOW)
         elif team.reopen_blockages(now):

@@ -35,6 +35,8 @@ class TeamMonitor:
         self._settings = settings
         self._blockages = blockages
         self._note = note
+        # The stuck robots whose test drives the last plan had to keep off.
+        self._tested: list[TrafficState] = []
 
     def __iter__(self) -> Iterator[RobotState]:
         return iter(self.states.values())
@@ -85,6 +87,16 @@ class TeamMonitor:
             if not traffic.mobile
             for path in traffic.claimed_paths()
         ]
+
+    def note_plan(self) -> None:
+        """Note that a plan is being made round the present zones."""
+        stuck = [it.traffic for it in self if it.condition is Condition.STUCK]
+        self._tested = [it for it in stuck if it.may_drive]
+
+    @property
+    def has_freed_a_way(self) -> bool:
+        """Whether the last plan went round test drives, and those are over."""
+        return bool(self._tested) and not any(it.may_drive for it in self._tested)
 
     def reopen_blockages(self, now: float) -> bool:
         """Reopen the places that are closed only to be safe, and tell whether there were any."""

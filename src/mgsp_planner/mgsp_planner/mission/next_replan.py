@@ -32,6 +32,7 @@ def begin_replan(
         team.reopen_blockages(now)
     if schedule.fruitless_plans == _DOUBTING_PLANS:
         belief.blockages.doubt()
+    team.note_plan()
     return Replan(
         settings=problem.replan_settings,
         roadmap=roadmap,

@@ -68,6 +68,11 @@ class TrafficState:
         return (self.reserved > self.mark or self.activity is Activity.DRIVING) and not self.is_idle
 
     @property
+    def may_drive(self) -> bool:
+        """Whether the robot may drive on, by its present command or an earlier one."""
+        return self.has_reservation or bool(self.old_reservations)
+
+    @property
     def reservation(self) -> Reservation:
         """What to tell the robot's executor."""
         # With a reservation up to its own mark, a robot that is off its path would still drive back
@@ -143,7 +148,7 @@ class TrafficState:
 
     def zones_claimed_by(self, other: "TrafficState") -> list[Zone]:
         """Return what this robot must keep off wherever `other` may go."""
-        if not (other.has_reservation or other.old_reservations):
+        if not other.may_drive:
             return [self.zone_round(other)]
         return self.zones_along(other, other.claimed_paths())
 
