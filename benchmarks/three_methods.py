@@ -30,4 +30,4 @@ def run(*, pictures: Path) -> None:
         curves.legend(loc="lower right")
         print_row(name, *times)
     pictures.mkdir(parents=True, exist_ok=True)
-    figure.savefig(pictures / "three-methods.png", dpi=90)
+    figure.savefig(pictures / "three-methods.png", dpi=90, bbox_inches="tight")
