@@ -41,10 +41,10 @@ def test_embedded_simulation_finds_the_object_although_a_robot_dies(probe, launc
     assert launched.interrupt() == 0
 
 
-def test_a_simulation_has_one_console_which_shows_its_search(probe, launch):
-    launched = launch("simulation.launch.py", console="true", object="3,1", starts="1,1")
+def test_a_simulation_has_one_console_which_shows_its_search(probe, launch, capfd):
+    launch("simulation.launch.py", console="true", object="3,1", starts="1,1")
     assert ending(probe).outcome == "found"
-    (address,) = re.findall(r"http://127\S+", launched.log())
+    (address,) = re.findall(r"http://127\S+", capfd.readouterr().out)
     with chromium() as browser:
         Operator(browser, address).waits_for("Found")
 
