@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -69,8 +70,8 @@ def test_the_seen_area_grows_in_a_runs_gif(run, command):
 def test_a_run_survives_its_file(run, tmp_path):
     run.save(tmp_path / "a.json")
     loaded = mgsp.Run.load(tmp_path / "a.json")
-    for name, value in vars(run).items():
-        assert name in ("tracks", "plan") or getattr(loaded, name) == value
+    for name in {it.name for it in fields(run)} - {"tracks", "plan"}:
+        assert getattr(loaded, name) == getattr(run, name)
     for name, trajectory in run.tracks.items():
         assert loaded.tracks[name] == pytest.approx(trajectory)
 
