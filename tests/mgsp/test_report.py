@@ -58,6 +58,14 @@ def test_the_slider_reveals_what_the_plan_has_seen_by_then(plan, show, tmp_path)
         assert page.inner_text("#now").startswith(f"{step / 1000 * plan.makespan:.1f} s")
 
 
+@pytest.mark.parametrize("is_driven", [False, True])
+def test_the_gap_to_the_lower_bound_is_shown(plan, show, tmp_path, is_driven):
+    mgsp.write_report(mgsp.simulate(plan) if is_driven else plan, tmp_path / "page.html")
+    gap = plan.expected_time / plan.lower_bound - 1
+    for figure in (f"{plan.lower_bound:.1f} s", f"{gap:.0%}"):
+        expect(show("page.html").locator("body")).to_contain_text(figure)
+
+
 def test_robots_are_drawn_where_they_are_on_the_map(plan, show, tmp_path):
     mgsp.write_report(plan, tmp_path / "page.html")
     page = show("page.html")
