@@ -1,15 +1,10 @@
-"""One robot on long routes, beside the first release and LKH-3 with a long limit"""
-
-import json
-from pathlib import Path
-from tempfile import TemporaryDirectory
+"""One robot on long routes, beside LKH-3 with a long limit"""
 
 from benchmarks.cases import Case, gap
 from benchmarks.generated import uniform_instance
 from benchmarks.lkh import run_lkh
 from benchmarks.markdown import print_header, print_row
 from benchmarks.processes import fresh_process
-from benchmarks.release import RELEASE, timed
 from benchmarks.runs import run_method
 
 _SECONDS, _LKH_SECONDS = 10, 120
@@ -23,16 +18,7 @@ def run() -> None:
         peers = [
             it.result() for it in [pool.submit(run_lkh, it, _LKH_SECONDS) for pool, it in pools]
         ]
-    print_header("Instance", f"LKH-3, {_LKH_SECONDS} s", f"Gap of {RELEASE}", "Gaps today")
+    print_header("Instance", f"LKH-3, {_LKH_SECONDS} s", "Gaps")
     for case, peer in zip(cases, peers, strict=True):
         costs = [run_method(case, time_limit=_SECONDS, seed=seed).cost for seed in range(2)]
-        old, *new = (f"{gap(it, peer.cost):+.2f}" for it in (_by_the_release(case), *costs))
-        print_row(case, peer.cost, old, ", ".join(new))
-
-
-def _by_the_release(case: Case) -> float:
-    with TemporaryDirectory() as scratch:
-        file = Path(scratch, "routes.json")
-        options = "--robots", 1, "--time-limit", _SECONDS, "--output", file
-        timed("solve", case.file, *options, release=True)
-        return case.cost([[it - 1 for it in json.loads(file.read_text())["routes"][0]]])
+        print_row(case, peer.cost, ", ".join(f"{gap(cost, peer.cost):+.2f}" for cost in costs))

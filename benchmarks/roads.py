@@ -10,7 +10,7 @@ from benchmarks.markdown import print_header, print_row, print_summary
 from graph_builder.kernels import Floats
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.related.roads.network import Road, RoadNetwork
-from mgsp_planner.related.roads.ordering import shortest_order, tour_length
+from mgsp_planner.related.roads.ordering import shortest_order
 from mgsp_planner.related.roads.planning import DEFAULT_ITERATIONS, plan_tours
 from mgsp_planner.routing.files import read_problem
 from mgsp_planner.routing.problem import Problem
@@ -36,8 +36,8 @@ def run(data: Path, *, quick: bool) -> None:
             )
             for seed in range(1 if quick else 3)
         ]
-        gaps = [gap(tour_length(distances, order), optimum) for order in orders]
-        by_auto = gap(tour_length(distances, _order_by_auto(distances)), optimum)
+        gaps = [gap(_length(distances, order), optimum) for order in orders]
+        by_auto = gap(_length(distances, _order_by_auto(distances)), optimum)
         print_row(name, optimum, *(f"{each:.2f}" for each in (min(gaps), max(gaps), by_auto)))
         worst = max(worst, *gaps)
     print()
@@ -80,3 +80,7 @@ def _aisles(side: int) -> list[Road]:
     pairs = [(at, at + 1) for at in places if (at + 1) % side]
     pairs += [(at - side, at) for at in places[side:]]
     return [Road(str(a), str(b), rng.uniform(1, 3), 1 if b < side else 2) for a, b in pairs]
+
+
+def _length(distances: np.ndarray, order: list[int]) -> float:
+    return float(distances[order, np.roll(order, -1)].sum())

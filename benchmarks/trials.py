@@ -105,7 +105,10 @@ def carry_out(site: Site, seed: int, *, with_scans: bool = False) -> Trial:
     if run is None or ("plan after plan" in run.reason and _could_see_more(run, faults, world)):
         trial.flaws.append("deadlock")
     else:
-        trial.separation, trial.coverage = least_separation(run, _SAFE_DISTANCE), run.coverage
+        trial.separation, trial.coverage = (
+            least_separation(run, _SAFE_DISTANCE),
+            run.claimed_coverage,
+        )
         if least_separation(run) < 2 * RADIUS or _touches_an_obstacle(run, faults):
             trial.flaws.append("contact")
     return trial

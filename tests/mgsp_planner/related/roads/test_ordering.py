@@ -3,9 +3,13 @@ import pytest
 
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.related.roads.network import RoadNetwork
-from mgsp_planner.related.roads.ordering import shortest_order, tour_length
+from mgsp_planner.related.roads.ordering import shortest_order
 from mgsp_planner.related.roads.planning import plan_tours
 from tests.mgsp_planner.related.roads.networks import shortest_tour
+
+
+def tour_length(distances, order):
+    return sum(distances[order[step - 1], order[step]] for step in range(len(order)))
 
 
 def straight(points):

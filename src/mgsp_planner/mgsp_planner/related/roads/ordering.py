@@ -5,7 +5,7 @@ A tour is a route to a copy of its start that has all the weight, so the routing
 
 import numpy as np
 
-from graph_builder.kernels import Floats, LongIndices
+from graph_builder.kernels import Floats
 from mgsp_planner.optimisation.countdown import Countdown
 from mgsp_planner.routing.options import Options
 from mgsp_planner.routing.problem import Problem
@@ -31,11 +31,6 @@ def shortest_order(
     problem = Problem.from_matrix(distances[np.ix_(stops, stops)], [0], [0.0] * size + [1.0])
     options, given = Options(iterations=iterations, seed=seed), [list(range(size + 1))]
     return search_alone(problem, options, given, keeps_its_end=True, within=countdown)[0][:-1]
-
-
-def tour_length(distances: Floats, order: list[int] | LongIndices) -> float:
-    """Return the length of the closed tour in this `order`."""
-    return float(distances[order, np.roll(order, -1)].sum())
 
 
 def _exact_order(distances: Floats) -> list[int]:
