@@ -7,13 +7,14 @@ from collections.abc import Iterable
 
 from mgsp_base.errors import file_being_read
 
+WARNING = "Warning: "
 _MOST_LISTED = 4
 
 
 def notify(message: str) -> None:
     """Log a warning about the file that `naming_file` has named, if it has."""
     file = file_being_read.get()
-    logging.getLogger("mgsp").warning("%s%s.", f"{file}: " if file else "", message)
+    logging.getLogger("mgsp").warning("%s%s%s.", WARNING, f"{file}: " if file else "", message)
 
 
 def counted(number: int, noun: str) -> str:

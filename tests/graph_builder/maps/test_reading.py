@@ -66,7 +66,7 @@ def test_every_cell_is_free_exactly_where_the_grid_says(seed):
     ],
 )
 def test_greys_read_as_the_map_server_reads_them(tmp_path, changes, expected):
-    map = read_map(write_map(tmp_path, [[254, 205, 120, 0]], **changes))
+    map = read_map(write_map(tmp_path, [[254, 205, 120, 0]], **changes), grey_is_unknown=False)
     assert free_cells(map, 4) == expected
 
 
@@ -115,13 +115,18 @@ def test_a_yaw_is_remarked_on(tmp_path, caplog, yaw, note, corner):
     assert note in caplog.text
 
 
-def test_grey_that_reads_as_free_brings_a_warning_with_its_mend(tmp_path, caplog):
+@pytest.mark.parametrize(
+    "changes", [{"free_thresh": 0.25}, {"free_thresh": 0.6}, {"mode": "scale"}]
+)
+def test_the_savers_grey_is_unknown_whatever_the_thresholds(tmp_path, caplog, changes):
     assert read_map(write_map(tmp_path, [[254, 205]])).free.area == 1
-    file = write_map(tmp_path, [[254, 205]], free_thresh=0.25)
-    assert read_map(file, grey_is_unknown=True).free.area == 1
-    assert not caplog.text
-    assert read_map(file).free.area == 2
-    assert re.search("grey 205.*thresholds make them free.*--grey-is-unknown", caplog.text)
+    file = write_map(tmp_path, [[254, 205]], **changes)
+    assert read_map(file, grey_is_unknown=False).free.area == 2
+    assert "205" not in caplog.text
+    assert (read_map(file).free.area, read_map(file).unknown.area) == (1, 1)
+    assert re.search("grey 205.*free for Nav2.*--no-grey-is-unknown", caplog.text)
+    with pytest.raises(InputError, match="only free pixels are grey 205"):
+        read_map(write_map(tmp_path, [[0, 205]], **changes))
 
 
 def test_a_bare_image_needs_only_its_resolution(tmp_path):

@@ -7,7 +7,8 @@ graph_builder:
     map_file: ""
     bag_topic: ""
     resolution: 0.0
-    grey_is_unknown: false
+    grey_is_unknown: true
+    allow_origin_yaw: false
     unknown_grey: auto
     free_threshold: auto
     occupied_threshold: auto

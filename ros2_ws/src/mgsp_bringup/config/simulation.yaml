@@ -1,5 +1,10 @@
 # What every simulation adds to mgsp.yaml, or changes in it.
 
+graph_builder:
+  ros__parameters:
+    # A simulation makes Nav2's map anew, with the yaw in it.
+    allow_origin_yaw: true
+
 planner:
   ros__parameters:
     robots: [robot1, robot2]

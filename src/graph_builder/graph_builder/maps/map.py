@@ -33,6 +33,8 @@ class Map:
     boundary: shapely.Geometry = field(default_factory=shapely.MultiPolygon, kw_only=True)
     # Whether free space runs off the edge of the map's image, as the paper round a drawing does.
     has_open_edge: bool = field(default=False, kw_only=True, repr=False)
+    # The radians by which the grid that it was made of is turned. Nav2 ignores that.
+    origin_yaw: float = field(default=0.0, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("free", *_LAYERS):

@@ -10,7 +10,7 @@ _OVERRIDES = ("free_threshold", "occupied_threshold", "unknown_grey")
 MAP_PARAMETERS = {
     "bag_topic": "",
     "resolution": 0.0,
-    "grey_is_unknown": False,
+    "grey_is_unknown": True,
     **dict.fromkeys(_OVERRIDES, "auto"),
 }
 

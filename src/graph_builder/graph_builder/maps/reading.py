@@ -11,7 +11,6 @@ from graph_builder.maps.drawing import Drawing
 from graph_builder.maps.formats import images, map_server
 from graph_builder.maps.formats.bags import is_bag, last_map
 from graph_builder.maps.formats.geojson import area_of, drawing_of
-from graph_builder.maps.formats.grey_notices import SAVERS_GREY
 from graph_builder.maps.formats.map_server import GreyRules
 from graph_builder.maps.formats.polygon_text import parse_polygon_text
 from graph_builder.maps.formats.wkt import is_wkt, parse_wkt
@@ -36,7 +35,7 @@ def read_map(
     prior: str | Path | None = None,
     topic: str | None = None,
     resolution: float | None = None,
-    grey_is_unknown: bool = False,
+    grey_is_unknown: bool = True,
     free_threshold: float | None = None,
     occupied_threshold: float | None = None,
     unknown_grey: int | None = None,
@@ -50,14 +49,14 @@ def read_map(
     polygons, outside which no space that scans find is searched.
 
     The thresholds are occupancies from 0 to 1, as in Nav2, and replace the file's own. Pixels of
-    the `unknown_grey` are unknown whatever those say, and with `grey_is_unknown` so are those of
-    205.
+    the `unknown_grey` are unknown whatever those say. Nor is the map saver's grey for unknown
+    space, 205, ever free, unless `grey_is_unknown` is off.
     """
     path = Path(file).expanduser()
     suffix, grid = path.suffix.lower(), None
     with naming_file(path):
         thresholds = Thresholds(free_threshold, occupied_threshold)
-        rules = GreyRules(thresholds, _unknown_greys(unknown_grey, grey_is_unknown))
+        rules = GreyRules(thresholds, unknown_grey, grey_is_unknown)
         if topic is not None and not is_bag(path):
             raise InputError(f"not a bag, so it has no topic {topic}; leave the topic out")
         if resolution is not None and suffix not in images.SUFFIXES:
@@ -80,7 +79,7 @@ def read_map(
                 "does. Robots that can get there search it too; to prevent that, close the doors "
                 "with keep-out zones"
             )
-        if rules.unknown and (grid is None or is_bag(path)):
+        if unknown_grey is not None and (grid is None or is_bag(path)):
             notify("it is no image, so taking a grey for unknown changes nothing")
         if thresholds.are_given and grid is None:
             notify("it has no cells, so the thresholds change nothing")
@@ -96,6 +95,8 @@ def with_layers(
     boundary: str | Path | None = None,
 ) -> Map:
     """Return `map` with the layers in these files. A bare image lies on the map's own `grid`."""
+    if grid is not None and grid.origin[2]:
+        map = replace(map, origin_yaw=grid.origin[2])
     if keep_out is not None:
         with naming_file(keep_out):
             map = replace(map, keep_out=_read_keep_out(Path(keep_out).expanduser(), grid))
@@ -132,13 +133,6 @@ def notify_of_prior(map: Map) -> None:
         notify(
             "the prior is the same on nearly all the free space, and so changes little or nothing"
         )
-
-
-def _unknown_greys(grey: float | None, savers_too: bool) -> tuple[int, ...]:
-    if grey is not None and grey not in range(256):
-        raise InputError(f"the unknown grey is {grey!r:.40}; give a whole number from 0 to 255")
-    greys = {int(it) for it in (grey, SAVERS_GREY if savers_too else None) if it is not None}
-    return tuple(sorted(greys))
 
 
 def _read_drawing(file: Path) -> Drawing:

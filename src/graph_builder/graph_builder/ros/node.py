@@ -37,15 +37,16 @@ from mgsp_base.ros.subscriptions import subscribe_to_any, why_unheard
 
 _FILES = ("map_file", "keep_out_file", "prior_file", "boundary_file")
 _EDITION_PERIOD = 0.5
+# Radians. Less is rounding, and moves a wall that is 100 m away by under a centimetre.
+_NO_YAW = 1e-4
 
 
 class GraphBuilderNode(AsyncNode):
     """Serves `build_graph` from the file `map_file` or, without one, from the topic `map`."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "graph_builder", {**dict.fromkeys(_FILES, ""), "map_frame": "map", **MAP_PARAMETERS}
-        )
+        own = {**dict.fromkeys(_FILES, ""), "map_frame": "map", "allow_origin_yaw": False}
+        super().__init__("graph_builder", own | MAP_PARAMETERS)
         self._grids: dict[str, OccupancyGrid] = {}
         self._digests: dict[str, bytes] = {}
         self._announced = ""
@@ -112,8 +113,9 @@ class GraphBuilderNode(AsyncNode):
             _load, grids, {name: self.parameter(name) for name in MAP_PARAMETERS}, *files
         )
         frame = str(self.parameter("map_frame")) if files[0] else grids["map"].header.frame_id
+        allows_yaw = self.parameter("allow_origin_yaw") is True
         try:
-            response.graph = await self.in_worker(lambda: _build(load(), request))
+            response.graph = await self.in_worker(lambda: _build(load(), request, allows_yaw))
         except Exception as error:
             response.error = self.report(error)
         response.graph.header.stamp = self.get_clock().now().to_msg()
@@ -146,7 +148,13 @@ def _load(
     return map
 
 
-def _build(map: Map, request: BuildGraph.Request) -> SearchGraph:
+def _build(map: Map, request: BuildGraph.Request, allows_yaw: bool) -> SearchGraph:
+    if abs(map.origin_yaw) > _NO_YAW and not allows_yaw:
+        raise InputError(
+            f"the map's origin has a yaw of {map.origin_yaw:g}, which AMCL and Nav2's costmaps "
+            "ignore, so the robots' poses would not fit it; set the yaw to 0 or, if your "
+            "localisation heeds it, set allow_origin_yaw"
+        )
     geometries = from_scout_messages(request.scouts)
     starts = [geometry.start for geometry in geometries]
     if not (starts and np.isfinite(starts).all()):

@@ -3,23 +3,27 @@
 import json
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from mgsp_base.errors import InputError
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.files.text import read_json
 
 
-def write_atomically(file: Path, content: bytes) -> None:
-    """Replace `file` with `content`; a failure leaves the old file as it was."""
+def write_atomically(file: Path, content: bytes, kind: str = "") -> None:
+    """Replace `file` with `content`; a failure leaves the old file as it was.
+
+    A file that has been read is refused, unless both are documents of this `kind`.
+    """
+    ledger().require_no_input(file, kind)
     try:
         if file.exists() and not file.is_file():
             # A device or a pipe, such as /dev/stdout, has nothing to keep and must not be replaced.
             file.write_bytes(content)
         else:
             _replace(file.resolve(), content)
+            ledger().note_written(file)
     except OSError as error:
         raise InputError(f"{file}: cannot be written ({error.strerror}); check the path") from error
 
@@ -31,7 +35,7 @@ def write_document(file: Path, kind: str, version: int, body: dict[str, Any]) ->
         f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
         for key, value in document.items()
     ]
-    write_atomically(file, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+    write_atomically(file, ("{\n" + ",\n".join(lines) + "\n}\n").encode(), kind)
 
 
 def read_document(file: Path, kind: str, newest: int) -> dict[str, Any]:
@@ -52,20 +56,8 @@ def checked_document(file: Path, document: Any, kind: str, newest: int) -> dict[
             f"{file}: a {kind} file of version {version}, and this mgsp reads up to version "
             f"{newest}; upgrade mgsp"
         )
+    ledger().note_format(file, kind)
     return document
-
-
-@contextmanager
-def restoring(what: str, mend: str) -> Iterator[None]:
-    """Turn the errors of picking apart a damaged document into an `InputError`."""
-    try:
-        yield
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"{what} lacks the key {error!s:.40}; {mend}") from None
-    except (AttributeError, OverflowError, RecursionError, TypeError, ValueError) as error:
-        raise InputError(f"{what} is damaged ({error!s:.100}); {mend}") from None
 
 
 def _replace(file: Path, content: bytes) -> None:

@@ -1,6 +1,5 @@
 """The one place where a user's text file is opened and decoded, and parsed as JSON or YAML."""
 
-import codecs
 import gc
 import json
 from collections import Counter
@@ -9,8 +8,10 @@ from typing import Any
 
 import numpy as np
 import yaml
+from bs4 import UnicodeDammit
 
 from mgsp_base.errors import InputError, naming_file
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.limits import (
     MEGABYTE,
     MOST_JSON,
@@ -21,27 +22,17 @@ from mgsp_base.limits import (
     MOST_YAML,
     require_at_most,
 )
-from mgsp_base.notices import notify, quoted
+from mgsp_base.notices import quoted
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _OPENING, _CLOSING = b"[{(", b"]})"
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(_OPENING + _CLOSING + b'"'))
 # A longer file was written by a program, and checking its keys would slow it down.
 _WRITTEN_BY_HAND = 4 * MEGABYTE
 
 
-def read_text(file: Path, most_bytes: int = MOST_TEXT, *, quiet: bool = False) -> str:
-    """Return the text of `file` with plain line ends, however an editor encoded it.
-
-    Unless it is `quiet`, it warns when it has to guess a code page.
-    """
+def read_text(file: Path, most_bytes: int = MOST_TEXT) -> str:
+    """Return the text of `file` with plain line ends, however an editor encoded it."""
+    ledger().note_input(file)
     try:
         with file.open("rb") as stream:
             raw = stream.read(most_bytes + 1)
@@ -52,17 +43,11 @@ def read_text(file: Path, most_bytes: int = MOST_TEXT, *, quiet: bool = False) -
             f"{file}: over the limit of {most_bytes / MEGABYTE:g} MB for its kind; check that it "
             "is the right file"
         )
-    try:
-        text, guessed = _decode(raw)
-    except UnicodeDecodeError as error:
-        raise InputError(
-            f"{file}: not readable as text ({error.reason}); save it as UTF-8"
-        ) from None
+    # Statistical detectors take some short UTF-8 files for Windows-1252. This goes by the order.
+    encodings = [json.detect_encoding(raw), "windows-1252", "latin-1"]
+    text = UnicodeDammit(raw, user_encodings=encodings).unicode_markup or ""
     if "\0" in text:
         raise InputError(f"{file}: holds binary data where text is expected; save it as UTF-8")
-    if guessed and not quiet:
-        with naming_file(file):
-            notify("not UTF-8, so read as Windows-1252; if a name looks wrong, save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -94,7 +79,7 @@ def read_json(file: Path) -> Any:
             if was_collecting:
                 gc.enable()
         if repeated:
-            notify(f"it gives the key {quoted(sorted(repeated))} twice; taking the later")
+            raise InputError(f"it gives the key {quoted(sorted(repeated))} twice; keep only one")
     return value
 
 
@@ -168,19 +153,3 @@ class _TextLoader(yaml.BaseLoader):
                 raise yaml.YAMLError(f"line {line} gives {key.value!r:.40} again; keep only one")
             keys.add(key.value)
         return mapping
-
-
-def _decode(raw: bytes) -> tuple[str, bool]:
-    """Return the text, and whether its code page is a guess."""
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding), False
-    # Without a mark, UTF-16 shows in the zeros beside the first two letters.
-    zeros = [byte == 0 for byte in raw[:4]]
-    if zeros in ([False, True] * 2, [True, False] * 2):
-        return raw.decode("utf-16-be" if zeros[0] else "utf-16-le"), False
-    try:
-        return raw.decode("utf-8"), False
-    except UnicodeDecodeError:
-        # Legacy code pages agree on ASCII, which is all that keywords and numbers use.
-        return raw.decode("cp1252", errors="replace"), True

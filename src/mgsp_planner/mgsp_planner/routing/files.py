@@ -1,6 +1,5 @@
 """A problem from an instance file and a weights file."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +21,6 @@ from mgsp_planner.routing.tsplib import Instance
 
 DISTANCES = ("tsplib", "real")
 _MOST_TITLES = 20
-_log = logging.getLogger("mgsp")
 
 
 def read_problem(
@@ -58,12 +56,11 @@ def read_problem(
     problem = replace(problem, max_length=max_length, return_to_start=return_to_start)
     if weights_file is not None:
         problem = _with_weights(problem, Path(weights_file))
-    if limits := instance.limits():
-        _log.warning("%s: ignoring its %s.", file, ", ".join(limits))
-    if max_length is None and (distance := instance.distance_limit()):
-        _log.warning(
-            "%s: ignoring its DISTANCE of %s; to limit routes, give --max-length.", file, distance
-        )
+    with naming_file(file):
+        if limits := instance.limits():
+            notify(f"ignoring its {', '.join(limits)}")
+        if max_length is None and (distance := instance.distance_limit()):
+            notify(f"ignoring its DISTANCE of {distance}; to limit routes, give --max-length")
     return problem
 
 

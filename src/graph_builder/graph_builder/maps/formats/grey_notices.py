@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from graph_builder.maps.formats.images import Greys
 from graph_builder.maps.occupancy import MOST_FREE, UNKNOWN, is_large_beside
+from mgsp_base.errors import InputError
 from mgsp_base.notices import notify
 
 # What the map saver writes for unknown cells.
@@ -28,6 +29,19 @@ def notify_of_idle_greys(
             notify(f"taking grey {grey} for unknown changes nothing, as {why}")
 
 
+def notify_of_savers_grey(counts: NDArray[np.intp], by_grey: NDArray[np.int8]) -> None:
+    """Say that the map saver's grey is unknown here, although Nav2 takes it for free."""
+    fraction = counts[SAVERS_GREY] / max(counts.sum(), 1)
+    mend = f"If they are floor, give --no-grey-is-unknown (grey_is_unknown: false {_WHERE})"
+    if fraction and not counts[(by_grey >= 0) & (by_grey <= MOST_FREE)].any():
+        raise InputError(f"its only free pixels are grey 205, which stands for unknown. {mend}")
+    if fraction > _SOME:
+        notify(
+            f"{fraction:.1%} of its pixels are grey 205, which the map saver writes for unknown "
+            f"space. They are not searched, although its thresholds make them free for Nav2. {mend}"
+        )
+
+
 def notify_of_doubtful_greys(
     greys: Greys,
     counts: NDArray[np.intp],
@@ -42,15 +56,9 @@ def notify_of_doubtful_greys(
     is_free, fractions = (by_grey >= 0) & (by_grey <= MOST_FREE), counts / greys.values.size
     common = np.flatnonzero(is_free & (fractions > _MANY))
     darkness = np.arange(256) / 255 if negate else 1 - np.arange(256) / 255
-    if is_free[SAVERS_GREY] and fractions[SAVERS_GREY] > _SOME and not negate:
-        notify(
-            f"{fractions[SAVERS_GREY]:.1%} of its pixels are grey 205, which the map saver writes "
-            "for unknown space, and its thresholds make them free. To treat them as unknown, give "
-            f"--grey-is-unknown (grey_is_unknown {_WHERE})"
-        )
-    elif len(common):
+    if len(common):
         floor = common[darkness[common].argmin()]
-        others = common[np.abs(common - floor) >= _DISTINCT]
+        others = common[(np.abs(common - floor) >= _DISTINCT) & (common != SAVERS_GREY)]
         if len(others):
             grey = others[counts[others].argmax()]
             notify(

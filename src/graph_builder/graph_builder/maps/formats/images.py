@@ -10,6 +10,7 @@ from PIL import Image
 
 from graph_builder.kernels import Flags
 from mgsp_base.errors import InputError
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.limits import MOST_IMAGE, MOST_PIXELS, require_at_most
 from mgsp_base.notices import notify
 
@@ -43,6 +44,7 @@ class Greys(NamedTuple):
 
 def read_greys(file: Path) -> Greys:
     """Read an image of any depth and colour."""
+    ledger().note_input(file)
     try:
         require_at_most("bytes of image", file.stat().st_size, MOST_IMAGE, _SHRINK)
         if not file.is_file():

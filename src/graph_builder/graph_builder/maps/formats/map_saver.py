@@ -14,6 +14,7 @@ from graph_builder.maps.map import Map
 from graph_builder.maps.occupancy import OCCUPIED, UNKNOWN
 from mgsp_base.errors import InputError
 from mgsp_base.files.documents import write_atomically
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.limits import MOST_PIXELS, require_at_most
 
 _RESOLUTION, _BORDER = 0.05, 4
@@ -25,24 +26,32 @@ def save_map(map: Map, file: str | Path) -> None:
 
     Its keep-out zones and its prior are not part of that.
     """
-    path = Path(file).expanduser()
-    if path.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError(f"{file}: a Nav2 map is named by its YAML file; give a name with .yaml")
+    path, image_path = files_of_map(file)
+    for written in (path, image_path):
+        ledger().require_no_input(written)
     grid, image = occupancy_of(map.free, map.unknown, _RESOLUTION), io.BytesIO()
     greys = np.select(
         [grid.cells == 0, grid.cells == OCCUPIED], [_FREE_GREY, _WALL_GREY], _UNKNOWN_GREY
     )
     Image.fromarray(greys.astype(np.uint8)[::-1]).save(image, "PPM")
     description = {
-        "image": path.with_suffix(".pgm").name,
+        "image": image_path.name,
         "resolution": _RESOLUTION,
         "origin": list(grid.origin),
         "negate": 0,
         "occupied_thresh": 0.65,
         "free_thresh": 0.196,
     }
-    write_atomically(path.with_suffix(".pgm"), image.getvalue())
+    write_atomically(image_path, image.getvalue())
     write_atomically(path, yaml.safe_dump(description).encode())
+
+
+def files_of_map(file: str | Path) -> tuple[Path, Path]:
+    """Return the YAML file and the image that `save_map` writes for this name."""
+    path = Path(file).expanduser()
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{file}: a Nav2 map is named by its YAML file; give a name with .yaml")
+    return path, path.with_suffix(".pgm")
 
 
 def occupancy_of(free: shapely.Geometry, unknown: shapely.Geometry, resolution: float) -> Grid:

@@ -1,18 +1,23 @@
 """Nav2's map files, a YAML description and an image, as its map server reads them from 1.3.7 on."""
 
-import logging
 import math
 import os
+from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.maps.formats.grey_notices import notify_of_doubtful_greys, notify_of_idle_greys
+from graph_builder.maps.formats.grey_notices import (
+    SAVERS_GREY,
+    notify_of_doubtful_greys,
+    notify_of_idle_greys,
+    notify_of_savers_grey,
+)
 from graph_builder.maps.formats.images import Greys, read_greys
 from graph_builder.maps.grid import Grid
-from graph_builder.maps.occupancy import OCCUPIED, UNKNOWN, Thresholds
+from graph_builder.maps.occupancy import MOST_FREE, OCCUPIED, UNKNOWN, Thresholds
 from mgsp_base.errors import InputError
 from mgsp_base.files.text import read_yaml
 from mgsp_base.files.values import parse_number, parse_truth
@@ -23,14 +28,23 @@ _MAP_KEYS = (*_PLACING_KEYS, "negate", "free_thresh", "occupied_thresh")
 _MODES = ("trinary", "scale", "raw")
 # What the map saver writes into the description.
 _AS_SAVED = {"negate": 0, "free_thresh": 0.196, "occupied_thresh": 0.65}
-_log = logging.getLogger("mgsp")
 
 
-class GreyRules(NamedTuple):
-    """How a user wants an image read: with other `thresholds`, or with some greys as `unknown`."""
+@dataclass(frozen=True)
+class GreyRules:
+    """How a user wants an image read.
 
-    thresholds: Thresholds = Thresholds()
-    unknown: tuple[int, ...] = ()
+    Pixels of the `unknown_grey` are unknown whatever the `thresholds` say. So are those of the map
+    saver's grey with `savers_is_unknown`, where they would be free.
+    """
+
+    thresholds: Thresholds
+    unknown_grey: float | None
+    savers_is_unknown: bool
+
+    def __post_init__(self) -> None:
+        if (grey := self.unknown_grey) is not None and grey not in range(256):
+            raise InputError(f"the unknown grey is {grey!r:.40}; give a whole number from 0 to 255")
 
 
 def read_occupancy(file: Path, rules: GreyRules | None = None) -> Grid:
@@ -39,7 +53,7 @@ def read_occupancy(file: Path, rules: GreyRules | None = None) -> Grid:
     A map has `rules`, and brings notices about greys that may be misread. A mask has none.
     """
     description = _description(file, _MAP_KEYS)
-    placing = _placing(file, description)
+    placing = _placing(description)
     greys = read_greys(_image_of(file, description))
     if _mode(description) == "raw":
         greys = greys._replace(opaque=np.ones_like(greys.opaque))
@@ -55,7 +69,7 @@ def read_darkness(file: Path) -> Grid:
     """Return the image that the YAML `file` places, as `read_bare_darkness` reads it."""
     description = _description(file, _PLACING_KEYS)
     darkness = read_bare_darkness(_image_of(file, description), negate=_negates(description))
-    return Grid(darkness, *_placing(file, description))
+    return Grid(darkness, *_placing(description))
 
 
 def read_bare_darkness(image: Path, *, negate: bool = False) -> NDArray[np.uint8]:
@@ -68,10 +82,14 @@ def _cells(greys: Greys, description: dict[str, Any], rules: GreyRules | None) -
     by_grey = _occupancy_by_grey(description, rules.thresholds if rules else Thresholds())
     if rules is not None:
         counts = np.bincount(greys.values[greys.opaque], minlength=len(by_grey))
-        notify_of_idle_greys(rules.unknown, counts, by_grey)
-        by_grey[list(rules.unknown)] = UNKNOWN
+        chosen = [] if rules.unknown_grey is None else [int(rules.unknown_grey)]
+        notify_of_idle_greys(chosen, counts, by_grey)
+        by_grey[chosen] = UNKNOWN
+        if rules.savers_is_unknown and 0 <= by_grey[SAVERS_GREY] <= MOST_FREE:
+            by_grey[SAVERS_GREY] = UNKNOWN
+            notify_of_savers_grey(counts, by_grey)
         if _mode(description) != "raw":
-            notify_of_doubtful_greys(greys, counts, by_grey, rules.unknown, _negates(description))
+            notify_of_doubtful_greys(greys, counts, by_grey, chosen, _negates(description))
     cells = by_grey[greys.values]
     cells[~greys.opaque] = UNKNOWN
     return cells
@@ -106,25 +124,23 @@ def _image_of(file: Path, description: dict[str, Any]) -> Path:
     if not alike:
         return file.parent / given
     beside = min(alike, key=lambda it: (it.name != name, it.name))
-    _log.warning("%s: there is no %s; using %s beside it.", file, given, beside.name)
+    notify(f"there is no {given}; using {beside.name} beside it")
     return beside
 
 
-def _placing(file: Path, description: dict[str, Any]) -> tuple[float, list[float]]:
+def _placing(description: dict[str, Any]) -> tuple[float, list[float]]:
     origin = description["origin"]
     if not isinstance(origin, list) or len(origin) != 3:
         commas = ", with decimal points" * (isinstance(origin, list) and len(origin) > 3)
         raise InputError(f"origin is {origin!r:.80}; give three numbers{commas}: [x, y, yaw]")
     x, y = (_finite("origin", value) for value in origin[:2])
     if math.isnan(yaw := parse_number("origin", origin[2])):
-        _log.warning("%s: the yaw of its origin is %s; using 0.", file, origin[2])
+        notify(f"the yaw of its origin is {origin[2]}; using 0")
         yaw = 0.0
     elif yaw and math.isfinite(yaw):
-        _log.warning(
-            "%s: its origin has a yaw of %g, which mgsp heeds and Nav2's costmaps and AMCL ignore; "
-            "before driving on it, set the yaw to 0.",
-            file,
-            yaw,
+        notify(
+            f"its origin has a yaw of {yaw:g}, which mgsp heeds and Nav2's costmaps and AMCL "
+            "ignore; before driving on it, set the yaw to 0"
         )
     return _finite("resolution", description["resolution"]), [x, y, yaw]
 
