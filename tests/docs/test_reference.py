@@ -11,7 +11,7 @@ import pytest
 import mgsp
 from docs.generate import COMMANDS, command_reference
 from mgsp_planner.mission.states import ROBOT_TRANSITIONS, SEARCH_TRANSITIONS, SearchState
-from mgsp_planner.model.scenario_file import KEYS
+from mgsp_planner.model.scenario_schema import ScenarioKeys
 from search_sim.embedded.faults import HABITS
 from tests.conftest import ROOT
 from tests.support.launch_files import declared_arguments
@@ -44,7 +44,9 @@ def test_the_launch_reference_has_every_argument_and_no_other():
 
 
 def test_the_scenario_reference_has_every_key_and_its_default():
-    assert listed(section("reference/scenario.md", "Keys at the top"), "Key") == set(KEYS)
+    assert listed(section("reference/scenario.md", "Keys at the top"), "Key") == set(
+        ScenarioKeys.model_fields
+    )
     robot = section("reference/scenario.md", "Keys of a robot")
     assert listed(robot, "Key") == {field.name for field in fields(mgsp.Robot)}
     numbers = {key.strip("`"): float(it) for key, it, _ in rows(robot, "Key") if it[0].isdigit()}

@@ -39,9 +39,8 @@ def test_faint_floor_is_unknown_until_the_threshold_is_raised(tmp_path, caplog):
 def test_light_grey_is_named_and_can_be_made_unknown(tmp_path, caplog):
     file = tmp_path / "bare.png"
     Image.fromarray(np.pad(flat(), 40, constant_values=230)).save(file)
-    assert mgsp.read_map(file, resolution=CELL, grey_is_unknown=True).free.area > 2 * AREA
+    assert mgsp.read_map(file, resolution=CELL).free.area > 2 * AREA
     assert "--unknown-grey 230" in caplog.text
-    assert "grey 205 for unknown changes nothing" in caplog.text
     for option in ({"unknown_grey": 230}, {"free_threshold": 0.05}):
         assert mgsp.read_map(file, resolution=CELL, **option).free.area == pytest.approx(AREA)
 
@@ -121,9 +120,8 @@ def test_table_of_weights_with_a_bad_row_is_refused(tmp_path, row, cause):
         ("read_map", "a.txt", "[BORDER]\n0 0\n9 0\n9 9\n", "no [SCALE]"),
         ("read_map", "a.wkt", "POLYGON ((0 0, 9 9, 9 0, 0 5))", "crosses itself"),
         ("read_map", "a.wkt", "POLYGON ((0 0, 9 0, 9 9), (20 0, 21 0, 21 1))", "hole outside"),
-        ("read_map", "a.wkt", f"{AT_0}\n{AT_0.replace('0,', '3,')}", "2 different heights"),
+        ("read_map", "a.wkt", f"{AT_0}\n{AT_0.replace('0,', '1,')}", "2 different heights"),
         ("read_map", "a.json", FEATURE % '"kind": "Wall"', "even those labelled 'Wall'"),
-        ("read_map", "a.json", FEATURE % '"a": 1, "a": 2', "the key 'a' twice"),
         ("read_scenario", "a.yaml", "map: hall.wkt\nmargin:\n", "no value for margin"),
         (
             "read_scenario",
@@ -150,3 +148,33 @@ def test_reader_names_the_file_and_what_it_passed_over(tmp_path, caplog, read, n
     (tmp_path / name).write_text(text)
     getattr(mgsp, read)(tmp_path / name)
     assert any(name in message and words in message for message in caplog.messages)
+    assert all(message.startswith("Warning: ") for message in caplog.messages)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.json", FEATURE % '"a": 1, "a": 2', "the key 'a' twice"),
+        ("a.wkt", f"{AT_0}\n{AT_0.replace('0,', '3,')}", "3 m apart in height"),
+    ],
+)
+def test_a_map_that_could_mean_two_things_is_refused(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(mgsp.InputError, match=cause):
+        mgsp.read_map(tmp_path / name)
+
+
+def test_a_polygon_that_is_labelled_as_an_obstacle_is_one(tmp_path):
+    boxes = {"hall": (0, 0, 10, 4), "Pillar 2": (1, 1, 2, 2), "furniture store": (10, 0, 12, 4)}
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": shapely.box(*box).__geo_interface__,
+        }
+        for name, box in boxes.items()
+    ]
+    (tmp_path / "a.json").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    assert mgsp.read_map(tmp_path / "a.json").free.area == 40 - 1 + 8

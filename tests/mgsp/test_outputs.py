@@ -8,7 +8,7 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,6 @@ from PIL import Image
 
 import mgsp
 from mgsp.pictures.palette import CUT_OFF, SEEN
-from mgsp_planner.model.plan import Route
 from tests.mgsp.conftest import FORMULA, MARKUP
 from tests.support.plans import CORRIDOR, plan_of
 
@@ -40,7 +39,7 @@ def test_csv_has_every_waypoint_and_no_formula(plan, command):
 
 def test_yaml_poses_face_the_way_they_came_and_then_turn(tmp_path):
     plain = plan_of(CORRIDOR, {"no": [(5, 0.5), (5, 1.5), (1, 1.5)]})
-    route = Route(*list(vars(plain.routes[0]).values())[:3], stops=((0, 1.0), (1, -2.0)))
+    route = replace(plain.routes[0], turns=((0, 1.0), (1, -2.0)), waits=(0, 0))
     mgsp.export(mgsp.Plan(**vars(plain) | {"routes": (route,)}), tmp_path / "a.yaml", frame="1/map")
     (robot,) = yaml.safe_load((tmp_path / "a.yaml").read_text())["robots"]
     assert (robot["name"], robot["poses"][0]["header"]) == ("no", {"frame_id": "1/map"})
@@ -70,7 +69,10 @@ def test_the_seen_area_grows_in_a_runs_gif(run, command):
 def test_a_run_survives_its_file(run, tmp_path):
     run.save(tmp_path / "a.json")
     loaded = mgsp.Run.load(tmp_path / "a.json")
-    for name in {it.name for it in fields(run)} - {"tracks", "plan"}:
+    for name in {it.name for it in fields(run)} - {"tracks", "plan", "stated_coverage"} | {
+        "coverage",
+        "unseen",
+    }:
         assert getattr(loaded, name) == getattr(run, name)
     for name, trajectory in run.tracks.items():
         assert loaded.tracks[name] == pytest.approx(trajectory)

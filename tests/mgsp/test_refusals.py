@@ -90,6 +90,7 @@ def test_a_damaged_file_is_read_or_refused_by_name(name, folder, splices, kept):
 @given(data=st.data(), oddity=oddities)
 def test_a_run_with_any_value_replaced_is_read_or_refused_by_name(run, folder, data, oddity):
     file = folder / "run.json"
+    file.unlink(missing_ok=True)
     run.save(file)
     document = holder = json.loads(file.read_text())
     while True:

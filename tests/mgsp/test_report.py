@@ -55,7 +55,7 @@ def test_the_slider_reveals_what_the_plan_has_seen_by_then(plan, show, tmp_path)
         page.fill("#time", str(step))
         seen = np.interp(step / 1000 * plan.makespan, *plan.curve.T)
         assert page.evaluate(SEEN_SHARE) == pytest.approx(seen, abs=0.02)
-        assert page.inner_text("#now").startswith(f"{step / 1000 * plan.makespan:.1f} s")
+        assert page.inner_text("#now").endswith(f" by {step / 1000 * plan.makespan:.1f} s")
 
 
 @pytest.mark.parametrize("is_driven", [False, True])
@@ -106,7 +106,7 @@ def test_a_run_shows_both_paths_and_its_events_and_names_stay_text(run, command,
     assert planned == pytest.approx(run.plan.routes[0].length, rel=0.01)
     assert 0 < driven <= 10 * 0.5
     page.locator("#events li", has_text=f"{MARKUP} has fallen silent").locator("button").click()
-    assert float(page.inner_text("#now").split()[0]) == pytest.approx(run.events[0].time, abs=0.3)
+    assert float(page.inner_text("#now").split()[-2]) == pytest.approx(run.events[0].time, abs=0.3)
     assert page.locator("#unseen tr").count() - 1 == page.locator(".place").count() > 0
 
 

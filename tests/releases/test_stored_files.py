@@ -1,4 +1,4 @@
-"""Files as earlier versions stored them. A sample in `stored/` is never changed, only added."""
+"""Files as the releases stored them. A sample in `stored/` is never changed, only added."""
 
 import json
 from pathlib import Path
@@ -10,38 +10,60 @@ import mgsp
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.search_description import SearchDescription
 
-STORED = Path(__file__).parent / "stored"
+FIRST, SECOND = (Path(__file__).parent / "stored" / name for name in ("d97b013", "6ae7973"))
+PACKED_LOOKS = "rows", "limits", "timings"
+each_release = pytest.mark.parametrize("folder", [FIRST, SECOND], ids=lambda folder: folder.name)
 
 
+@each_release
 @pytest.mark.parametrize(
     ("kind", "load"),
     [("plan", mgsp.Plan.load), ("run", mgsp.Run.load), ("mission", SavedMission.load)],
 )
-def test_a_file_of_version_1_opens_whole(kind, load, tmp_path):
-    load(STORED / f"{kind}-1.json").save(tmp_path / "again.json")
+def test_a_file_of_version_1_opens_whole(folder, kind, load, tmp_path):
+    load(folder / f"{kind}-1.json").save(tmp_path / "again.json")
     before, after = (
         json.loads(file.read_text(), parse_float=lambda text: round(float(text), 6))
-        for file in (STORED / f"{kind}-1.json", tmp_path / "again.json")
+        for file in (folder / f"{kind}-1.json", tmp_path / "again.json")
     )
+    if kind == "run":
+        before |= {f"claimed_{key}": before.pop(key) for key in ("coverage", "unseen")}
     assert stored_keys_of(after, before) == stored_keys_of(before, before)
 
 
+def test_an_older_plan_gets_its_probability_of_detection():
+    """Its prior weighs 4 on the 6 m² of a closed room, and 1 on the 24 m² that robots see."""
+    plan = mgsp.Plan.load(SECOND / "plan-1.json")
+    assert plan.out_of_reach_probability == pytest.approx(0.5, abs=0.002)
+    assert plan.probability_of_detection == pytest.approx(plan.coverage / 2, abs=0.002)
+
+
+@each_release
+def test_an_older_plan_and_run_score_as_they_said(folder, command):
+    for kind in ("plan", "run"):
+        stated = json.loads((folder / f"{kind}-1.json").read_text())["coverage"]
+        assert command("evaluate", folder / f"{kind}-1.json", "--output", "score.json")[0] == 0
+        scored = json.loads(Path("score.json").read_text())["coverage"]
+        assert scored == pytest.approx(stated, abs=0.01)
+
+
 def test_a_plan_of_version_1_still_takes_any_gap_that_its_robots_fit():
-    plan = mgsp.Plan.load(STORED / "plan-1.json")
+    plan = mgsp.Plan.load(FIRST / "plan-1.json")
     assert [route.robot.min_passage for route in plan.routes] == [0, 0]
     assert (plan.out_of_reach_area, plan.narrow_area) == (0, 0)
 
 
-def test_a_search_description_of_version_1_opens_whole():
-    file = STORED / "briefing-1.json"
+@pytest.mark.parametrize(("folder", "area"), [(FIRST, 17.5), (SECOND, 30)])
+def test_a_search_description_of_version_1_opens_whole(folder, area):
+    file = folder / "briefing-1.json"
     description = SearchDescription.from_text(file.read_text(), file)
     before, after = json.loads(file.read_text()), json.loads(description.to_text())
     assert stored_keys_of(after, before) == stored_keys_of(before, before)
-    assert description.map.free.area == 17.5
+    assert description.map.free.area == area
 
 
 def test_a_scenario_of_version_1_opens_whole():
-    scenario = mgsp.read_scenario(STORED / "scenario-1.yaml")
+    scenario = mgsp.read_scenario(FIRST / "scenario-1.yaml")
     ant = {"start": (1, 1, 0.5), "radius": 0.12, "field_of_view": 1.5, "checkpoints": ((3, 1),)}
     bee = {"start": (2, 1), "speed": 1, "turn_rate": 2, "range_limit": 60, "return_to_start": True}
     assert list(scenario.robots) == [
@@ -52,8 +74,16 @@ def test_a_scenario_of_version_1_opens_whole():
     assert scenario.map.free.area == 18
 
 
+def test_the_later_keys_of_a_scenario_open_too():
+    scenario = mgsp.read_scenario(SECOND / "scenario-1.yaml")
+    ant, bee = scenario.robots
+    assert (ant.detection, ant.min_passage) == (((1, 0.6), (3, 0.1)), 0.7)
+    assert (bee.detection, bee.min_passage) == (((1, 0.9), (2, 0.5)), None)
+    assert (scenario.settings.scans_hide, scenario.map.boundary.area) == (False, 18)
+
+
 def stored_keys_of(document, stored):
-    """Leave out the keys that have been added since, and the maps.
+    """Leave out the keys that have been added since, the version and the maps.
 
     A ring may come back from another corner, and packed arrays from another zlib.
     """
@@ -61,13 +91,16 @@ def stored_keys_of(document, stored):
         return [stored_keys_of(*pair) for pair in zip(document, stored, strict=True)]
     if not isinstance(stored, dict):
         return document
-    keys = stored.keys() - {"map", "looks", "cells"}
+    keys = stored.keys() - {"version", "map", "corrected_map", "looks", "cells", *PACKED_LOOKS}
     return {key: stored_keys_of(document[key], stored[key]) for key in keys}
 
 
 def test_the_stored_map_and_memory_mean_what_they_did():
-    map = mgsp.Plan.load(STORED / "plan-1.json").map
+    map = mgsp.Plan.load(FIRST / "plan-1.json").map
     assert (map.free.area, map.keep_out.bounds) == (17.5, (5, 2, 6, 3))
     assert map.prior.weights_at(np.array([(1.0, 1), (4, 1)])).tolist() == [1, 2]
-    looks = SavedMission.load(STORED / "mission-1.json").history.looks
+    looks = SavedMission.load(FIRST / "mission-1.json").history.looks
     assert {(1, 1), (2, 1)} <= {(x, y) for x, y, *_ in looks}
+    history = SavedMission.load(SECOND / "mission-1.json").history
+    assert {look.robot for look in history.limited} == {"", "ant", "bee"}
+    assert [(hint.area.bounds, hint.weight) for hint in history.hints] == [((0, 2, 1, 3), 0)]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from graph_builder.graphs.configuration_space import ConfigurationSpace
-from mgsp_planner.model.plan import Plan, Route
+from mgsp import evaluate
+from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.score import evaluate
+from mgsp_planner.model.route import Route
 from tests.support.floor_plans import room
 
 CORRIDOR = room(20, 2)

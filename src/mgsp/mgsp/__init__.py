@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from graph_builder.maps.map import Map as Map
     from graph_builder.maps.prior import Prior as Prior
     from graph_builder.maps.reading import read_map as read_map
+    from mgsp.evaluation import evaluate as evaluate
     from mgsp.exporting import export as export
     from mgsp.pictures.plan import draw_plan as draw_plan
     from mgsp.planning import plan_search as plan_search
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from mgsp_planner.model.scenario import Scenario as Scenario
     from mgsp_planner.model.scenario_file import read_scenario as read_scenario
     from mgsp_planner.model.score import Score as Score
-    from mgsp_planner.model.score import evaluate as evaluate
     from mgsp_planner.model.settings import Settings as Settings
     from mgsp_planner.model.sighting_settings import SightingSettings as SightingSettings
     from mgsp_planner.related.convoy.fleet import Fleet as Fleet
@@ -70,7 +70,7 @@ _HOMES = {
     "TourPlan": "mgsp_planner.related.roads.tours",
     "Trip": "mgsp_planner.related.line.solve",
     "draw_plan": "mgsp.pictures.plan",
-    "evaluate": "mgsp_planner.model.score",
+    "evaluate": "mgsp.evaluation",
     "explore": "search_sim.embedded.simulation",
     "export": "mgsp.exporting",
     "order_stops": "mgsp_planner.related.line.solve",

@@ -11,9 +11,11 @@ import yaml
 from mgsp.results.reading import Result, plan_of
 from mgsp_base.errors import InputError
 from mgsp_base.files.documents import write_atomically
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.pose import Pose
-from mgsp_planner.model.plan import Plan, Route
+from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import as_pose
+from mgsp_planner.model.route import Route
 from search_sim.embedded.run import Run
 
 _DIGITS = 4
@@ -26,6 +28,7 @@ def export(result: Result, file: str | Path, *, frame: str = "map") -> None:
 
     To a `.gif`, write an animation of the plan or the run.
     """
+    ledger().require_no_input(Path(file))
     path, plan = Path(file), plan_of(result)
     if isinstance(result, Run) and not result.had_map and path.suffix.lower() != ".gif":
         raise InputError(f"{file}: a search with no map has no plan to export; name a .gif")
@@ -44,13 +47,13 @@ def export(result: Result, file: str | Path, *, frame: str = "map") -> None:
 
 def goals_of(route: Route) -> list[Pose]:
     """Return each waypoint facing as the path arrives there, and then a pose for each turn."""
-    path, goals, index = route.line, list[tuple[int, Pose]](), 0
+    path, goals, index = route.task.path, list[tuple[int, Pose]](), 0
     for waypoint in route.waypoints:
         ahead = np.flatnonzero((path[index + 1 :] == waypoint).all(axis=1))
         index += 1 + int(ahead[0]) if len(ahead) else 0
         across, up = waypoint - path[max(index - bool(len(ahead)), 0)]
         goals.append((index, as_pose([*waypoint, math.atan2(up, across)])))
-    goals += [(at, as_pose([*path[at], yaw])) for at, yaw, *_ in route.stops]
+    goals += [(at, as_pose([*path[at], yaw])) for at, yaw, *_ in route.task.turns]
     return [pose for _, pose in sorted(goals, key=lambda goal: goal[0])]
 
 

@@ -92,8 +92,7 @@ class ProgressReport(NamedTuple):
     `arrival_distance` is how near to a waypoint counts as being there.
 
     While the pose `is_in_doubt`, the robot stands, and reports the last one that was trusted. So
-    many `jumps` of the pose have lasted, and the latest shifted it by `last_jump`. If the object
-    was reported while the planner may not have heard, that was `sighting_age` seconds ago.
+    many `jumps` of the pose have lasted, and the latest shifted it by `last_jump`.
 
     While a robot `has_lidar`, a report has the `scan` that was taken since the last one, if any.
     It has the robot's `sightings` until the planner has heard them, and says whether the robot
@@ -113,7 +112,6 @@ class ProgressReport(NamedTuple):
     is_in_doubt: bool = False
     jumps: int = 0
     last_jump: Pose = Pose(0.0, 0.0)
-    sighting_age: float | None = None
     has_lidar: bool = False
     scan: Scan | None = None
     sightings: tuple[Sighting, ...] = ()

@@ -96,12 +96,8 @@ class Executor:
         if self._activity is Activity.DRIVING:
             self._rest(Activity.WAITING)
 
-    def note_sighting(self, clock: float) -> None:
-        """Pass on that the object was reported, however long the planner takes to hear it."""
-        self._link.note_sighting(self._stopwatch.read(clock))
-
     def note_placed_sighting(self, clock: float, sighting: Sighting) -> None:
-        """Pass on where it was reported, likewise."""
+        """Pass on where the object was reported, however long the planner takes to hear it."""
         self._sightings.add(self._stopwatch.read(clock), sighting)
 
     def update(
@@ -144,7 +140,6 @@ class Executor:
             gate.is_in_doubt,
             gate.jumps,
             gate.last_jump,
-            self._link.sighting_age(now),
             now - self._scanned_at <= _LIDAR_TIMEOUT,
             None if gate.is_in_doubt else scan,
             self._sightings.offer(now, serial),

@@ -21,8 +21,6 @@ class PlannerLink:
         self._heard_until = -math.inf
         self._trail: deque[Pose] = deque(maxlen=_LONGEST_TRAIL)
         self._sent: deque[tuple[int, Pose]] = deque(maxlen=_LONGEST_TRAIL)
-        # When the object was last reported, and the number of the first report that tells of it.
-        self._sighting: tuple[float, int] | None = None
 
     def is_up(self, now: float) -> bool:
         """Tell whether the planner has heard a recent report."""
@@ -36,17 +34,7 @@ class PlannerLink:
         self._heard_until = sent_at
         while self._sent and self._sent[0][0] <= serial:
             self._sent.popleft()
-        if self._sighting and self._sighting[1] <= serial:
-            self._sighting = None
         return True
-
-    def note_sighting(self, now: float) -> None:
-        """Tell of a sighting in every report from the next on, until one of those is heard."""
-        self._sighting = now, self._serial + 1
-
-    def sighting_age(self, now: float) -> float | None:
-        """Return how old the sighting is that the planner may not know of, if there is one."""
-        return now - self._sighting[0] if self._sighting else None
 
     def forget_trail(self) -> None:
         """Drop the poses that the planner has missed, since they have turned out wrong."""

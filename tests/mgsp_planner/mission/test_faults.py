@@ -90,8 +90,8 @@ def test_search_behind_blocked_doors_is_incomplete_and_says_where_and_why():
     run = simulate(plan(), faults=Faults(obstacles=[NEAR_DOOR, FAR_DOOR]))
     assert run.outcome is Outcome.INCOMPLETE
     assert "a way is blocked" in run.reason
-    assert shapely.box(8, 0, 16, 10).contains(shapely.Point(run.unseen[0][:2]))
-    assert 0.5 < run.coverage == pytest.approx(score(run).coverage, abs=0.002)
+    assert shapely.box(8, 0, 16, 10).contains(shapely.Point(run.claimed_unseen[0][:2]))
+    assert 0.5 < run.claimed_coverage == pytest.approx(score(run).coverage, abs=0.002)
 
 
 @pytest.mark.parametrize("habits", [*([habit] for habit in HABITS), HABITS])
@@ -101,7 +101,7 @@ def test_nav2s_habits_only_cost_time(habits):
 
 def test_noisy_poses_do_not_overstate_the_coverage():
     run = searched(pose_noise=0.1)
-    assert run.coverage <= score(run).coverage + 0.001
+    assert run.claimed_coverage <= score(run).coverage + 0.001
 
 
 def test_flickering_link_does_not_make_the_plan_flap():

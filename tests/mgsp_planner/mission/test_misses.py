@@ -10,6 +10,7 @@ import shapely
 import mgsp
 from mgsp_planner.mission import operator
 from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.model.trajectory import SensorTrajectory
 from search_sim.embedded.simulation import Setup, Simulation
 
 HALL = mgsp.Map(shapely.box(0, 0, 12, 6) - shapely.box(6, 0, 6.2, 4))
@@ -62,14 +63,14 @@ def true_coverage(run, world=HALL):
 def test_an_exhausted_search_has_truly_had_the_chance_that_it_claims(faults):
     run = mgsp.simulate(plan(), faults=faults)
     assert run.outcome.value == "exhausted"
-    assert 0.95 <= run.coverage <= true_coverage(run) + 0.002
-    assert run.coverage < 0.97
+    assert 0.95 <= run.claimed_coverage <= true_coverage(run) + 0.002
+    assert run.claimed_coverage < 0.97
 
 
 def test_cameras_with_range_limits_say_how_far_they_got():
     run = mgsp.simulate(plan(field_of_view=1.2, range_limit=6))
     assert run.outcome.value == "incomplete"
-    assert run.coverage == pytest.approx(true_coverage(run), abs=0.01)
+    assert run.claimed_coverage == pytest.approx(true_coverage(run), abs=0.01)
 
 
 def test_what_scans_hide_is_not_counted():
@@ -87,7 +88,7 @@ def test_a_search_with_no_map_gets_to_its_chance():
 
 def test_the_chance_that_the_object_is_still_here_follows_bayes():
     run = mgsp.simulate(plan(), sightings=mgsp.SightingSettings(chance_present=0.5))
-    missed = 1 - run.coverage
+    missed = 1 - run.claimed_coverage * (1 - run.plan.out_of_reach_probability)
     assert run.chance_present == pytest.approx(missed / (missed + 1))
 
 
@@ -123,7 +124,7 @@ def test_a_cleared_room_is_left_out_and_the_result_says_so():
     run = simulation.finish()
     assert run.outcome.value == "exhausted"
     assert np.vstack(list(run.tracks.values()))[:, 1].max() < 6.5
-    assert "36.0 m² count as searched on the operator's word" in simulation.mission.warnings
+    assert "36.0 m² are cleared on the operator's word alone" in simulation.mission.warnings
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,8 @@ def test_a_senseless_hint_is_refused_and_changes_nothing(corners, probability, c
 
 
 def test_an_earlier_search_counts_once_however_often_the_planner_restarts(tmp_path):
-    continued = replace(plan(), seen=(np.array([(1.0, 5.0), (11.0, 5.0)]),))
+    track = np.array([(0.0, 1, 5, 0), (20, 11, 5, 0)])
+    continued = replace(plan(), earlier=(SensorTrajectory(plan().routes[0].robot.sensor, track),))
     simulation = Simulation.of_plan(continued)
     simulation.step()
     old, new = restart(simulation, tmp_path)

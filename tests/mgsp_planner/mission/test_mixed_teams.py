@@ -110,7 +110,7 @@ def test_a_wide_robot_stays_out_of_the_room_that_a_dead_small_one_was_to_search(
     small = Robot(name="small", start=(7, 2), radius=0.1, sensor_range=2)
     wide = Robot(name="wide", start=(7, 6), radius=0.35, speed=1.0, sensor_range=2)
     run = mgsp.simulate(plan(small, wide, map=WING), faults=Faults(fail={"small": 0}))
-    assert (run.outcome.value, run.unseen[0].x < 5) == ("incomplete", True)
+    assert (run.outcome.value, run.claimed_unseen[0].x < 5) == ("incomplete", True)
     assert clearance(WING, driven(run, "wide")) >= 0.35
 
 

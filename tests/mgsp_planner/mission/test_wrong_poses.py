@@ -8,6 +8,7 @@ import pytest
 import mgsp
 from benchmarks import sites, trials
 from graph_builder.geometry.visibility import Sensor
+from mgsp_base.protocol import Sighting
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Condition, Outcome
 from search_sim.embedded.faults import parse_faults
@@ -118,9 +119,12 @@ def test_late_sighting_overturns_an_outcome_only_if_it_was_made_in_time():
     simulation.mission.end(Outcome.EXHAUSTED)
     for _ in range(50):
         simulation.step()
-    assert not any(map(simulation.mission.on_sighting, (1, 30)))
-    assert simulation.mission.on_sighting(8)
-    assert simulation.mission.outcome is Outcome.FOUND
+    for age, outcome in ((1, Outcome.EXHAUSTED), (30, Outcome.EXHAUSTED), (8, Outcome.FOUND)):
+        sighting = Sighting((1, 1), (1, 1 + age / 15), age=age)
+        simulation.executors["ant"].note_placed_sighting(simulation.world.clock, sighting)
+        for _ in range(5):
+            simulation.step()
+        assert simulation.mission.outcome is outcome
 
 
 @pytest.mark.parametrize(

@@ -57,15 +57,21 @@ def boxes_searched_in(order):
     halls = [shapely.box(20 * it, 0, 20 * it + 9, 1) for it in range(3)]
     prior = mgsp.Prior.from_polygons(list(zip(boxes, PRIORS, strict=True)), elsewhere=0)
     instant, paths, time = 0.05, [[(20 * it + 8, 0.5, 0)] for it in range(3)], 0.0
+    dash = 1e-6
     for box in order:
         time += COSTS[box]
         (x, y, _), (begin, end) = paths[box][0], (time - instant / 2, time + instant / 2)
-        paths[box] += [(x, y, begin), (x - 7.5, y, begin), (x - 7.5, y, end), (x, y, end)]
+        paths[box] += [
+            (x, y, begin - dash),
+            (x - 7.5, y, begin),
+            (x - 7.5, y, end),
+            (x, y, end + dash),
+        ]
     team = [
         mgsp.Robot(
             name=str(it),
             start=paths[it][0][:2],
-            speed=1000,
+            speed=100_000,
             detection=[(1, 1 - (1 - CHANCES[it]) ** (1 / (100 * instant)))],
         )
         for it in range(3)

@@ -50,10 +50,10 @@ def test_sighting_while_the_planner_is_down_reaches_the_next_one(probe, team):
     team.nodes["planner"].kill()
     team.resting_places()
     detector.publish(PointStamped(point=Point(x=7.0)))
-    probe.until(lambda: team.reports[0][-1].sighting)
+    probe.until(lambda: team.reports[0][-1].sightings)
     team.start_node("planner")
     assert team.wait_for(outcome="found").coverage < 0.9
-    probe.until(lambda: not team.reports[0][-1].sighting)
+    probe.until(lambda: not team.reports[0][-1].sightings)
 
 
 def test_search_without_a_detector_warns_and_states_what_it_left_out(probe, start):

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import mgsp
-from mgsp_planner.model.plan import Route
+from mgsp_planner.model.route import Route
 from mgsp_planner.search.departures import busiest_first, departures, start_wait
 
 # Two radii and the gap, at 0.5 m/s.

@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 
+from mgsp import evaluate
 from mgsp.planning import plan_search
 from mgsp_base.errors import InputError
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.score import evaluate
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import drive
 from tests.support.floor_plans import clearance, room
@@ -74,7 +74,7 @@ def test_a_plan_survives_its_file(plan, tmp_path):
         ({"version": 99}, "version 99.*upgrade"),
         ({"format": "mgsp-run"}, "give a plan file"),
         ({"robots": []}, "number of robots is 0"),
-        ({"robots": [{}]}, "lacks the key"),
+        ({"robots": [{}]}, r"lacks robots\[0\].name"),
         ({"coverage": "most"}, "damaged"),
     ],
 )

@@ -98,8 +98,10 @@ def test_what_is_seen_already_is_not_searched_again():
 
 def test_paths_keep_the_margin_but_pass_a_narrow_door():
     map = room(14, 7, (7, 0, 7.2, 3.25), (7, 3.75, 7.2, 7), (2.5, 2.5, 3.5, 3.5))
-    plan = plan_search(map, team((1, 1), sensor_range=2), Settings(margin=0.3, iterations=4))
+    robots = team((1, 1), sensor_range=2, min_passage=0)
+    plan = plan_search(map, robots, Settings(margin=0.3, iterations=4))
     path = plan.routes[0].path
+    assert path[:, 0].max() > 10
     away_from_door = shapely.LineString(path) - shapely.Point(7.1, 3.5).buffer(1)
     assert plan.coverage >= 0.995
     assert clearance(map, path) >= 0.22

@@ -5,12 +5,12 @@ import pytest
 from click.testing import CliRunner
 
 from graph_builder.maps.reading import read_map
+from mgsp import evaluate
 from mgsp.cli.simulate import simulate as simulate_command
 from mgsp.planning import plan_search
 from mgsp_base.errors import InputError
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.score import evaluate
 from mgsp_planner.model.settings import Settings
 from search_sim.embedded.simulation import simulate
 from search_sim.embedded.world import World
@@ -70,7 +70,7 @@ def test_planned_search_goes_much_as_planned():
         [it[:, [1, 2, 0]] for it in run.tracks.values()],
     )
     assert run.outcome is Outcome.EXHAUSTED
-    assert run.coverage == pytest.approx(driven.coverage, abs=0.002)
+    assert run.claimed_coverage == pytest.approx(driven.coverage, abs=0.002)
     assert driven.expected_time == pytest.approx(plan.expected_time, rel=0.15)
 
 

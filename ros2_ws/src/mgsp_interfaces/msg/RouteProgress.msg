@@ -19,8 +19,6 @@ float64 arrival_distance     # This near to a waypoint, the robot counts as bein
 bool is_in_doubt             # The pose has jumped. The robot stands, and `pose` is from before that.
 uint32 jumps                 # How many jumps have lasted, and so been accepted.
 geometry_msgs/Pose last_jump # By how much the latest of those shifted and turned the pose.
-geometry_msgs/PointStamped[<=1] sighting  # What came on object_found, until the planner has heard it.
-float64 sighting_age         # Seconds since that came.
 bool has_lidar               # Whether scans have come in the last few seconds.
 geometry_msgs/Point scan_origin  # Where the lidar was at the scan since the last report, if any.
 float64 scan_reach           # Metres up to which it measures.

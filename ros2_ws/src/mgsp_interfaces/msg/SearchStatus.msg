@@ -9,7 +9,7 @@ string phase
 string outcome         # As in the result of Search; empty until the search is over.
 string reason          # Why it is incomplete.
 float64 time           # Seconds since the robots set off.
-float64 coverage       # From 0 to 1, by where the robots really were.
+float64 coverage       # The share that robots have seen of what they can search, by their poses.
 float64 expected_time  # Of the first plan; 0 if an earlier planner made that.
 string[] robots
 string[] conditions    # Each is working, silent, stuck, recovering, out of range, lost or taken out.
@@ -20,3 +20,5 @@ float64 kept_out_area      # m² of keep-out zones that no robot can see from ou
 string[] warnings          # What casts doubt on the outcome, such as that no detector was connected.
 float64 chance_present     # The probability that the object is on the map, by all that was seen.
 Candidate[] candidates     # Where detectors have reported something, whatever has become of it.
+float64 probability_of_detection  # That robots have seen the object, wherever the prior puts it.
+float64 cleared_probability       # The share of the prior that only the operator's word rules out.

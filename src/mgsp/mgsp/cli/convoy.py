@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp.cli.terminal import FILE, FileCommand, output_option, progress_bar
 from mgsp_base.errors import naming_file
 from mgsp_planner.related.convoy.fleet import read_fleet
 from mgsp_planner.related.convoy.solve import METHODS, plan_convoy
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(cls=FileCommand, context_settings={"show_default": True})
 @click.argument("file", metavar="FLEET", type=FILE)
 @click.option(
     "--method",

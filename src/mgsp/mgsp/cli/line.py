@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from mgsp.cli.terminal import FILE, output_option
+from mgsp.cli.terminal import FILE, FileCommand, output_option
 from mgsp_base.errors import naming_file
 from mgsp_planner.related.line.solve import METHODS, order_stops
 from mgsp_planner.related.line.stops import read_stops
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(cls=FileCommand, context_settings={"show_default": True})
 @click.argument("file", metavar="STOPS", type=FILE)
 @click.option(
     "--start",

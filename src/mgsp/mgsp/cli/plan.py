@@ -1,20 +1,20 @@
 """`mgsp plan`: plan a search of a map."""
 
 import math
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 import mgsp
-from graph_builder.kernels import Floats
 from mgsp.cli.interruption import keeping_the_best
 from mgsp.cli.problem_options import CommandWithStarts, problem_options, robots_option, scenario_of
 from mgsp.cli.terminal import FILE, cause_lines, describe, output_option, progress_bar, say_written
+from mgsp.evaluation import Seen
 from mgsp_base.errors import InputError
 from mgsp_base.pose import point_text
-from mgsp_planner.model.plan import Plan, Route
+from mgsp_planner.model.plan import Plan
+from mgsp_planner.model.route import Route
 from mgsp_planner.model.scenario import Scenario
 
 _COVERAGE_NOISE = 0.002
@@ -50,16 +50,15 @@ def plan(seen: Path | None, output: Path | None, picture: Path | None, **options
         say_written(output, picture)
 
 
-def _searched_in(file: Path) -> list[Floats]:
+def _searched_in(file: Path) -> Seen:
     # This loads the simulator, which most plans need not wait for.
-    from mgsp.results.path_files import read_paths
+    from mgsp.results.path_files import BarePaths, read_paths
 
-    return read_paths(file).all_searched()
+    content = read_paths(file)
+    return list(content.paths.values()) if isinstance(content, BarePaths) else content
 
 
-def plan_scenario(
-    scenario: Scenario, file: Path, seen: Sequence[Floats] = (), label: str = ""
-) -> Plan:
+def plan_scenario(scenario: Scenario, file: Path, seen: Seen = (), label: str = "") -> Plan:
     """Plan the `scenario` that came from `file`, with a progress bar."""
     try:
         with progress_bar(label) as on_progress:
@@ -71,14 +70,16 @@ def plan_scenario(
 
 
 def _summary(plan: Plan) -> str:
-    first, _, rest = describe(plan).partition("\n")
-    lines = [first, rest]
-    if plan.start_wait:
-        lines.insert(
-            1, f"Shared start   adds about {plan.start_wait:.1f} s, as robots leave in turn"
-        )
+    beside_the_time = {}
     if plan.gap is not None:
-        lines.insert(1, f"Lower bound    {plan.lower_bound:.1f} s, a gap of at most {plan.gap:.0%}")
+        beside_the_time["Lower bound"] = (
+            f"{plan.lower_bound:.1f} s, a gap of at most {plan.gap:.0%}"
+        )
+    if plan.start_wait:
+        beside_the_time["Shared start"] = (
+            f"adds about {plan.start_wait:.1f} s, as robots leave in turn"
+        )
+    lines = describe(plan, beside_the_time)
     if plan.method != "paper" and plan.coverage < plan.asked_coverage - _COVERAGE_NOISE:
         limited = any(math.isfinite(route.robot.range_limit) for route in plan.routes)
         who = "Within their range limits, the robots" if limited else "The roadmap's nodes"

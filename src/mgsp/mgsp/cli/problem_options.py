@@ -7,10 +7,9 @@ from functools import reduce
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from graph_builder.maps.reading import read_map
-from mgsp.cli.terminal import FILE, MAP_OPTIONS, map_layers
+from mgsp.cli.terminal import FILE, MAP_OPTIONS, FileCommand, given_options, map_layers
 from mgsp_base.errors import InputError, require_count
 from mgsp_base.notices import notify
 from mgsp_planner.model.robot import Robot, as_pose, parse_numbers
@@ -147,7 +146,7 @@ _PLANNING: list[_Option] = [
 ]
 
 
-class CommandWithStarts(click.Command):
+class CommandWithStarts(FileCommand):
     """Lets several poses follow one `--start`, which click's options cannot."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -198,7 +197,7 @@ def scenario_of(options: dict[str, Any], *, unsized: int = 1, explores: bool = F
 
 def builder_of(options: dict[str, Any]) -> ScenarioBuilder:
     """Return what the file in the `options` says, with the layers and settings among them."""
-    file, given = options["file"], _given(options)
+    file, given = options["file"], given_options(options, options)
     builder = read_builder(file) if is_scenario(file) else ScenarioBuilder(file)
     builder.layers |= {key: given[key] for key in MAP_OPTIONS if key in given}
     builder.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
@@ -211,15 +210,10 @@ def scenario_from(
     """Read the map of a `builder`, and put the team of the `options` on it."""
     settings, map = Settings(**builder.settings), read_map(builder.map, **builder.layers)
     try:
-        _override_team(builder, _given(options), unsized)
+        _override_team(builder, given_options(options, options), unsized)
         return Scenario(map, builder.team_on(map), settings)
     except InputError as error:
         raise InputError(f"cannot {purpose} {options['file']}: {error}") from None
-
-
-def _given(options: dict[str, Any]) -> dict[str, Any]:
-    source_of = click.get_current_context().get_parameter_source
-    return {key: it for key, it in options.items() if source_of(key) != ParameterSource.DEFAULT}
 
 
 def _override_team(builder: ScenarioBuilder, given: dict[str, Any], unsized: int) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from mgsp.cli.terminal import FILE, output_option, progress_bar, tabulated
+from mgsp.cli.terminal import FILE, FileCommand, output_option, progress_bar, tabulated
 from mgsp_base.errors import naming_file
 from mgsp_planner.related.roads.files import read_roads
 from mgsp_planner.related.roads.planning import DEFAULT_ITERATIONS, plan_tours
@@ -23,7 +23,7 @@ def _counts(_: click.Context, __: click.Parameter, text: str | None) -> list[int
     return [int(part) for part in parts]
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(cls=FileCommand, context_settings={"show_default": True})
 @click.argument("network", type=FILE, metavar="ROADS.csv")
 @click.option(
     "--depot", required=True, metavar="NAME", help="Where the work begins. No vehicle serves it."

@@ -8,9 +8,11 @@ from typing import Any
 import click
 
 from mgsp.cli.problem_options import with_options
-from mgsp.cli.terminal import left_out_lines, output_option, say_written
+from mgsp.cli.terminal import left_out_lines, output_option, say_written, titled
+from mgsp_base.notices import WARNING
 from mgsp_base.pose import point_text
 from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.headline import headline
 from mgsp_planner.model.robot import parse_numbers
 from mgsp_planner.model.sighting_settings import SightingSettings
 from search_sim.embedded.faults import HABITS, parse_faults
@@ -138,12 +140,21 @@ def show_run(run: Run, output: Path | None) -> None:
 
 def _summary(run: Run) -> str:
     lines = [f"{event.time:7.1f} s  {event}" for event in run.events[:-1]]
-    lines += [
-        f"Outcome        {run.outcome.value}{', as ' * bool(run.reason)}{run.reason}",
-        f"Time           {run.time:.1f} s",
-        f"Coverage       {run.coverage:.1%}"
-        + (f" of the {run.areas.searchable:.1f} m² that are known" if run.corrected_map else ""),
-    ]
+    score = run.scoring().score
+    lines += titled(
+        {
+            "Detection": headline(score.probability_of_detection, score.out_of_reach_probability),
+            "Outcome": ", as ".join(filter(None, [run.outcome.value, run.reason])),
+            "Time": f"{run.time:.1f} s",
+            "Coverage": f"{score.coverage:.1%}"
+            + (
+                f" of the {score.searchable_area:.1f} m² that robots can see of the world"
+                if run.world
+                else ""
+            ),
+            **run.remarks(),
+        }
+    )
     if run.chance_present < 1:
         lines.append(f"Still here     with a probability of {run.chance_present:.1%}")
     lines += [
@@ -167,4 +178,4 @@ def _summary(run: Run) -> str:
         lines.append(f"Unseen         {', '.join(places)}")
     if run.min_separation is not None:
         lines.append(f"Separation     {run.min_separation:.2f} m at the least")
-    return "\n".join(lines)
+    return "\n".join([*lines, *(f"{WARNING}{warning}." for warning in run.warnings)])

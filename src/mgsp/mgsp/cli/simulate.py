@@ -7,13 +7,13 @@ import click
 
 from graph_builder.maps.reading import read_map
 from mgsp.cli.runs import run_arguments, run_options, show_run
-from mgsp.cli.terminal import FILE, progress_bar
+from mgsp.cli.terminal import FILE, FileCommand, progress_bar
 from mgsp_base.errors import InputError
 from mgsp_planner.model.plan import Plan
 from search_sim.embedded import simulation
 
 
-@click.command()
+@click.command(cls=FileCommand)
 @click.argument("plan_file", metavar="PLAN", type=FILE)
 @click.option(
     "--world", type=FILE, metavar="MAP", help="The truth, if it differs from the plan's map."

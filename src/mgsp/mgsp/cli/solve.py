@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from mgsp.cli.interruption import keeping_the_best
-from mgsp.cli.terminal import FILE, output_option, progress_bar
+from mgsp.cli.terminal import FILE, FileCommand, output_option, progress_bar
 from mgsp_planner.routing import solve as solver
 from mgsp_planner.routing.files import DISTANCES, read_problem
 from mgsp_planner.routing.problem import Problem
@@ -13,7 +13,7 @@ from mgsp_planner.routing.problem import Problem
 _MOST_IDS_SHOWN = 12
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(cls=FileCommand, context_settings={"show_default": True})
 @click.argument("instance", type=FILE)
 @click.option(
     "--robots",

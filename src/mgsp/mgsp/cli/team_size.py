@@ -16,6 +16,7 @@ from mgsp_planner.model.plan import Plan
 _USUAL_MOST = 6
 _HEADER = (
     "Robots",
+    "Chance of seeing it",
     "Expected (s)",
     "Speed-up",
     "90% by (s)",
@@ -70,6 +71,7 @@ def _table(plans: list[Plan]) -> str:
         rows.append(
             (
                 str(size),
+                f"{plan.probability_of_detection:.1%}",
                 f"{time:.1f}",
                 f"{plans[0].expected_time / time:.2f}" if time else "",
                 "never" if nearly is None else f"{nearly:.1f}",

@@ -1,16 +1,19 @@
 """What every command shows: progress bars, scores, and the common options."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 from tqdm import tqdm
 
 from mgsp.pictures.formats import picture_format
+from mgsp_base.files.overwriting import separate_files
 from mgsp_base.progress_callback import OnProgress, Progress
+from mgsp_planner.model.headline import headline
 
 if TYPE_CHECKING:
     from graph_builder.graphs.areas import Areas
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
     from mgsp_planner.model.score import Score
 
 FILE = click.Path(path_type=Path, readable=False)
+_OUTPUT = click.Path(path_type=Path, dir_okay=False)
 # By the arguments of `read_map` that they stand for.
 MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "prior": click.option(
@@ -41,7 +45,9 @@ MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
         help="The size of a pixel, if the map is a bare image.",
     ),
     "grey_is_unknown": click.option(
-        "--grey-is-unknown", is_flag=True, help="Never read a Nav2 map's grey 205 as free."
+        "--grey-is-unknown/--no-grey-is-unknown",
+        default=True,
+        help="Whether the map saver's grey 205 is unknown where the thresholds make it free.",
     ),
     "unknown_grey": click.option(
         "--unknown-grey",
@@ -66,6 +72,18 @@ MAP_OPTIONS: dict[str, Callable[[Any], Any]] = {
 }
 
 
+class FileCommand(click.Command):
+    """Refuses, before any work, an output that would replace an input or another output."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        def files(kind: click.Path) -> list[Path]:
+            given = (ctx.params[str(param.name)] for param in self.params if param.type is kind)
+            return [file for file in given if file is not None]
+
+        with separate_files(files(FILE), files(_OUTPUT)):
+            return super().invoke(ctx)
+
+
 def _checked_output(_: click.Context, option: click.Parameter, file: Path | None) -> Path | None:
     """Refuse an output path before the work is done, not after."""
     if file is not None and not file.absolute().parent.is_dir():
@@ -79,7 +97,7 @@ def output_option(name: str, description: str, **details: Any) -> Callable[[Any]
     """Return an option that names a file to write."""
     return click.option(
         name,
-        type=click.Path(path_type=Path, dir_okay=False),
+        type=_OUTPUT,
         callback=_checked_output,
         help=description,
         **details,
@@ -91,6 +109,13 @@ def map_layers(command: Callable[..., Any]) -> Any:
     for option in reversed(MAP_OPTIONS.values()):
         command = option(command)
     return command
+
+
+def given_options(options: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Return those of the `options` with these `names` that the user has given."""
+    source_of = click.get_current_context().get_parameter_source
+    given = (name for name in names if source_of(name) not in (None, ParameterSource.DEFAULT))
+    return {name: options[name] for name in given}
 
 
 def say_written(*files: Path | None) -> None:
@@ -105,28 +130,35 @@ def tabulated(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
-def describe(score: "Score") -> str:
+def titled(texts: Mapping[str, str]) -> list[str]:
+    """Return a line of a summary for each title and its text."""
+    return [f"{title:15}{text}" for title, text in texts.items()]
+
+
+def describe(score: "Score", beside_the_time: Mapping[str, str] | None = None) -> list[str]:
     """Return the figures of a search, one a line."""
     times = {50: score.time_to_50, 90: score.time_to_90, 99: score.time_to_99}
     reached = [
         f"{percent}% " + ("never" if time is None else f"by {time:.1f} s")
         for percent, time in times.items()
     ]
-    figures = (
-        f"Expected time  {score.expected_time:.1f} s\n"
-        f"Seen           {', '.join(reached)}\n"
-        f"Coverage       {score.coverage:.1%} on {score.searchable_area:.1f} m², "
-        f"leaving {1 - score.coverage:.1%} unseen\n"
-        f"Makespan       {score.makespan:.1f} s"
-    )
-    return "\n".join([figures, *left_out_lines(score.areas)])
+    figures = {
+        "Detection": headline(score.probability_of_detection, score.out_of_reach_probability),
+        "Expected time": f"{score.expected_time:.1f} s",
+        **(beside_the_time or {}),
+        "Seen": ", ".join(reached),
+        "Coverage": f"{score.coverage:.1%} on {score.searchable_area:.1f} m², "
+        f"leaving {1 - score.coverage:.1%} unseen",
+        "Makespan": f"{score.makespan:.1f} s",
+    }
+    return [*titled(figures), *left_out_lines(score.areas)]
 
 
 def left_out_lines(areas: "Areas") -> list[str]:
     """Return a line for each kind of area that a coverage does not count."""
     from mgsp_planner.model.left_out import left_out
 
-    return [f"{title:15}{text}" for title, text in left_out(areas).items()]
+    return titled(left_out(areas))
 
 
 def cause_lines(team_space: "TeamSpace") -> list[str]:

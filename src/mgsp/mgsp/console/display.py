@@ -43,7 +43,9 @@ class SearchSummary(NamedTuple):
     outcome: str
     reason: str
     time: float
+    probability_of_detection: float
     coverage: float
+    cleared_probability: float
     chance_present: float
     areas: Areas
     warnings: Sequence[str]

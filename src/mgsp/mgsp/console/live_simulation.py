@@ -102,25 +102,25 @@ class LiveSimulation:
 
     def _show_search(self) -> None:
         mission, display = self._mission, self._display
-        belief, states = mission.belief, mission.team.states
+        belief, claim, states = mission.belief, mission.claim, mission.team.states
         display.show_search(
             SearchSummary(
                 mission.phase.value,
                 mission.outcome.value if mission.outcome else "",
                 mission.reason,
                 mission.time,
-                belief.known_coverage,
+                *claim,
                 mission.chance_present,
                 mission.areas,
                 mission.warnings,
                 mission.sightings.finds,
-                self.run.unseen if self.run else [],
+                self.run.claimed_unseen if self.run else [],
             )
         )
         display.show_robots({name: it.condition.value for name, it in states.items()}, {})
         display.show_routes({name: it.traffic.ahead() for name, it in states.items()})
         display.show_events(list(mission.events))
-        if self._believed != (believed := (belief.known_coverage, len(belief.hints))):
+        if self._believed != (believed := (claim, len(belief.hints))):
             self._believed = believed
             display.show_belief(belief.heat_grid(), belief.missed_grid())
         if (live := belief.live_map).version.corrections and live.version is not self._version:

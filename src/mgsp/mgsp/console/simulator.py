@@ -254,7 +254,7 @@ class SimulatorBackend:
             display.show_robots({it.name: "" for it in draft.robots}, {})
             display.show_poses({it.name: (it.start, True) for it in draft.robots})
             routes = planned.plan.routes if planned else ()
-            display.show_routes({it.robot.name: it.line for it in routes})
+            display.show_routes({it.robot.name: it.task.path for it in routes})
 
     def _scenario(self) -> Download:
         files = self._setting.draft.files()
@@ -278,6 +278,7 @@ def _plan_part(plan: Plan) -> dict[str, Any]:
     causes = filter(None, [*cut_off_parts(team_space), narrow_gap_notice(team_space)])
     return {
         "figures": [
+            ["Chance of seeing it", percent(plan.probability_of_detection)],
             ["Expected time", seconds(plan.expected_time)],
             *([["Lower bound", seconds(plan.lower_bound)]] if plan.lower_bound else []),
             *([["Shared start adds", seconds(plan.start_wait)]] if plan.start_wait else []),

@@ -13,6 +13,7 @@ from mgsp.pictures.palette import CUT_OFF, HEAT, SEEN, WALL, colour_of
 from mgsp.pictures.playback import Playback
 from mgsp.results.reading import Result
 from mgsp_base.files.documents import write_atomically
+from mgsp_planner.model.headline import headline
 
 _FRAMES, _DPI = 80, 72
 _FRAME_MS, _LAST_FRAME_MS = 120, 2500
@@ -60,7 +61,7 @@ def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
         )
         for number in range(len(playback.robots))
     ]
-    frames = []
+    frames, curve = [], playback.scoring.detection_curve()
     for time in times:
         floor.set_data(
             shades[np.where(np.isnan(changes[..., 0]), -1, (changes <= time + 1e-9).sum(axis=2))]
@@ -73,8 +74,7 @@ def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
             disc = {"boxstyle": "circle,pad=0.2", "fc": trail.get_color(), "ec": "white"}
             token.set(position=(x, y), bbox=disc)
         ending = f", {run.outcome.value}" if run and time == times[-1] else ""
-        fraction = np.interp(time, *playback.score.curve.T)
-        axes.set_title(f"{time:.0f} s, {fraction:.0%} seen{ending}")
+        axes.set_title(f"{headline(float(np.interp(time, *curve.T)))} by {time:.0f} s{ending}")
         canvas.draw()
         # The layout is settled by the first frame.
         figure.set_layout_engine("none")

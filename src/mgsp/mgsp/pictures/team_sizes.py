@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import EARLIER, colour_of
+from mgsp_planner.model.headline import headline
 from mgsp_planner.model.plan import Plan
 
 _MOST_LABELS = 12
@@ -36,6 +37,9 @@ def draw_team_sizes(plans: Sequence[Plan], file: Path) -> None:
         )
     axes.set(xlabel="Robots", ylabel="Seconds", ylim=(0, None), xlim=(0.6, len(plans) + 0.6))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    chances = [plan.probability_of_detection for plan in plans]
+    least = f"{min(chances):.1%} to " if f"{min(chances):.1%}" != f"{max(chances):.1%}" else ""
+    axes.set_title(least + headline(max(chances)))
     axes.grid(alpha=0.3)
     axes.legend(frameon=False)
     drawing.save(figure, file)

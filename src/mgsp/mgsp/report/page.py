@@ -14,9 +14,12 @@ from mgsp.web import plot
 from mgsp.web.sheet import Sheet
 from mgsp.web.templates import render
 from mgsp_base.files.documents import write_atomically
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.files.packing import packed
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
+from mgsp_planner.mission.hints import cleared_area
 from mgsp_planner.model.find import Find
+from mgsp_planner.model.headline import headline
 from mgsp_planner.model.left_out import cut_off_parts, left_out
 from mgsp_planner.model.trajectory import length_of
 
@@ -39,10 +42,11 @@ def write_report(
 
     To `compare`, it plans by the other methods too, and shows their curves.
     """
+    ledger().require_no_input(Path(file))
     on_progress(Progress("Drawing the report", 0.0))
     playback = Playback(result)
     plan, run, sheet = playback.plan, playback.run, Sheet(playback.raster.extent)
-    places = playback.unseen()
+    places = playback.scoring.unseen_places()
     curves = chart.chart_of(playback, compare=compare, on_progress=on_progress)
     page = render(
         Path(__file__).parent,
@@ -51,15 +55,20 @@ def write_report(
         plan=plan,
         run=playback.run,
         map=playback.map,
-        searchable_area=playback.areas.searchable,
+        searchable_area=playback.score.areas.searchable,
         had_map=playback.had_map,
         has_misses=playback.has_misses,
         candidates=_candidates(playback),
         changes=run.map_changes() if run and run.had_map and run.corrected_map else None,
         score=playback.score,
+        headline=headline(
+            playback.score.probability_of_detection, playback.score.out_of_reach_probability
+        ),
+        remarks=run.remarks() if run else {},
+        cleared=polygons_of(cleared_area(run.hints if run else ()) & playback.map.free),
         sheet=sheet,
         keep_out=polygons_of(playback.map.keep_out & playback.map.free),
-        left_out=left_out(playback.areas),
+        left_out=left_out(playback.score.areas),
         cut_off=cut_off_parts(playback.team_space),
         hidden_object=playback.run and playback.run.why_object_is_hidden(),
         robots=_robots(playback),
@@ -107,7 +116,7 @@ def _data(playback: Playback, sheet: Sheet, chart_seconds: float) -> dict[str, A
         "columns": times.shape[1],
         "heat": palette.HEAT if playback.has_misses else None,
         "cells": packed(cells.astype("<u2")),
-        "curve": playback.score.curve.round(4).tolist(),
+        "curve": playback.scoring.detection_curve().round(4).tolist(),
         "tracks": [
             np.column_stack(
                 [it[:, 0].round(3), sheet.place(it[:, 1:3]), it[:, 3].round(3)]

@@ -29,7 +29,7 @@ function show(step) {
     moveSymbol(robots[robot], x, y, yaw);
   });
   const seen = until(data.curve, isOver ? Infinity : time).at(-1)[1];
-  clock.value = `${time.toFixed(1)} s, ${(100 * seen).toFixed(1)}% seen`;
+  clock.value = `${(100 * seen).toFixed(1)}% seen by ${time.toFixed(1)} s`;
   slider.setAttribute("aria-valuetext", clock.value);
   const { left, right, seconds } = data.chart;
   cursor.setAttribute("transform", `translate(${left + ((right - left) * time) / seconds})`);

@@ -1,90 +1,71 @@
 """Reads robots' paths from a plan, a run, a bag, or a CSV file from anywhere else."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
 from graph_builder.kernels import Floats
 from graph_builder.maps.formats.bags import is_bag
-from graph_builder.maps.map import Map
-from mgsp.results.reading import restored
+from mgsp.results.reading import Result, restored
 from mgsp.results.recordings import read_recording
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.tables import read_table
 from mgsp_base.files.text import read_json
 from mgsp_base.notices import counted, notify, notify_of_case_twins
-from mgsp_base.protocol import Turn
-from mgsp_planner.model.plan import Plan
-from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.comparison import Planned
+from mgsp_planner.model.searched_paths import SearchedPaths
 from mgsp_planner.model.trajectory import as_path
-from search_sim.embedded.run import Run
 
 
 @dataclass(frozen=True)
-class PathFile:
-    """Each robot's path, as `evaluate` takes it, and what the file says of them.
+class BarePaths:
+    """The paths of a file that says nothing of robots or a map, by their robots' names."""
 
-    A plan's paths have `turns`. `seen` holds the paths of an earlier search. Driven paths may come
-    with their `planned_time` and `planned_curve`. `margin` is the one that the plan kept, and
-    `coverage` that of a run.
-    """
-
-    paths: list[Floats]
-    map: Map | None = None
-    robots: Sequence[Robot] = ()
-    seen: Sequence[Floats] = ()
-    planned_time: float | None = None
-    turns: Sequence[Sequence[Turn]] = ()
-    planned_curve: Floats | None = None
-    margin: float = 0.0
-    coverage: float | None = None
-
-    def all_searched(self) -> list[Floats]:
-        """Return the paths, after those of any search that they continued."""
-        return [*self.seen, *self.paths]
+    paths: dict[str, Floats]
 
 
-def read_paths(file: Path) -> PathFile:
+@dataclass(frozen=True)
+class Recording:
+    """A search that was driven on ROS, by a plan with these figures, if they are known."""
+
+    paths: SearchedPaths
+    planned: Planned | None
+
+    def searched_paths(self) -> SearchedPaths:
+        """Return the paths, with their robots and their map."""
+        return self.paths
+
+
+def read_paths(file: Path) -> Result | Recording | BarePaths:
     """Read a recorded search, a `.csv` file, or JSON whose `robots` each have a `path`."""
     with naming_file(file):
         if is_bag(file):
-            description, paths = read_recording(file)
-            map, robots, _, time, curve = description
-            return PathFile(paths, map, robots, planned_time=time, planned_curve=curve)
+            (map, robots, _, time, curve, wait), paths, was_free = read_recording(file)
+            planned = Planned(time, curve, wait) if time else None
+            return Recording(SearchedPaths(map, robots, paths, was_free=was_free), planned)
         if file.suffix.lower() == ".csv":
-            return PathFile(_read_csv(file))
+            return BarePaths(_read_csv(file))
         document = read_json(file)
-        result = restored(file, document)
-        if isinstance(result, Run):
-            paths = [trajectory[:, [1, 2, 0, 3]] for trajectory in result.looking_tracks()]
-            time, curve = result.plan.expected_time, result.plan.curve
-            return replace(
-                _of_plan(paths, result.plan),
-                map=result.map,
-                planned_time=time,
-                planned_curve=curve,
-                coverage=result.coverage,
-            )
-        if result is not None:
-            paths = [route.line for route in result.routes]
-            return replace(_of_plan(paths, result), turns=[route.stops for route in result.routes])
+        if result := restored(file, document):
+            return result
         try:
-            paths = [as_path(robot["path"]) for robot in document["robots"]]
-        except (KeyError, TypeError):
+            named = [(robot.get("name"), as_path(robot["path"])) for robot in document["robots"]]
+        except (AttributeError, KeyError, TypeError):
             raise InputError("it holds no robots with paths; give a plan, a run or CSV") from None
         # Only in a run is a point's third number known to be a time.
-        if any(path.shape[1] > 2 for path in paths):
+        if any(path.shape[1] > 2 for _, path in named):
             notify("passing over all but x and y of each point; to give times, use CSV")
-        return PathFile([path[:, :2] for path in paths])
+        return BarePaths(_by_name([(name, path[:, :2]) for name, path in named]))
 
 
-def _of_plan(paths: list[Floats], plan: Plan) -> PathFile:
-    problem = plan.problem
-    return PathFile(paths, plan.map, problem.robots, plan.seen, margin=problem.settings.kept_margin)
+def _by_name(named: list[tuple[object, Floats]]) -> dict[str, Floats]:
+    """Return the paths by their names or, unless each has one of its own, by their numbers."""
+    paths = {name: path for name, path in named if name and isinstance(name, str)}
+    numbered = {f"robot{number}": path for number, (_, path) in enumerate(named, 1)}
+    return paths if len(paths) == len(named) else numbered
 
 
-def _read_csv(file: Path) -> list[Floats]:
+def _read_csv(file: Path) -> dict[str, Floats]:
     """Return the path of each robot. Times count from the earliest, so stamps will do."""
     rows = read_table(file, ("x", "y"), ("robot", "time", "yaw"))
     columns = list(takewhile(rows[0].cells.__contains__, ("x", "y", "time", "yaw")))
@@ -98,4 +79,4 @@ def _read_csv(file: Path) -> list[Floats]:
     if "" in points and len(points) > 1:
         notify(f"taking {counted(len(points['']), 'row')} with no robot for a robot of their own")
     notify_of_case_twins(points, "robot")
-    return [as_path(path) for path in points.values()]
+    return _by_name([(name, as_path(path)) for name, path in points.items()])

@@ -7,7 +7,9 @@ from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.documents import checked_document
 from mgsp_base.files.text import read_json
 from mgsp_planner.model import plan as plans
+from mgsp_planner.model.plan_file import restore_plan
 from search_sim.embedded import run as runs
+from search_sim.embedded.run_file import restore_run
 
 Result = plans.Plan | runs.Run
 
@@ -26,9 +28,9 @@ def restored(file: Path, document: Any) -> Result | None:
     kind = document.get("format") if isinstance(document, dict) else None
     with naming_file(file):
         if kind == "mgsp-run":
-            return runs.restore_run(checked_document(file, document, "run", runs.VERSION))
+            return restore_run(checked_document(file, document, "run", plans.VERSION))
         if kind == "mgsp-plan":
-            return plans.restore_plan(checked_document(file, document, "plan", plans.VERSION))
+            return restore_plan(checked_document(file, document, "plan", plans.VERSION))
     return None
 
 

@@ -7,6 +7,8 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
+import shapely
+
 from graph_builder.kernels import Floats
 from graph_builder.maps.formats.bags import entries
 from mgsp_base.errors import InputError, naming_file
@@ -28,12 +30,14 @@ _Row = tuple[float, float, float, float]
 _Pose = tuple[str, float, float, float, float]
 
 
-def read_recording(bag: Path) -> tuple[SearchDescription, list[Floats]]:
+def read_recording(bag: Path) -> tuple[SearchDescription, list[Floats], shapely.Geometry]:
     """Return the search's description, and the rows of (x, y, time, yaw) that each robot drove.
 
-    The map and the team are the last ones, and the search may have had several planners.
+    The map and the team are the last ones, and the search may have had several planners. The third
+    result is all that any of its maps had as free.
     """
     description, namespace, described_at = None, "", 0.0
+    floors: list[shapely.Geometry] = []
     poses: list[tuple[float, str, float, float, float, float]] = []
     with naming_file(bag):
         for topic, time, message in entries(bag, _is_wanted):
@@ -50,11 +54,13 @@ def read_recording(bag: Path) -> tuple[SearchDescription, list[Floats]]:
             if description is not None and latest.began in (None, description.began):
                 description = description._replace(map=latest.map, robots=latest.robots)
             else:
-                description, described_at = latest, time
+                description, described_at, floors = latest, time, []
+            floors.append(latest.map.free)
         if description is None:
             raise InputError(f"it has no {DESCRIPTION_TOPIC}; record a search with record:=FOLDER")
         poses = [pose for pose in poses if pose[0] >= described_at - _OVERTAKING]
-        return description, _paths(description, namespace, [pose[1:] for pose in poses])
+        paths = _paths(description, namespace, [pose[1:] for pose in poses])
+        return description, paths, shapely.union_all(floors)
 
 
 def _is_wanted(topic: str, kind: str) -> bool:

@@ -40,7 +40,7 @@ def from_route_message(message: msg.Route) -> RouteCommand:
 
 
 def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
-    """Return `report` as a message without a header, and without what came on object_found."""
+    """Return `report` as a message without a header."""
     (x, y), ranges, reach = report.scan or Scan((0.0, 0.0), (), 0.0)
     return msg.RouteProgress(
         serial=report.serial,
@@ -55,7 +55,6 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         is_in_doubt=report.is_in_doubt,
         jumps=report.jumps,
         last_jump=to_pose_message(report.last_jump),
-        sighting_age=float(report.sighting_age or 0),
         has_lidar=report.has_lidar,
         scan_origin=geometry.Point(x=float(x), y=float(y)),
         scan_reach=float(reach),
@@ -94,7 +93,6 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         message.is_in_doubt,
         message.jumps,
         from_pose_message(message.last_jump),
-        message.sighting_age if message.sighting else None,
         message.has_lidar,
         scan,
         tuple(map(_from_sighting_message, message.sightings)),

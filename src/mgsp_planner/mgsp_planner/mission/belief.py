@@ -74,6 +74,7 @@ class Belief:
         # Looks from before, which may have seen space that the map is only about to get back.
         self._recalled: Sequence[LimitedLook] = ()
         self._chances: Chances | None = None
+        self._may_miss = may_miss
         if history is not None:
             self._recall(history)
         if may_miss or self.hints or any(it.sensor.detection for it in self._log.limited):
@@ -268,11 +269,6 @@ class Belief:
         return 1 - amount(left, ~self._hidden) / self._counted(left)
 
     @property
-    def known_coverage(self) -> float:
-        """The same of only the space that is known, which is what users are told."""
-        return self.tally().of_known().coverage if self.live_map.has_hopes else self.coverage
-
-    @property
     def progress(self) -> float:
         """How much is seen, against the first map's whole. Unlike the coverage, it only grows."""
         left = float(self._left()[0].sum())
@@ -305,7 +301,8 @@ class Belief:
         if self._chances is None:
             return tally
         weights = self._targets.split(self._chances.weights)[0]
-        return tally._replace(missed=self._left()[0].copy(), weights=weights.copy())
+        missed, cleared = self._left()[0].copy(), self._cleared()[0]
+        return tally._replace(missed=missed, weights=weights.copy(), cleared=cleared)
 
     def snapshot(self) -> BeliefSnapshot:
         """Return what a planner needs. Places that have been given up are not to be looked for."""
@@ -316,8 +313,8 @@ class Belief:
         return self._grid_of(self._unseen()[2], UNSEEN)
 
     def missed_grid(self) -> Grid:
-        """Return the same with the chance that an object in each cell was missed, in per cent."""
-        return self._grid_of(self._left()[2], UNSEEN)
+        """Return the same with the per cent chance that robots missed an object in each cell."""
+        return self._grid_of(self._left()[2] + self._cleared()[2], UNSEEN)
 
     def heat_grid(self) -> Grid:
         """Return cells of how likely the object is to be there, from 0 up to `HOTTEST`."""
@@ -362,6 +359,13 @@ class Belief:
     def _left(self) -> list[np.ndarray]:
         """Return for each kind of target the flags of the unseen, or the chances of a miss."""
         return self._targets.split(self._chances.missed) if self._chances else self._unseen()
+
+    def _cleared(self) -> list[np.ndarray]:
+        """Return likewise by how much the operator's word, and no look, has lowered the chances."""
+        unseen = np.concatenate(self._unseen())
+        cleared = self._chances.cleared if self._chances else np.zeros(len(unseen))
+        # A sure detector that has had a cleared place in view has seen it after all.
+        return self._targets.split(cleared * (self._may_miss | unseen))
 
     def _replay(self) -> None:
         if self._chances is not None:

@@ -20,6 +20,8 @@ class Chances:
 
     def __init__(self, index: VisibilityIndex, missed: Floats) -> None:
         self.missed, self.weights = missed, np.ones(len(missed))
+        # By how much the operator's word has lowered each chance.
+        self.cleared = np.zeros(len(missed))
         self._index = index._replace(wanted=missed > 0)
         self._marked = missed.copy()
 
@@ -32,6 +34,7 @@ class Chances:
     def take(self, hint: Hint) -> None:
         """Count the area of a hint as cleared, or as never searched."""
         inside = self._inside(hint)
+        self.cleared[inside] = 0.0 if hint.weight else self.cleared[inside] + self.missed[inside]
         self.missed[inside] = self._index.wanted[inside] = hint.weight > 0
         self.weights[inside] = hint.weight or 1.0
 
@@ -40,6 +43,7 @@ class Chances:
     ) -> None:
         """Begin again, and take the `looks` and the `hints` in the order in which they came."""
         self.missed[:], self.weights[:], self._index.wanted[:] = 1.0, 1.0, True
+        self.cleared[:] = 0.0
         is_cleared = np.zeros_like(never_in_view)
         for number in range(len(hints) + 1):
             for look in (it for it in looks if it.hints == number):
@@ -50,6 +54,7 @@ class Chances:
         # Looks on an earlier map may see more on this one than they did.
         doubted = never_in_view & ~is_cleared
         self.missed[doubted], self._index.wanted[doubted] = 1.0, True
+        self.cleared[never_in_view & is_cleared] = 1.0
         self.mark()
 
     def moved_to(
@@ -61,6 +66,7 @@ class Chances:
         for hint in hints:
             moved.take(hint)
         moved.missed[is_old], moved._marked = missed[is_old], padded(self._marked)
+        moved.cleared[is_old] = padded(self.cleared)[is_old]
         moved._index.wanted[:] = moved.missed > 0
         return moved
 

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import shapely
-
 from mgsp_base.pose import point_text
 from mgsp_planner.mission.belief import Belief
 from mgsp_planner.mission.health import TeamMonitor
+from mgsp_planner.mission.hints import cleared_area
 from mgsp_planner.mission.mapping.scan_watch import ScanWatch
 from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replan_schedule import ReplanSchedule, Urgency
@@ -142,8 +141,8 @@ class Completion:
                 self._note(state.robot.name, f"has not got to checkpoint {number}")
         for notice in roadmap.accounts.causes:
             self._note("", notice)
-        cleared = shapely.union_all([it.area for it in belief.hints if not it.weight]).area
-        return [f"{cleared:.1f} m² count as searched on the operator's word"] if cleared else []
+        cleared = cleared_area(belief.hints).area
+        return [f"{cleared:.1f} m² are cleared on the operator's word alone"] if cleared else []
 
     def _conclude(self, standing: Standing, reason: str = "") -> str | None:
         """Return the verdict on a search with nothing left to do, and any `reason` for that."""

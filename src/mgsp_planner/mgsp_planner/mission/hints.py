@@ -1,12 +1,13 @@
 """What an operator says of where the object is."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import shapely
 from numpy.typing import ArrayLike
 
 from graph_builder.maps.polygons import polygons_of
-from mgsp_base.errors import InputError, require_positive
+from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_COORDINATE, require_at_most
 from mgsp_planner.model.trajectory import as_path
 
@@ -27,15 +28,13 @@ class Hint(NamedTuple):
         """Return the hint as plain data."""
         return {"area": self.area.wkt, "weight": self.weight}
 
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Hint":
-        """Return the hint that `to_json` was called on."""
-        area = shapely.from_wkt(str(stored["area"]), on_invalid="ignore")
-        if area is None or not area.is_valid or not area.area:
-            raise ValueError("a hint has no area")
-        if weight := float(stored["weight"]):
-            require_positive("a hint's weight", weight)
-        return cls(area, weight)
+
+def cleared_area(hints: Iterable[Hint]) -> shapely.Geometry:
+    """Return what an operator has cleared, and not called likely since."""
+    cleared = shapely.MultiPolygon()
+    for hint in hints:
+        cleared = cleared - hint.area if hint.weight else cleared | hint.area
+    return cleared
 
 
 def area_within(corners: ArrayLike) -> shapely.Geometry:

@@ -11,6 +11,7 @@ from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_base.stopwatch import Stopwatch
 from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.claim import Claim, claim_of
 from mgsp_planner.mission.completion import Completion, Standing
 from mgsp_planner.mission.events import Event
 from mgsp_planner.mission.health import TeamMonitor
@@ -37,7 +38,6 @@ from mgsp_planner.mission.traffic.control import TrafficControl
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
-from mgsp_planner.model.trajectory import SensorTrajectory
 
 # After so many plans that show nothing new, a robot that is jammed yet again counts as stuck.
 _BOXED_IN_PLANS = 10
@@ -95,10 +95,9 @@ class Mission:
         # Whether the aim had been reached when the last plan was begun.
         self._began_with_enough = False
         self._ended_at, self._coverage_due = math.inf, 0.0
-        reach = min(roadmap.sensor_of(robot).range for robot in problem.robots)
         # A mission that is taken up again has these in its history.
-        for sensor, trajectory in () if elapsed else problem.earlier_trajectories():
-            belief.add_earlier_search(SensorTrajectory(sensor._replace(range=reach), trajectory))
+        for stretch in () if elapsed else problem.earlier_trajectories():
+            belief.add_earlier_search(stretch)
 
     @property
     def state(self) -> SearchState:
@@ -129,11 +128,18 @@ class Mission:
         return areas
 
     @property
+    def claim(self) -> Claim:
+        """What the robots have seen, as far as the mission knows."""
+        return claim_of(self.belief)
+
+    @property
     def chance_present(self) -> float:
         """The probability that the object is on the map, by all that has been seen."""
         if self.outcome is Outcome.FOUND or self.sightings.objects:
             return 1.0
-        return self.sightings.settings.chance_still_present(self.belief.known_coverage)
+        claim = self.claim
+        ruled_out = claim.probability_of_detection + claim.cleared_probability
+        return self.sightings.settings.chance_still_present(ruled_out)
 
     @property
     def _aim(self) -> float:
@@ -182,22 +188,6 @@ class Mission:
             self._on_late_sightings(state, report, now)
         elif report.sightings:
             self.end_if_found()
-
-    def on_sighting(self, age: float = 0.0) -> bool:
-        """End the search if a sighting so many seconds ago fell within it, and tell whether.
-
-        A sighting that was made in time and comes late overturns another outcome. If one sighting
-        is not enough for this search, only those in the reports count.
-        """
-        is_in_time = 0 <= self._stopwatch.elapsed - age < self._ended_at
-        is_enough = self.sightings.settings.ends_at_a_sighting
-        if self.outcome is Outcome.FOUND or not (is_in_time and is_enough):
-            return False
-        if age > _LATE:
-            self.note("", f"A sighting from {age:.0f} s ago has come in")
-        self.outcome, self.warnings = None, []
-        self.end(Outcome.FOUND)
-        return True
 
     def end_if_found(self) -> None:
         """End the search, or overturn its outcome, if as many objects are found as asked for."""

@@ -11,8 +11,8 @@ from mgsp_planner.mission.path_planner import PathPlanner
 from mgsp_planner.mission.robot_state import RobotState
 from mgsp_planner.mission.traffic.control import TrafficControl
 from mgsp_planner.mission.zones import Zone, gaps_to
-from mgsp_planner.model.plan import Route
 from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.route import Route
 from mgsp_planner.model.trajectory import RoutePath, length_of
 
 # Metres from its place within which a robot is home, and from home within which a place is sought.
@@ -78,12 +78,12 @@ def _home(state: RobotState) -> Point:
 
 def up_to_parking(route: Route) -> RoutePath:
     """Return a planned route, less the end of its way home: another robot may be parked there."""
-    path, last_leg = route.line, length_of(route.line[-2:])
+    path, last_leg = route.task.path, length_of(route.task.path[-2:])
     if not (route.robot.return_to_start and last_leg) or any(
-        turn.waypoint == len(path) - 1 for turn in route.stops
+        turn.waypoint == len(path) - 1 for turn in route.task.turns
     ):
-        return RoutePath(path, route.stops)
+        return RoutePath(path, route.task.turns)
     homeward = min(_PARKING, last_leg)
     end = path[-1] + (path[-2] - path[-1]) * homeward / last_leg
     kept = path[:-1] if homeward == last_leg else np.vstack([path[:-1], end])
-    return RoutePath(kept, route.stops, homeward)
+    return RoutePath(kept, route.task.turns, homeward)

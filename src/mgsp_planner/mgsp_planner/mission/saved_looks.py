@@ -10,6 +10,7 @@ from graph_builder.geometry.visibility import Sensor
 from graph_builder.kernels import Floats
 from mgsp_base.files.packing import packed, unpacked
 from mgsp_planner.mission.looks import LimitedLook
+from mgsp_planner.mission.state_schema import StoredLooks
 from mgsp_planner.model.detection_table import parse_detection
 from mgsp_planner.model.robot import as_pose
 
@@ -48,24 +49,25 @@ def store_limited(looks: Sequence[LimitedLook]) -> dict[str, Any] | None:
     }
 
 
-def restore_limited(stored: dict[str, Any]) -> list[LimitedLook]:
+def restore_limited(stored: StoredLooks) -> list[LimitedLook]:
     """Return the looks that `store_limited` was given."""
-    rows, limits = unpacked(stored["rows"], "<f8").reshape(-1, 9), unpacked(stored["limits"], "u1")
-    tables, timings = [parse_detection(it) for it in stored.get("tables", [()])], None
-    if "timings" in stored:
-        timings = unpacked(stored["timings"], "<f8").reshape(len(rows), 3)
+    rows, limits = unpacked(stored.rows, "<f8").reshape(-1, 9), unpacked(stored.limits, "u1")
+    tables, timings = [parse_detection(it) for it in stored.tables], None
+    if stored.timings is not None:
+        timings = unpacked(stored.timings, "<f8").reshape(len(rows), 3)
     rows = np.hstack([rows, np.zeros((len(rows), 3)) if timings is None else timings])
     if not (
         np.isfinite(rows).all()
         and (rows[:, [5, 6]] > 0).all()
-        and (rows[:, [1, 9, 10, 11]] >= 0).all()
+        and (rows[:, [0, 1, 9, 10, 11]] >= 0).all()
+        and (rows[:, [0, 11]] < (len(stored.robots), len(tables))).all()
         and rows[:, 1].sum() == len(limits)
     ):
         raise ValueError("its looks do not match their limits")
     each = np.split(limits, rows[:-1, 1].cumsum().astype(int))
     return [
         LimitedLook(
-            str(stored["robots"][int(it[0])]),
+            stored.robots[int(it[0])],
             as_pose(it[2:5]),
             Sensor(it[5], it[6], tables[int(it[11])]),
             (it[7], it[8]),

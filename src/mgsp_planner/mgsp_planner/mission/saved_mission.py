@@ -9,13 +9,12 @@ import numpy as np
 
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.maps.grid import Grid
-from mgsp_base.errors import naming_file, require_count, require_not_negative
-from mgsp_base.files.documents import read_document, restoring, write_document
-from mgsp_base.files.packing import packed, unpacked
+from mgsp_base.errors import naming_file
+from mgsp_base.files.documents import read_document, write_document
+from mgsp_base.files.packing import packed
 from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_planner.mission.blockages import Blockages
-from mgsp_planner.mission.hints import Hint
 from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.mapping.beginning import begin
 from mgsp_planner.mission.mapping.evidence import OCCUPIED
@@ -26,11 +25,12 @@ from mgsp_planner.mission.saved_looks import (
     store_limited,
     store_looks,
 )
-from mgsp_planner.mission.sightings.candidate import Candidate
+from mgsp_planner.mission.state_schema import StoredCandidate, StoredState
 from mgsp_planner.mission.states import Condition, Outcome, Phase, RobotTrigger
 from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.problem import SearchProblem
-from mgsp_planner.model.robot import Robot, as_pose, require_team, restore_robot, store_robot
+from mgsp_planner.model.robot import Robot, store_robot
+from mgsp_planner.model.schema import restoring
 
 VERSION = 1
 # What the file calls the fields of a `SavedRobot` that follow the robot itself.
@@ -109,7 +109,9 @@ class SavedMission:
             is_out = robot.name in self.taken_out
             state.fire(RobotTrigger.TAKE_OUT if is_out else RobotTrigger.FELL_SILENT, self.time)
         mission.completion.given_up = list(self.given_up)
-        mission.sightings.candidates.all = [Candidate.from_json(it) for it in self.candidates]
+        mission.sightings.candidates.all = [
+            StoredCandidate.model_validate(stored).candidate() for stored in self.candidates
+        ]
         mission.sightings.unplaced = list(self.unplaced)
         if self.outcome is not None:
             mission.end(self.outcome, self.reason)
@@ -149,50 +151,48 @@ class SavedMission:
     def load(cls, file: Path) -> "SavedMission":
         """Read a state that `save` wrote."""
         with naming_file(file), restoring("the state", "delete it"):
-            return _restore(read_document(file, "mission", VERSION))
+            return _restore(StoredState.model_validate(read_document(file, "mission", VERSION)))
 
 
-def _restore(body: dict[str, Any]) -> SavedMission:
-    robots = [_restore_robot(robot) for robot in body["robots"]]
-    require_team([saved.robot for saved in robots])
-    blockages = {
-        kind: [Zone(_points(zone["points"]), float(zone["reach"])) for zone in zones]
-        for kind, zones in body["blockages"].items()
-    }
-    require_not_negative("the time", body["time"])
-    # A file of the first release does not say who made which look.
-    by_robot = [(str(robot), count) for robot, count in body.get("looks_by_robot", ())]
-    for _, count in by_robot:
-        require_count("a number of looks", count, least=0)
-    grid, observed = _restore_grid(body["seen"], "i1"), _restore_grid(body.get("observed"), "u1")
+def _restore(stored: StoredState) -> SavedMission:
+    observed = stored.observed.grid("u1") if stored.observed else None
     if observed and (observed.cells > OCCUPIED).any():
         raise ValueError("an observed cell is neither free nor occupied")
-    limited = restore_limited(body["limited_looks"]) if body.get("limited_looks") else []
-    hints = [Hint.from_json(it) for it in body.get("hints", ())]
-    if any(it.hints > len(hints) for it in limited):
+    limited = restore_limited(stored.limited_looks) if stored.limited_looks else []
+    if any(look.hints > len(stored.hints) for look in limited):
         raise ValueError("a look comes after a hint that is missing")
     return SavedMission(
-        time=float(body["time"]),
-        phase=Phase(body["phase"]),
-        outcome=None if body["outcome"] is None else Outcome(body["outcome"]),
-        reason=str(body["reason"]),
-        robots=robots,
-        blockages=Blockages(**blockages),
-        history=LookHistory(restore_looks(body["looks"]), grid, by_robot, limited, observed, hints),
-        given_up=[str(text) for text in body.get("given_up", ())],
-        candidates=[Candidate.from_json(it).to_json() for it in body.get("candidates", ())],
-        unplaced=[float(time) for time in body.get("unplaced_sightings", ())],
-        taken_out=[str(name) for name in body.get("taken_out", ())],
+        time=stored.time,
+        phase=stored.phase,
+        outcome=stored.outcome,
+        reason=stored.reason,
+        robots=[
+            SavedRobot(
+                saved.robot(),
+                Pose(*saved.pose),
+                saved.share,
+                saved.driven,
+                saved.passed,
+                saved.jumps,
+            )
+            for saved in stored.robots
+        ],
+        blockages=Blockages(
+            **{kind: [Zone(**dict(zone)) for zone in zones] for kind, zones in stored.blockages}
+        ),
+        history=LookHistory(
+            restore_looks(stored.looks),
+            stored.seen.grid("i1") if stored.seen else None,
+            list(stored.looks_by_robot),
+            limited,
+            observed,
+            [hint.hint() for hint in stored.hints],
+        ),
+        given_up=stored.given_up,
+        candidates=[saved.candidate().to_json() for saved in stored.candidates],
+        unplaced=stored.unplaced_sightings,
+        taken_out=stored.taken_out,
     )
-
-
-def _restore_robot(stored: dict[str, Any]) -> SavedRobot:
-    robot, pose = restore_robot(stored), as_pose(stored["pose"])
-    require_not_negative("the distance driven", stored["driven"])
-    require_count("the number of checkpoints passed", stored["passed"], least=0)
-    require_count("the number of jumps", jumps := stored.get("jumps", 0), least=0)
-    route = _points(stored["share"])
-    return SavedRobot(robot, pose, route, stored["driven"], stored["passed"], jumps)
 
 
 def _store_grid(grid: Grid | None) -> dict[str, Any] | None:
@@ -200,14 +200,3 @@ def _store_grid(grid: Grid | None) -> dict[str, Any] | None:
         return None
     layout = {"shape": grid.cells.shape, "resolution": grid.resolution, "origin": grid.origin}
     return layout | {"cells": packed(grid.cells, effort=1)}
-
-
-def _restore_grid(stored: Any, kind: str) -> Grid | None:
-    if not stored:
-        return None
-    cells = unpacked(stored["cells"], kind).reshape(stored["shape"])
-    return Grid(cells, stored["resolution"], stored["origin"])
-
-
-def _points(stored: Any) -> list[Point]:
-    return [as_pose(point)[:2] for point in stored]

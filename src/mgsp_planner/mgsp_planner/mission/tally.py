@@ -36,7 +36,7 @@ class Tally(NamedTuple):
     ones, nobody knows yet whether they lie in free space. A square metre has `density` samples.
 
     With misses or hints, `unseen` only says which were never in view. Each then has a chance of
-    having been `missed`, and one of the `weights`.
+    having been `missed`, and one of the `weights`. The operator's word has `cleared` some more.
     """
 
     samples: Floats
@@ -47,6 +47,7 @@ class Tally(NamedTuple):
     density: float
     missed: Floats | None = None
     weights: Floats | None = None
+    cleared: Floats | None = None
 
     @property
     def left(self) -> Flags | Floats:
@@ -88,6 +89,10 @@ class Tally(NamedTuple):
             missed,
             weights,
         )
+
+    def by_robots_alone(self) -> "Tally":
+        """Return the tally in which nothing is cleared on the operator's word."""
+        return self if self.cleared is None else self._replace(missed=self.left + self.cleared)
 
     def of_known(self) -> "Tally":
         """Return the tally in which the unmapped samples do not count either."""

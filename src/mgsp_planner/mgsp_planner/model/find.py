@@ -3,9 +3,6 @@
 from enum import Enum
 from typing import Any, NamedTuple
 
-from mgsp_base.errors import require_count, require_not_negative
-from mgsp_planner.model.robot import as_pose
-
 
 class Verdict(str, Enum):
     """What has become of a candidate."""
@@ -35,19 +32,3 @@ class Find(NamedTuple):
     def to_json(self) -> dict[str, Any]:
         """Return the find as plain data."""
         return self._asdict() | {"verdict": self.verdict.value}
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Find":
-        """Return the find that `to_json` was called on."""
-        x, y, _ = as_pose((stored["x"], stored["y"]))
-        for name in ("number", "sightings"):
-            require_count(f"a candidate's {name}", stored[name])
-        for time in (stored["time"], stored["decided_at"] or 0):
-            require_not_negative("a candidate's time", time)
-        return cls(**{name: stored[name] for name in cls._fields})._replace(
-            x=x,
-            y=y,
-            finder=str(stored["finder"]),
-            verdict=Verdict(stored["verdict"]),
-            is_bearing=bool(stored["is_bearing"]),
-        )

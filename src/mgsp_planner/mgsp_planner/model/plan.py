@@ -2,96 +2,36 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from graph_builder.graphs.team_space import TeamSpace
-from graph_builder.kernels import Flags, Floats, LongIndices
+from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
-from mgsp_base.errors import naming_file, require_not_negative
-from mgsp_base.files.documents import read_document, restoring, write_document
-from mgsp_base.protocol import Turn
+from mgsp_base.errors import naming_file
+from mgsp_base.files.documents import read_document, write_document
 from mgsp_planner.model.problem import SearchProblem
-from mgsp_planner.model.robot import Robot, require_team, restore_robot, store_robot
-from mgsp_planner.model.score import Score, score_from
+from mgsp_planner.model.robot import store_robot
+from mgsp_planner.model.route import Route
+from mgsp_planner.model.score import Score, Scoring
+from mgsp_planner.model.searched_paths import SearchedPaths
 from mgsp_planner.model.settings import METHODS, Settings
-from mgsp_planner.model.trajectory import SensorTrajectory, as_path, as_turns, drive, length_of
+from mgsp_planner.model.trajectory import (
+    SensorTrajectory,
+    ending_at_zero,
+    is_new_place,
+)
 
-VERSION = 1
-
-
-class PathTurn(NamedTuple):
-    """At the point of this number on a route's `path`, the robot turns to `yaw`."""
-
-    waypoint: int
-    yaw: float
-
-
-@dataclass(frozen=True, eq=False)
-class Route:
-    """One robot's part: the `waypoints` to send it, and the whole `line` from its start.
-
-    It `stops` at some points of the line, to turn and to wait. Users get both as a `path` with
-    `turns`. That path `is_timed` if the time that robots spend looking matters.
-    """
-
-    robot: Robot
-    waypoints: Floats
-    line: Floats
-    stops: tuple[Turn, ...] = ()
-    is_timed: bool = False
-
-    @property
-    def path(self) -> Floats:
-        """Rows of (x, y), or of (x, y, time). A timed point comes twice where the robot stands."""
-        return self._timed_path()[0] if self.is_timed else self.line
-
-    @property
-    def turns(self) -> tuple[PathTurn, ...]:
-        """Where on the path the robot stops to look."""
-        numbers = self._timed_path()[1] if self.is_timed else range(len(self.line))
-        return tuple(PathTurn(int(numbers[it.waypoint]), it.yaw) for it in self.stops)
-
-    @property
-    def waits(self) -> tuple[float, ...]:
-        """The seconds for which the robot stands after each of its turns."""
-        return tuple(it.wait for it in self.stops)
-
-    @property
-    def length(self) -> float:
-        """The length of the path in metres."""
-        return length_of(self.line)
-
-    @property
-    def trajectory(self) -> Floats:
-        """The path with its timing, turns included, as rows of (time, x, y, yaw)."""
-        return drive(self.robot, self.line, self.stops)
-
-    @property
-    def sensor_trajectory(self) -> SensorTrajectory:
-        """What the robot looks at on the way."""
-        return SensorTrajectory(self.robot.sensor, self.trajectory)
-
-    @property
-    def duration(self) -> float:
-        """The seconds until the robot stops."""
-        return float(self.trajectory[-1, 0])
-
-    def _timed_path(self) -> tuple[Floats, LongIndices]:
-        """Return the timed path, and the row at which it arrives at each point of the line."""
-        rows = self.trajectory[:, [1, 2, 0]]
-        arrivals = _is_new_place(rows)
-        stood = rows[:, 2] > rows[arrivals, 2][arrivals.cumsum() - 1]
-        kept = arrivals | (np.r_[arrivals[1:], True] & stood)
-        return rows[kept], np.flatnonzero(arrivals[kept])[_is_new_place(self.line).cumsum() - 1]
+# Version 2 says with which sensors an earlier search looked, which version 1 would guess.
+VERSION = 2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan(Score):
     """The `routes` that a `method` found on a `map`, with their score.
 
-    `seen` holds the paths of the earlier search that it continues, if any. The `margin`, the
+    It may continue an `earlier` search, whose stretches each have their sensor. The `margin`, the
     `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans
     again. No plan with that team and coverage has an expected time below the `lower_bound`, which
     is None for detectors that miss. All figures have the robots set off at once. Those that share a
@@ -101,12 +41,23 @@ class Plan(Score):
     method: str
     map: Map
     routes: tuple[Route, ...]
-    seen: tuple[Floats, ...] = ()
+    earlier: tuple[SensorTrajectory, ...] = ()
     margin: float = Settings.margin
     asked_coverage: float = Settings.coverage
     scans_hide: bool = Settings.scans_hide
     lower_bound: float | None = None
     start_wait: float | None = None
+
+    @property
+    def seen(self) -> tuple[Floats, ...]:
+        """The paths of the earlier search, as rows of (x, y)."""
+        paths = (trajectory[:, 1:3] for _, trajectory in self.earlier)
+        return tuple(path[is_new_place(path)] for path in paths)
+
+    @property
+    def file_version(self) -> int:
+        """The oldest version of the format that holds the plan."""
+        return VERSION if self.earlier else 1
 
     @property
     def gap(self) -> float | None:
@@ -125,19 +76,34 @@ class Plan(Score):
             scans_hide=self.scans_hide,
         )
         robots = tuple(route.robot for route in self.routes)
-        return SearchProblem(self.map, robots, settings, seen=self.seen)
+        return SearchProblem(self.map, robots, settings, earlier=self.earlier)
 
     def team_space(self) -> TeamSpace:
         """Return where the plan's robots can drive, and what they can see from there."""
         return self.problem.team_space(forgiving=True)
 
+    def scoring(self) -> Scoring:
+        """Return what the routes see."""
+        trajectories = [route.sensor_trajectory for route in self.routes]
+        return Scoring(self.team_space(), trajectories, ending_at_zero(self.earlier))
+
+    def searched_paths(self) -> SearchedPaths:
+        """Return the routes as any other paths are scored."""
+        problem = self.problem
+        paths, turns, _ = zip(*(route.task for route in self.routes), strict=True)
+        margin = problem.settings.kept_margin
+        return SearchedPaths(self.map, problem.robots, paths, turns, self.earlier, margin)
+
     def save(self, file: str | Path) -> None:
         """Write the plan as JSON, with the map and all else that a simulation needs."""
-        write_document(Path(file), "plan", VERSION, store_plan(self))
+        write_document(Path(file), "plan", self.file_version, store_plan(self))
 
     @classmethod
     def load(cls, file: str | Path) -> "Plan":
         """Read a plan that `save` wrote."""
+        # Planning need not wait for the schema library.
+        from mgsp_planner.model.plan_file import restore_plan
+
         with naming_file(file):
             return restore_plan(read_document(Path(file), "plan", VERSION))
 
@@ -166,63 +132,23 @@ def store_plan(plan: Plan) -> dict[str, Any]:
         "start_wait": plan.start_wait,
         "robots": [_store_route(route) for route in plan.routes],
         "seen": [path.tolist() for path in plan.seen],
+        "seen_by": [
+            {
+                "sensor_range": sensor.range,
+                "field_of_view": sensor.field_of_view,
+                "detection": sensor.detection,
+                "path": trajectory[:, [1, 2, 0, 3]].tolist(),
+            }
+            for sensor, trajectory in plan.earlier
+        ],
         "map": plan.map.to_json(),
     }
 
 
-def restore_plan(body: dict[str, Any]) -> Plan:
-    """Return the plan that `store_plan` was given."""
-    with restoring("the plan", "plan again"):
-        routes = tuple(_restore_route(robot) for robot in body["robots"])
-        require_team([route.robot for route in routes])
-        settings = Settings(margin=body["margin"], coverage=body["asked_coverage"])
-        map = Map.from_json(body["map"])
-        # A file of the first release lacks these.
-        areas = dict.fromkeys(("narrow_area", "kept_out_area", "unknown_area"), 0.0) | {
-            "out_of_reach_area": max(map.free.area - body["searchable_area"], 0.0),
-            "seen_area": body["coverage"] * body["searchable_area"],
-        }
-        if (bound := body.get("lower_bound")) is not None:
-            require_not_negative("the lower bound", bound)
-        if (wait := body.get("start_wait")) is not None:
-            require_not_negative("the wait at the start", wait)
-        return Plan(
-            **vars(score_from(areas | body)),
-            method=str(body["method"]),
-            map=map,
-            routes=routes,
-            seen=tuple(as_path(path)[:, :2] for path in body["seen"]),
-            margin=settings.margin,
-            asked_coverage=settings.coverage,
-            scans_hide=body.get("scans_hide") is not False,
-            lower_bound=bound,
-            start_wait=wait,
-        )
-
-
 def _store_route(route: Route) -> dict[str, Any]:
-    stored = store_robot(route.robot)
-    points = {"waypoints": route.waypoints.tolist(), "path": route.path.tolist()}
-    return (
-        stored
-        | points
-        | {"turns": route.turns}
-        | ({"waits": route.waits} if route.is_timed else {})
-    )
-
-
-def _restore_route(stored: dict[str, Any]) -> Route:
-    robot = restore_robot(stored)
-    waypoints = as_path(stored["waypoints"])[:, :2] if stored["waypoints"] else np.empty((0, 2))
-    path = as_path(stored["path"])[:, :2]
-    if "waits" not in stored:
-        return Route(robot, waypoints, path, as_turns(stored["turns"], len(path)))
-    rows = [(*turn, wait) for turn, wait in zip(stored["turns"], stored["waits"], strict=True)]
-    is_new = _is_new_place(path)
-    numbers = (is_new.cumsum() - 1).tolist()
-    stops = tuple(it._replace(waypoint=numbers[it.waypoint]) for it in as_turns(rows, len(path)))
-    return Route(robot, waypoints, path[is_new], stops, is_timed=True)
-
-
-def _is_new_place(rows: Floats) -> Flags:
-    return np.r_[True, np.diff(rows[:, :2], axis=0).any(axis=1)]
+    stored = store_robot(route.robot) | {
+        "waypoints": route.waypoints.tolist(),
+        "path": route.path.tolist(),
+        "turns": route.turns,
+    }
+    return stored | {"waits": route.waits} if route.path.shape[1] > 2 else stored

@@ -4,13 +4,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 from graph_builder.graphs.team_space import TeamSpace
-from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
 from mgsp_planner.model.detection_table import HIGHEST_COVERAGE
+from mgsp_planner.model.detections import may_miss
 from mgsp_planner.model.robot import Robot, require_team
 from mgsp_planner.model.settings import MissionSettings, Settings
-from mgsp_planner.model.trajectory import SensorTrajectory, earlier_trajectories
+from mgsp_planner.model.trajectory import SensorTrajectory, ending_at_zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +26,8 @@ class SearchProblem:
     settings: Settings = field(default_factory=Settings)
     _: KW_ONLY
     mission: MissionSettings = field(default_factory=MissionSettings)
-    # Paths that have been searched already, in vain.
-    seen: tuple[Floats, ...] = ()
+    # What has been searched already, in vain.
+    earlier: tuple[SensorTrajectory, ...] = ()
     # Robots that get no route as yet, but may join a mission later and then need a roadmap.
     spare_robots: tuple[Robot, ...] = ()
     # Unless the map is given, it is a blank one, which the robots' scans or a SLAM node fill in.
@@ -43,8 +43,9 @@ class SearchProblem:
 
     @property
     def has_misses(self) -> bool:
-        """Whether some robot's detector may miss what it has in view."""
-        return any(robot.detection for robot in (*self.robots, *self.spare_robots))
+        """Whether a detector of this search, or of the earlier one, may miss what it sees."""
+        robots = *self.robots, *self.spare_robots
+        return any(robot.detection for robot in robots) or may_miss(self.earlier)
 
     @property
     def replan_settings(self) -> Settings:
@@ -62,5 +63,5 @@ class SearchProblem:
         return TeamSpace(self.map, geometries, forgiving=forgiving)
 
     def earlier_trajectories(self) -> list[SensorTrajectory]:
-        """Return the paths in `seen`, each with the weakest sensor in the team."""
-        return earlier_trajectories(self.robots, self.seen)
+        """Return the earlier search, on this search's clock."""
+        return ending_at_zero(self.earlier)

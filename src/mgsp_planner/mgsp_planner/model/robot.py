@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from graph_builder.geometry.visibility import DetectionTable, Sensor
@@ -129,14 +129,6 @@ def _as_checkpoints(points: Sequence[Sequence[float]]) -> tuple[Point, ...]:
 def store_robot(robot: Robot) -> dict[str, Any]:
     """Return `robot` as plain data for JSON, which has no infinity."""
     return asdict(robot) | {name: None for name in _UNBOUNDED if math.isinf(getattr(robot, name))}
-
-
-def restore_robot(stored: dict[str, Any]) -> Robot:
-    """Return the robot that `store_robot` was given."""
-    # A file without min_passage was planned through any gap that the robot fits.
-    stored = {"min_passage": 0.0, "detection": (), **stored}
-    traits = {field.name: stored[field.name] for field in fields(Robot)}
-    return Robot(**traits | {name: math.inf for name in _UNBOUNDED if traits[name] is None})
 
 
 def as_pose(numbers: Sequence[float]) -> Pose:

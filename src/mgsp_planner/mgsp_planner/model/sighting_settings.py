@@ -45,9 +45,9 @@ class SightingSettings:
         """Whether any one sighting ends the search."""
         return not self.confirm and self.count == 1
 
-    def chance_still_present(self, coverage: float) -> float:
-        """Return the probability that the object is on the map, after this `coverage` in vain."""
-        absent, missed = 1 - self.chance_present, self.chance_present * (1 - coverage)
+    def chance_still_present(self, ruled_out: float) -> float:
+        """Return the chance that the object is on the map, once so much is `ruled_out`."""
+        absent, missed = 1 - self.chance_present, self.chance_present * (1 - ruled_out)
         return missed / (missed + absent) if absent else 1.0
 
 

@@ -3,6 +3,7 @@
 So the yaw is not wrapped: it shows which way round the robot turned.
 """
 
+import math
 import operator
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graph_builder.geometry.visibility import Sensor
-from graph_builder.kernels import Floats
+from graph_builder.kernels import Flags, Floats
 from mgsp_base.errors import InputError
-from mgsp_base.pose import Point
+from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Turn, require_turns
 from mgsp_planner.model.detection_table import weakest
 from mgsp_planner.model.robot import Robot
@@ -80,6 +81,11 @@ def as_turns(turns: Sequence[Sequence[float]], points: int) -> tuple[Turn, ...]:
 def length_of(path: Floats) -> float:
     """Return the length of a path in metres."""
     return float(np.hypot(*np.diff(path[:, :2], axis=0).T).sum())
+
+
+def is_new_place(path: Floats) -> Flags:
+    """Tell for each point of a path whether it lies elsewhere than the one before."""
+    return np.r_[True, np.diff(path[:, :2], axis=0).any(axis=1)]
 
 
 def trajectory_of(robot: Robot, points: ArrayLike, turns: Sequence[Turn] = ()) -> Floats:
@@ -151,16 +157,24 @@ def looks_along(sensor_trajectory: SensorTrajectory) -> Floats:
     return np.column_stack([rows, np.r_[0, changes[leg, 0] / counts[leg]] * bool(sensor.detection)])
 
 
-def earlier_trajectories(
-    robots: Sequence[Robot], paths: Sequence[Floats]
-) -> list[SensorTrajectory]:
-    """Return the least that a team of `robots` has seen by time 0, whoever drove the `paths`."""
-    sensor, speed = weakest([it.sensor for it in robots]), max(it.speed for it in robots)
-    trajectories = []
+def ending_at_zero(stretches: Sequence[SensorTrajectory]) -> list[SensorTrajectory]:
+    """Return the `stretches` of an earlier search, each timed to end as the next search begins."""
+    return [SensorTrajectory(sensor, rows - (rows[-1, 0], 0, 0, 0)) for sensor, rows in stretches]
+
+
+def with_weakest_sensor(robots: Sequence[Robot], paths: Sequence[Floats]) -> list[SensorTrajectory]:
+    """Return the least that a team of `robots` has seen, whoever of them drove the `paths`."""
+    sensor = weakest([robot.sensor for robot in robots])
+    speed, stretches = max(robot.speed for robot in robots), []
     for path in paths:
-        legs = np.diff(path[:, :2], axis=0)
-        across, up = np.vstack([legs[legs.any(axis=1)], (1, 0)])[0]
-        times = np.r_[0, np.hypot(*legs.T).cumsum()] / speed
-        timed = np.column_stack([path[:, :2], times - times[-1]])
-        trajectories.append(SensorTrajectory(sensor, facing_along(timed, np.arctan2(up, across))))
-    return trajectories
+        times = np.r_[0, np.hypot(*np.diff(path[:, :2], axis=0).T).cumsum()] / speed
+        timed = np.column_stack([path[:, :2], times])
+        stretches.append(SensorTrajectory(sensor, facing_along(timed, start_of(path).yaw)))
+    return stretches
+
+
+def start_of(path: Floats) -> Pose:
+    """Return the pose of a robot that sets off facing along `path`."""
+    legs = np.diff(path[:, :2], axis=0)
+    across, up = np.vstack([legs[legs.any(axis=1)], (1, 0)])[0]
+    return Pose(path[0, 0], path[0, 1], math.atan2(up, across))

@@ -8,6 +8,7 @@ from mgsp_base.notices import counted
 from mgsp_base.ros.runtime import Finding
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.model.headline import headline
 from mgsp_planner.model.left_out import left_out
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -31,9 +32,10 @@ def diagnose_search(mission: Mission | None, trouble: str, starting: bool) -> Fi
         return Finding(ERROR, trouble)
     if mission is None:
         return Finding(OK, "Planning" if starting else "Ready")
-    state = f"{(mission.outcome or mission.phase).value}, {mission.belief.known_coverage:.1%} seen"
+    chance = headline(mission.claim.probability_of_detection)
+    state = f"{(mission.outcome or mission.phase).value}, {chance}"
     if mission.outcome is Outcome.INCOMPLETE:
-        state = f"incomplete, as {mission.reason}"
+        state += f", as {mission.reason}"
     rest = (f"{title.lower()}: {it}" for title, it in left_out(mission.areas).items())
     is_sound = mission.outcome is not Outcome.INCOMPLETE and not mission.warnings
     return Finding(OK if is_sound else WARN, "; ".join([state, *mission.warnings, *rest]))

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from geometry_msgs.msg import PointStamped
 from mgsp_interfaces import msg
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -25,14 +24,12 @@ _FLUSH_TIMEOUT = 1.0
 class ExecutorClients:
     """Sends routes and reservations to robots, and keeps each one's latest report.
 
-    `skews` holds how many seconds each report's stamp was ahead of this node's clock, and
-    `sightings` what each robot last passed on from the detector.
+    `skews` holds how many seconds each report's stamp was ahead of this node's clock.
     """
 
     def __init__(self, node: Node, on_report: Callable[[str, ProgressReport], None]) -> None:
         self.reports: dict[str, ProgressReport] = {}
         self.skews: dict[str, float] = {}
-        self.sightings: dict[str, PointStamped] = {}
         # The frame of the latest report.
         self.frame = "map"
         self._node = node
@@ -83,6 +80,4 @@ class ExecutorClients:
         ahead = Time.from_msg(message.header.stamp).nanoseconds
         self.skews[robot] = (ahead - self._node.get_clock().now().nanoseconds) / 1e9
         self.reports[robot], self.frame = report, message.header.frame_id
-        if message.sighting:
-            self.sightings[robot] = message.sighting[0]
         self._on_report(robot, report)

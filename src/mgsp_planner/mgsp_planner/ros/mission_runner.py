@@ -15,6 +15,7 @@ from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import ProgressReport, Sighting
 from mgsp_base.ros.runtime import RequestError
 from mgsp_planner.mission.belief import Belief
+from mgsp_planner.mission.claim import claim_of
 from mgsp_planner.mission.looks import LookHistory
 from mgsp_planner.mission.mapping.beginning import begin
 from mgsp_planner.mission.mission import Mission
@@ -22,6 +23,7 @@ from mgsp_planner.mission.mission_roadmap import MissionRoadmap
 from mgsp_planner.mission.replanning import Replan
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.headline import headline
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.ros.executor_clients import ExecutorClients
@@ -110,7 +112,10 @@ class MissionRunner:
         for robot in team:
             mission.add_robot(robot, executors.reports[robot.name])
         mission.start(plan)
-        task.node.get_logger().info(f"Setting off; the expected time is {plan.expected_time:.1f} s")
+        chance = headline(plan.probability_of_detection, plan.out_of_reach_probability)
+        task.node.get_logger().info(
+            f"Setting off; {chance}, in {plan.expected_time:.1f} s on average"
+        )
         for notice in roadmap.accounts.notices():
             task.node.get_logger().info(notice)
         return cls(task, executors, mission, reply, plan)
@@ -128,7 +133,7 @@ class MissionRunner:
         task.stop_if_cancelled()
         task.node.get_logger().info(
             f"Took over a search that is {mission.phase.value} after {mission.time:.0f} s, with "
-            f"{mission.belief.coverage:.1%} seen"
+            f"a {headline(mission.claim.probability_of_detection)}"
         )
         runner = cls(task, executors, mission, reply, None)
         runner.is_taken_over = True
@@ -145,14 +150,6 @@ class MissionRunner:
             if self._placed.get(name) != report.jumps:
                 self._placed[name] = report.jumps
                 self._widen_for(self.mission.team.states[name].robot, report.position)
-
-    def on_sighting(self, age: float) -> bool:
-        """Pass on a sighting that a robot has held for so long. Tell whether it ends the search."""
-        # The mission's time stood still while no planner ran.
-        age = min(age, self.mission.time) if self.is_taken_over else age
-        if is_found := self.mission.on_sighting(max(age, 0.0)):
-            self.send()
-        return is_found
 
     def on_point(self, sighting: PointStamped) -> None:
         """Pass on what came on `object_found`. Only an executor can place one in another frame."""
@@ -256,6 +253,7 @@ def _prepare(
     """Return what a mission needs on a new graph. This is slow, so it belongs in a worker."""
     roadmap, belief = begin(reply.problem, reply.graph, history)
     roadmap.accounts.notices()
+    claim_of(belief)
     return roadmap, belief
 
 

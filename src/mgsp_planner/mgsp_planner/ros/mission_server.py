@@ -228,9 +228,7 @@ class MissionServer:
     def _on_report(self, robot: str, report: ProgressReport) -> None:
         if self._runner is not None:
             self._runner.on_report(robot, report)
-            if report.sighting_age is not None and self._runner.on_sighting(report.sighting_age):
-                self.sighting = self.executors.sightings[robot]
-            elif report.sightings:
+            if report.sightings:
                 self._runner.send()
             state = self._runner.mission.team.states.get(robot)
             if self.is_underway and (state is None or state.is_trusted):

@@ -31,16 +31,16 @@ class MissionStore:
     def unfinished(self) -> SavedMission | None:
         """Return the stored search, if it is recent and not over."""
         file, within = self._file, self._node.parameter("resume_within")
-        require_not_negative("resume_within", within)
-        if file is None or not file.exists():
-            return None
         try:
-            state = SavedMission.load(file)
+            state = SavedMission.load(file) if file and file.exists() else None
         except InputError as error:
             # It may be another program's file, or a newer mgsp's.
             self._file = None
             self.trouble = f"{error}. Nothing is saved until the planner starts without that file"
             raise InputError(self.trouble) from None
+        require_not_negative("resume_within", within)
+        if file is None or state is None:
+            return None
         age = time.time() - file.stat().st_mtime
         if state.outcome is None and age > within:
             self._node.get_logger().warning(

@@ -14,6 +14,7 @@ from std_msgs.msg import Header
 from mgsp_base.errors import InputError
 from mgsp_base.ros.messages import from_pose_message
 from mgsp_base.ros.runtime import AsyncNode, Finding, RequestError, run_node
+from mgsp_planner.mission.claim import Claim
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import METHODS, MissionSettings
 from mgsp_planner.ros.diagnostics import diagnose_robots, diagnose_search
@@ -37,6 +38,7 @@ _PARAMETERS = {
     "keep_searching": False,
 }
 _AREAS = ("out_of_reach_area", "unknown_area", "kept_out_area")
+_FEEDBACK = ("probability_of_detection", "time", "coverage", "out_of_reach_area", "unknown_area")
 # Seconds of the search between two feedback messages.
 _FEEDBACK_PERIOD = 1.0
 
@@ -119,6 +121,7 @@ class PlannerNode(AsyncNode):
         plan, reply = await task.plan(team, MissionSettings())
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=reply.frame)
         result.expected_time = plan.expected_time
+        result.probability_of_detection = plan.probability_of_detection
         result.coverage = plan.coverage
         for field in _AREAS:
             setattr(result, field, float(getattr(plan, field)))
@@ -126,7 +129,7 @@ class PlannerNode(AsyncNode):
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
         result.paths = [
-            to_path_message(it.line.tolist(), it.stops, it.robot.start.yaw, header)
+            to_path_message(it.task.path.tolist(), it.task.turns, it.robot.start.yaw, header)
             for it in plan.routes
         ]
 
@@ -142,7 +145,7 @@ class PlannerNode(AsyncNode):
                     mission.phase.value.capitalize(),
                 )
                 feedback, status = Search.Feedback(stage=stage), status_of(mission)
-                for field in ("time", "coverage", "out_of_reach_area", "unknown_area"):
+                for field in _FEEDBACK:
                     setattr(feedback, field, getattr(status, field))
                 goal.publish_feedback(feedback)
             await self.pause()
@@ -150,7 +153,7 @@ class PlannerNode(AsyncNode):
             self._server.cancel()
         self._server.tick()
         status = status_of(mission)
-        for field in ("outcome", "reason", "time", "coverage", "unseen", "warnings", *_AREAS):
+        for field in ("outcome", "reason", "time", "unseen", "warnings", *Claim._fields, *_AREAS):
             setattr(result, field, getattr(status, field))
         result.chance_present, result.candidates = status.chance_present, status.candidates
         result.objects = [it for it in status.candidates if it.verdict == Candidate.CONFIRMED]

@@ -93,7 +93,9 @@ class StatusPublisher:
                 )
                 for it in mission.team
             ]
-            planned = (plan.expected_time, plan.curve) if plan else (None, None)
+            planned = (
+                (plan.expected_time, plan.curve, plan.start_wait) if plan else (None, None, None)
+            )
             map = roadmap.accounts.team_space.map
             description = SearchDescription(map, robots, runner.began, *planned)
             self._descriptions.publish(String(data=description.to_text()))
@@ -138,7 +140,7 @@ def status_of(mission: Mission) -> SearchStatus:
         outcome=mission.outcome.value if mission.outcome else "",
         reason=mission.reason,
         time=float(mission.time),
-        coverage=float(mission.belief.known_coverage),
+        **{name: float(figure) for name, figure in mission.claim._asdict().items()},
         robots=list(mission.team.states),
         conditions=[state.condition.value for state in mission.team],
         out_of_reach_area=float(areas.out_of_reach),

@@ -10,8 +10,8 @@ import numpy as np
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
 from mgsp_planner.model.detections import detections_of, missed_by
-from mgsp_planner.model.plan import Route
 from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.route import Route
 from mgsp_planner.model.score import scoring_samples
 from mgsp_planner.model.settings import MissionSettings
 from mgsp_planner.model.trajectory import SensorTrajectory, stretch_of
@@ -84,9 +84,9 @@ def departures(routes: Sequence[Route]) -> list[float]:
 
 def _way_out(route: Route) -> _WayOut:
     room = 2 * MissionSettings().safety_radius(route.robot.radius, 0.0)
-    rows, start = stretch_of(route.trajectory, 0.0, room), route.line[0]
+    rows, start = stretch_of(route.trajectory, 0.0, room), route.task.path[0]
     offsets = rows[:, 1:3] - start
-    moved = route.line[(route.line != start).any(axis=1).argmax()] - start
+    moved = route.task.path[(route.task.path != start).any(axis=1).argmax()] - start
     return _WayOut(start, room, float(rows[-1, 0]), moved, offsets)
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from graph_builder.graphs.mesh_graph import MeshGraph
 from mgsp_base.errors import InputError
 from mgsp_base.progress_callback import OnProgress
-from mgsp_planner.model.plan import Route
 from mgsp_planner.model.problem import SearchProblem
+from mgsp_planner.model.route import Route
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.routing.problem import Problem
 from mgsp_planner.routing.solve import solve
@@ -14,7 +14,7 @@ from mgsp_planner.routing.solve import solve
 
 def plan_routes(problem: SearchProblem, graph: MeshGraph, on_progress: OnProgress) -> list[Route]:
     """Return a route for each robot."""
-    if problem.seen:
+    if problem.earlier:
         raise InputError("the paper's method always searches everything; give the method 'auto'")
     routes, orders = [], _visit_all(graph, problem.settings, on_progress)
     for robot, visits in zip(problem.robots, orders, strict=True):

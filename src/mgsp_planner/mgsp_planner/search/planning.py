@@ -6,7 +6,7 @@ from graph_builder.kernels import load_ahead
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
-from mgsp_planner.model.score import score_trajectories
+from mgsp_planner.model.score import Scoring
 from mgsp_planner.routing.auto import search as routing
 from mgsp_planner.routing.auto.local_search import descend
 from mgsp_planner.search import roadmap_methods
@@ -54,13 +54,13 @@ def plan_on_graph(
     on_progress(Progress("Scoring the plan", 0.0))
     trajectories = [route.sensor_trajectory for route in routes]
     earlier = problem.earlier_trajectories()
-    score = score_trajectories(team_space, trajectories, earlier)
+    score = Scoring(team_space, trajectories, earlier).score
     return Plan(
         **vars(score),
         method=problem.settings.method,
         map=problem.map,
         routes=tuple(routes),
-        seen=problem.seen,
+        earlier=problem.earlier,
         margin=problem.settings.margin,
         asked_coverage=problem.settings.coverage,
         scans_hide=problem.settings.scans_hide,

@@ -12,10 +12,10 @@ from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError
 from mgsp_base.pose import point_text
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
-from mgsp_planner.model.detections import already_seen, missed_by
-from mgsp_planner.model.plan import Route
+from mgsp_planner.model.detections import already_seen, may_miss, missed_by
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.route import Route
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import RoutePath, SensorTrajectory, drive
 from mgsp_planner.optimisation.countdown import Countdown
@@ -66,7 +66,9 @@ def plan_routes(
         required = {*robot.checkpoints, *(tuple(path[turn.waypoint]) for turn in turns)}
         margin = team_roadmap.roadmaps[team_space.layers[number]].margin
         waypoints = sparse_waypoints(team_space.space_of(number), path, margin, required)
-        routes.append(Route(robot, waypoints, path, turns, problem.has_misses))
+        routes.append(
+            Route.along(robot, waypoints, RoutePath(path, turns), is_timed=problem.has_misses)
+        )
     return routes
 
 
@@ -83,7 +85,7 @@ def _plan_paths(
     fresh = team_space.sample_searchable(_FRESH_SAMPLES, _FRESH_SEED)
     missed, left = missed_by(walls, fresh, earlier), 1 - settings.coverage
     aim: Aim
-    if any(robot.detection for robot in robots):
+    if any(robot.detection for robot in robots) or may_miss(earlier):
         spare = (left - min(_FRESH_EXCESS, _EXCESS_WITH_MISSES * left)) * len(fresh)
         aim = MissAim(team_roadmap, starts, fresh, missed, 1 - spare / max(missed.sum(), spare))
     else:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
 from mgsp_base.limits import require_at_most
-from mgsp_base.notices import notify
 
 HABITS = (
     "inactive", "short", "aborts", "late", "stall", "clock",
@@ -129,7 +128,7 @@ def parse_faults(
 
     def spans(option: str, texts: Sequence[str]) -> dict[str, tuple[float, float]]:
         found = _matches(option, texts, span, "NAME@FROM[:UNTIL], such as robot1@10:40")
-        _notify_of_repeats(option, found)
+        _refuse_repeats(option, found)
         return {name: (float(start), float(end or "inf")) for name, start, end in found}
 
     def shifts(option: str, texts: Sequence[str]) -> list[PoseFault]:
@@ -143,7 +142,7 @@ def parse_faults(
 
     def numbers(option: str, texts: Sequence[str], form: str) -> dict[str, float]:
         found = _matches(option, texts, rf"(.+)@{_NUMBER}", form)
-        _notify_of_repeats(option, found)
+        _refuse_repeats(option, found)
         return {name: float(number) for name, number in found}
 
     discs = _matches("obstacle", obstacle, ",".join([_NUMBER] * 3), "X,Y,RADIUS, such as 4,2,0.5")
@@ -163,10 +162,10 @@ def parse_faults(
     )
 
 
-def _notify_of_repeats(option: str, found: Sequence[Sequence[str]]) -> None:
+def _refuse_repeats(option: str, found: Sequence[Sequence[str]]) -> None:
     for name, count in Counter(it[0] for it in found).items():
         if count > 1:
-            notify(f"{option} names {name} {count} times; taking only the last")
+            raise InputError(f"{option} names {name} {count} times; give it once for each robot")
 
 
 def _matches(option: str, texts: Sequence[str], pattern: str, form: str) -> list[tuple[str, ...]]:

@@ -1,9 +1,8 @@
 """The result of a simulated search, and the file that stores it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -14,30 +13,39 @@ from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from graph_builder.maps.polygons import polygons_of
-from mgsp_base.errors import naming_file, require_not_negative
-from mgsp_base.files.documents import read_document, restoring, write_document
+from mgsp_base.errors import naming_file
+from mgsp_base.files.documents import read_document, write_document
 from mgsp_base.pose import Point
 from mgsp_planner.mission.events import Event
+from mgsp_planner.mission.hints import Hint, cleared_area
 from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.comparison import Planned
 from mgsp_planner.model.find import Find, Verdict
-from mgsp_planner.model.plan import Plan, restore_plan, store_plan
-from mgsp_planner.model.robot import as_pose
-from mgsp_planner.model.trajectory import trajectory_of
+from mgsp_planner.model.headline import WORTH_STATING
+from mgsp_planner.model.plan import VERSION, Plan, store_plan
+from mgsp_planner.model.score import Scoring
+from mgsp_planner.model.searched_paths import SearchedPaths, measured_space
+from mgsp_planner.model.trajectory import SensorTrajectory
 from mgsp_planner.model.unseen_places import UnseenPatch
 
-VERSION = 1
+# Two measurements of one coverage, each on samples of its own, differ by far less.
+_NOTABLE_DIFFERENCE = 0.01
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Run:
-    """How a search ended, after how many seconds, and having seen what fraction of the area.
+    """How a search ended, after how many seconds, and what its robots saw.
 
-    An incomplete one has a `reason`. `unseen` holds the likeliest places that were not seen.
-    `min_separation` is the least distance between two robots' centres, in metres; a lone robot
-    has none. `tracks` holds for each robot's name the rows of (time, x, y, yaw) that it drove
-    when it was given its part of the `plan`.
+    An incomplete one has a `reason`. `min_separation` is the least distance between two robots'
+    centres, in metres; a lone robot has none. `tracks` holds for each robot's name the rows of
+    (time, x, y, yaw) that it drove when it was given its part of the `plan`.
 
-    If scans have changed the map, the coverage and the areas are those of the `corrected_map`. A
+    What was seen is worked out from those tracks, on the `world` if that differs from the plan's
+    map. The mission itself believed in the `claimed_coverage` and the `claimed_unseen` places. It
+    had these `hints` from an operator, and these `warnings`. A run that was read from a file also
+    has the `stated_coverage` of that.
+
+    If scans have changed the map, the claim and the areas are those of the `corrected_map`. A
     search that `had_map` false began with none, and its plan has no routes.
 
     `candidates` are the places at which detectors reported something, and `chance_present` is the
@@ -48,8 +56,8 @@ class Run:
     outcome: Outcome
     reason: str
     time: float
-    coverage: float
-    unseen: list[UnseenPatch]
+    claimed_coverage: float
+    claimed_unseen: list[UnseenPatch]
     min_separation: float | None
     object_at: tuple[float, float] | None
     tracks: dict[str, Floats]
@@ -62,6 +70,78 @@ class Run:
     other_objects: list[Point] = field(default_factory=list)
     decoys: list[Point] = field(default_factory=list)
     failed_at: dict[str, float] = field(default_factory=dict)
+    world: Map | None = None
+    hints: list[Hint] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    stated_coverage: float | None = None
+
+    @property
+    def probability_of_detection(self) -> float:
+        """The chance that the robots have seen the object, wherever the prior may put it."""
+        return self.scoring().score.probability_of_detection
+
+    @property
+    def coverage(self) -> float:
+        """The same, if it lies where some robot can get to see it."""
+        return self.scoring().coverage
+
+    @property
+    def unseen(self) -> list[UnseenPatch]:
+        """The likeliest places that robots could have seen, and have not."""
+        return self.scoring().unseen_places()
+
+    @property
+    def cleared_probability(self) -> float:
+        """The share of the prior that the operator has cleared, and no robot has seen."""
+        return self.scoring().unseen_in(cleared_area(self.hints)) if self.hints else 0.0
+
+    @property
+    def planned(self) -> Planned | None:
+        """The figures with which to compare the search, if it had a plan."""
+        plan = self.plan
+        return Planned(plan.expected_time, plan.curve, plan.start_wait) if self.had_map else None
+
+    def scoring(self) -> Scoring:
+        """Return what the robots have truly seen."""
+        return self._scoring
+
+    @cached_property
+    def _scoring(self) -> Scoring:
+        problem = self.plan.problem
+        geometries = [robot.geometry(problem.settings.kept_margin) for robot in problem.robots]
+        sensors = [robot.sensor for robot in problem.robots]
+        return Scoring(
+            measured_space(self.world or self.plan.map, geometries),
+            list(map(SensorTrajectory, sensors, self.looking_tracks())),
+            problem.earlier_trajectories(),
+            self.plan.map.free if self.world else None,
+        )
+
+    def searched_paths(self) -> SearchedPaths:
+        """Return the tracks as any other paths are scored."""
+        return replace(
+            self.plan.searched_paths(),
+            map=self.world or self.plan.map,
+            paths=[track[:, [1, 2, 0, 3]] for track in self.looking_tracks()],
+            turns=(),
+            was_free=self.plan.map.free if self.world else None,
+        )
+
+    def remarks(self) -> dict[str, str]:
+        """Return a title and a sentence for what must not be mistaken for seen."""
+        remarks = {}
+        if (cleared := self.cleared_probability) >= WORTH_STATING:
+            remarks["Cleared"] = f"{cleared:.1%} of the prior, on the operator's word and not seen"
+        for title, source, figure in (
+            ("Claimed", "mission", self.claimed_coverage),
+            ("Stated", "file", self.stated_coverage),
+        ):
+            if figure is not None and abs(figure - self.coverage) > _NOTABLE_DIFFERENCE:
+                remarks[title] = (
+                    f"{figure:.1%} coverage by the {source}, which differs from the "
+                    f"{self.coverage:.1%} that the tracks show"
+                )
+        return remarks
 
     @property
     def objects(self) -> list[Find]:
@@ -130,13 +210,18 @@ class Run:
     def save(self, file: str | Path) -> None:
         """Write the run as JSON. Each point of a robot's path is `[x, y, time, yaw]`."""
         body = {
+            "probability_of_detection": self.probability_of_detection,
             "outcome": self.outcome.value,
             "reason": self.reason,
             "time": self.time,
             "coverage": self.coverage,
+            "claimed_coverage": self.claimed_coverage,
+            "cleared_probability": self.cleared_probability,
+            "out_of_reach_probability": self.scoring().score.out_of_reach_probability,
             "out_of_reach_area": self.out_of_reach_area,
             "unknown_area": self.unknown_area,
             "unseen": [place._asdict() for place in self.unseen],
+            "claimed_unseen": [place._asdict() for place in self.claimed_unseen],
             "min_separation": self.min_separation,
             "object": self.object_at,
             "robots": [
@@ -152,48 +237,17 @@ class Run:
             "other_objects": self.other_objects,
             "decoys": self.decoys,
             "failed_at": self.failed_at,
+            "world": self.world and self.world.to_json(),
+            "hints": [hint.to_json() for hint in self.hints],
+            "warnings": self.warnings,
         }
-        write_document(Path(file), "run", VERSION, body)
+        write_document(Path(file), "run", self.plan.file_version, body)
 
     @classmethod
     def load(cls, file: str | Path) -> "Run":
         """Read a run that `save` wrote."""
+        # That module builds runs, and so imports this one.
+        from search_sim.embedded.run_file import restore_run
+
         with naming_file(file):
             return restore_run(read_document(Path(file), "run", VERSION))
-
-
-def restore_run(body: dict[str, Any]) -> Run:
-    """Return the run of a run file's `body`."""
-    with restoring("the run", "simulate again"):
-        plan, separation = restore_plan(body["plan"]), body["min_separation"]
-        corrected = body.get("corrected_map")
-        paths = {robot["name"]: robot["path"] for robot in body["robots"]}
-        events = [Event(it["time"], str(it["robot"]), str(it["text"])) for it in body["events"]]
-        unseen = [
-            UnseenPatch(*as_pose((it["x"], it["y"], it["probability"]))) for it in body["unseen"]
-        ]
-        chance, failed_at = body.get("chance_present", 1.0), dict(body.get("failed_at", {}))
-        times = body["time"], *failed_at.values(), *(event.time for event in events)
-        for number in (body["coverage"], chance, *times):
-            require_not_negative("a time or a coverage", number)
-        return Run(
-            outcome=Outcome(body["outcome"]),
-            reason=str(body["reason"]),
-            time=body["time"],
-            coverage=body["coverage"],
-            unseen=unseen,
-            min_separation=None if separation is None else float(separation),
-            object_at=None if body["object"] is None else as_pose(body["object"])[:2],
-            tracks={
-                it.robot.name: trajectory_of(it.robot, paths[it.robot.name]) for it in plan.routes
-            },
-            events=events,
-            plan=plan,
-            corrected_map=Map.from_json(corrected) if corrected else None,
-            had_map=body.get("had_map") is not False,
-            candidates=[Find.from_json(it) for it in body.get("candidates", ())],
-            chance_present=chance,
-            other_objects=[as_pose(it)[:2] for it in body.get("other_objects", ())],
-            decoys=[as_pose(it)[:2] for it in body.get("decoys", ())],
-            failed_at=failed_at,
-        )

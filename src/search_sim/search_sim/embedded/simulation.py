@@ -9,6 +9,7 @@ from graph_builder.graphs.configuration_space import StartError
 from graph_builder.graphs.team_roadmap import TeamRoadmap, build_team_roadmap
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.maps.map import Map
+from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import InputError
 from mgsp_base.notices import notify
 from mgsp_base.pose import Pose
@@ -180,8 +181,8 @@ class Simulation:
             outcome=mission.outcome,
             reason=mission.reason,
             time=world.time,
-            coverage=mission.belief.known_coverage,
-            unseen=mission.belief.unseen_places(),
+            claimed_coverage=mission.claim.coverage,
+            claimed_unseen=mission.belief.unseen_places(),
             min_separation=world.min_separation if math.isfinite(world.min_separation) else None,
             object_at=world.object_at,
             tracks={name: simulated.trajectory for name, simulated in world.robots.items()},
@@ -195,16 +196,17 @@ class Simulation:
             other_objects=world.detectors.objects[world.object_at is not None :],
             decoys=world.detectors.decoys,
             failed_at={name: at for name, at in world.faults.fail.items() if at < world.time},
+            world=_truth(world.team_space.map, mission.problem),
+            hints=list(mission.belief.hints),
+            warnings=list(mission.warnings),
         )
 
     def _exchange(self) -> None:
         world, mission = self.world, self.mission
         heard = [name for name in self.executors if not world.is_silent(name)]
-        ages = []
         for name, executor in self.executors.items():
             if not world.has_failed(name):
                 for sighting in world.sightings(name):
-                    executor.note_sighting(world.clock)
                     executor.note_placed_sighting(world.clock, sighting)
                 true = Pose(*world.robots[name].position, world.robots[name].yaw)
                 position = world.believed_position(name)
@@ -213,10 +215,6 @@ class Simulation:
                 )
                 if name in heard:
                     mission.on_report(name, report, world.clock)
-                    if report.sighting_age is not None:
-                        ages.append(min(report.sighting_age, mission.time))
-        if ages:
-            mission.on_sighting(min(ages))
         # As on the planner node, a new route goes out together with its first reservation.
         if self._planning is not None and world.time >= self._planning[0]:
             mission.adopt(*self._planning[1:])
@@ -259,6 +257,19 @@ def _world_of(problem: SearchProblem, setup: Setup) -> World:
         )
     except StartError as error:
         raise InputError(f"{'in the world, ' * (setup.world is not None)}{error}") from None
+
+
+def _truth(world: Map, problem: SearchProblem) -> Map | None:
+    """Return what the `problem` asks to have searched of a `world`, unless that is its own map."""
+    given, free, keep_out = problem.map, world.free, problem.map.keep_out
+    if world is given:
+        return None
+    if not problem.settings.scans_hide:
+        # Robots see over what the map lacks, and drive round it.
+        free, keep_out = free | given.free, keep_out | polygons_of(given.free - free)
+    if not given.boundary.is_empty:
+        free &= given.boundary | given.free
+    return replace(given, free=free, keep_out=keep_out, unknown=world.unknown)
 
 
 def _geometries(problem: SearchProblem) -> list[RobotGeometry]:

@@ -3,6 +3,7 @@
 const asPercent = (fraction) => `${(Math.floor(1000 * fraction + 1e-6) / 10).toFixed(1)}%`;
 const asClock = (time) => `${Math.floor(time / 60)}:${String(Math.floor(time % 60)).padStart(2, "0")}`;
 const asPlace = (x, y) => `x ${x.toFixed(1)}, y ${y.toFixed(1)}`;
+const isCleared = () => parts.search?.cleared_probability >= 0.001;
 const isUnderway = () => Boolean(parts.search && !parts.search.outcome);
 
 // Fills the list of a section, which shows only while that has something in it.
@@ -21,7 +22,10 @@ function standing() {
   }
   if (search?.outcome === "exhausted") {
     const rest = leftOut().length ? " That does not count what is left out, as listed below." : "";
-    return ["Exhausted", "doubtful", `The robots have seen as much as was asked for.${rest}`];
+    const done = isCleared()
+      ? "The robots have seen only a part. The rest is cleared on the operator's word."
+      : "The robots have seen as much as was asked for.";
+    return ["Exhausted", "doubtful", done + rest];
   }
   if (search?.outcome) {
     return ["Incomplete", "doubtful", `The object may still be here. The search ended as ${search.reason}.`];
@@ -53,14 +57,19 @@ function leftOut() {
 function showSummary() {
   const { search, plan, planner } = parts;
   const figures = search
-    ? [["Time", asClock(search.time)], ["Coverage", asPercent(search.coverage)]]
+    ? [
+        ["Chance of seeing it", asPercent(search.probability_of_detection)],
+        ["Time", asClock(search.time)],
+        ["Coverage", asPercent(search.coverage)],
+      ]
     : (plan?.figures ?? []);
+  if (isCleared()) figures.push(["Cleared, not seen", asPercent(search.cleared_probability)]);
   if (search?.chance_present < 1) figures.push(["Still on the map", asPercent(search.chance_present)]);
   list(byId("figures"), ".figure", figures, (figure, texts) =>
     texts.forEach((text, index) => setText(figure.children[index], text)),
   );
   setText(byId("headline"), standing()[2]);
-  setText(byId("clock"), search ? `${asClock(search.time)}, ${asPercent(search.coverage)} seen` : "");
+  setText(byId("clock"), search ? `${asPercent(search.probability_of_detection)} seen, ${asClock(search.time)}` : "");
   const failures = search && planner?.is_error ? [planner.message] : [];
   const warnings = [...failures, ...(search?.warnings ?? [])].map(asSentence);
   fillSection("warnings", ".sentence", [...warnings, ...(parts.notices ?? [])], setText);

@@ -11,10 +11,8 @@ from graph_builder.geometry.exposure import peak_rate, rates_at
 from graph_builder.geometry.visibility import Sensor, sees
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
-from mgsp_base.errors import require_not_negative
 from mgsp_base.pose import Point, Pose
 from mgsp_planner.model.find import Find, Verdict
-from mgsp_planner.model.trajectory import as_path
 
 # Two bearings must differ by so many radians to tell where along them the object is.
 PARALLAX = 0.35
@@ -129,24 +127,3 @@ class Candidate:
             "bearings": list(self.bearings),
             "witnesses": sorted(self.witnesses),
         }
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Candidate":
-        """Return the candidate that `to_json` was called on."""
-        find, rows = Find.from_json(stored), np.array(stored["points"], float).reshape(-1, 3)
-        x, y = as_path([stored["seen_from"]])[0, :2].tolist()
-        bearings = [float(it) for it in stored["bearings"]]
-        for number in (stored["log_odds"], stored["precision"], *rows[:, 2], *map(abs, bearings)):
-            require_not_negative("a candidate's evidence", number)
-        candidate = cls(
-            points=as_path(rows[:, :2]),
-            seen_from=(x, y),
-            by_operator=bool(stored["by_operator"]),
-            log_odds=stored["log_odds"],
-            precision=stored["precision"],
-            bearings=bearings,
-            witnesses={str(it) for it in stored["witnesses"]},
-            **{name: value for name, value in find._asdict().items() if name not in ("x", "y")},
-        )
-        candidate.silence = rows[:, 2].copy()
-        return candidate
