@@ -38,6 +38,11 @@ def write_bag(path, grids_by_topic, period=1, storage="SQLITE3", turn=(0, 0, 0, 
     return path
 
 
+def serialised_grid(cells):
+    store = get_typestore(Stores.ROS2_JAZZY)
+    return bytes(store.serialize_cdr(_message(store.types, cells, False, (0, 0, 0, 1)), GRID))
+
+
 def _message(types, cells, old, turn):
     time = types["builtin_interfaces/msg/Time"](0, 0)
     origin = types["geometry_msgs/msg/Pose"](

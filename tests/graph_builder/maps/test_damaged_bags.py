@@ -1,14 +1,19 @@
 """Bags as they are after a power cut, a reindex, a compression or a split."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
+import zstandard
+from mcap.reader import make_reader
+from mcap.writer import CompressionType, IndexType, Writer
 
-from graph_builder.maps.formats.bag_records import zstd
+from graph_builder.maps.formats.bags import entries
 from graph_builder.maps.reading import read_map
 from mgsp_base.errors import InputError
-from tests.support.bags import growing_corridor, write_bag
+from tests.support.bags import GRID, growing_corridor, serialised_grid, write_bag
 
 STORAGES = ["SQLITE3", "MCAP"]
 
@@ -32,28 +37,96 @@ def test_metadata_is_not_needed(tmp_path, storage, metadata):
 def test_compressed_file_is_read_by_itself_and_by_its_folder(tmp_path, storage):
     plain = bag_file(tmp_path, storage)
     packed = plain.with_name(f"{plain.name}.zstd")
-    packed.write_bytes(zstd.compress(plain.read_bytes()))
+    packed.write_bytes(zstandard.compress(plain.read_bytes()))
     plain.unlink()
     assert read_map(packed).free.area == read_map(packed.parent).free.area == 60
 
 
-@pytest.mark.parametrize(("storage", "repair"), [("MCAP", "mcap recover"), ("ROS1", "reindex")])
-def test_file_cut_anywhere_gives_its_last_whole_map_or_the_repair(tmp_path, storage, repair):
-    # Runs of zeros would be found all over the file.
-    grids = [np.where(grid, grid, np.int8(7)) for grid in growing_corridor()]
-    file = bag_file(tmp_path, storage, grids)
-    content, cut = (
-        file.read_bytes(),
-        tmp_path / f"cut{file.suffix}{'.active' * (storage == 'ROS1')}",
-    )
-    ends = [content.index(grid.tobytes()) + grid.size for grid in grids]
-    for size in {*range(20, len(content), 97), *ends, *(end - 1 for end in ends)}:
+def write_mcap(file, *, encoding="ros2msg", pack=bytes, **options):
+    """Write grids of 1 to 6 columns, each in a chunk of its own, between another topic's."""
+    with file.open("wb") as stream:
+        writer = Writer(stream, chunk_size=1, **options)
+        writer.start("ros2")
+        grids = writer.register_channel("/map", "cdr", writer.register_schema(GRID, "ros2msg", b""))
+        kind = writer.register_schema("maker/msg/Other", encoding, b"")
+        other = writer.register_channel("/other", "cdr", kind)
+        for width in range(1, 7):
+            writer.add_message(other, width, bytes(8), width)
+            raw = serialised_grid(np.full((2, width), width, np.int8))
+            writer.add_message(grids, width, pack(raw), width)
+        writer.finish()
+    return file
+
+
+def widths_in(bag):
+    grids = [entry.message for entry in entries(bag, lambda _, kind: kind == GRID)]
+    assert all(list(grid.data) == [grid.info.width] * 2 * grid.info.width for grid in grids)
+    return [grid.info.width for grid in grids]
+
+
+NO_SUMMARY = {
+    "index_types": IndexType.NONE,
+    "repeat_channels": False,
+    "repeat_schemas": False,
+    "use_statistics": False,
+    "use_summary_offsets": False,
+}
+
+
+@pytest.mark.parametrize("encoding", ["ros2msg", "unknown"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"compression": compression} for compression in CompressionType),
+        {"use_chunking": False},
+        {"pack": zstandard.compress},
+        {"repeat_schemas": False, "repeat_channels": False},
+        NO_SUMMARY,
+    ],
+)
+def test_whole_mcap_of_any_layout_is_read_without_a_warning(tmp_path, caplog, encoding, options):
+    file = write_mcap(tmp_path / "run.mcap", encoding=encoding, **options)
+    assert widths_in(file) == [1, 2, 3, 4, 5, 6]
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("compression", CompressionType)
+def test_mcap_cut_anywhere_gives_its_whole_chunks_or_the_repair(tmp_path, caplog, compression):
+    whole = write_mcap(tmp_path / "whole.mcap", compression=compression)
+    with whole.open("rb") as stream:
+        chunks = make_reader(stream).get_summary().chunk_indexes[1::2]
+    ends = [chunk.chunk_start_offset + chunk.chunk_length for chunk in chunks]
+    content, cut = whole.read_bytes(), tmp_path / "cut.mcap"
+    for size in {*range(20, ends[0] - 200, 13), *range(ends[0], len(content), 13), *ends}:
         cut.write_bytes(content[:size])
-        if whole := sum(end <= size for end in ends):
-            assert read_map(cut).free.area == [2, 20, 60][whole - 1]
+        caplog.clear()
+        if count := sum(end <= size for end in ends):
+            assert widths_in(cut) == list(range(1, count + 1))
+            assert "`mcap recover cut.mcap -o recovered.mcap`" in caplog.text
         else:
-            with pytest.raises(InputError, match=repair):
-                read_map(cut)
+            with pytest.raises(InputError, match=r"mcap recover cut\.mcap"):
+                widths_in(cut)
+
+
+def test_cut_ros1_bag_is_refused_with_its_repair(tmp_path):
+    cut = tmp_path / "cut.bag.active"
+    cut.write_bytes(bag_file(tmp_path, "ROS1").read_bytes()[:-300])
+    with pytest.raises(InputError, match=r"`rosbag reindex cut\.bag\.active`"):
+        read_map(cut)
+
+
+def test_messages_in_the_journal_of_a_killed_recorder_are_read(tmp_path):
+    file = bag_file(tmp_path, "SQLITE3", [np.full((2, 1), 1, np.int8)])
+    with closing(sqlite3.connect(file)) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+        raw = serialised_grid(np.full((2, 2), 2, np.int8))
+        database.execute("INSERT INTO messages VALUES (2, 1, 2000000000, ?)", [raw])
+        database.commit()
+        killed = shutil.copytree(file.parent, tmp_path / "killed")
+    before = {part: part.read_bytes() for part in killed.iterdir()}
+    assert raw not in before[killed / file.name]
+    assert widths_in(killed) == [1, 2]
+    assert {part: part.read_bytes() for part in killed.iterdir()} == before
 
 
 @pytest.mark.parametrize("storage", STORAGES)
