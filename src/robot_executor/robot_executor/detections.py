@@ -66,8 +66,9 @@ def of_boxes(message: Any, wanted: Wanted) -> Iterator[Detection]:
     """Yield the `wanted` detections in a Detection3DArray."""
     for it in message.detections:
         if (result := wanted.result_of(it)) is not None:
-            # Detectors fill in the box, or the pose of the hypothesis, or both.
-            points = _vector(it.bbox.center.position), _vector(result.pose.pose.position)
+            # Detectors fill in the box, or the pose of the hypothesis, or both. The pose comes
+            # first, since depthai-ros gives that in metres and the box in pixels.
+            points = _vector(result.pose.pose.position), _vector(it.bbox.center.position)
             point = next((point for point in points if any(point)), (math.nan,) * 3)
             yield Detection(*_header_of(it, message), point)
 
