@@ -2,6 +2,7 @@ import pytest
 
 from mgsp_base.errors import InputError
 from mgsp_base.files.tables import read_table
+from mgsp_base.files.units import METRES
 
 
 @pytest.fixture
@@ -66,3 +67,19 @@ def test_an_optional_column_is_there_only_if_the_header_has_it(tmp_path):
 def test_what_could_be_misread_is_refused(read, text, message):
     with pytest.raises(InputError, match=f"table.csv: .*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"), [("size", 250), ("size (mm)", 0.25), ("Size[CM]", 2.5)]
+)
+def test_a_quantity_is_converted_by_the_unit_in_its_heading(tmp_path, heading, metres):
+    file = tmp_path / "table.csv"
+    file.write_text(f"{heading}\n250\n")
+    assert read_table(file, ("size",))[0].quantity("size", METRES) == metres
+
+
+def test_an_unknown_unit_is_refused(tmp_path):
+    file = tmp_path / "table.csv"
+    file.write_text("size (px)\n250\n")
+    with pytest.raises(InputError, match="size has the unit 'px'; give one of m, "):
+        read_table(file, ("size",))[0].quantity("size", METRES)

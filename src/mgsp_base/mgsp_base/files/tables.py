@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,16 +14,20 @@ from mgsp_base.notices import notify, quoted
 _DELIMITERS = ",;\t"
 _MOST_TITLE_LINES = 20
 _TOTALS = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
-_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_UNIT = re.compile(r"\s*[(\[](.*)[)\]]$")
 
 
 class Row(NamedTuple):
-    """The `cells` of one `line` of a `file`, by column. `mark` is the file's decimal mark."""
+    """The `cells` of one `line` of a `file`, by column. `mark` is the file's decimal mark.
+
+    `units` has what the header says in brackets after each column's name, which may be nothing.
+    """
 
     file: Path
     line: int
     cells: dict[str, str]
     mark: str
+    units: Mapping[str, str]
 
     def number(self, column: str) -> float:
         """Return the number in a cell. It may be infinite or NaN, which the caller must check."""
@@ -32,6 +36,16 @@ class Row(NamedTuple):
             return parse_decimal(cell, self.mark)
         except ValueError as error:
             raise self.error(f"{column} is {cell!r:.40}; {error}") from None
+
+    def quantity(self, column: str, worths: Mapping[str, float]) -> float:
+        """Return the number in a cell, times what the header's unit is worth, if it gives one."""
+        unit = self.units[column]
+        if unit and unit not in worths:
+            raise InputError(
+                f"{self.file}: the column {column} has the unit {unit!r:.40}; give one of "
+                f"{', '.join(worths)}"
+            )
+        return self.number(column) * worths.get(unit, 1.0)
 
     def error(self, cause: str) -> InputError:
         """Return an error that names the file and this line."""
@@ -46,7 +60,8 @@ def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()
     """
     lines = read_text(file).split("\n")
     with naming_file(file):
-        first, delimiter, names = _find_header(lines, required)
+        first, delimiter, header = _find_header(lines, required)
+        names = [_name_of(cell) for cell in header]
         columns = {name: names.index(name) for name in (*required, *optional) if name in names}
         if repeated := [name for name in columns if names.count(name) > 1]:
             raise InputError(f"it has the column {repeated[0]} twice; keep only one")
@@ -59,7 +74,8 @@ def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()
         _notify_of_skipped(lines[:first], [it for it in names if it not in columns], optional)
     words = (cell for row in found.values() for cell in row.values())
     mark = decimal_mark(words, expect_commas=delimiter == ";")
-    return [Row(file, line, cells, mark) for line, cells in found.items()]
+    units = {name: _unit_of(header[at]) for name, at in columns.items()}
+    return [Row(file, line, cells, mark, units) for line, cells in found.items()]
 
 
 def _notify_of_skipped(above: list[str], others: list[str], optional: Sequence[str]) -> None:
@@ -76,6 +92,15 @@ def _count_named(names: list[str]) -> int:
     return max(number for number, name in enumerate(names) if name) + 1
 
 
+def _name_of(heading: str) -> str:
+    return _UNIT.sub("", heading.strip()).lower().replace(" ", "_")
+
+
+def _unit_of(heading: str) -> str:
+    unit = _UNIT.search(heading.strip())
+    return unit[1].strip().casefold() if unit else ""
+
+
 def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
     filled = [number for number, line in enumerate(lines) if line.strip(f' "{_DELIMITERS}')]
     for number in filled[:_MOST_TITLE_LINES]:
@@ -83,9 +108,8 @@ def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, l
             (cells,) = csv.reader(
                 [lines[number][:10_000]], delimiter=delimiter, skipinitialspace=True
             )
-            names = [_UNIT.sub("", cell.strip()).lower().replace(" ", "_") for cell in cells]
-            if set(required) <= set(names):
-                return number, delimiter, names
+            if set(required) <= set(map(_name_of, cells)):
+                return number, delimiter, cells
     wanted = " and ".join(filter(None, (", ".join(required[:-1]), required[-1])))
     raise InputError(
         f"its first row is {lines[filled[0]] if filled else ''!r:.60}; give the columns "
