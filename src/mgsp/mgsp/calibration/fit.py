@@ -4,10 +4,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import binomtest
+from scipy.stats import binom, binomtest
 
 from graph_builder.geometry.visibility import DetectionTable
-from mgsp.calibration.drive import Trials
+from mgsp.calibration.trials import Trials
 from mgsp_base.errors import InputError
 from mgsp_base.limits import require_at_most
 
@@ -15,12 +15,15 @@ from mgsp_base.limits import require_at_most
 _WIDEST_INTERVAL = 0.35
 _MOST_BANDS = 200
 _LEAST_CHANCE = 0.001
+# How seldom false alarms may pass for the object in a band.
+_BY_CHANCE = 0.001
 
 
 class Band(NamedTuple):
     """From `near` to `far` metres, so many `seconds` in view had so many `hits`.
 
     They lie at a mean `distance`. The chance is between `low` and `high`, by Wilson's 95% interval.
+    False alarms alone would make hits of the share `background`, which no chance includes.
     """
 
     near: float
@@ -30,6 +33,12 @@ class Band(NamedTuple):
     hits: int
     low: float
     high: float
+    background: float = 0.0
+
+    @property
+    def share(self) -> float:
+        """The share of the seconds in which the object itself was detected."""
+        return _without(self.background, self.hits / self.seconds)
 
     @property
     def is_thin(self) -> bool:
@@ -42,37 +51,54 @@ class Band(NamedTuple):
 
         A table that is too low only makes a search longer. No count of hits proves a chance of 1.
         """
-        return (
-            self.low if self.is_thin else self.hits / (self.seconds + (self.hits == self.seconds))
-        )
+        share = self.hits / (self.seconds + (self.hits == self.seconds))
+        return self.low if self.is_thin else _without(self.background, share)
+
+
+def _without(background: float, share: float) -> float:
+    """Return the chance that, together with independent false alarms, gives a `share` of hits."""
+    return (share - background) / (1 - background) if share > background else 0.0
 
 
 def bands_of(trials: Trials, width: float) -> list[Band]:
-    """Return bands of this `width`, from 0 up to the last with a hit and one beyond."""
-    if not len(trials.hits):
+    """Return bands of this `width`, from 0 up to the last that shows the object, and one beyond."""
+    distances, is_hit = trials.distances[trials.is_in_view], trials.is_hit[trials.is_in_view]
+    if not is_hit.any():
         raise InputError(
-            "the object is never in view for a whole second; check its place, the field of view, "
-            "and that times are in seconds"
+            "the object is never detected in a whole second in view; check its place, the field "
+            "of view and the map"
         )
-    if not trials.hits.any():
-        raise InputError("the object is never detected; check its place, its class and the score")
-    last = trials.distances[trials.hits].max() // width + 2
-    require_at_most("bands of distance", last, _MOST_BANDS, "give a wider --step")
-    bands = []
+    last = distances[is_hit].max() // width + 2
+    advice = "check that the poses and the object are in metres, or give a wider --step"
+    require_at_most("bands of distance", last, _MOST_BANDS, advice)
+    bands, background = [], trials.background or 0.0
     for number in range(int(last)):
         near, far = number * width, (number + 1) * width
-        inside = trials.distances // width == number
+        inside = distances // width == number
         if seconds := int(inside.sum()):
-            hits, distance = int(trials.hits[inside].sum()), float(trials.distances[inside].mean())
-            low, high = binomtest(hits, seconds).proportion_ci(method="wilson")
-            bands.append(Band(near, far, distance, seconds, hits, float(low), float(high)))
+            hits, distance = int(is_hit[inside].sum()), float(distances[inside].mean())
+            interval = binomtest(hits, seconds).proportion_ci(method="wilson")
+            low, high = (_without(background, float(end)) for end in interval)
+            bands.append(Band(near, far, distance, seconds, hits, low, high, background))
         else:
             bands.append(Band(near, far, (near + far) / 2, 0, 0, 0.0, 1.0))
-    return bands
+    shown = [number for number, band in enumerate(bands) if _shows_object(band)]
+    if not shown:
+        raise InputError(
+            f"the detector also reports the object in {background:.0%} of the seconds in "
+            "which it is out of view, and hardly more in view; take away what looks like it, or "
+            "give a higher --min-score"
+        )
+    return bands[: shown[-1] + 2]
+
+
+def _shows_object(band: Band) -> bool:
+    """Tell whether a band has more hits than false alarms would give."""
+    return bool(binom.sf(band.hits - 1, band.seconds, band.background) < _BY_CHANCE)
 
 
 def table_of(bands: list[Band]) -> DetectionTable:
-    """Return a row for each band that has data, up to the last with a hit."""
+    """Return a row for each band that has data, up to the last that shows the object."""
     rows = {round(it.distance, 2): round(it.chance, 3) for it in bands[:-1] if it.seconds}
     if max(rows.values()) < _LEAST_CHANCE:
         raise InputError("the object is hardly ever detected; check its class and the score")

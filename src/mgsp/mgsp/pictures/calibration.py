@@ -18,7 +18,7 @@ def draw_calibration(bands: Sequence[Band], table: DetectionTable, file: Path) -
     axes = figure.subplots()
     for number, band in enumerate(it for it in bands if it.is_thin):
         axes.axvspan(band.near, band.far, color=CUT_OFF, lw=0, label=None if number else "Too thin")
-    rows = [(it.distance, it.hits / it.seconds, it.low, it.high) for it in bands if it.seconds]
+    rows = [(band.distance, band.share, band.low, band.high) for band in bands if band.seconds]
     distances, shares, lows, highs = np.transpose(rows)
     errors = np.abs([shares - lows, highs - shares])
     axes.errorbar(distances, shares, errors, fmt="o", c=colour_of(0), label="Measured, with 95%")
