@@ -63,10 +63,13 @@ case $target in
 ubuntu)
     find_python_312
     prepare "$here/wheels.txt" "$here/ubuntu_libraries.txt"
-    # A robot comes first, since a new environment still lacks the pip packages.
+    "$venv/bin/pip" install --quiet --no-compile --requirement "$here/ubuntu_outdated.txt"
+    # A robot comes first, since a new environment still lacks the pip packages. It may also lack
+    # charset-normalizer, which is hidden here.
     in_workspace "$(from_manual 'colcon build --packages')
         source install/setup.bash
-        python -c 'import robot_executor.ros.node'
+        python -c 'import sys; sys.modules.update(charset_normalizer=None)
+import robot_executor.ros.node'
         test -f install/mgsp_bringup/share/mgsp_bringup/launch/robot.launch.py"
     # The virtual environment stands for the user's own folder of packages.
     in_workspace "$(from_manual 'pip install' | sed 's/--user --break-system-packages/--quiet/')"

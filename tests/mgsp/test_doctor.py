@@ -90,7 +90,7 @@ def test_bad_option_is_refused(command, arguments):
 
 def test_floors_are_those_that_pip_is_given():
     listed = (ROOT / "pyproject.toml").read_text().split("dependencies = [")[1].split("\n]")[0]
-    floors = dict(re.findall(r'"(\w+)>=([\d.]+)', listed))
+    floors = dict(re.findall(r'"([\w-]+)>=([\d.]+)', listed))
     assert {library.name: library.floor for library in LIBRARIES} == floors
 
 
@@ -109,6 +109,7 @@ APT_RCLPY = Attempt(place="/opt/ros/jazzy/lib/python3.12/site-packages/rclpy/nod
         ({"numpy": Attempt(version="2.1.0")}, '^FAULT NumPy is 2.1.0.*"numpy<2"'),
         ({"numpy": Attempt(version="2.1.0"), "rclpy.node": Attempt(place="/env/node.py")}, "^$"),
         ({"shapely": Attempt(version="1.8.5")}, '^FAULT.*"shapely>=2.0" "numpy<2"'),
+        ({"pydantic": Attempt(version="1.10.14")}, '^FAULT.*"pydantic>=2.6"'),
         ({"numba": Attempt("module 'coverage.types' has no attribute")}, "^FAULT.*coverage>=7.6.1"),
         ({"triangle": Attempt("none", is_absent=True)}, "^warning.*only for the paper's mesh"),
         ({KERNELS: Attempt(place="")}, "^warning.*NUMBA_CACHE_DIR"),

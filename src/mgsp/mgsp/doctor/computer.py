@@ -29,6 +29,8 @@ LIBRARIES = (
     Library("shapely", "shapely", "2.0"),
     Library("pillow", "PIL.Image", "10.0"),
     Library("pyyaml", "yaml", "6.0"),
+    Library("pydantic", "pydantic", "2.6"),
+    Library("charset-normalizer", "charset_normalizer", "3.3.2"),
     Library("matplotlib", "matplotlib", "3.6"),
     Library("contourpy", "contourpy", "1.0"),
     Library("jinja2", "jinja2", "3.1"),
