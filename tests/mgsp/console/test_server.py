@@ -1,6 +1,8 @@
 """The console's routes and each of their guards, on a server of the test's own."""
 
 import json
+import os
+import re
 import signal
 import subprocess
 import sys
@@ -14,6 +16,8 @@ from websockets.sync.client import connect
 
 from mgsp.console.guards import BURST, MOST_SOCKETS
 from mgsp.console.routes import MOST_BYTES
+from mgsp.console.server import Server
+from mgsp_base.errors import InputError
 from tests.support.pages import DOCS, listed
 
 ROUTES = ["GET /", "GET /files/scenario", "POST /commands/undo", "GET /live", "PUT /nothing"]
@@ -47,6 +51,45 @@ def test_the_command_prints_an_address_on_loopback_and_ends_at_ctrl_c(scenario_f
 def test_a_port_in_use_is_refused(server, scenario_file, command):
     status, said = command("console", scenario_file, "--port", urlsplit(server.address).port)
     assert (status, "cannot listen on 127.0.0.1" in said) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("library", "source", "cause"),
+    [
+        ("websockets", "__version__ = '10.4'", "websockets"),
+        ("websockets", "raise ModuleNotFoundError('websockets')", "websockets is not installed"),
+        ("starlette", "raise ModuleNotFoundError('no starlette')", "no starlette"),
+    ],
+    ids=["old websockets", "no websockets", "no starlette"],
+)
+def test_libraries_that_cannot_serve_end_the_command_before_it_prints_an_address(
+    scenario_file, tmp_path, library, source, cause
+):
+    (tmp_path / f"{library}.py").write_text(source)
+    (tmp_path / "wsproto.py").write_text("raise ModuleNotFoundError('wsproto')")
+    ended = subprocess.run(
+        [sys.executable, "-m", "mgsp", "console", str(scenario_file)],
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+        timeout=240,
+    )
+    assert (ended.returncode, ended.stdout) == (2, "")
+    assert re.search(f"error: the console's server does not start .*{cause}.*doctor", ended.stderr)
+
+
+@pytest.mark.parametrize("failure", [OSError("no more files"), SystemExit(3)], ids=repr)
+def test_a_server_that_fails_in_its_thread_is_an_error_and_frees_its_port(monkeypatch, failure):
+    listeners = []
+
+    async def fail(_, sockets):
+        listeners.extend(sockets)
+        raise failure
+
+    monkeypatch.setattr("uvicorn.Server.startup", fail)
+    with pytest.raises(InputError, match=re.escape(repr(failure))):
+        Server(backend=None)
+    assert [listener.fileno() for listener in listeners] == [-1]
 
 
 def test_every_route_needs_the_token(server):

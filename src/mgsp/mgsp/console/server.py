@@ -5,23 +5,25 @@ import secrets
 import socket
 import threading
 from collections.abc import Sequence
-
-import uvicorn
+from typing import TYPE_CHECKING
 
 from mgsp.console.backend import Backend
-from mgsp.console.guards import Guards
-from mgsp.console.routes import application
 from mgsp_base.errors import InputError
+
+if TYPE_CHECKING:
+    import uvicorn
 
 # A browser sends nothing over its WebSocket but a word for each frame.
 _LONGEST_MESSAGE = 1024
 _CLOSING_TIME = 1
+_START_CHECK_PERIOD = 0.005
 
 
 class Server:
     """Listens on `host` and `port`, where 0 is any free one, from now until it is closed.
 
-    Its `address` has the token. Browsers may also reach it under further host `names`.
+    Its `address` has the token. Browsers may also reach it under further host `names`. A server
+    that cannot start raises `InputError`.
     """
 
     def __init__(
@@ -32,21 +34,15 @@ class Server:
         self.is_public = not ipaddress.ip_address(bound).is_loopback
         shown = socket.gethostname() if ipaddress.ip_address(bound).is_unspecified else host
         self.address = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}/?token={token}"
-        config = uvicorn.Config(
-            Guards(application(backend), token, shown, names),
-            lifespan="off",
-            # A log of requests would hold the token.
-            log_config=None,
-            log_level="error",
-            access_log=False,
-            proxy_headers=False,
-            server_header=False,
-            ws_max_size=_LONGEST_MESSAGE,
-            timeout_graceful_shutdown=_CLOSING_TIME,
-        )
-        self._server = uvicorn.Server(config)
-        self._thread = threading.Thread(target=self._server.run, args=([listener],), daemon=True)
-        self._thread.start()
+        try:
+            self._server = _web_server(backend, token, shown, names)
+            self._thread = _start(self._server, listener)
+        except Exception as error:  # Libraries that do not suit each other can fail in any way.
+            listener.close()
+            raise InputError(
+                f"the console's server does not start ({type(error).__name__}: {error}); run "
+                "`mgsp doctor --no-robots`, and install what it names"
+            ) from error
 
     @property
     def warning(self) -> str:
@@ -60,6 +56,53 @@ class Server:
         """Drop the browsers, and stop listening."""
         self._server.should_exit = True
         self._thread.join(2 * _CLOSING_TIME)
+
+
+def _web_server(backend: Backend, token: str, host: str, names: Sequence[str]) -> "uvicorn.Server":
+    # Only the console needs these libraries, so a computer may well lack them.
+    import uvicorn
+
+    from mgsp.console.guards import Guards
+    from mgsp.console.routes import application
+
+    config = uvicorn.Config(
+        Guards(application(backend), token, host, names),
+        lifespan="off",
+        # A log of requests would hold the token.
+        log_config=None,
+        log_level="error",
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        ws_max_size=_LONGEST_MESSAGE,
+        timeout_graceful_shutdown=_CLOSING_TIME,
+    )
+    config.load()
+    if config.ws_protocol_class is None:
+        # Uvicorn would serve a page that never shows anything.
+        raise ModuleNotFoundError("websockets is not installed")
+    return uvicorn.Server(config)
+
+
+def _start(server: "uvicorn.Server", listener: socket.socket) -> threading.Thread:
+    """Return the thread in which `server` runs, once it answers."""
+    failures: list[BaseException] = []
+
+    def run() -> None:
+        try:
+            server.run([listener])
+        except (Exception, SystemExit) as error:
+            if server.started:
+                raise
+            failures.append(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive() and not server.started:
+        thread.join(_START_CHECK_PERIOD)
+    if not server.started:
+        raise RuntimeError(f"uvicorn ended with {failures[0]!r}" if failures else "uvicorn ended")
+    return thread
 
 
 def _listen(host: str, port: int) -> socket.socket:
