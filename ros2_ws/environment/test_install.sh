@@ -21,9 +21,9 @@ skip() {
     exit 0
 }
 
-# Print the first of the manual's commands that matches a pattern.
+# Print the first of the manual's commands that matches a pattern, on one line.
 from_manual() {
-    grep -m 1 -E "^$1" "$root/docs/how-to/install.md"
+    sed -z 's/\\\n//g' "$root/docs/how-to/install.md" | grep -E "^$1" | sed -n 1p
 }
 
 find_python_312() {

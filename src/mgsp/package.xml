@@ -14,6 +14,7 @@
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
+  <!-- starlette, uvicorn and websockets come from pip, since the websockets of apt may be too old. -->
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -17,6 +17,7 @@
   <exec_depend>mgsp_base</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
   <exec_depend>mgsp_planner</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble">nav2_loopback_sim</exec_depend>
   <exec_depend>nav2_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-click</exec_depend>

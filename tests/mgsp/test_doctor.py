@@ -7,10 +7,11 @@ import sys
 from importlib.util import find_spec
 
 import pytest
+from packaging.requirements import Requirement
 
 from mgsp.doctor.computer import LIBRARIES, Computer, check_computer
 from mgsp.doctor.findings import Level
-from mgsp.doctor.imports import KERNELS, Attempt, try_imports
+from mgsp.doctor.imports import CONSOLE, KERNELS, Attempt, try_imports
 from mgsp.doctor.maps import check_map_topic
 from mgsp.doctor.observations import (
     ACTION_STATUS,
@@ -26,6 +27,7 @@ from mgsp.doctor.robots import check_robot
 from mgsp.doctor.team import check_team
 from robot_executor.transform_tree import Transform
 from tests.conftest import ROOT
+from tests.support.requirements import REQUIREMENTS
 
 without_ros = pytest.mark.skipif(find_spec("rclpy") is not None, reason="a ROS is sourced")
 
@@ -88,10 +90,24 @@ def test_bad_option_is_refused(command, arguments):
     assert (status, said.count("\n")) == (2, 1)
 
 
-def test_floors_are_those_that_pip_is_given():
-    listed = (ROOT / "pyproject.toml").read_text().split("dependencies = [")[1].split("\n]")[0]
-    floors = dict(re.findall(r'"([\w-]+)>=([\d.]+)', listed))
-    assert {library.name: library.floor for library in LIBRARIES} == floors
+def test_floors_and_caps_are_those_that_pip_is_given():
+    bounds = {name: needed.specifier for name, needed in REQUIREMENTS.items() if needed.specifier}
+    checked = [Requirement(library.requirement) for library in LIBRARIES]
+    assert {requirement.name: requirement.specifier for requirement in checked} == bounds
+
+
+def test_websockets_that_uvicorn_cannot_use_is_warned_of(tmp_path):
+    (tmp_path / "websockets.py").write_text("__version__ = '99.0'")
+    _, said = doctor("--no-robots", PYTHONPATH=str(tmp_path))
+    assert re.search(r"warning Console Its server does not load.*--upgrade.*websockets", said)
+
+
+@pytest.mark.parametrize("module", ["pydantic", "charset_normalizer"])
+def test_doctor_runs_without_the_libraries_that_read_files(tmp_path, module):
+    (tmp_path / f"{module}.py").write_text(f"raise ModuleNotFoundError(name={module!r})")
+    status, said = doctor(ROOT / "maps" / "office.yaml", "--no-robots", PYTHONPATH=str(tmp_path))
+    assert status == 1
+    assert f"FAULT Libraries {module.replace('_', '-')} is not installed" in said
 
 
 def complaints(findings):
@@ -100,6 +116,7 @@ def complaints(findings):
 
 
 APT_RCLPY = Attempt(place="/opt/ros/jazzy/lib/python3.12/site-packages/rclpy/node.py")
+LYRICAL = {"rclpy.node": Attempt(place="/opt/ros/lyrical/lib/python3.14/site-packages/rclpy")}
 
 
 @pytest.mark.parametrize(
@@ -110,6 +127,13 @@ APT_RCLPY = Attempt(place="/opt/ros/jazzy/lib/python3.12/site-packages/rclpy/nod
         ({"numpy": Attempt(version="2.1.0"), "rclpy.node": Attempt(place="/env/node.py")}, "^$"),
         ({"shapely": Attempt(version="1.8.5")}, '^FAULT.*"shapely>=2.0" "numpy<2"'),
         ({"pydantic": Attempt(version="1.10.14")}, '^FAULT.*"pydantic>=2.6"'),
+        ({"websockets": Attempt(version="10.4")}, '^warning.*"websockets>=13.0"'),
+        ({"websockets": Attempt(version="10.4"), CONSOLE: Attempt("no name")}, "^(?!.*not load)"),
+        ({"numba": Attempt(version="0.68.9")}, "^$"),
+        ({"numba": Attempt(version="0.69.0rc1")}, '^warning.*"numba>=0.59,<0.69"'),
+        ({"numba": Attempt("renamed", version="1.0")}, '^FAULT.*"numba>=0.59,<0.69"'),
+        (LYRICAL | {"numpy": Attempt(version="2.3.4")}, "^$"),
+        (LYRICAL | {"shapely": Attempt("_ARRAY_API not found")}, "^FAULT(?!.*numpy<2).*newer"),
         ({"numba": Attempt("module 'coverage.types' has no attribute")}, "^FAULT.*coverage>=7.6.1"),
         ({"triangle": Attempt("none", is_absent=True)}, "^warning.*only for the paper's mesh"),
         ({KERNELS: Attempt(place="")}, "^warning.*NUMBA_CACHE_DIR"),
@@ -119,7 +143,7 @@ APT_RCLPY = Attempt(place="/opt/ros/jazzy/lib/python3.12/site-packages/rclpy/nod
 def test_versions_and_their_bad_pairs(changes, words):
     attempts = {it.module: Attempt(version=it.floor) for it in LIBRARIES}
     attempts |= dict.fromkeys(
-        ["nav2_msgs.action", "mgsp_interfaces.msg", "mgsp.ros.doctor_listener"], Attempt()
+        [CONSOLE, "nav2_msgs.action", "mgsp_interfaces.msg", "mgsp.ros.doctor_listener"], Attempt()
     )
     attempts |= {KERNELS: Attempt(place="/cache"), "rclpy.node": APT_RCLPY} | changes
     assert re.search(words, complaints(check_computer(Computer(attempts, {"ROS_DISTRO": "jazzy"}))))

@@ -8,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 import pytest
+from websockets.sync.client import connect
 
 from tests.conftest import ROOT
 
@@ -57,6 +58,22 @@ def test_the_command_plans_draws_and_reports():
     output_of("mgsp", "report", "plan.json", "--output", "report.html")
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
     assert "<svg" in Path("report.html").read_text()
+
+
+def test_the_doctor_finds_nothing_wrong():
+    assert "Found no faults and no warnings" in output_of("mgsp", "doctor", "--no-robots")
+
+
+def test_the_console_sends_a_frame():
+    office = INSTALL / "mgsp_bringup/share/mgsp_bringup/maps/office.yaml"
+    command = ["mgsp", "console", office, "--start", "1,1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as console:
+        try:
+            address = console.stdout.readline().strip()
+            with connect(address.replace("http", "ws", 1).replace("/?", "/live?")) as socket:
+                assert socket.recv(timeout=240)
+        finally:
+            console.terminate()
 
 
 # This comes after a plan, so that several nodes do not compile the same kernels at once.

@@ -45,7 +45,7 @@ def test_executor_drives_and_gives_up_with_a_releases_messages(
     assert process.returncode == 0
 
 
-@pytest.mark.parametrize("release", ["humble", "jazzy", "kilted"])
+@pytest.mark.parametrize("release", ["humble", "jazzy", "kilted", "lyrical"])
 def test_rosdep_is_asked_for_the_simulators_only_where_they_exist(release):
     package = parse_package(ROOT / "ros2_ws/src/mgsp_bringup")
     package.evaluate_conditions({"ROS_DISTRO": release})

@@ -4,27 +4,37 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
 from mgsp.doctor.findings import Finding, Level
-from mgsp.doctor.imports import KERNELS, Attempt, try_imports
+from mgsp.doctor.imports import CONSOLE, KERNELS, Attempt, try_imports
 
 
 class Library(NamedTuple):
-    """A dependency, by its name for pip. `only_for` says what needs one that is optional."""
+    """A dependency, by its name for pip. `only_for` says what needs one that is optional.
+
+    It suits mgsp from the version `floor` on, and below the version `cap` if there is one.
+    """
 
     name: str
     module: str
     floor: str
     only_for: str = ""
+    cap: str = ""
+
+    @property
+    def requirement(self) -> str:
+        """What pip is to be asked for."""
+        return f"{self.name}>={self.floor}" + (f",<{self.cap}" if self.cap else "")
 
 
+_THE_CONSOLE = "the console"
 LIBRARIES = (
     Library("numpy", "numpy", "1.26"),
-    Library("numba", "numba", "0.59"),
+    Library("numba", "numba", "0.59", cap="0.69"),
     Library("scipy", "scipy.spatial", "1.11"),
     Library("shapely", "shapely", "2.0"),
     Library("pillow", "PIL.Image", "10.0"),
@@ -37,9 +47,9 @@ LIBRARIES = (
     Library("click", "click", "8.1"),
     Library("tqdm", "tqdm", "4.64"),
     Library("rosbags", "rosbags.highlevel", "0.11.9", "reading and recording bags"),
-    Library("starlette", "starlette", "0.31", "the console"),
-    Library("uvicorn", "uvicorn", "0.27", "the console"),
-    Library("websockets", "websockets", "10.4", "the console"),
+    Library("starlette", "starlette", "0.31", _THE_CONSOLE),
+    Library("uvicorn", "uvicorn", "0.27", _THE_CONSOLE),
+    Library("websockets", "websockets", "13.0", _THE_CONSOLE),
     Library("triangle", "triangle", "20230923", "the paper's mesh"),
 )
 _RCLPY, _LISTENER = "rclpy.node", "mgsp.ros.doctor_listener"
@@ -71,7 +81,8 @@ class Computer(NamedTuple):
 
 def examine_computer() -> Computer:
     """Try everything that mgsp imports."""
-    names = [*(it.module for it in LIBRARIES), KERNELS, _RCLPY, *_INTERFACES, _LISTENER]
+    modules = [library.module for library in LIBRARIES]
+    names = [*modules, KERNELS, CONSOLE, _RCLPY, *_INTERFACES, _LISTENER]
     return Computer(try_imports(names), os.environ)
 
 
@@ -80,45 +91,75 @@ def check_computer(computer: Computer) -> Iterator[Finding]:
     yield Finding(Level.OK, "Python", f"{platform.python_version()}, at {sys.executable}")
     yield from _check_libraries(computer)
     yield _check_kernels(computer)
+    yield from _check_console(computer)
     yield from _check_ros(computer)
 
 
 def _check_libraries(computer: Computer) -> Iterator[Finding]:
-    sound, problems = [], []
-    for library in LIBRARIES:
-        attempt, name = computer.attempts[library.module], library.name
-        version = attempt.version or _installed_version(name)
-        wanted = f"{name}>={library.floor}"
-        # pip would otherwise bring NumPy 2 along.
-        pin = ' "numpy<2"' * _needs_numpy_1(computer)
-        advice = f'Run `pip install "{wanted}"{pin}` with this Python.'
-        if attempt.is_absent:
-            message = f"{name} is not installed."
-        elif attempt.error:
-            message = f"{name} {version} does not import. {attempt.error:.300}"
-            advice = _known_cure(attempt.error) or advice.replace(
-                "install", "install --force-reinstall"
-            )
-        elif version and _numbers(version) < _numbers(library.floor):
-            message = f"{name} is {version}, and mgsp needs {library.floor} or later."
-        else:
-            sound.append(f"{name} {version}".strip())
-            continue
-        if library.only_for:
-            advice += f" It is needed only for {library.only_for}."
-        level = Level.WARNING if library.only_for else Level.FAULT
-        problems.append(Finding(level, "Libraries", message, advice))
+    problems = {library: _problem_with(library, computer) for library in LIBRARIES}
+    sound = [
+        f"{library.name} {_version_of(library, computer)}".strip()
+        for library, problem in problems.items()
+        if problem is None
+    ]
     if sound:
         yield Finding(Level.OK, "Libraries", ", ".join(sound))
-    yield from problems
+    yield from filter(None, problems.values())
 
 
-def _known_cure(error: str) -> str:
+def _problem_with(library: Library, computer: Computer) -> Finding | None:
+    attempt, name = computer.attempts[library.module], library.name
+    version = _version_of(library, computer)
+    level = Level.WARNING if library.only_for else Level.FAULT
+    advice = _pip_advice([library], computer)
+    if attempt.is_absent and name == "triangle" and not _triangle_has_wheel():
+        message, advice = "triangle is not installed.", "It has no wheel for this computer."
+    elif attempt.is_absent:
+        message = f"{name} is not installed."
+    elif library.cap and _numbers(version) >= _numbers(library.cap):
+        message = f"{name} is {version}, and mgsp is made for versions below {library.cap}."
+        # Whether it still compiles is the kernels' check.
+        level = level if attempt.error else Level.WARNING
+    elif attempt.error:
+        message = f"{name} {version} does not import. {attempt.error:.300}"
+        advice = _known_cure(attempt.error, computer) or advice.replace(
+            "install", "install --force-reinstall"
+        )
+    elif version and _numbers(version) < _numbers(library.floor):
+        message = f"{name} is {version}, and mgsp needs {library.floor} or later."
+    else:
+        return None
+    if library.only_for:
+        advice += f" It is needed only for {library.only_for}."
+    return Finding(level, "Libraries", message, advice)
+
+
+def _version_of(library: Library, computer: Computer) -> str:
+    return computer.attempts[library.module].version or _installed_version(library.name)
+
+
+def _pip_advice(libraries: Iterable[Library], computer: Computer) -> str:
+    wanted = [library.requirement for library in libraries]
+    if _needs_numpy_1(computer):
+        # pip would otherwise bring NumPy 2 along.
+        wanted.append("numpy<2")
+    quoted = " ".join(f'"{requirement}"' for requirement in wanted)
+    return f"Run `pip install {quoted}` with this Python."
+
+
+def _triangle_has_wheel() -> bool:
+    is_built_for = sys.platform != "linux" or platform.machine() == "x86_64"
+    return is_built_for and sys.version_info < (3, 14)
+
+
+def _known_cure(error: str, computer: Computer) -> str:
     if "coverage" in error:
         return 'numba needs a newer coverage. Run `pip install "coverage>=7.6.1"`.'
     if "Numba needs NumPy" in error:
         return "Install a NumPy that this message allows, or a numba that suits your NumPy."
     if re.search(r"_ARRAY_API|multiarray failed|dtype size changed|NumPy 1\.x", error):
+        if _is_ros_from_apt(computer) and not _needs_numpy_1(computer):
+            return "It was built for NumPy 1, and this ROS for NumPy 2. Install a newer version."
         return 'It was built for NumPy 1. Run `pip install "numpy<2"`.'
     return ""
 
@@ -141,6 +182,15 @@ def _check_kernels(computer: Computer) -> Finding:
     return Finding(Level.OK, "Kernels", "They compile, and can be cached.")
 
 
+def _check_console(computer: Computer) -> Iterator[Finding]:
+    """Yield a warning if libraries that are each sound do not work together."""
+    libraries = [library for library in LIBRARIES if library.only_for == _THE_CONSOLE]
+    error = computer.attempts[CONSOLE].error
+    if error and not any(_problem_with(library, computer) for library in libraries):
+        advice = _pip_advice(libraries, computer).replace("install", "install --upgrade")
+        yield Finding(Level.WARNING, "Console", f"Its server does not load. {error:.300}", advice)
+
+
 def _check_ros(computer: Computer) -> Iterator[Finding]:
     attempts, environment = computer
     rclpy, release = attempts[_RCLPY], environment.get("ROS_DISTRO", "")
@@ -150,7 +200,7 @@ def _check_ros(computer: Computer) -> Iterator[Finding]:
         yield Finding(Level.SKIPPED, "ROS", "None is sourced. Planning works without it.", advice)
         return
     if rclpy.error:
-        advice = _known_cure(rclpy.error) or (
+        advice = _known_cure(rclpy.error, computer) or (
             "Source ROS's setup.bash, use the Python that ROS was built for rather than conda's or "
             "pyenv's, and check that any RMW_IMPLEMENTATION is installed."
         )
@@ -167,7 +217,11 @@ def _check_ros(computer: Computer) -> Iterator[Finding]:
     for name, advice in cures.items():
         if error := attempts[name].error:
             message = f"{name} does not import. {error:.300}"
-            yield Finding(Level.FAULT, "ROS", message, _known_cure(error) or advice)
+            yield Finding(Level.FAULT, "ROS", message, _known_cure(error, computer) or advice)
+
+
+def _is_ros_from_apt(computer: Computer) -> bool:
+    return Path(computer.attempts[_RCLPY].place or "").is_relative_to(_APT_ROS)
 
 
 def _needs_numpy_1(computer: Computer) -> bool:

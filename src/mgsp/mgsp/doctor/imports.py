@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NamedTuple
 
-# In place of a module's name: compile a kernel, and run it.
-KERNELS = "kernels"
+# In place of a module's name: compile a kernel and run it, or load the console's web server.
+KERNELS, CONSOLE = "kernels", "console"
 
 # Seconds. Only an import that hangs takes this long.
 _TIMEOUT = 120
@@ -50,9 +50,10 @@ def try_imports(names: Sequence[str]) -> dict[str, Attempt]:
 
 def report_on(names: Sequence[str]) -> None:
     """Print an `Attempt` for each name. This is the child's part."""
+    trials = {KERNELS: _try_kernel, CONSOLE: _try_console}
     for name in names:
         try:
-            attempt = _try_kernel() if name == KERNELS else _try_module(name)
+            attempt = trials[name]() if name in trials else _try_module(name)
         except Exception as error:
             is_absent = isinstance(error, ModuleNotFoundError) and error.name == name.split(".")[0]
             attempt = Attempt(f"{type(error).__name__}: {' '.join(str(error).split())}", is_absent)
@@ -68,13 +69,17 @@ def _try_module(name: str) -> Attempt:
 
 
 def _try_kernel() -> Attempt:
-    from graph_builder.kernels import kernel
+    from mgsp.doctor.trial_kernel import quadruple
 
-    compiled = kernel(_double)
-    compiled(1.0)
-    stats = getattr(compiled, "stats", None)
+    quadruple(1.0)
+    stats = getattr(quadruple, "stats", None)
     return Attempt(place=None if stats is None else stats.cache_path or "")
 
 
-def _double(number: float) -> float:
-    return 2 * number
+def _try_console() -> Attempt:
+    import uvicorn
+    from starlette.applications import Starlette
+
+    # Only this imports the parts of websockets that uvicorn uses. It opens no socket.
+    uvicorn.Config(Starlette(), log_config=None).load()
+    return Attempt()
