@@ -1,12 +1,13 @@
-"""An executor among tilted frames, and in a terminal that closes."""
+"""An executor among tilted frames, beside any localiser, and in a terminal that closes."""
 
 import math
 import signal
 
 import pytest
 from action_msgs.msg import GoalStatus, GoalStatusArray
-from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from mgsp_interfaces.msg import RouteProgress
+from rclpy.qos import qos_profile_sensor_data
 from scipy.spatial.transform import Rotation
 from tf2_msgs.msg import TFMessage
 
@@ -40,6 +41,39 @@ def test_pose_comes_through_an_upside_down_lidar_and_a_frame_above_the_map(probe
     start("robot_executor", "executor")
     probe.until(lambda: reports)
     assert from_pose_message(reports[-1].pose) == pytest.approx((10, 5, 1))
+
+
+def estimate(deviation):
+    message = PoseWithCovarianceStamped()
+    message.pose.covariance[0] = deviation**2
+    return message
+
+
+@pytest.fixture
+def reports(probe):
+    """What an executor will report of a robot that stands on the map."""
+    moving = probe.node.create_publisher(TFMessage, "tf", 100)
+    links = TFMessage(transforms=[link("map", "odom"), link("odom", "base_link")])
+    probe.node.create_timer(0.1, lambda: moving.publish(links))
+    return probe.listen(RouteProgress, "route_progress")
+
+
+def test_pose_that_amcl_latched_before_the_executor_started_is_heard(probe, start, reports):
+    probe.node.create_publisher(PoseWithCovarianceStamped, "amcl_pose", LATCHED).publish(
+        estimate(0.5)
+    )
+    start("robot_executor", "executor")
+    probe.until(lambda: len(reports) > 200 or (reports and reports[-1].pose_error))
+    assert reports[-1].pose_error == 0.5
+
+
+@pytest.mark.parametrize("quality", [10, qos_profile_sensor_data], ids=["reliable", "best effort"])
+def test_localiser_that_does_not_latch_is_heard(probe, start, reports, quality):
+    localiser = probe.node.create_publisher(PoseWithCovarianceStamped, "amcl_pose", quality)
+    probe.node.create_timer(0.1, lambda: localiser.publish(estimate(0.25)))
+    start("robot_executor", "executor")
+    probe.until(lambda: len(reports) > 200 or (reports and reports[-1].pose_error))
+    assert reports[-1].pose_error == 0.25
 
 
 def test_closed_terminal_cancels_the_goal(probe, start, corridor):

@@ -15,7 +15,6 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 
 from mgsp_base.pose import Point, point_text
@@ -67,8 +66,9 @@ class ExecutorNode(Node):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_subscription(msg.Route, "route", self._on_route, LATCHED)
         self.create_subscription(msg.Clearance, "clearance", self._on_reservation, BEST_EFFORT)
-        self.create_subscription(
-            PoseWithCovarianceStamped, "amcl_pose", self._on_estimate, qos_profile_sensor_data
+        # AMCL latches its pose, and is silent while the robot stands.
+        subscribe_to_any(
+            self, PoseWithCovarianceStamped, "amcl_pose", self._on_estimate, 1, latched=True
         )
         # The planner is one namespace up, unless the user says otherwise.
         beside_planner = posixpath.join(posixpath.dirname(self.get_namespace()), "object_found")
