@@ -18,6 +18,7 @@ from mgsp.doctor.observations import (
     GRID,
     POINT,
     PROGRESS,
+    SCAN,
     TRANSFORMS,
     Endpoint,
     Observation,
@@ -211,3 +212,48 @@ def test_robot_that_the_planner_leaves_out_is_named(seen):
 def test_map_in_a_namespace_is_pointed_to(seen):
     seen.map_topic = "/map"
     assert "map_topic:=/ant/map" in check_map_topic(seen, can_read=True).finding.advice
+
+
+def without_graph_builder(seen):
+    seen.publishers = [source for source in seen.publishers if source.node != "/graph_builder"]
+
+
+@pytest.mark.parametrize(
+    ("mode", "words"),
+    [({}, "^FAULT.*no graph builder"), ({"explore": True}, "^$"), ({"slam": True}, "^$")],
+)
+def test_only_a_search_on_a_given_map_needs_a_graph_builder(seen, mode, words):
+    without_graph_builder(seen)
+    seen.parameters["/planner"] |= mode
+    assert re.search(words, complaints(check_team(seen)))
+
+
+def test_planner_that_does_not_tell_its_mode_is_not_faulted_for_what_it_may_not_need(seen):
+    without_graph_builder(seen)
+    del seen.parameters["/planner"]
+    seen.map_topic = "/map"
+    said = complaints([check_map_topic(seen, can_read=True).finding, *check_team(seen)])
+    assert re.fullmatch("warning /planner does not answer[^F]*", said)
+
+
+def test_exploration_needs_scans_that_an_executor_hears(seen):
+    seen.parameters["/planner"]["explore"] = True
+    seen.subscriptions.append(Endpoint("/ant/scan", SCAN, "/ant/executor", False))
+    seen.publishers.append(Endpoint("/ant/lidar", SCAN, "/ant/driver", False))
+    assert "scan_topic" in complaints([check_map_topic(seen, can_read=True).finding])
+    seen.publishers.append(Endpoint("/ant/scan", SCAN, "/ant/driver", False))
+    assert check_map_topic(seen, can_read=True).finding.level is Level.OK
+
+
+@pytest.mark.parametrize(
+    "robots", [[], [RobotObservation("/bee", "map", "base_link", "/bee/tf")]], ids=["none", "named"]
+)
+@pytest.mark.parametrize(
+    ("middleware", "said", "unsaid"),
+    [("rmw_zenoh_cpp", "rmw_zenohd", "localhost"), ("rmw_fastrtps_cpp", "localhost", "router")],
+)
+def test_advice_on_unheard_robots_suits_the_middleware(seen, robots, middleware, said, unsaid):
+    seen.robots, seen.middleware = robots, middleware
+    advice = complaints(check_team(seen))
+    assert said in advice
+    assert unsaid not in advice

@@ -4,7 +4,9 @@ import sys
 from subprocess import PIPE, Popen
 
 import pytest
+import rclpy
 from action_msgs.msg import GoalStatusArray
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped, TransformStamped
 from mgsp_interfaces.msg import RouteProgress
 from nav_msgs.msg import OccupancyGrid
@@ -14,6 +16,8 @@ from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
+from mgsp.doctor.observations import Request
+from mgsp.ros.doctor_listener import observe
 from mgsp_base.ros.qos import LATCHED
 
 
@@ -119,3 +123,42 @@ def test_named_robot_on_the_shared_tf_with_a_late_clock(probe, corridor, doctor)
     assert "elk/base_link is at 5.00,6.00 in map, facing 90°" in said["Robot /elk"]
     assert "FAULT Place It stands 4.00 m outside" in said["Robot /elk"]
     assert re.search(r"FAULT Clocks Its transforms are stamped -60\d s", said["Robot /elk"])
+
+
+def wait_until_ready(probe, team):
+    arrays = probe.listen(DiagnosticArray, "/diagnostics")
+
+    def is_ready():
+        states = [status for array in arrays for status in array.status]
+        return any(state.name == "/planner" and state.level == state.OK for state in states)
+
+    probe.until(lambda: is_ready() and all(team.reports))
+
+
+def test_team_that_explores_needs_neither_a_graph_builder_nor_a_map(probe, team, doctor):
+    team.start(["ant", "bee", "simulator"], lidar_range=10, time_scale=1)
+    team.start_node("planner", explore=True)
+    wait_until_ready(probe, team)
+    status, said = doctor()
+    assert "ok Map The planner makes one from /ant/scan, /bee/scan." in said["The team"]
+    assert "ok Planner" in said["The team"]
+    assert status == 0
+
+
+def test_team_that_follows_slam_needs_only_the_map_that_its_planner_hears(probe, team, doctor):
+    team.start(["ant", "bee", "simulator"], time_scale=1)
+    team.start_node("planner", slam=True)
+    wait_until_ready(probe, team)
+    status, said = doctor()
+    assert status == 1
+    assert "FAULT Map Nobody publishes a map on /map. Start SLAM." in said["The team"]
+    # It does not reach as far as the robots.
+    publish_map(probe, "map", LATCHED)
+    status, said = doctor()
+    assert "ok Map SLAM publishes one on /map." in said["The team"]
+    assert "ok Planner" in said["The team"]
+    assert status == 0
+
+
+def test_the_middleware_is_noted_for_the_advice_on_discovery(domain):
+    assert observe(Request(wait=0.1)).middleware == rclpy.get_rmw_implementation_identifier()

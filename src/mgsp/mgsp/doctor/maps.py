@@ -1,10 +1,10 @@
-"""Checks the map, from a file or from its topic."""
+"""Checks the map, from a file or from its topic, or what a search with no map makes one of."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mgsp.doctor.findings import Finding, Level
-from mgsp.doctor.observations import GRID, Observation
+from mgsp.doctor.observations import GRID, SCAN, Observation
 from mgsp_base.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,12 +39,19 @@ def check_map_file(file: Path, **reading: Any) -> MapCheck:
 
 def check_map_topic(seen: Observation, can_read: bool) -> MapCheck:
     """Judge the map that was heard as the graph builder would, or say why none was."""
+    if seen.grid is None and seen.is_planner_silent and not seen.graph_builder:
+        return MapCheck(Finding(Level.SKIPPED, "Map", "The planner has not said if it needs one."))
+    if seen.explores and not seen.map_topic:
+        return MapCheck(_check_scans(seen))
     if not seen.map_topic:
         file = seen.parameters[seen.graph_builder]["map_file"]
         message = f"The base station reads {file}."
         return MapCheck(Finding(Level.SKIPPED, "Map", message, "Give that file to check it."))
     if seen.grid is None:
         return MapCheck(Finding(Level.FAULT, "Map", *_why_unheard(seen)))
+    if seen.follows_slam:
+        # Such a map grows, so it need not yet have free space where the robots stand.
+        return MapCheck(Finding(Level.OK, "Map", f"SLAM publishes one on {seen.map_topic}."))
     if not can_read:
         return MapCheck(UNREAD)
     from graph_builder.maps.formats.bags import grid_of
@@ -59,6 +66,15 @@ def check_map_topic(seen: Observation, can_read: bool) -> MapCheck:
         return _usable(Map(free), seen.map_topic)
     except InputError as error:
         return MapCheck(Finding(Level.FAULT, "Map", f"{seen.map_topic}: {error}"))
+
+
+def _check_scans(seen: Observation) -> Finding:
+    published = seen.topics_of(SCAN)
+    if heard := [topic for topic in seen.scan_topics if topic in published]:
+        return Finding(Level.OK, "Map", f"The planner makes one from {', '.join(heard)}.")
+    message = "The planner is to explore, but no executor listens where scans are published."
+    advice = "Start a lidar, and give its topic to the executor as scan_topic."
+    return Finding(Level.FAULT, "Map", message, advice)
 
 
 def _usable(map: "Map", source: str) -> MapCheck:
@@ -76,6 +92,10 @@ def _why_unheard(seen: Observation) -> tuple[str, str]:
     grids = [it for it in publishers if it.type == GRID]
     if not publishers:
         advice = "Start a map server, or give the base station map:=FILE and the doctor that file."
+        if seen.follows_slam:
+            advice = "Start SLAM."
+        elif not seen.planner:
+            advice += " To search with no map, start the base station before the doctor."
         if others := [it for it in seen.topics_of(GRID) if it.endswith("/map")]:
             advice = f"There is one on {others[0]}. Give the base station map_topic:={others[0]}."
         return f"Nobody publishes a map on {topic}.", advice
@@ -83,7 +103,7 @@ def _why_unheard(seen: Observation) -> tuple[str, str]:
         return f"{topic} carries {publishers[0].type}.", f"Name a topic of {GRID}."
     if not any(it.is_latched for it in grids):
         return (
-            f"{grids[0].node} does not latch {topic}, so a graph builder that starts later misses "
+            f"{grids[0].node} does not latch {topic}, so a base station that starts later misses "
             "it.",
             "Publish it as transient local.",
         )

@@ -8,6 +8,7 @@ from robot_executor.transform_tree import Transform
 
 POINT, GRID = "geometry_msgs/msg/PointStamped", "nav_msgs/msg/OccupancyGrid"
 TRANSFORMS, PROGRESS = "tf2_msgs/msg/TFMessage", "mgsp_interfaces/msg/RouteProgress"
+SCAN = "sensor_msgs/msg/LaserScan"
 # Every server of the action publishes this.
 ACTION_STATUS = "navigate_to_pose/_action/status"
 
@@ -70,7 +71,9 @@ class Observation:
     errors: dict[str, str] = field(default_factory=dict)
     robots: list[RobotObservation] = field(default_factory=list)
     is_clock_running: bool = False
-    # This is empty if the map comes from a file.
+    # The name of this computer's RMW implementation.
+    middleware: str = ""
+    # This is empty if the map comes from a file, or from the robots' scans.
     map_topic: str = ""
     grid: Any = None
     detector_topic: str = "/object_found"
@@ -107,6 +110,27 @@ class Observation:
         """The namespaces that the planner expects."""
         names = self.parameters.get(self.planner, {}).get("robots")
         return [absolute(str(name)) for name in names] if isinstance(names, list) else []
+
+    @property
+    def scan_topics(self) -> list[str]:
+        """The topics on which the robots' executors listen for scans."""
+        executors = [node for robot in self.robots for node in self.executors_in(robot.namespace)]
+        return [topic for node in executors for topic in self.heard_by(node, SCAN)]
+
+    @property
+    def follows_slam(self) -> bool:
+        """Whether the planner takes its maps from a SLAM node."""
+        return self.parameters.get(self.planner, {}).get("slam") is True
+
+    @property
+    def explores(self) -> bool:
+        """Whether the planner searches with no given map, and so with no graph builder."""
+        return self.follows_slam or self.parameters.get(self.planner, {}).get("explore") is True
+
+    @property
+    def is_planner_silent(self) -> bool:
+        """Whether a planner runs and has not told its parameters."""
+        return bool(self.planner) and self.planner not in self.parameters
 
     def _publisher_ending(self, ending: str) -> str:
         return next((it.node for it in self.publishers if it.topic.endswith(ending)), "")

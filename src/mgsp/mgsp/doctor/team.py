@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 
 from mgsp.doctor.findings import Finding, Level
-from mgsp.doctor.observations import POINT, Endpoint, Observation
+from mgsp.doctor.observations import POINT, Endpoint, Observation, RobotObservation
 
 
 def check_team(seen: Observation) -> Iterator[Finding]:
     """Yield the findings that concern no one robot."""
     if not seen.robots:
-        advice = (
-            "Start each robot's Nav2 and executor. Check that all computers share ROS_DOMAIN_ID, "
-            "the middleware and a network, and that discovery is not limited to localhost."
-        )
-        yield Finding(Level.FAULT, "Robots", "None was found.", advice)
+        yield Finding(Level.FAULT, "Robots", "None was found.", _discovery_advice(seen))
+    elif unheard := [robot.namespace for robot in seen.robots if _is_unheard(robot, seen)]:
+        message = f"Nothing is heard from {', '.join(unheard)}."
+        yield Finding(Level.FAULT, "Robots", message, _discovery_advice(seen))
     if len(clocks := seen.publishers_of("/clock")) > 1:
         message = f"Time may jump back, since {', '.join(it.node for it in clocks)} publish /clock."
         yield Finding(Level.WARNING, "Clocks", message, "Publish or bridge it only once.")
@@ -21,17 +20,37 @@ def check_team(seen: Observation) -> Iterator[Finding]:
     yield from _check_detector(seen)
 
 
+def _is_unheard(robot: RobotObservation, seen: Observation) -> bool:
+    own = robot.name_of("")
+    return not robot.frames and not any(source.node.startswith(own) for source in seen.publishers)
+
+
+def _discovery_advice(seen: Observation) -> str:
+    shared = (
+        "Start each robot's Nav2 and executor. Check that all computers share ROS_DOMAIN_ID, "
+        "RMW_IMPLEMENTATION and a network"
+    )
+    if "zenoh" in seen.middleware:
+        return (
+            f"{shared}. With Zenoh, nodes find each other only through a router: run `ros2 run "
+            "rmw_zenoh_cpp rmw_zenohd` on each computer, and connect the robots' routers to this "
+            "computer's."
+        )
+    return f"{shared}, and that discovery is not limited to localhost."
+
+
 def _check_base_station(seen: Observation) -> Finding:
     launch = "Run `ros2 launch mgsp_bringup base_station.launch.py`"
     if not (seen.planner or seen.graph_builder):
         return Finding(Level.WARNING, "Planner", "No base station runs yet.", f"{launch}.")
-    if not (seen.planner and seen.graph_builder):
-        message = f"The base station has no {'graph builder' if seen.planner else 'planner'}."
-        return Finding(Level.FAULT, "Planner", message, f"{launch} again, and read its log.")
-    if seen.planner not in seen.parameters:
+    if seen.is_planner_silent:
         advice = "It may be compiling its kernels. Try again, or give a longer --wait."
         return Finding(Level.WARNING, "Planner", f"{seen.planner} does not answer.", advice)
-    for node in (seen.planner, seen.graph_builder):
+    needed = [seen.planner] if seen.explores else [seen.planner, seen.graph_builder]
+    if not all(needed):
+        message = f"The base station has no {'graph builder' if seen.planner else 'planner'}."
+        return Finding(Level.FAULT, "Planner", message, f"{launch} again, and read its log.")
+    for node in needed:
         if node in seen.errors:
             return Finding(Level.FAULT, "Planner", f"{node} says: {seen.errors[node]}.")
     names = [robot.namespace for robot in seen.robots]

@@ -50,7 +50,6 @@ _NAV2_NODES = (
     "velocity_smoother",
     "collision_monitor",
 )
-# The graph builder's own, so that the doctor gets a map only if that would.
 # This matches every publisher.
 _LENIENT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Seconds between looks at what has come, and between repeats of a question.
@@ -104,7 +103,7 @@ def _own_node() -> Iterator[tuple[Node, SingleThreadedExecutor]]:
 
 class _Listener:
     def __init__(self, node: Node, spinner: SingleThreadedExecutor, request: Request) -> None:
-        self.seen = Observation()
+        self.seen = Observation(middleware=rclpy.get_rmw_implementation_identifier())
         self._node, self._spinner, self._request = node, spinner, request
         self._states: dict[str, str] = {}
         self._diagnosed: set[str] = set()
@@ -131,7 +130,7 @@ class _Listener:
                 wanted[executor] = ["use_sim_time", "map_frame", "base_frame"]
             for name in nodes & {posixpath.join(robot, it) for it in _NAV2_NODES}:
                 wanted[name], self._states[name] = ["use_sim_time"], ""
-        wanted[seen.planner] = ["use_sim_time", "robots"]
+        wanted[seen.planner] = ["use_sim_time", "robots", "explore", "slam"]
         wanted[seen.graph_builder] = ["map_file", "free_threshold", "occupied_threshold"]
         questions = [
             _Question(
@@ -192,6 +191,8 @@ class _Listener:
         needed = [seen.map_topic] if seen.map_topic else []
         for robot in seen.robots:
             needed += [robot.tf_topic, *map(robot.name_of, ("route_progress", ACTION_STATUS))]
+        if seen.explores and not seen.follows_slam:
+            needed += seen.scan_topics
         if any(parameters.get("use_sim_time") for parameters in seen.parameters.values()):
             needed.append("/clock")
 
@@ -254,6 +255,9 @@ class _Listener:
         seen, request = self.seen, self._request
         if request.map_topic:
             return absolute(request.map_topic)
+        if seen.explores and not request.has_map_file:
+            # Only a planner that follows SLAM subscribes to a grid.
+            return next(iter(seen.heard_by(seen.planner, GRID)), "")
         if request.has_map_file or seen.parameters.get(seen.graph_builder, {}).get("map_file"):
             return ""
         heard = [it for it in seen.heard_by(seen.graph_builder, GRID) if not it.endswith("/prior")]
