@@ -12,20 +12,22 @@ from mgsp_planner.model.robot import Robot
 from search_sim.launch_scenario import LaunchScenario
 from search_sim.nav2.frames import FOOTPRINT_FRAME, SCAN_FRAME, Link, fixed_links
 from search_sim.nav2.setup import SIMULATOR
-from search_sim.ros.launching import detector, module_node, scratch_folder
+from search_sim.ros.launching import detector, scratch_folder
 from search_sim.ros.nav2_launching import QUIET, Nav2Team, own_tf
 
 LAUNCH = Path(__file__).parent
 PARAMETERS = LaunchParameters(LAUNCH, "simulation.yaml", "nav2.yaml")
 
 
-def body(robot: Robot, parameters: Path) -> list[Action]:
-    own = {"namespace": robot.name, "remappings": own_tf(robot), "ros_arguments": QUIET}
-    start = {"start": [float(it) for it in robot.start]}
-    return [
-        module_node("loopback", parameters=[parameters], **own),
-        Node(package="search_sim", executable="placer", parameters=[start], **own),
-    ]
+def placer(robot: Robot) -> Action:
+    return Node(
+        package="search_sim",
+        executable="placer",
+        namespace=robot.name,
+        parameters=[{"start": [float(value) for value in robot.start]}],
+        remappings=own_tf(robot),
+        ros_arguments=QUIET,
+    )
 
 
 def simulation(context: LaunchContext) -> list[Action]:
@@ -39,7 +41,8 @@ def simulation(context: LaunchContext) -> list[Action]:
     team = Nav2Team(context, PARAMETERS, scenario, folder, loopback=True)
     return [
         removal,
-        *(action for robot in scenario.robots for action in body(robot, team.file_of(robot))),
+        *map(team.simulator, scenario.robots),
+        *map(placer, scenario.robots),
         *team.start(LAUNCH, links),
         *detector(context, PARAMETERS, scenario, ground_truth=False),
     ]

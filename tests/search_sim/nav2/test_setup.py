@@ -6,7 +6,7 @@ import shapely
 
 from search_sim.nav2.frames import fixed_links
 from search_sim.nav2.rays import cast_rays
-from search_sim.nav2.setup import COSTMAPS, NAVIGATION, Nav2Setup
+from search_sim.nav2.setup import COSTMAPS, NAVIGATION, SIMULATOR, Nav2Setup
 from tests.mgsp_base.test_parameter_files import parameters
 from tests.search_sim.gazebo.test_world import scenario
 
@@ -135,6 +135,19 @@ def test_commands_pass_each_filter_of_the_file_and_reach_the_wheels(tmp_path, ro
 def test_kilted_is_spared_the_parameter_that_it_refuses(tmp_path, robot):
     assert "error_code_names" in nodes(robot, tmp_path, version=(1, 3, 13))["bt_navigator"]
     assert "error_code_names" not in nodes(robot, tmp_path, version=(1, 4, 2))["bt_navigator"]
+
+
+@pytest.mark.parametrize(("version", "is_lyrical"), [((1, 4, 2), False), ((1, 5, 0), True)])
+def test_lyrical_runs_nav2s_own_simulator_which_activates_itself(
+    tmp_path, robot, version, is_lyrical
+):
+    nav2 = setup(tmp_path, loopback=True, version=version)
+    simulator = nodes(robot, tmp_path, loopback=True, version=version)[SIMULATOR]
+    assert nav2.has_compiled_simulator == is_lyrical
+    assert simulator.get("autostart_node", False) == is_lyrical
+    assert simulator["publish_clock"] is False
+    assert nav2.remappings(robot, SIMULATOR) == [("/map_server/map", "/ant/map_server/map")]
+    assert ("--isolated" in nav2.container_command) == is_lyrical
 
 
 @pytest.mark.parametrize("moving", ["base_footprint", "base_link", "chassis"])

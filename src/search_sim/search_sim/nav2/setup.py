@@ -19,6 +19,8 @@ _SMOOTHER, _MONITOR = "velocity_smoother", "collision_monitor"
 _ZONE_SWITCHES = ("KEEPOUT_ZONE_ENABLED", "SPEED_ZONE_ENABLED")
 # The planner publishes this for the whole team.
 _CORRECTED_MAP = "/corrected_map"
+# Nav2's version in Lyrical.
+_LYRICAL = (1, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,18 @@ class Nav2Setup:
     loopback: bool = False
     version: tuple[int, ...] = (1, 3)
 
+    @property
+    def has_compiled_simulator(self) -> bool:
+        """Whether Nav2's loopback simulator is a lifecycle node in C++, and no Python class."""
+        return self.version >= _LYRICAL
+
+    @property
+    def container_command(self) -> list[str]:
+        """The executable of rclcpp_components that gives each server a thread, and its options."""
+        if self.version >= _LYRICAL:
+            return ["component_container", "--isolated", "--executor-type", "single-threaded"]
+        return ["component_container_isolated"]
+
     def servers(self, robot: Robot) -> dict[str, list[str]]:
         """Return each lifecycle manager's servers, in the order in which it activates them."""
         drivers = ["controller_server", "planner_server", "behavior_server"]
@@ -46,7 +60,12 @@ class Nav2Setup:
         }
 
     def remappings(self, robot: Robot, server: str) -> list[tuple[str, str]]:
-        """Return those that lead commands through the smoother and the monitor, if they run."""
+        """Return those that lead commands through the smoother and the monitor, if they run.
+
+        The simulator's lead it to its robot's map server.
+        """
+        if server == SIMULATOR:
+            return [("/map_server/map", f"/{robot.name}/map_server/map")]
         filters = self._velocity_filters(robot)
         if not filters or server not in ("controller_server", "behavior_server", _SMOOTHER):
             return []
@@ -107,6 +126,11 @@ class Nav2Setup:
     def _plumbing(self, robot: Robot) -> dict[str, Values]:
         start = {f"initial_pose.{axis}": float(it) for axis, it in robot.start._asdict().items()}
         smoothed = _SMOOTHER in self._velocity_filters(robot)
+        # Each robot has a simulator of its own, and their clocks would disagree.
+        simulator: Values = {"publish_clock": False}
+        if self.has_compiled_simulator:
+            # It is a process of its own, which no lifecycle manager activates.
+            simulator |= {"autostart_node": True, "bond_heartbeat_period": 0.0}
         return {
             # The map server has no use for the simulated clock, whose ticks would keep it busy.
             "map_server": {"yaml_filename": str(self.map_file), "use_sim_time": False},
@@ -116,8 +140,7 @@ class Nav2Setup:
                 "cmd_vel_in_topic": "cmd_vel_smoothed" if smoothed else "cmd_vel_nav",
                 "cmd_vel_out_topic": "cmd_vel",
             },
-            # Each robot has a simulator of its own, and their clocks would disagree.
-            SIMULATOR: {"publish_clock": False},
+            SIMULATOR: simulator,
         }
 
 

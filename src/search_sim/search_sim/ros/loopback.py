@@ -1,4 +1,7 @@
-"""Runs Nav2's loopback simulator, so that it starts in any order and ends without a traceback."""
+"""Runs Nav2's loopback simulator, so that it starts in any order and ends without a traceback.
+
+This is for Jazzy and Kilted, in which that simulator is written in Python.
+"""
 
 from functools import cached_property
 

@@ -5,6 +5,7 @@ import shlex
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 from ament_index_python import get_package_share_directory
@@ -24,7 +25,7 @@ from mgsp_planner.model.robot import Robot
 from search_sim.launch_scenario import LaunchScenario
 from search_sim.nav2.frames import Link
 from search_sim.nav2.map_file import write_map
-from search_sim.nav2.setup import LOCALIZATION, NAVIGATION, SLAM, Nav2Setup
+from search_sim.nav2.setup import LOCALIZATION, NAVIGATION, SIMULATOR, SLAM, Nav2Setup
 from search_sim.ros.launching import executor, module_node, team_nodes
 
 QUIET = ["--log-level", "warn"]
@@ -95,6 +96,19 @@ class Nav2Team:
         """Return the file with all of a robot's Nav2 parameters."""
         return self._folder / f"{robot.name}.nav2.yaml"
 
+    def simulator(self, robot: Robot) -> Action:
+        """Return a robot's loopback simulator."""
+        options: dict[str, Any] = {
+            "namespace": robot.name,
+            "parameters": [self.file_of(robot)],
+            "remappings": [*own_tf(robot), *self._setup.remappings(robot, SIMULATOR)],
+            "ros_arguments": QUIET,
+        }
+        if self._setup.has_compiled_simulator:
+            return Node(package="nav2_loopback_sim", executable=SIMULATOR, **options)
+        # The one in Python asks for its map only once, and its scans would hold up the robot.
+        return module_node("loopback", **options)
+
     def start(self, launch_folder: Path, links: Callable[[Robot], list[Link]]) -> list[Action]:
         """Return the start of localisation, then of navigation, and last of the executors.
 
@@ -117,10 +131,12 @@ class Nav2Team:
         ]
 
     def _container(self, robot: Robot) -> Action:
+        executable, *options = self._setup.container_command
         # The costmaps and TF listeners, which the servers create, get the process's arguments.
         return Node(
             package="rclcpp_components",
-            executable="component_container_isolated",
+            executable=executable,
+            arguments=options,
             prefix=QUIET_SHUTDOWN,
             name=_CONTAINER,
             exec_name=f"{robot.name}_nav2",
