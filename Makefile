@@ -41,6 +41,11 @@ WORKSPACE_SOURCES := $(shell find ros2_ws/src launch maps -type f -not -name '*.
 # The pytest plugins of a sourced ROS are not written for the pytest that pip installs.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD = 1
 
+# Zenoh needs a router, and ignores the discovery range that keeps demos and tests on loopback.
+ifeq ($(RMW_IMPLEMENTATION),rmw_zenoh_cpp)
+unexport RMW_IMPLEMENTATION
+endif
+
 # The parts of `make test` run two at a time. Each prints its output when it has ended.
 ifeq ($(MAKECMDGOALS),test)
 MAKEFLAGS += --jobs=2 --output-sync=target

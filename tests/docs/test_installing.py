@@ -1,8 +1,10 @@
 """The manual's pip lines and the packages' manifests against what the code needs."""
 
 import ast
+import os
 import re
 import shlex
+import subprocess
 import sys
 from xml.etree import ElementTree
 
@@ -106,3 +108,12 @@ def test_whatever_a_package_imports_is_declared_to_rosdep_or_to_pip(package):
     libraries = {*REQUIREMENTS, *BROUGHT_BY}
     of_ros = {name for name in imported_by(package) if NAMES.get(name, name) not in libraries}
     assert of_ros - declared_by(package) == set()
+
+
+@pytest.mark.parametrize(
+    ("chosen", "used"), [("rmw_zenoh_cpp", ""), ("rmw_cyclonedds_cpp", "rmw_cyclonedds_cpp")]
+)
+def test_make_keeps_its_demo_and_tests_off_zenoh(chosen, used):
+    command = ["make", "--silent", "--eval", "show: ; @echo $$RMW_IMPLEMENTATION", "show"]
+    environment = {"PATH": os.environ["PATH"], "RMW_IMPLEMENTATION": chosen}
+    assert subprocess.check_output(command, cwd=ROOT, env=environment, text=True).strip() == used
