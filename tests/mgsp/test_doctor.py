@@ -126,7 +126,7 @@ LYRICAL = {"rclpy.node": Attempt(place="/opt/ros/lyrical/lib/python3.14/site-pac
         ({}, "^$"),
         ({"numpy": Attempt(version="2.1.0")}, '^FAULT NumPy is 2.1.0.*"numpy<2"'),
         ({"numpy": Attempt(version="2.1.0"), "rclpy.node": Attempt(place="/env/node.py")}, "^$"),
-        ({"shapely": Attempt(version="1.8.5")}, '^FAULT.*"shapely>=2.0" "numpy<2"'),
+        ({"shapely": Attempt(version="1.8.5")}, '^FAULT.*"shapely>=2.0.3" "numpy<2"'),
         ({"pydantic": Attempt(version="1.10.14")}, '^FAULT.*"pydantic>=2.6"'),
         ({"websockets": Attempt(version="10.4")}, '^warning.*"websockets>=13.0"'),
         ({"websockets": Attempt(version="10.4"), CONSOLE: Attempt("no name")}, "^(?!.*not load)"),

@@ -36,7 +36,7 @@ LIBRARIES = (
     Library("numpy", "numpy", "1.26"),
     Library("numba", "numba", "0.59", cap="0.69"),
     Library("scipy", "scipy.spatial", "1.11"),
-    Library("shapely", "shapely", "2.0"),
+    Library("shapely", "shapely", "2.0.3"),
     Library("pillow", "PIL.Image", "10.0"),
     Library("pyyaml", "yaml", "6.0"),
     Library("pydantic", "pydantic", "2.6"),
