@@ -65,10 +65,10 @@ ubuntu)
     prepare "$here/wheels.txt" "$here/ubuntu_libraries.txt"
     "$venv/bin/pip" install --quiet --no-compile --requirement "$here/ubuntu_outdated.txt"
     # A robot comes first, since a new environment still lacks the pip packages. It may also lack
-    # charset-normalizer, which is hidden here.
+    # Beautiful Soup, which is hidden here.
     in_workspace "$(from_manual 'colcon build --packages')
         source install/setup.bash
-        python -c 'import sys; sys.modules.update(charset_normalizer=None)
+        python -c 'import sys; sys.modules.update(bs4=None)
 import robot_executor.ros.node'
         test -f install/mgsp_bringup/share/mgsp_bringup/launch/robot.launch.py"
     # The virtual environment stands for the user's own folder of packages.

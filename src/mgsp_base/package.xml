@@ -12,7 +12,7 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>mgsp_interfaces</exec_depend>
-  <!-- A base station also needs charset-normalizer from pip, for which rosdep has no key. -->
+  <!-- A base station also needs beautifulsoup4, which it gets from pip. -->
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>

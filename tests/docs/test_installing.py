@@ -20,16 +20,14 @@ PYTHONS = {"22.04": "3.10", "24.04": "3.12", "26.04": "3.14"}
 # Pip's name for a library, where its module has another.
 NAMES = {
     "PIL": "pillow",
-    "backports": "backports.zstd",
-    "charset_normalizer": "charset-normalizer",
+    "bs4": "beautifulsoup4",
     "yaml": "pyyaml",
 }
 BROUGHT_BY = {
-    "backports.zstd": "rosbags",
     "contourpy": "matplotlib",
     "llvmlite": "numba",
-    "lz4": "rosbags",
     "pydantic_core": "pydantic",
+    "zstandard": "mcap",
 }
 
 
@@ -58,9 +56,7 @@ def imported_by(package):
                 modules.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 modules.add(node.module)
-    # The standard library has `compression` from Python 3.14 on.
-    standard = {*sys.stdlib_module_names, "compression"}
-    return {module.partition(".")[0] for module in modules} - standard - {package}
+    return {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - {package}
 
 
 @pytest.mark.parametrize("ubuntu", PYTHONS)

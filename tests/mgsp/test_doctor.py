@@ -103,12 +103,12 @@ def test_websockets_that_uvicorn_cannot_use_is_warned_of(tmp_path):
     assert re.search(r"warning Console Its server does not load.*--upgrade.*websockets", said)
 
 
-@pytest.mark.parametrize("module", ["pydantic", "charset_normalizer"])
-def test_doctor_runs_without_the_libraries_that_read_files(tmp_path, module):
+@pytest.mark.parametrize(("module", "name"), [("pydantic", "pydantic"), ("bs4", "beautifulsoup4")])
+def test_doctor_runs_without_the_libraries_that_read_files(tmp_path, module, name):
     (tmp_path / f"{module}.py").write_text(f"raise ModuleNotFoundError(name={module!r})")
     status, said = doctor(ROOT / "maps" / "office.yaml", "--no-robots", PYTHONPATH=str(tmp_path))
     assert status == 1
-    assert f"FAULT Libraries {module.replace('_', '-')} is not installed" in said
+    assert f"FAULT Libraries {name} is not installed" in said
 
 
 def complaints(findings):

@@ -37,6 +37,7 @@ def test_a_plan_scores_as_it_said_and_its_run_nearly_so(score, tmp_path):
     ("text", "seconds_a_metre"),
     [
         ("x,y\n0.3,0.3\n16.7,0.3\n", 2),
+        ("x (mm),y [cm],time (ms)\n300,30,0\n16700,30,49200\n", 3),
         ("Time; Robot; X; Y\n1700000000;a;0.3;0.1\n1700000082;a;16.7;0.1\n\n", 5),
     ],
 )

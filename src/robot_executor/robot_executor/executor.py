@@ -96,7 +96,7 @@ class Executor:
         if self._activity is Activity.DRIVING:
             self._rest(Activity.WAITING)
 
-    def note_placed_sighting(self, clock: float, sighting: Sighting) -> None:
+    def note_sighting(self, clock: float, sighting: Sighting) -> None:
         """Pass on where the object was reported, however long the planner takes to hear it."""
         self._sightings.add(self._stopwatch.read(clock), sighting)
 

@@ -121,7 +121,7 @@ def test_late_sighting_overturns_an_outcome_only_if_it_was_made_in_time():
         simulation.step()
     for age, outcome in ((1, Outcome.EXHAUSTED), (30, Outcome.EXHAUSTED), (8, Outcome.FOUND)):
         sighting = Sighting((1, 1), (1, 1 + age / 15), age=age)
-        simulation.executors["ant"].note_placed_sighting(simulation.world.clock, sighting)
+        simulation.executors["ant"].note_sighting(simulation.world.clock, sighting)
         for _ in range(5):
             simulation.step()
         assert simulation.mission.outcome is outcome

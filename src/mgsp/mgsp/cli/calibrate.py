@@ -16,7 +16,7 @@ from mgsp.calibration.csv_drive import read_csv
 from mgsp.calibration.drive import DriveOptions
 from mgsp.calibration.fit import Band, bands_of, table_of, thin_stretches
 from mgsp.calibration.trials import Trials, trials_of
-from mgsp.cli.terminal import FILE, output_option, say_written, tabulated
+from mgsp.cli.terminal import FILE, FileCommand, output_option, say_written, tabulated
 from mgsp_base.errors import InputError, naming_file, require_not_negative, require_positive
 from mgsp_base.notices import notify
 from mgsp_base.pose import point_text
@@ -25,7 +25,7 @@ from mgsp_planner.model.robot import as_pose, parse_numbers
 from mgsp_planner.model.robot_traits import parse_trait
 
 
-@click.command(context_settings={"show_default": True})
+@click.command(cls=FileCommand, context_settings={"show_default": True})
 @click.argument("file", metavar="DRIVE", type=FILE)
 @click.option("--object", "place", required=True, metavar="X,Y", help="Where the object was.")
 @click.option(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from mgsp.console.backend import Backend
 from mgsp_base.errors import InputError
+from mgsp_base.notices import WARNING
 
 if TYPE_CHECKING:
     import uvicorn
@@ -47,9 +48,11 @@ class Server:
     @property
     def warning(self) -> str:
         """What the user must know of where it listens, if anything."""
-        return self.is_public * (
-            "The console is open to the network without TLS, so whoever can read that traffic can "
-            "drive the robots."
+        if not self.is_public:
+            return ""
+        return (
+            f"{WARNING}the console is open to the network without TLS, so whoever can read that "
+            "traffic can drive the robots."
         )
 
     def close(self) -> None:

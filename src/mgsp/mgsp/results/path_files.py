@@ -11,10 +11,13 @@ from mgsp.results.recordings import read_recording
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.tables import read_table
 from mgsp_base.files.text import read_json
+from mgsp_base.files.units import METRES, RADIANS, SECONDS
 from mgsp_base.notices import counted, notify, notify_of_case_twins
 from mgsp_planner.model.comparison import Planned
 from mgsp_planner.model.searched_paths import SearchedPaths
 from mgsp_planner.model.trajectory import as_path
+
+_UNITS = {"x": METRES, "y": METRES, "time": SECONDS, "yaw": RADIANS}
 
 
 @dataclass(frozen=True)
@@ -68,11 +71,11 @@ def _by_name(named: list[tuple[object, Floats]]) -> dict[str, Floats]:
 def _read_csv(file: Path) -> dict[str, Floats]:
     """Return the path of each robot. Times count from the earliest, so stamps will do."""
     rows = read_table(file, ("x", "y"), ("robot", "time", "yaw"))
-    columns = list(takewhile(rows[0].cells.__contains__, ("x", "y", "time", "yaw")))
-    began = min(row.number("time") for row in rows) if "time" in columns else 0.0
+    columns = list(takewhile(rows[0].cells.__contains__, _UNITS))
+    began = min(row.quantity("time", SECONDS) for row in rows) if "time" in columns else 0.0
     points: dict[str, list[list[float]]] = {}
     for row in rows:
-        point = [row.number(name) - began * (name == "time") for name in columns]
+        point = [row.quantity(name, _UNITS[name]) - began * (name == "time") for name in columns]
         points.setdefault(row.cells.get("robot", ""), []).append(point)
     if "yaw" in rows[0].cells and "yaw" not in columns:
         notify("passing over the column yaw, which counts only with a column time")

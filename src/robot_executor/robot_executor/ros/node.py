@@ -60,7 +60,7 @@ class ExecutorNode(Node):
         self._has_told_of_lidar = False
         self._activity, self._has_route = Activity.DONE, False
         self._troubles, self._pose_error = TroubleFilter(), 0.0
-        self._sighting, self._jumped_at = PointStamped(), -math.inf
+        self._jumped_at = -math.inf
 
         self._progress = self.create_publisher(msg.RouteProgress, "route_progress", REPORTS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -74,7 +74,7 @@ class ExecutorNode(Node):
         beside_planner = posixpath.join(posixpath.dirname(self.get_namespace()), "object_found")
         topic = str(self._parameter("detector_topic", "auto"))
         topic = beside_planner if topic == "auto" else topic
-        subscribe_to_any(self, PointStamped, topic, self._on_sighting, 10, eager=True)
+        subscribe_to_any(self, PointStamped, topic, self._detections.add_shared, 10, eager=True)
         self._timer = self.create_timer(_UPDATE_PERIOD, self._update)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_DIAGNOSIS_PERIOD, self._diagnose, clock=wall)
@@ -122,11 +122,6 @@ class ExecutorNode(Node):
     def _on_estimate(self, estimate: PoseWithCovarianceStamped) -> None:
         self._pose_error = pose_error_of(estimate.pose.covariance)
 
-    def _on_sighting(self, sighting: PointStamped) -> None:
-        self._sighting = sighting
-        self._detections.add_shared(sighting)
-        self._executor_logic.note_sighting(self._clock_seconds())
-
     def _update(self) -> None:
         try:
             pose, odometry, stamp = self._transforms.fix(self._map_frame, self._base_frame)
@@ -134,7 +129,7 @@ class ExecutorNode(Node):
             self._executor_logic.halt()
             return
         for sighting in self._detections.take(pose[:2]):
-            self._executor_logic.note_placed_sighting(self._clock_seconds(), sighting)
+            self._executor_logic.note_sighting(self._clock_seconds(), sighting)
         report = self._executor_logic.update(
             self._clock_seconds(),
             pose[:2],
@@ -159,7 +154,6 @@ class ExecutorNode(Node):
         message = to_progress_message(report._replace(has_detector=self._detections.has_detector))
         message.header.stamp = self.get_clock().now().to_msg()
         message.header.frame_id = self._map_frame
-        message.sighting = [self._sighting] * (report.sighting_age is not None)
         self._progress.publish(message)
 
     def _tell_of_jump(self, report: ProgressReport, position: Point) -> None:

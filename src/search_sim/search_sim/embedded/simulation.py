@@ -207,7 +207,7 @@ class Simulation:
         for name, executor in self.executors.items():
             if not world.has_failed(name):
                 for sighting in world.sightings(name):
-                    executor.note_placed_sighting(world.clock, sighting)
+                    executor.note_sighting(world.clock, sighting)
                 true = Pose(*world.robots[name].position, world.robots[name].yaw)
                 position = world.believed_position(name)
                 report = executor.update(

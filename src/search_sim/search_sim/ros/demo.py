@@ -11,6 +11,7 @@ import rclpy
 from mgsp_interfaces.action import Search
 from rclpy.action import ActionClient
 
+from mgsp_planner.model.headline import headline
 from search_sim.ros.processes import node_command, private_domain, running
 
 
@@ -33,7 +34,7 @@ def main(
     executor = {"use_sim_time": True, "planner_timeout": 2 * leeway}
     nodes = [
         node_command("search_sim", "simulator", "", robots=names, **world),
-        node_command("graph_builder", "graph_builder", map_file=map_file),
+        node_command("graph_builder", "graph_builder", map_file=map_file, allow_origin_yaw=True),
         node_command("mgsp_planner", "planner", "", use_sim_time=True, **planner),
         *(node_command("robot_executor", "executor", name, **executor) for name in names),
     ]
@@ -42,7 +43,8 @@ def main(
         result = _search(processes, time.monotonic() + timeout)
     if result.error.code:
         raise click.ClickException(result.error.message)
-    click.echo(f"Outcome: {result.outcome} after {result.time:.1f} s, {result.coverage:.1%} seen")
+    click.echo(f"Detection: {headline(result.probability_of_detection)}")
+    click.echo(f"Outcome: {result.outcome} after {result.time:.1f} s")
     sys.exit(0 if result.outcome == Search.Result.FOUND else 1)
 
 
@@ -59,7 +61,8 @@ def _search(processes: list[Popen[bytes]], deadline: float) -> Search.Result:
 
     def show(message: Search.Impl.FeedbackMessage) -> None:
         feedback = message.feedback
-        line = f"{feedback.stage}: {feedback.time:.0f} s, {feedback.coverage:.0%} seen"
+        chance = headline(feedback.probability_of_detection)
+        line = f"{feedback.stage}: {chance} by {feedback.time:.0f} s"
         node.get_logger().info(line, throttle_duration_sec=2.0)
 
     client = ActionClient(node, Search, "search")

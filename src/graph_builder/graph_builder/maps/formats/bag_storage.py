@@ -21,6 +21,7 @@ from graph_builder.maps.formats.bag_records import (
     sqlite_records,
 )
 from mgsp_base.errors import InputError
+from mgsp_base.files.overwriting import ledger
 from mgsp_base.notices import notify
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
@@ -77,6 +78,7 @@ def read_records(files: list[Path], wanted: Wanted) -> Iterator[Record]:
     """
     damages, is_empty = list[str](), True
     for file in files:
+        ledger().note_input(file)
         try:
             with _uncompressed(file) as plain:
                 for record in _records_in(plain, wanted):
