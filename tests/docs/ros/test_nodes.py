@@ -47,6 +47,8 @@ def test_a_node_has_the_names_that_its_reference_gives(node, start, probe, corri
     documented = {it.replace("ROBOT", "robot1").lstrip("/") for it in listed(text, "Name")}
     # The planner opens these when a search begins.
     later = {it for it in documented if node == "planner" and it.startswith("robot1/")}
+    # A node's services can answer before the graph has its name.
+    probe.until(lambda: node in probe.node.get_node_names())
     probe.until(lambda: names_of(probe, node) >= documented - later)
     assert names_of(probe, node) <= documented
 
