@@ -50,8 +50,9 @@ class ConfigurationSpace:
 
     Navigation needs more room than the disc. `passable` is the part of `drivable` that is reached
     through no gap narrower than `min_passage`, and the robots search only from there. A start may
-    lie outside it; `entry_paths` holds the path from each start to it. If a robot has no place that
-    wide to go to, all that is drivable counts as passable.
+    lie outside it; `entry_paths` holds the path from each start to it. `is_confined` tells which
+    starts have no place that wide to go to. Only if none has one does all that is drivable count as
+    passable.
     """
 
     def __init__(
@@ -84,6 +85,7 @@ class ConfigurationSpace:
         shapely.prepare(self.drivable)
         self.passable, self.passing_clearance = self.drivable, self.clearance
         self.entry_paths = [start[None] for start in self.starts]
+        self.is_confined = [False] * len(self.starts)
         if self.needs_wider_gaps:
             self._leave_out_narrow_gaps(parts[reached])
 
@@ -96,6 +98,11 @@ class ConfigurationSpace:
     def avoids_narrow_gaps(self) -> bool:
         """Whether it does so, and the robots have a place that wide to go to."""
         return self.passing_clearance > self.clearance
+
+    def starts_in_a_gap(self, start: int) -> bool:
+        """Tell whether the start of this number is more than a step from a wall off `passable`."""
+        way_in = np.hypot(*np.diff(self.entry_paths[start], axis=0).T).sum()
+        return bool(way_in > OVERSIZE * self.passing_clearance - self.clearance + _EPSILON)
 
     def nearest_drivable(self, point: ArrayLike) -> Floats:
         """Return `point` if it is drivable, and otherwise the nearest place that is."""
@@ -169,8 +176,9 @@ class ConfigurationSpace:
     def _leave_out_narrow_gaps(self, reached: np.ndarray) -> None:
         _, clearance = clearances_for(self.radius, self.min_passage)
         wide = shapely.get_parts(inflate_walls(self.map, clearance))
-        entered, entry_paths = set(), []
-        for start in self.starts:
+        entered = set()
+        shapely.prepare(reached)
+        for number, start in enumerate(self.starts):
             own = reached[shapely.distance(reached, shapely.Point(start)).argmin()]
             inside = np.flatnonzero(shapely.intersects(own, wide))
             gaps = shapely.distance(wide[inside], shapely.Point(start))
@@ -182,14 +190,15 @@ class ConfigurationSpace:
                     ways[part] = way
                     if len(way) <= 2:
                         break
-            if not ways:
-                return
-            part = min(ways, key=lambda part: np.hypot(*np.diff(ways[part], axis=0).T).sum())
-            entered.add(part)
-            entry_paths.append(ways[part])
-        self.passable = shapely.MultiPolygon(list(wide[sorted(entered)]))
-        self.passing_clearance, self.entry_paths = clearance, entry_paths
-        shapely.prepare(self.passable)
+            self.is_confined[number] = not ways
+            if ways:
+                part = min(ways, key=lambda part: np.hypot(*np.diff(ways[part], axis=0).T).sum())
+                entered.add(part)
+                self.entry_paths[number] = ways[part]
+        if entered:
+            self.passable = shapely.MultiPolygon(list(wide[sorted(entered)]))
+            self.passing_clearance = clearance
+            shapely.prepare(self.passable)
 
     def _part_holding(self, start: Floats, parts: np.ndarray, forgiving: bool) -> int:
         """Return which of the drivable `parts` a robot at `start` is in, or refuse the start."""

@@ -17,7 +17,7 @@ from graph_builder.graphs.configuration_space import (
 )
 from graph_builder.graphs.edges import LONGEST_EDGE, Nodes, both_ways, join
 from graph_builder.graphs.inflation import inflate_walls, mend_inflation
-from graph_builder.graphs.roadmap import Roadmap, lattice
+from graph_builder.graphs.roadmap import Roadmap, build_roadmap, lattice
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace
 from graph_builder.kernels import Flags, Floats
@@ -46,10 +46,10 @@ def mend_space(
     for space, _ in old.sensor_spaces:
         for clearance in clearances_for(space.radius, space.min_passage):
             mend_inflation(old.map, map, changed, clearance)
-    new = space_on(map, old.geometries, positions)
+    new = space_on(map, old.geometries, positions, old.layers)
     gained = [
         part
-        for (before, _), (now, _) in zip(old.sensor_spaces, new.sensor_spaces, strict=True)
+        for before, now in new.spaces_since(old)
         for part in left_out_parts(before)
         if now.passable.intersects(part) and now.passable.intersects(part - changed)
     ]
@@ -57,34 +57,41 @@ def mend_space(
 
 
 def space_on(
-    map: Map, geometries: Sequence[RobotGeometry], positions: Sequence[Point | None]
+    map: Map,
+    geometries: Sequence[RobotGeometry],
+    positions: Sequence[Point | None],
+    layers: Sequence[int] | None = None,
 ) -> TeamSpace:
-    """Return the space of robots on a `map`, from their `positions`.
+    """Return the space of robots on a `map`, from their `positions` and in their `layers` so far.
 
     One whose place is not known, or not on that map, is taken to be with another of its kind.
     """
     footholds = [
         at and _foothold(map, it, at) for it, at in zip(geometries, positions, strict=True)
     ]
-    placed = []
-    for geometry, foothold in zip(geometries, footholds, strict=True):
-        alike = (
-            at
-            for it, at in zip(geometries, footholds, strict=True)
-            if at and it[1:] == geometry[1:]
-        )
+    placed, kinds = [], list(layers or [geometry[1:] for geometry in geometries])
+    for geometry, kind, foothold in zip(geometries, kinds, footholds, strict=True):
+        alike = (at for other, at in zip(kinds, footholds, strict=True) if at and other == kind)
         start = foothold or next(alike, None) or _foothold(map, geometry, geometry.start, np.inf)
         placed.append(geometry._replace(start=start or geometry.start))
-    return TeamSpace(map, placed, forgiving=True)
+    return TeamSpace(map, placed, forgiving=True, earlier_layers=layers)
 
 
 def mend_roadmaps(
     old: TeamRoadmap, team_space: TeamSpace, changed: shapely.Geometry, samples: Floats
 ) -> TeamRoadmap:
     """Return the roadmaps of a mended space. New `samples` follow the old, and lie in `changed`."""
-    spaces = (space for space, _ in team_space.sensor_spaces)
-    pairs = zip(old.roadmaps, spaces, strict=True)
-    return TeamRoadmap(team_space, tuple(_mended(*it, changed, samples) for it in pairs))
+    roadmaps, layers = [], team_space.layers
+    for layer, (space, reach) in enumerate(team_space.sensor_spaces):
+        before = old.roadmaps[old.team_space.layers[layers.index(layer)]]
+        if space.passing_clearance == before.space.passing_clearance:
+            roadmaps.append(_mended(before, space, changed, samples))
+        else:
+            # Nodes and edges that were made for another clearance are of no use.
+            roadmaps.append(
+                build_roadmap(space, reach, before.margin, samples=samples, spacing=before.spacing)
+            )
+    return TeamRoadmap(team_space, tuple(roadmaps))
 
 
 def _foothold(

@@ -1,6 +1,8 @@
 """What a team of unlike robots can do with a map: a space for each size and sensor range."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Hashable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import shapely
@@ -13,7 +15,7 @@ from graph_builder.graphs.configuration_space import (
 )
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
-from mgsp_base.pose import Point
+from mgsp_base.pose import Point, point_text
 
 
 class RobotGeometry(NamedTuple):
@@ -28,23 +30,57 @@ class RobotGeometry(NamedTuple):
 class TeamSpace:
     """Robots that are alike share one of the `sensor_spaces`, whose number is in `layers`.
 
+    What one robot needs to get out of a tight spot must not be open to the others. So those that
+    are confined to narrow gaps have a layer apart, and so has each start inside such a gap. Given
+    the `earlier_layers` of a team that has set off, only newly confined robots leave their layer.
+
     A `forgiving` team space takes starts that are too near a wall.
     """
 
     def __init__(
-        self, map: Map, geometries: Sequence[RobotGeometry], *, forgiving: bool = False
+        self,
+        map: Map,
+        geometries: Sequence[RobotGeometry],
+        *,
+        forgiving: bool = False,
+        earlier_layers: Sequence[int] | None = None,
     ) -> None:
         self.map, self.geometries = map, list(geometries)
-        starts: dict[tuple[float, float, float], list[Point]] = {}
-        for geometry in geometries:
-            starts.setdefault(geometry[1:], []).append(geometry.start)
-        self.layers = [list(starts).index(geometry[1:]) for geometry in geometries]
+        self.names = [f"The robot at {point_text(geometry.start)}" for geometry in geometries]
+
+        @cache
+        def space_for(robots: tuple[int, ...]) -> ConfigurationSpace:
+            _, radius, _, passage = geometries[robots[0]]
+            starts = [geometries[robot].start for robot in robots]
+            return ConfigurationSpace(map, radius, starts, forgiving=forgiving, min_passage=passage)
+
+        keys: list[Hashable] = list(earlier_layers or [geometry[1:] for geometry in geometries])
+        for alike in _groups(keys):
+            space = space_for(alike)
+            for number, robot in enumerate(alike):
+                is_apart = earlier_layers is None and space.starts_in_a_gap(number)
+                gap = tuple(space.starts[number]) if is_apart else None
+                keys[robot] = keys[robot], space.is_confined[number], gap
+        groups = _groups(keys)
+        layer_of = {robot: layer for layer, robots in enumerate(groups) for robot in robots}
+        self.layers = [layer_of[robot] for robot in range(len(geometries))]
         self.sensor_spaces = [
-            (
-                ConfigurationSpace(map, radius, alike, forgiving=forgiving, min_passage=passage),
-                reach,
-            )
-            for (radius, reach, passage), alike in starts.items()
+            (space_for(robots), geometries[robots[0]].sensor_range) for robots in groups
+        ]
+
+    def named(self, names: Sequence[str]) -> "TeamSpace":
+        """Return the same space, whose robots have these `names` in messages."""
+        named = copy.copy(self)
+        named.names = list(names)
+        return named
+
+    def spaces_since(
+        self, earlier: "TeamSpace"
+    ) -> list[tuple[ConfigurationSpace, ConfigurationSpace]]:
+        """Return for each layer the space that its robots had in an `earlier` one, and its own."""
+        return [
+            (earlier.space_of(self.layers.index(layer)), space)
+            for layer, (space, _) in enumerate(self.sensor_spaces)
         ]
 
     def space_of(self, geometry: int) -> ConfigurationSpace:
@@ -70,3 +106,11 @@ class TeamSpace:
     def behind_narrow_gaps(self) -> tuple[float, Floats]:
         """Return the area in m² that only narrow gaps keep out of sight, and points in it."""
         return behind_narrow_gaps(self.sensor_spaces)
+
+
+def _groups(keys: Sequence[Hashable]) -> list[tuple[int, ...]]:
+    """Return the positions of equal `keys`, in the order of each one's first."""
+    groups: dict[Hashable, list[int]] = {}
+    for position, key in enumerate(keys):
+        groups.setdefault(key, []).append(position)
+    return [tuple(group) for group in groups.values()]

@@ -40,7 +40,11 @@ def left_out(areas: Areas) -> dict[str, str]:
 def cut_off_parts(team_space: TeamSpace) -> list[str]:
     """Return a sentence on each large part that no robot gets into, with what is in the way."""
     map = team_space.map
-    space = min((it for it, _ in team_space.sensor_spaces), key=lambda it: it.passing_clearance)
+    # The clearance of a confined robot says nothing of what keeps the others out.
+    space = min(
+        (space for space, _ in team_space.sensor_spaces),
+        key=lambda space: (any(space.is_confined), space.passing_clearance),
+    )
     reached = shapely.union_all([it.passable for it, _ in team_space.sensor_spaces])
     parts = shapely.get_parts(inflate_walls(map, space.passing_clearance))
     parts = parts[~shapely.intersects(parts, reached)]

@@ -12,14 +12,28 @@ _WORTH_NAMING = 0.05
 
 
 def narrow_gap_notice(team_space: TeamSpace) -> str:
-    """Return what narrow gaps leave out of reach, or that they could not be avoided, or nothing."""
-    spaces = [space for space, _ in team_space.sensor_spaces]
-    for space in spaces:
-        if space.needs_wider_gaps and not space.avoids_narrow_gaps:
-            return (
-                f"A robot has no place {space.min_passage:.2f} m wide to go to, so it is sent "
-                "through any gap that it fits, and may stall there"
+    """Return which robots cannot avoid narrow gaps, and what those gaps leave out of reach."""
+    return ". ".join(filter(None, [*_confined_robots(team_space), _area_left_out(team_space)]))
+
+
+def _confined_robots(team_space: TeamSpace) -> list[str]:
+    sentences = []
+    for layer, (space, _) in enumerate(team_space.sensor_spaces):
+        if any(space.is_confined):
+            robots = zip(team_space.names, team_space.layers, strict=True)
+            names = [name for name, own in robots if own == layer]
+            has, is_sent, fits = (
+                ("has", "it is", "it fits") if len(names) == 1 else ("have", "they are", "they fit")
             )
+            sentences.append(
+                f"{' and '.join(names)} {has} no place {space.min_passage:.2f} m wide to go to, so "
+                f"{is_sent} sent through any gap that {fits}, and may stall there"
+            )
+    return sentences
+
+
+def _area_left_out(team_space: TeamSpace) -> str:
+    spaces = [space for space, _ in team_space.sensor_spaces]
     area, points = team_space.behind_narrow_gaps()
     if area < _WORTH_NAMING:
         return ""
