@@ -29,9 +29,12 @@ class MissionRoadmap:
         self.team_roadmap = self.first = team_roadmap
         self.planners = [PathPlanner(roadmap) for roadmap in team_roadmap.roadmaps]
         self.arrays = roadmap_arrays(team_roadmap)
-        self.accounts = Accounts(lambda: team_roadmap.team_space)
+        names = [robot.name for robot in robots]
+        self.accounts = Accounts(lambda: team_roadmap.team_space.named(names))
         self._problem = problem
-        self._layers = dict(zip(map(_kind, robots), team_roadmap.team_space.layers, strict=True))
+        self._layers: dict[tuple[float | None, ...], dict[str, int]] = {}
+        for robot, layer in zip(robots, team_roadmap.team_space.layers, strict=True):
+            self._layers.setdefault(_kind(robot), {})[robot.name] = layer
 
     def mended(self, team_roadmap: TeamRoadmap) -> "MissionRoadmap":
         """Return the same team's roadmaps on a corrected map. The accounts stay as they were."""
@@ -71,15 +74,22 @@ class MissionRoadmap:
 
     def planner_of(self, robot: Robot) -> PathPlanner:
         """Return what finds paths for `robot`."""
-        return self.planners[self._layers[_kind(robot)]]
+        return self.planners[self._layer_of(robot)]
 
     def first_node_of(self, robot: Robot) -> int:
         """Return the number that the team roadmap gives the first node of that robot's roadmap."""
-        return self.team_roadmap.firsts[self._layers[_kind(robot)]]
+        return self.team_roadmap.firsts[self._layer_of(robot)]
 
     def sensor_of(self, robot: Robot) -> Sensor:
         """Return what `robot` is sure to have in view."""
         return robot.sensor._replace(range=self.planner_of(robot).roadmap.sensor_range)
+
+    def _layer_of(self, robot: Robot) -> int:
+        """Return a robot's own layer or, for a newcomer, the largest one of its kind."""
+        layers = self._layers[_kind(robot)]
+        if robot.name in layers:
+            return layers[robot.name]
+        return max(layers.values(), key=lambda layer: self.planners[layer].nodes.n)
 
 
 def _kind(robot: Robot) -> tuple[float | None, ...]:

@@ -60,7 +60,8 @@ class SearchProblem:
         A start that is too near a wall is refused, unless the space is to be `forgiving`.
         """
         geometries = [robot.geometry(self.settings.kept_margin) for robot in self.robots]
-        return TeamSpace(self.map, geometries, forgiving=forgiving)
+        names = [robot.name for robot in self.robots]
+        return TeamSpace(self.map, geometries, forgiving=forgiving).named(names)
 
     def earlier_trajectories(self) -> list[SensorTrajectory]:
         """Return the earlier search, on this search's clock."""

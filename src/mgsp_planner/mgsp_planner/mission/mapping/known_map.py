@@ -63,9 +63,7 @@ def shut_off_rooms(live: LiveMap, planned: TeamSpace, tally: Tally) -> list[shap
     if live.given is None:
         return []
     hidden, rooms = tally.samples[tally.hidden & tally.unseen], []
-    for (space, _), (before, _) in zip(
-        planned.sensor_spaces, live.given.sensor_spaces, strict=True
-    ):
+    for before, space in planned.spaces_since(live.given):
         for part in left_out_parts(space):
             room = part.buffer(space.passing_clearance)
             if room.area < _LEAST_ROOM or not before.passable.intersects(part):

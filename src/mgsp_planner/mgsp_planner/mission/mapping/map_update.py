@@ -119,9 +119,7 @@ class MapUpdate:
             old.team_space, map, widened(changed, SEAM), self.positions
         )
         tiles = {tile for tile, it in self.changes.items() if (it == ADDED).any()}
-        for (before, _), (now, _) in zip(
-            live.given.sensor_spaces if live.given else (), team_space.sensor_spaces, strict=False
-        ):
+        for before, now in team_space.spaces_since(live.given) if live.given else ():
             parts = left_out_parts(before)
             for part in parts[shapely.intersects(now.passable, parts)]:
                 tiles |= tiles_under(part.buffer(1.0))
