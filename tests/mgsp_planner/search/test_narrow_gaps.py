@@ -1,5 +1,6 @@
 """Gaps that are too narrow for navigation, and those that are only tight."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,9 @@ from hypothesis import given, settings
 
 import mgsp
 from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.graphs.mending import mend_roadmaps, mend_space
+from graph_builder.graphs.team_roadmap import build_team_roadmap
+from graph_builder.graphs.team_space import TeamSpace
 from mgsp_planner.model.narrow_gaps import narrow_gap_notice
 from tests.support.floor_plans import clearance, cluttered_maps, room
 
@@ -123,3 +127,73 @@ def test_no_plan_comes_nearer_to_a_wall_than_its_least_passage_allows(map):
     plan = planned(map, sensor_range=2.5, min_passage=0.8)
     assert clearance(map, plan.routes[0].path) > 0.98 * 0.4 - 1e-3
     assert plan.coverage >= 0.994
+
+
+def halls_with_a_bay():
+    """A gap of 0.46 m leads to the right hall. A bay 0.55 m wide opens at 2,1 by a slit."""
+    between = (6, 0, 6.2, 2.77), (6, 3.23, 6.2, 5)
+    bay = (0, 0.55, 1.85, 1), (2.15, 0.55, 6, 1), (4, 0, 6, 1)
+    return room(12, 5, *between, *bay)
+
+
+def team_at(*starts):
+    return [mgsp.Robot(name=name, start=start) for name, start in zip("ab", starts, strict=True)]
+
+
+IN_THE_HALL, IN_THE_BAY = (1, 3), (1, 0.275)
+
+
+@pytest.mark.parametrize("method", ["auto", "greedy"])
+@pytest.mark.parametrize("confined", [0, 1])
+def test_a_confined_robot_is_named_and_leaves_the_others_their_clearance(confined, method):
+    map, starts = halls_with_a_bay(), [IN_THE_HALL, IN_THE_HALL]
+    starts[confined] = IN_THE_BAY
+    plan = mgsp.plan_search(map, team_at(*starts), mgsp.Settings(iterations=3, method=method))
+    assert clearance(map, plan.routes[1 - confined].path) >= 0.31
+    assert clearance(map, plan.routes[confined].path) >= 0.22
+    assert plan.coverage >= 0.995
+    # The right hall has 29 m², of which a fan is seen through the gap.
+    assert 15 < plan.narrow_area < 29
+    notice = narrow_gap_notice(plan.team_space())
+    assert notice.startswith(f"{'ab'[confined]} has no place 0.64 m wide")
+    assert f"{plan.narrow_area:.1f} m² is not searched" in notice
+
+
+@pytest.mark.parametrize("unmapped", [shapely.Polygon(), shapely.box(3.5, 3.8, 4.2, 5)])
+def test_a_mission_keeps_the_clearance_beside_a_confined_robot(unmapped):
+    map = halls_with_a_bay()
+    plan = mgsp.plan_search(map, team_at(IN_THE_HALL, IN_THE_BAY), mgsp.Settings(iterations=3))
+    run = mgsp.simulate(plan, world=mgsp.Map(map.free - unmapped))
+    assert run.coverage >= 0.995
+    assert (run.corrected_map is None) == unmapped.is_empty
+    assert run.tracks["a"][:, 1].max() < 6
+    assert clearance(map, run.tracks["a"][:, 1:3]) >= 0.3
+
+
+def test_a_robot_that_starts_in_a_narrow_door_opens_it_to_no_other():
+    # The wide door is 7 m further on.
+    map, (free, parked) = two_halls(NARROW), team_at((4.3, 1), (5.05, 1))
+    team = [replace(free, checkpoints=[(6, 1)]), replace(parked, range_limit=0.5)]
+    plan = mgsp.plan_search(map, team, mgsp.Settings(iterations=3))
+    assert not uses(plan, [(5.05, 0), (5.05, 2)])
+    assert clearance(map, plan.routes[0].path) >= 0.31
+
+
+def test_robots_that_only_stand_near_a_wall_share_their_roadmap():
+    team = team_at((0.225, 2), (3, 0.25))
+    assert TeamSpace(room(6, 4), [robot.geometry(0.1) for robot in team]).layers == [0, 0]
+
+
+def test_a_robot_that_new_walls_confine_leaves_the_others_their_clearance():
+    map, starts = halls_with_a_bay(), [IN_THE_HALL, (2, 4.725)]
+    geometries = [robot.geometry(0.1) for robot in team_at(IN_THE_HALL, (2, 4))]
+    graph = build_team_roadmap(TeamSpace(map, geometries), 0.1)
+    pen = shapely.box(0, 3.6, 4.2, 5) - shapely.box(0, 4.45, 4, 5)
+    penned = mgsp.Map(map.free - pen)
+    space, changed = mend_space(graph.team_space, penned, pen.envelope.buffer(0.1), starts)
+    free, confined = mend_roadmaps(graph, space, changed, graph.samples).roadmaps
+    walls = penned.free.boundary
+    assert shapely.distance(walls, shapely.points(free.places)).min() >= 0.31
+    assert free.places[:, 0].max() < 6
+    assert confined.places[:, 1].min() >= 4.45 + 0.22
+    assert np.ptp(confined.places[:, 0]) > 3
