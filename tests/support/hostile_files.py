@@ -99,7 +99,10 @@ HOSTILE = [
     Hostile("digits.geojson", lambda: "9" * 10**6, "digits"),
     Hostile("fine.geojson", lambda: geojson(circle(600_000)), "vertices are over the limit"),
     Hostile("scribble.geojson", lambda: geojson(scribble(100_000)), "tangled"),
-    Hostile("star.geojson", lambda: geojson(circle(100_000, [10, 1000] * 50_000)), "tangled"),
+    Hostile("star.geojson", lambda: geojson(circle(100_000, [10, 1000] * 50_000)), "jagged"),
+    Hostile(
+        "teeth.geojson", lambda: geojson(circle(400_000, 1000 + scribble(200_000) / 5)), "jagged"
+    ),
     Hostile("millimetres.geojson", lambda: geojson(circle(4, 30_000)), "in metres"),
     Hostile("degrees.geojson", lambda: geojson(circle(4, 0.001) + 50), "degrees"),
     Hostile(

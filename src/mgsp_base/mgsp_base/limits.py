@@ -12,6 +12,8 @@ MOST_PIXELS = 64_000_000
 MOST_VERTICES = 500_000
 # Points at which the sides of a file's polygons cross each other.
 MOST_CROSSINGS = 20_000
+# Pairs of those sides whose bounding boxes overlap, each of which must be tested for a crossing.
+MOST_OVERLAPS = 50_000_000
 # Metres from one end of a map to the other, and from its frame's origin, which admits UTM.
 MOST_SPAN, MOST_COORDINATE = 20_000, 10**8
 MOST_ROBOTS, MOST_ROUTES = 256, 10_000

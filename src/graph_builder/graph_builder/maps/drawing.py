@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from graph_builder.maps.polygons import polygons_of, refuse_degrees
+from graph_builder.maps.polygons import polygons_of, refuse_degrees, union_of
 from mgsp_base.errors import InputError
 from mgsp_base.notices import counted, notify, quoted
 from mgsp_base.pose import point_text
@@ -31,7 +31,7 @@ class Drawing:
         self._notify_of_others()
         self._notify_of_nested()
         self._notify_of_labels()
-        floor = shapely.union_all(self.polygons)
+        floor = union_of(self.polygons)
         if not self.lines:
             return floor
         refuse_degrees(shapely.GeometryCollection([floor, *self.lines]))

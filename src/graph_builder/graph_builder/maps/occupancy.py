@@ -71,7 +71,7 @@ def map_of(grid: Grid, thresholds: Thresholds | None = None) -> Map:
     edge = np.r_[is_free[[0, -1]].ravel(), is_free[:, [0, -1]].ravel()] if cells.size else is_free
     return Map(
         free,
-        unknown=grid.rough_outline(unknown) - free if unknown.any() else shapely.MultiPolygon(),
+        unknown=grid.rough_outline(unknown, is_free) if unknown.any() else shapely.MultiPolygon(),
         has_open_edge=bool(edge.sum() > _OPEN_EDGE * len(edge)),
     )
 

@@ -25,7 +25,14 @@ def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     """Return the parts of `geometry` that have an area, mended if they are not valid."""
     valid = geometry if geometry.is_valid else shapely.make_valid(geometry)
     parts = shapely.get_parts(shapely.get_parts(valid))
-    return shapely.MultiPolygon([part for part in parts if part.area > 0])
+    parts = parts[shapely.area(parts) > 0]
+    return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+
+
+def union_of(areas: Sequence[shapely.Geometry]) -> shapely.Geometry:
+    """Return the union of valid `areas`, which takes no overlay if they lie apart."""
+    apart = shapely.MultiPolygon(list(shapely.get_parts(areas))) if len(areas) > 1 else None
+    return apart if apart is not None and apart.is_valid else shapely.union_all(areas)
 
 
 def polygons_with_holes(polygons: Sequence[Sequence[Any]]) -> list[shapely.Geometry]:
@@ -37,14 +44,21 @@ def polygons_with_holes(polygons: Sequence[Sequence[Any]]) -> list[shapely.Geome
     require_untangled([ring for rings in checked for ring in rings])
     areas, odd = [], defaultdict(list)
     for rings in checked:
-        drawn = [shapely.Polygon(np.vstack([it, it[:1]])) for it in rings]
+        closed = [ring if len(ring) > 3 else np.vstack([ring, ring[:1]]) for ring in rings]
+        numbers = np.repeat(np.arange(len(closed)), [len(ring) for ring in closed])
+        outlines = shapely.linearrings(np.concatenate(closed), indices=numbers)
+        if (whole := shapely.Polygon(outlines[0], list(outlines[1:]))).is_valid:
+            areas.append(whole)
+            continue
+        drawn = shapely.polygons(outlines)
         border, *holes = mended = [polygons_of(it) for it in drawn]
+        shapely.prepare(border)
         for points, ring, area in zip(rings, drawn, mended, strict=True):
             if area.is_empty:
                 odd["has no area, and is passed over"].append(points[0])
             elif not math.isclose(ring.area, area.area, rel_tol=1e-6):
                 odd["crosses itself, and its loops count as drawn"].append(points[0])
-            elif area is not border and not area.intersects(border):
+            elif area is not border and not border.intersects(area):
                 odd["is a hole outside its border, and changes nothing"].append(points[0])
         areas.append(border.difference(shapely.union_all(holes)) if holes else border)
     for what, (first, *others) in odd.items():

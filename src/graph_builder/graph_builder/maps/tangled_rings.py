@@ -4,12 +4,12 @@ import numpy as np
 
 from graph_builder.kernels import Floats
 from mgsp_base.errors import InputError
-from mgsp_base.limits import MOST_CROSSINGS
+from mgsp_base.limits import MOST_CROSSINGS, MOST_OVERLAPS
 
 _SAMPLED_SIDES = 100
 # Mending compares every two sides whose bounding boxes overlap.
 # A few long walls may overlap many, but not every fifth side.
-_MOST_COMPARISONS, _MOST_SPRAWLING = 50_000_000, _SAMPLED_SIDES // 5
+_MOST_SPRAWLING = _SAMPLED_SIDES // 5
 
 
 def require_untangled(rings: list[Floats]) -> None:
@@ -28,12 +28,17 @@ def require_untangled(rings: list[Floats]) -> None:
         near = np.flatnonzero(near & (bottom <= top[side]) & (top >= bottom[side]))
         own, others = (tails[side], heads[side]), (tails[near], heads[near])
         crossing = _parts(own, others) & _parts(others, own)
-        sprawling += len(near) * scale / 2 > _MOST_COMPARISONS
+        sprawling += len(near) * scale / 2 > MOST_OVERLAPS
         crossings += np.count_nonzero(crossing) * scale / len(sample) / 2
-        if crossings > MOST_CROSSINGS or sprawling > _MOST_SPRAWLING:
+        if crossings > MOST_CROSSINGS:
             raise InputError(
                 f"its rings are too tangled: the limit is about {MOST_CROSSINGS:,} crossings; "
                 "check that each ring lists its points in order"
+            )
+        if sprawling > _MOST_SPRAWLING:
+            raise InputError(
+                f"its rings are too jagged: the limit is about {MOST_OVERLAPS:,} pairs of sides "
+                "whose bounding boxes overlap; smooth the outline, or give it fewer vertices"
             )
 
 
