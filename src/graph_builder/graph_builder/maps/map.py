@@ -1,5 +1,6 @@
 """A map: where space is free. Whatever its file was, it is a polygon with holes from here on."""
 
+import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -71,11 +72,11 @@ class Map:
     def to_json(self) -> dict[str, Any]:
         """Return the map as plain data, with its areas as GeoJSON geometries."""
         return {
-            "free": shapely.geometry.mapping(self.free),
-            "keep_out": shapely.geometry.mapping(self.keep_out),
+            "free": _geojson(self.free),
+            "keep_out": _geojson(self.keep_out),
             "prior": self.prior and self.prior.to_json(),
-            "unknown": shapely.geometry.mapping(self.unknown),
-            "boundary": shapely.geometry.mapping(self.boundary),
+            "unknown": _geojson(self.unknown),
+            "boundary": _geojson(self.boundary),
         }
 
     @classmethod
@@ -84,3 +85,8 @@ class Map:
         prior = None if stored["prior"] is None else Prior.from_json(stored["prior"])
         areas = {name: area_of(stored[name]) for name in _LAYERS if name in stored}
         return cls(area_of(stored["free"]), prior=prior, **areas)
+
+
+def _geojson(area: shapely.Geometry) -> Any:
+    # Shapely's `mapping` goes through Python for each vertex.
+    return json.loads(shapely.to_geojson(area))

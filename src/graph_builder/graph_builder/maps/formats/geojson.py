@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import shapely
 
 from graph_builder.maps.drawing import Drawing
-from graph_builder.maps.polygons import lines_through, polygons_with_holes
+from graph_builder.maps.polygons import lines_through, polygons_with_holes, union_of
 from mgsp_base.errors import InputError
 from mgsp_base.notices import notify
 
@@ -43,7 +43,7 @@ def drawing_of(geojson: Any) -> Drawing:
 
 def area_of(geojson: Any) -> shapely.Geometry:
     """Return the union of the polygons in `geojson`."""
-    return shapely.union_all(drawing_of(geojson).polygons)
+    return union_of(drawing_of(geojson).polygons)
 
 
 def _lowered(members: dict[str, Any]) -> dict[str, Any]:
