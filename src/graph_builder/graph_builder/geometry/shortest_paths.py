@@ -1,8 +1,8 @@
 """Shortest paths for a disc: taut lines that bend only at the corners of the inflated walls."""
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,14 @@ import shapely
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from graph_builder.geometry.buckets import Buckets, bucket_boxes, row_of, slots_between
 from graph_builder.geometry.visibility import as_points
-from graph_builder.geometry.walls import Walls, leg_is_clear, point_at, side
-from graph_builder.kernels import Floats, Indices, inline_kernel, kernel
+from graph_builder.geometry.walls import Walls, leg_is_clear, point_at, side, squared_distance
+from graph_builder.kernels import Floats, Indices, inline_kernel, kernel, wide
 from mgsp_base.pose import Point
 
-# Metres. Most paths are shorter, and on a large map are found without searching all of it.
-_NEARBY = 40.0
+# A path is first sought among those that are up to this fraction longer than the straight line.
+_FIRST_DETOUR = 0.02
 _SOURCES_AT_ONCE = 128
 
 
@@ -31,6 +32,18 @@ class _Stops(NamedTuple):
     after: Floats
 
 
+class _Search(NamedTuple):
+    """For each stop: the shortest way to it so far, the stop before, and the least way left.
+
+    The stops that are not settled yet are the first few of `unsettled`.
+    """
+
+    driven: Floats
+    before: Indices
+    left: Floats
+    unsettled: Indices
+
+
 class CornerGraph:
     """The reduced visibility graph of `region`, whose legs keep `clearance` from `walls`."""
 
@@ -38,7 +51,8 @@ class CornerGraph:
         self._walls = walls
         self._clearance = float(clearance)
         self._corners = _reflex_corners(region)
-        self._legs = self._legs_from(self._corners, 0)
+        places = self._corners.places
+        self._buckets = bucket_boxes(places, places, 4 * self._clearance)
 
     def distances(self, points: Floats) -> Floats:
         """Return the length of the shortest path between every two `points`, or infinity."""
@@ -49,30 +63,45 @@ class CornerGraph:
 
     def paths(self, points: Floats) -> list[Floats | None]:
         """Return the shortest path from each of `points` to the next, or None where none is."""
-        path_between = self.paths_among(points)
-        return [path_between(index, index + 1) for index in range(len(points) - 1)]
+        return [self.path_between(start, goal) for start, goal in pairwise(points)]
 
-    def paths_among(self, points: Floats) -> Callable[[int, int], Floats | None]:
-        """Return a function for the shortest path between two of `points`, given by index.
+    def path_between(self, start: Floats, goal: Floats, longest: float = math.inf) -> Floats | None:
+        """Return the shortest path, or None if there is none that is at most the `longest`.
 
-        It is quickest when asked about one start several times in a row.
+        A path of some length stays in an ellipse round its ends, so the rest of the map costs
+        nothing. The ellipse grows until it holds the path that is found in it.
         """
-        places, graph = self._joined_to(points)
-        first = len(places) - len(points)
+        ends, straight = as_points([start, goal]), math.dist(start, goal)
+        found = np.empty(len(self._corners.places), np.int32)
+        detour = _FIRST_DETOUR * straight + self._clearance
+        while True:
+            limit = min(straight + detour, longest)
+            near = found[: _find_in_ellipse(self._corners, self._buckets, ends, limit, found)]
+            path, length = self._path_among(near, ends)
+            if length <= limit or limit == longest or len(near) == len(found):
+                return path if length <= longest else None
+            detour, longest = 3 * detour, min(longest, length + 1e-9)
 
-        @lru_cache(maxsize=2)
-        def toward(start: int, limit: float) -> Indices:
-            return dijkstra(graph, indices=first + start, return_predecessors=True, limit=limit)[1]
+    def _path_among(self, corners: Indices, ends: Floats) -> tuple[Floats | None, float]:
+        """Return the shortest path between two `ends` by these `corners`, and its length."""
+        stops = _Stops(*(np.concatenate([ends, part[corners]]) for part in self._corners))
+        count = len(stops.places)
+        search = _Search(
+            np.full(count, np.inf),
+            np.zeros(count, np.int32),
+            np.hypot(*(stops.places - ends[1]).T),
+            np.arange(1, count, dtype=np.int32),
+        )
+        _search(self._walls, stops, self._clearance, search)
+        trail = [1]
+        while trail[-1]:
+            trail.append(search.before[trail[-1]])
+        length = float(search.driven[1])
+        return stops.places[trail[::-1]] if math.isfinite(length) else None, length
 
-        def path_between(start: int, goal: int) -> Floats | None:
-            before, stops = toward(start, _NEARBY), [first + goal]
-            if before[first + goal] < 0:
-                before = toward(start, math.inf)
-            while before[stops[-1]] >= 0:
-                stops.append(before[stops[-1]])
-            return places[stops[::-1]] if len(stops) > 1 else None
-
-        return path_between
+    @cached_property
+    def _legs(self) -> Indices:
+        return self._legs_from(self._corners, 0)
 
     def _joined_to(self, points: Floats) -> tuple[Floats, csr_array]:
         """Return the places of the corners and then of `points`, and the graph of them all."""
@@ -96,15 +125,58 @@ class CornerGraph:
 
 def _reflex_corners(region: shapely.Geometry) -> _Stops:
     """Return the vertices of `region` that jut into it."""
-    corners = []
-    for part in shapely.get_parts(region):
-        # With the region on each ring's left, a right turn goes round an obstacle.
-        for ring in shapely.get_rings(shapely.geometry.polygon.orient(part)):
-            places = shapely.get_coordinates(ring)[:-1]
-            before, after = np.roll(places, 1, axis=0), np.roll(places, -1, axis=0)
-            (in_x, in_y), (out_x, out_y) = (places - before).T, (after - places).T
-            corners.append(np.hstack([places, before, after])[in_x * out_y < in_y * out_x])
-    return _Stops(*map(as_points, np.hsplit(np.vstack(corners), 3)))
+    rings, part = shapely.get_rings(shapely.get_parts(region), return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    lasts = np.flatnonzero(np.diff(ring, append=len(rings)))
+    previous = np.arange(len(points)) - 1
+    previous[np.r_[0, lasts[:-1] + 1]] = lasts - 1
+    own = np.delete(np.arange(len(points)), lasts)
+    places, before, after = points[own], points[previous[own]], points[own + 1]
+    # With the region on a ring's left, a right turn goes round an obstacle.
+    on_left = shapely.is_ccw(rings) == (np.diff(part, prepend=-1) > 0)
+    (in_x, in_y), (out_x, out_y) = (places - before).T, (after - places).T
+    juts = np.where(on_left, 1, -1)[ring[own]] * (in_x * out_y - in_y * out_x) < 0
+    return _Stops(*(as_points(side[juts]) for side in (places, before, after)))
+
+
+@kernel
+def _find_in_ellipse(
+    stops: _Stops, buckets: Buckets, ends: Floats, length: float, found: Indices
+) -> int:
+    """Write the stops that a way of this `length` between the `ends` can pass, and count them."""
+    start, goal, count = point_at(ends, 0), point_at(ends, 1), 0
+    x, y, half = (start[0] + goal[0]) / 2, (start[1] + goal[1]) / 2, length / 2
+    for row in range(row_of(buckets, y - half), row_of(buckets, y + half) + 1):
+        begin, end = slots_between(buckets, row, x - half, x + half)
+        for slot in range(begin, end):
+            place = point_at(stops.places, buckets.items[slot])
+            there, on = squared_distance(start, place), squared_distance(place, goal)
+            if math.sqrt(there) + math.sqrt(on) <= length:
+                found[count] = buckets.items[slot]
+                count += 1
+    return count
+
+
+@kernel
+def _search(walls: Walls, stops: _Stops, clearance: float, search: _Search) -> None:
+    """Go from stop 0 to stop 1 by A*, which tests only the legs that would shorten a way."""
+    driven, unsettled = search.driven, search.unsettled
+    tail, count, driven[0] = 0, len(unsettled), 0.0
+    while tail != 1:
+        start, best, least = point_at(stops.places, tail), -1, math.inf
+        for slot in range(count):
+            head = wide(unsettled[slot])
+            end = point_at(stops.places, head)
+            if _is_tangent(stops, tail, end) and _is_tangent(stops, head, start):
+                way = driven[tail] + math.sqrt(squared_distance(start, end))
+                if way < driven[head] and leg_is_clear(walls, start, end, clearance):
+                    driven[head], search.before[head] = way, tail
+            if driven[head] + search.left[head] < least:
+                best, least = slot, driven[head] + search.left[head]
+        if best < 0:
+            return
+        count -= 1
+        tail, unsettled[best] = wide(unsettled[best]), unsettled[count]
 
 
 @kernel

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from graph_builder.geometry.offsets import offset
 from graph_builder.geometry.sampling import scatter, scatter_by
 from graph_builder.geometry.shortest_paths import CornerGraph
 from graph_builder.geometry.visibility import as_points, first_seen
@@ -16,6 +17,8 @@ from graph_builder.graphs.default_start import default_start
 from graph_builder.graphs.inflation import OVERSIZE, inflate_walls
 from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.map import Map
+from graph_builder.maps.patches import widened
+from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import InputError, require_not_negative, require_positive
 from mgsp_base.pose import Point, point_text
 
@@ -222,7 +225,7 @@ class ConfigurationSpace:
         else:
             return int(gaps.argmin())
         nearest = parts[gaps.argmin()]
-        roomy = nearest.buffer(-0.02)
+        roomy = offset(nearest, -0.02)
         x, y = nearest_within(nearest if roomy.is_empty else roomy, start).tolist()
         raise StartError(f"{point_text(start)} {cause}", (round(x, 2), round(y, 2)))
 
@@ -277,10 +280,22 @@ def _searchable(sensor_spaces: SensorSpaces, points: Floats) -> Floats:
 
 
 def _rooms(sensor_spaces: SensorSpaces) -> shapely.Geometry:
-    """Return the connected parts of the free space that hold a start."""
+    """Return a part of the free space that holds all which the robots can get to see.
+
+    Samples that are spread over far more than that would leave too few in sight.
+    """
     starts = shapely.multipoints(np.vstack([space.starts for space, _ in sensor_spaces]))
     parts = shapely.get_parts(sensor_spaces[0][0].map.free)
-    return shapely.MultiPolygon(list(parts[shapely.intersects(starts, parts)]))
+    shapely.prepare(starts)
+    rooms = shapely.multipolygons(parts[shapely.intersects(starts, parts)])
+    in_range = shapely.union_all(
+        [
+            widened(box, reach)
+            for space, reach in sensor_spaces
+            for box in shapely.envelope(shapely.get_parts(space.drivable))
+        ]
+    )
+    return rooms if in_range.covers(rooms.envelope) else polygons_of(rooms & in_range)
 
 
 def nearest_within(region: shapely.Geometry, point: Floats) -> Floats:

@@ -1,9 +1,12 @@
 """Where the robots start if the user does not say: the roomiest place inside the building."""
 
+import math
+
 import numpy as np
 import shapely
 
 from graph_builder.geometry.sampling import scatter
+from graph_builder.geometry.walls import index_walls, rooms_at
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from mgsp_base.notices import notify
@@ -41,4 +44,5 @@ def _roomiest_place(region: shapely.Geometry) -> Floats:
     inside = scatter(region, 500, np.random.default_rng(0)).round(2)
     inside = inside[shapely.contains_xy(region, *inside.T)]
     places = np.vstack([inside, region.representative_point().coords])
-    return places[shapely.distance(region.boundary, shapely.points(places)).argmax()]
+    # No disc in the region is wider than one of its whole area.
+    return places[rooms_at(index_walls(region), places, math.sqrt(region.area)).argmax()]

@@ -69,7 +69,7 @@ def space_on(
     footholds = [
         at and _foothold(map, it, at) for it, at in zip(geometries, positions, strict=True)
     ]
-    placed, kinds = [], list(layers or [geometry[1:] for geometry in geometries])
+    placed, kinds = [], [geometry[1:] for geometry in geometries] if layers is None else layers
     for geometry, kind, foothold in zip(geometries, kinds, footholds, strict=True):
         alike = (at for other, at in zip(kinds, footholds, strict=True) if at and other == kind)
         start = foothold or next(alike, None) or _foothold(map, geometry, geometry.start, np.inf)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import shapely
 
+from graph_builder.geometry.offsets import offset
 from graph_builder.graphs.configuration_space import (
     ConfigurationSpace,
     behind_narrow_gaps,
@@ -15,6 +16,7 @@ from graph_builder.graphs.configuration_space import (
 )
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
+from graph_builder.maps.polygons import polygons_of
 from mgsp_base.pose import Point, point_text
 
 
@@ -54,7 +56,8 @@ class TeamSpace:
             starts = [geometries[robot].start for robot in robots]
             return ConfigurationSpace(map, radius, starts, forgiving=forgiving, min_passage=passage)
 
-        keys: list[Hashable] = list(earlier_layers or [geometry[1:] for geometry in geometries])
+        kinds = [geometry[1:] for geometry in geometries]
+        keys: list[Hashable] = list(kinds if earlier_layers is None else earlier_layers)
         for alike in _groups(keys):
             space = space_for(alike)
             for number, robot in enumerate(alike):
@@ -90,10 +93,12 @@ class TeamSpace:
     def cut_off(self) -> shapely.Geometry:
         """Return the free space in which a robot would fit, and which none gets into."""
         spaces = [space for space, _ in self.sensor_spaces]
-        fitting = shapely.union_all([space.cut_off.buffer(space.radius) for space in spaces])
-        if len(spaces) > 1:
-            fitting -= shapely.union_all([it.drivable.buffer(2 * it.radius) for it in spaces])
-        return fitting & self.map.free
+        # Inflation errs outwards, so what is grown back by the radius stays on the floor.
+        fitting = [offset(space.cut_off, space.clearance) for space in spaces]
+        if len(spaces) == 1:
+            return polygons_of(fitting[0])
+        entered = [offset(space.drivable, 2 * space.clearance) for space in spaces]
+        return polygons_of(shapely.union_all(fitting) - shapely.union_all(entered))
 
     def sample_searchable(self, count: int, seed: int = 0) -> Floats:
         """Return about `count` equally likely places of the object that some robot can see."""

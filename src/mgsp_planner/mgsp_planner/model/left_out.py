@@ -5,11 +5,14 @@ import math
 import numpy as np
 import shapely
 
+from graph_builder.geometry.offsets import offset
+from graph_builder.geometry.walls import rooms_at
 from graph_builder.graphs.areas import Areas, is_searchable, spread_over
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.graphs.inflation import inflate_walls
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.maps.map import Map
+from graph_builder.maps.polygons import polygons_of
 from mgsp_base.pose import point_text
 
 # Square metres. Less is a few slivers behind corners, and would print as nothing.
@@ -46,14 +49,17 @@ def cut_off_parts(team_space: TeamSpace) -> list[str]:
         key=lambda space: (any(space.is_confined), space.passing_clearance),
     )
     reached = shapely.union_all([it.passable for it, _ in team_space.sensor_spaces])
-    parts = shapely.get_parts(inflate_walls(map, space.passing_clearance))
-    parts = parts[~shapely.intersects(parts, reached)]
-    rooms = shapely.buffer(parts, space.passing_clearance)
+    clearance = space.passing_clearance
+    parts = shapely.get_parts(inflate_walls(map, clearance))
     least, found = max(_WORTH_NAMING, _LEAST_FRACTION * map.free.area), []
-    for part, room in zip(parts, rooms, strict=True):
+    most_room = shapely.area(parts) + clearance * shapely.length(parts) + math.pi * clearance**2
+    parts = parts[most_room >= least]
+    shapely.prepare(reached)
+    for part in parts[~shapely.intersects(reached, parts)]:
+        room = offset(part, clearance)
         # What surrounds the robots is the outside of the building.
-        if room.area >= least and not room.envelope.contains(reached):
-            hidden = room.area * np.mean(~is_searchable(team_space, spread_over(room & map.free)))
+        if room.area >= least and not room.envelope.contains(reached.envelope):
+            hidden = room.area * np.mean(~is_searchable(team_space, spread_over(room)))
             if hidden >= least:
                 found.append((hidden, part))
     found.sort(key=lambda it: -it[0])
@@ -83,8 +89,8 @@ def _cause(space: ConfigurationSpace, crossing: shapely.LineString) -> str:
             f"is cut off by a thin wall, as at {place}; if a door there is drawn closed, open it "
             "in the map"
         )
-    points = shapely.points(shapely.get_coordinates(shapely.segmentize(crossing, 0.01)))
-    width = math.floor(200 * shapely.distance(map.floor.boundary & near, points).min()) / 100
+    points = shapely.get_coordinates(shapely.segmentize(crossing, 0.01))
+    width = math.floor(200 * rooms_at(map.barriers, points, 2 * clearance).min() + 1e-9) / 100
     fits = width > 2 * space.radius * 1.02
     mend = (
         f"a min_passage under {width:.2f}" if fits else f"a robot of radius under {width / 2:.2f}"
@@ -100,6 +106,6 @@ def _opens(
         return False
     around = crossing.buffer(4 * clearance)
     floor = (map.floor & around) | (obstacle & (map.free | map.unknown))
-    parts = shapely.get_parts(floor.buffer(1e-6).buffer(-0.98 * clearance))
+    parts = shapely.get_parts(offset(offset(polygons_of(floor), 1e-6), -0.98 * clearance))
     ends = shapely.points(crossing.coords)
     return any(shapely.intersects(part, ends).all() for part in parts)
