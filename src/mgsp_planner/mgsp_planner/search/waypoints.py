@@ -1,7 +1,6 @@
 """The fewest goals that make a shortest-path navigator drive a given path."""
 
-from collections.abc import Callable, Collection
-from functools import lru_cache
+from collections.abc import Collection
 
 import numpy as np
 import shapely
@@ -10,8 +9,8 @@ from graph_builder.graphs.configuration_space import ConfigurationSpace
 from graph_builder.kernels import Floats
 from mgsp_base.pose import Point
 
-# Ways are sought among twice so many corners at a time, or a long path would take their square.
-_WINDOW = 64
+# A leg between goals spans fewer corners than this, or a long one would take their square.
+_MOST_CORNERS = 128
 
 
 def sparse_waypoints(
@@ -26,17 +25,14 @@ def sparse_waypoints(
     tolerance = 1.3 * margin + 0.25 * space.clearance
     points = np.array([space.nearest_drivable(point) for point in path])
 
-    @lru_cache(maxsize=2)
-    def paths_in(window: int) -> Callable[[int, int], Floats | None]:
-        return space.corners.paths_among(points[window * _WINDOW : (window + 2) * _WINDOW])
-
     def is_driven(start: int, goal: int) -> bool:
-        window, first = divmod(start, _WINDOW)
-        last = first + goal - start
-        way = paths_in(window)(first, last) if last < 2 * _WINDOW else None
-        if way is None:
+        planned = shapely.linestrings(path[start : goal + 1])
+        # A way that stays so near to the path is hardly longer.
+        longest = planned.length + 2 * tolerance * (goal - start)
+        way = space.corners.path_between(points[start], points[goal], longest)
+        if way is None or goal - start >= _MOST_CORNERS:
             return False
-        driven, planned = shapely.linestrings(way), shapely.linestrings(path[start : goal + 1])
+        driven = shapely.linestrings(way)
         # Lengths tell apart paths that cover the same ground a different number of times.
         return shapely.hausdorff_distance(
             driven, planned
