@@ -76,8 +76,10 @@ def fill(axes: Axes, region: shapely.Geometry, **style: Any) -> None:
     # Matplotlib tells holes by their winding, which `normalize` makes opposite to the border's.
     rings = shapely.get_rings(shapely.get_parts(shapely.normalize(region)))
     if len(rings):
-        outlines = [Outline(shapely.get_coordinates(ring), closed=True) for ring in rings]
-        axes.add_artist(PathPatch(Outline.make_compound_path(*outlines), linewidth=0, **style))
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        ends = [np.diff(ring, prepend=-1) > 0, np.diff(ring, append=len(rings)) > 0]
+        codes = np.select(ends, [Outline.MOVETO, Outline.CLOSEPOLY], Outline.LINETO)
+        axes.add_artist(PathPatch(Outline(points, codes), linewidth=0, **style))
 
 
 def add_legend(figure: Figure, artists: Sequence[Artist]) -> None:
