@@ -61,6 +61,27 @@ def test_a_roadmap_arrives_as_it_was_built_with_its_keep_outs(probe, start, corr
         np.testing.assert_array_equal(ours, theirs)
 
 
+def test_a_confined_scout_arrives_on_a_roadmap_of_its_own(probe, start, tmp_path):
+    hall, bay = shapely.box(0, 0, 6, 4), shapely.box(0, -1, 3, -0.45)
+    file = tmp_path / "dock.wkt"
+    file.write_text((hall | bay | shapely.box(1.35, -0.5, 1.65, 0)).wkt)
+    start("graph_builder", "graph_builder", map_file=str(file))
+    scouts = [
+        Scout(start=Point(x=1.0, y=y), radius=0.22, sensor_range=2.0, min_passage=0.64)
+        for y in (2.0, -0.725)
+    ]
+    request = BuildGraph.Request(scouts=scouts, kind=SearchGraph.ROADMAP, margin=0.1)
+    free, confined = from_graph_message(
+        probe.call(BuildGraph, "build_graph", request).graph
+    ).roadmaps
+    assert shapely.distance(free.space.map.free.boundary, shapely.points(free.places)).min() > 0.31
+    assert shapely.contains_xy(bay, *confined.places.T).all()
+
+    request.kind = SearchGraph.MESH
+    mesh = from_graph_message(probe.call(BuildGraph, "build_graph", request).graph)
+    assert mesh.space.starts.tolist() == [[1, 2], [1, -0.725]]
+
+
 def test_bad_requests_are_reported_and_the_node_stays_up(probe, start, corridor):
     start("graph_builder", "graph_builder", map_file=corridor)
     for response, cause in [

@@ -159,6 +159,9 @@ def _build(map: Map, request: BuildGraph.Request, allows_yaw: bool) -> SearchGra
     starts = [geometry.start for geometry in geometries]
     if not (starts and np.isfinite(starts).all()):
         raise InputError(f"the starts are {starts}; give one or more scouts at finite points")
+    if request.kind == SearchGraph.MESH:
+        # A mesh lies in all that is drivable, so narrow gaps set no scout apart.
+        geometries = [geometry._replace(min_passage=0.0) for geometry in geometries]
     team_space = TeamSpace(map, _on_the_floor(map, geometries))
     if request.kind == SearchGraph.MESH:
         if len(team_space.sensor_spaces) > 1:
@@ -200,6 +203,7 @@ def _warm_up() -> None:
     build_roadmap(space, 1.0, 0.1)
     visibility(space.map.walls, space.starts, space.starts, 1.0)
     space.distances([(2.5, 0.5), (2.5, 2.5)])
+    space.shortest_path((2.5, 0.5), (2.5, 2.5))
 
 
 def main() -> None:
