@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import shapely
 
-from graph_builder.geometry.offsets import offset
+from graph_builder.geometry.offsets import offset, thickened
 from graph_builder.graphs.inflation import inflate_walls
 from graph_builder.maps.map import Map
-from tests.support.rough_maps import jagged_hall, speckled_hall
+from tests.support.rough_maps import jagged_hall, jagged_ring, speckled_hall
 
 ROUGH = {
     "jagged": lambda seed: jagged_hall(1500, seed, radius=3),
@@ -42,6 +42,20 @@ def test_a_grown_area_holds_just_what_is_that_near(kind):
     assert grown.is_valid
     assert shapely.contains_xy(grown, *points[gaps < 0.195].T).all()
     assert not shapely.contains_xy(grown, *points[gaps > 0.203].T).any()
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+@pytest.mark.parametrize("vertices", [300, 3000])
+def test_a_long_line_thickens_to_one_wall_without_cracks(vertices, is_closed):
+    points = jagged_ring(vertices, radius=5)
+    line = shapely.LineString(np.vstack([points, points[0]]) if is_closed else points[:-20])
+    wall, whole = (
+        thickened([line], 0.05),
+        line.buffer(0.025, cap_style="square", join_style="mitre"),
+    )
+    assert wall.geom_type == "Polygon"
+    assert wall.covers(line.buffer(0.024))
+    assert (wall ^ whole).area < 0.01 * whole.area
 
 
 @pytest.mark.parametrize("distance", [-1, 1])

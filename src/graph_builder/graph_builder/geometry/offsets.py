@@ -4,8 +4,12 @@ GEOS's own buffer crosses every offset side with every other before it drops any
 ring against all others. So it is only given one ring at a time, and a long one in pieces.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
+
+from graph_builder.kernels import Floats
 
 # A quarter circle is drawn with this many chords.
 CHORDS = 6
@@ -26,6 +30,31 @@ def offset(area: shapely.Geometry, distance: float) -> shapely.MultiPolygon:
     return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
 
 
+def thickened(lines: Sequence[shapely.Geometry], width: float) -> shapely.Geometry:
+    """Return the union of the `lines` at this `width`, with square ends and sharp corners."""
+    capped, inner = [], []
+    for line in lines:
+        points = shapely.get_coordinates(line)
+        points = points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
+        if len(points) <= _MOST_SIDES_AT_ONCE:
+            capped.append(line)
+        elif line.is_closed:
+            inner += _pieces(np.vstack([points, points[1]]), shared_sides=1)
+        else:
+            inner += _pieces(points, shared_sides=1)
+            capped += [shapely.linestrings(points[:2]), shapely.linestrings(points[-2:])]
+    squared = shapely.buffer(capped, width / 2, cap_style="square", join_style="mitre")
+    flat = shapely.buffer(inner, width / 2, cap_style="flat", join_style="mitre")
+    return shapely.union_all([*squared, *flat])
+
+
+def _pieces(points: Floats, shared_sides: int = 0) -> list[shapely.LineString]:
+    return [
+        shapely.linestrings(points[first : first + _SIDES_IN_A_PIECE + shared_sides + 1])
+        for first in range(0, len(points) - 1, _SIDES_IN_A_PIECE)
+    ]
+
+
 def _offset_each(filled: np.ndarray, distance: float) -> np.ndarray:
     """Return the offsets of polygons that have no holes."""
     is_long = shapely.get_num_coordinates(filled) > _MOST_SIDES_AT_ONCE
@@ -36,11 +65,7 @@ def _offset_each(filled: np.ndarray, distance: float) -> np.ndarray:
 
 
 def _offset_in_pieces(filled: shapely.Polygon, distance: float) -> shapely.Geometry:
-    points = shapely.get_coordinates(filled)
-    pieces = [
-        shapely.linestrings(points[first : first + _SIDES_IN_A_PIECE + 1])
-        for first in range(0, len(points) - 1, _SIDES_IN_A_PIECE)
-    ]
+    pieces = _pieces(shapely.get_coordinates(filled))
     band = shapely.union_all(shapely.buffer(pieces, abs(distance), quad_segs=CHORDS))
     # Each hole in the band round the ring lies wholly inside that, or wholly outside.
     rings = shapely.get_rings(band)

@@ -35,13 +35,15 @@ class _Stops(NamedTuple):
 class _Search(NamedTuple):
     """For each stop: the shortest way to it so far, the stop before, and the least way left.
 
-    The stops that are not settled yet are the first few of `unsettled`.
+    `frontier` is room for the stops that are reached but not yet left, and `ahead` for those that a
+    path may go on to.
     """
 
     driven: Floats
     before: Indices
     left: Floats
-    unsettled: Indices
+    frontier: Indices
+    ahead: Indices
 
 
 class CornerGraph:
@@ -69,35 +71,36 @@ class CornerGraph:
         """Return the shortest path, or None if there is none that is at most the `longest`.
 
         A path of some length stays in an ellipse round its ends, so the rest of the map costs
-        nothing. The ellipse grows until it holds the path that is found in it.
+        nothing. The ellipse grows until it holds a path that short.
         """
         ends, straight = as_points([start, goal]), math.dist(start, goal)
         found = np.empty(len(self._corners.places), np.int32)
-        detour = _FIRST_DETOUR * straight + self._clearance
+        limit = straight + _FIRST_DETOUR * straight + self._clearance
         while True:
-            limit = min(straight + detour, longest)
+            limit = min(limit, longest)
             near = found[: _find_in_ellipse(self._corners, self._buckets, ends, limit, found)]
-            path, length = self._path_among(near, ends)
-            if length <= limit or limit == longest or len(near) == len(found):
-                return path if length <= longest else None
-            detour, longest = 3 * detour, min(longest, length + 1e-9)
+            limit = longest if len(near) == len(found) else limit
+            path = self._path_among(near, ends, float(limit))
+            if path is not None or limit == longest:
+                return path
+            limit += limit - straight
 
-    def _path_among(self, corners: Indices, ends: Floats) -> tuple[Floats | None, float]:
-        """Return the shortest path between two `ends` by these `corners`, and its length."""
+    def _path_among(self, corners: Indices, ends: Floats, longest: float) -> Floats | None:
+        """Return the shortest path between two `ends` by these `corners`, up to the `longest`."""
         stops = _Stops(*(np.concatenate([ends, part[corners]]) for part in self._corners))
         count = len(stops.places)
         search = _Search(
             np.full(count, np.inf),
             np.zeros(count, np.int32),
             np.hypot(*(stops.places - ends[1]).T),
-            np.arange(1, count, dtype=np.int32),
+            np.empty(count, np.int32),
+            np.empty(count, np.int32),
         )
-        _search(self._walls, stops, self._clearance, search)
+        _search(self._walls, stops, self._clearance, longest, search)
         trail = [1]
         while trail[-1]:
             trail.append(search.before[trail[-1]])
-        length = float(search.driven[1])
-        return stops.places[trail[::-1]] if math.isfinite(length) else None, length
+        return stops.places[trail[::-1]] if math.isfinite(search.driven[1]) else None
 
     @cached_property
     def _legs(self) -> Indices:
@@ -158,25 +161,50 @@ def _find_in_ellipse(
 
 
 @kernel
-def _search(walls: Walls, stops: _Stops, clearance: float, search: _Search) -> None:
+def _search(walls: Walls, stops: _Stops, clearance: float, longest: float, search: _Search) -> None:
     """Go from stop 0 to stop 1 by A*, which tests only the legs that would shorten a way."""
-    driven, unsettled = search.driven, search.unsettled
-    tail, count, driven[0] = 0, len(unsettled), 0.0
+    driven, frontier = search.driven, search.frontier
+    tail, count, driven[0] = 0, 0, 0.0
     while tail != 1:
-        start, best, least = point_at(stops.places, tail), -1, math.inf
-        for slot in range(count):
-            head = wide(unsettled[slot])
+        start = point_at(stops.places, tail)
+        for index in range(_find_ahead(stops, tail, wide(search.before[tail]), search.ahead)):
+            head = wide(search.ahead[index])
+            if not _is_tangent(stops, head, start):
+                continue
             end = point_at(stops.places, head)
-            if _is_tangent(stops, tail, end) and _is_tangent(stops, head, start):
-                way = driven[tail] + math.sqrt(squared_distance(start, end))
-                if way < driven[head] and leg_is_clear(walls, start, end, clearance):
-                    driven[head], search.before[head] = way, tail
-            if driven[head] + search.left[head] < least:
-                best, least = slot, driven[head] + search.left[head]
-        if best < 0:
+            way = driven[tail] + math.sqrt(squared_distance(start, end))
+            is_short = way < driven[head] - 1e-12 and way + search.left[head] <= longest
+            if is_short and leg_is_clear(walls, start, end, clearance):
+                if driven[head] == math.inf:
+                    frontier[count] = head
+                    count += 1
+                driven[head], search.before[head] = way, tail
+        if not count:
             return
+        best, least = 0, math.inf
+        for slot in range(count):
+            total = driven[frontier[slot]] + search.left[frontier[slot]]
+            if total < least:
+                best, least = slot, total
         count -= 1
-        tail, unsettled[best] = wide(unsettled[best]), unsettled[count]
+        tail, frontier[best] = wide(frontier[best]), frontier[count]
+
+
+@inline_kernel
+def _find_ahead(stops: _Stops, stop: int, previous: int, found: Indices) -> int:
+    """Write the stops that a taut line from the `previous` one can go on to, and count them.
+
+    This takes most of a search's time, so it has no branch that depends on the stops.
+    """
+    (x, y), (from_x, from_y) = point_at(stops.places, stop), point_at(stops.places, previous)
+    before, after, count = point_at(stops.before, stop), point_at(stops.after, stop), 0
+    for other in range(len(stops.places)):
+        end = point_at(stops.places, other)
+        one, two = side((x, y), end, before), side((x, y), end, after)
+        is_onward = (end[0] - x) * (x - from_x) + (end[1] - y) * (y - from_y) >= -1e-9
+        found[count] = other
+        count += is_onward & ((one * two >= 0) | (abs(one) < 1e-9) | (abs(two) < 1e-9))
+    return count
 
 
 @kernel

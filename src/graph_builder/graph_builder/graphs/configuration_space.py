@@ -149,7 +149,9 @@ class ConfigurationSpace:
 
     def boundary(self, sensor_range: float) -> Floats:
         """Return points along the edge of the passable area, close together for such a sensor."""
-        return shapely.get_coordinates(shapely.segmentize(self.passable, sensor_range / 30))
+        # A polygon would be checked for validity afterwards, which takes far longer.
+        edge = shapely.segmentize(self.passable.boundary, sensor_range / 30)
+        return shapely.get_coordinates(edge)
 
     def sample_searchable(self, sensor_range: float, count: int, seed: int = 0) -> Floats:
         """Return about `count` equally likely places of the object, by the map's prior."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from graph_builder.geometry.offsets import thickened
 from graph_builder.maps.polygons import polygons_of, refuse_degrees, union_of
 from mgsp_base.errors import InputError
 from mgsp_base.notices import counted, notify, quoted
@@ -64,9 +65,7 @@ class Drawing:
             notify(f"passing over {counted(len(self.lines), 'line')}, since a line has no area")
 
     def _walls(self) -> shapely.Geometry:
-        return shapely.union_all(
-            shapely.buffer(self.lines, WALL_THICKNESS / 2, cap_style="square", join_style="mitre")
-        )
+        return thickened(self.lines, WALL_THICKNESS)
 
     def _notify_of_others(self) -> None:
         if self.others:
@@ -85,8 +84,11 @@ class Drawing:
 
     def _notify_of_nested(self) -> None:
         areas = np.array(self.polygons, dtype=object)
-        outer, inner = shapely.STRtree(areas).query(areas, "covers")
-        if len(nested := np.unique(inner[outer != inner])):
+        outer, inner = shapely.STRtree(areas).query(areas)
+        # To find that a polygon covers itself would take long if it has many holes.
+        outer, inner = outer[outer != inner], inner[outer != inner]
+        shapely.prepare(areas)
+        if len(nested := np.unique(inner[shapely.covers(areas[outer], areas[inner])])):
             place = point_text(areas[nested[0]].representative_point().coords[0])
             notify(
                 f"the polygon at {place} lies wholly inside another, and so adds nothing"
