@@ -1,5 +1,6 @@
 """Refuses what a team cannot do, before any time goes into planning."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -40,7 +41,7 @@ def require_possible_checkpoints(team_space: TeamSpace, robots: Sequence[Robot])
                 raise InputError(
                     f"checkpoint {count} of {robot.name}, at {point_text((x, y))}, {cause}; move it"
                 )
-        if robot.checkpoints:
+        if robot.checkpoints and math.isfinite(robot.range_limit):
             way = space.path_through([start, *robot.checkpoints, *[start] * robot.return_to_start])
             assert way is not None, "every checkpoint is joined to the start"
             if length_of(way) > robot.range_limit:
@@ -64,7 +65,8 @@ def _why_out_of_reach(space: ConfigurationSpace, start: Point, place: Point) -> 
     if space.map.floor.boundary.distance(shapely.Point(place)) < space.clearance:
         return f"is nearer to a wall than the radius, {space.radius:g} m"
     end = space.nearest_drivable(place)
-    if not space.is_clear(end, np.array(place)) or space.shortest_path(start, place) is None:
+    own_part, its_part = space.parts_holding(np.array([start, end]))
+    if not space.is_clear(end, np.array(place)) or own_part != its_part:
         return f"has no way to it that is wide enough for a radius of {space.radius:g} m"
     if space.passable.distance(shapely.Point(place)) > space.passing_clearance:
         return f"lies in or behind a gap narrower than min_passage, {space.min_passage:g} m"
