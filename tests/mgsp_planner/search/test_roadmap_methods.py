@@ -140,7 +140,8 @@ def test_a_navigator_drives_the_path_from_fewer_waypoints(office, office_plan):
     (route,), space = office_plan.routes, ConfigurationSpace(office, 0.22, [(1, 1)])
     goals = [route.path[0], *route.waypoints]
     driven = shapely.LineString(np.vstack([space.shortest_path(a, b) for a, b in pairwise(goals)]))
-    assert driven.hausdorff_distance(shapely.LineString(route.path)) < 0.2
+    # The path keeps 0.15 m at corners that a navigator hugs, and may round them 0.1 m further out.
+    assert driven.hausdorff_distance(shapely.LineString(route.path)) <= 0.25
     assert len(route.waypoints) < 0.8 * len(route.path)
 
 
