@@ -1,19 +1,30 @@
 """Planning on large maps, each in a fresh process"""
 
 import time
+from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import numpy as np
 import shapely
+from click.testing import CliRunner
 
 import mgsp
 from benchmarks import generated
 from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.processes import fresh_process, peak_megabytes
 from graph_builder.graphs.configuration_space import ConfigurationSpace
+from graph_builder.maps.tracing import corners_of
+from mgsp.cli.main import mgsp as command
+from tests.support.hostile_files import DESCRIPTION, image
+from tests.support.rough_maps import jagged_ring, specks
 
 _TIME_LIMIT = 40
 _FIRST_PLAN = mgsp.Settings(time_limit=1e-3)
+# Robots get everywhere among the fewer specks, and stay in a pocket among the others.
+_SHARES_OF_SPECKS, _SIDES = (0.004, 0.02), (700, 1400, 2200)
+_TEETH = (5000, 20_000, 50_000, 150_000)
 
 
 class _Effort(NamedTuple):
@@ -42,6 +53,37 @@ def run(data: Path | None) -> None:
         f"greedy's expected time. Ten times the area costs {ten.seconds / one.seconds:.1f} times "
         f"the time and {ten.megabytes / one.megabytes:.1f} times the memory to a first plan."
     )
+    _measure_rough_maps()
+
+
+def _measure_rough_maps() -> None:
+    """Print the processor time and the memory of a whole `mgsp plan`, with its picture."""
+    print_header("Map", "Vertices", "Processor seconds", "MB")
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        for share, side in product(_SHARES_OF_SPECKS, _SIDES):
+            occupied = specks(side, share)
+            (folder / "specks.png").write_bytes(image(np.where(occupied, 0, 254)[::-1]))
+            (file := folder / "specks.yaml").write_text(DESCRIPTION.format("specks.png"))
+            corners = int(np.count_nonzero(corners_of(~occupied)))
+            _print_command(f"{side} x {side} cells, {share:.1%} specks", corners, file)
+        for vertices in _TEETH:
+            file = folder / "jagged.wkt"
+            file.write_text(shapely.to_wkt(shapely.Polygon(jagged_ring(vertices)), 5))
+            _print_command("jagged hall", vertices, file)
+
+
+def _print_command(title: str, vertices: int, file: Path) -> None:
+    with fresh_process() as process:
+        seconds, megabytes = process.submit(_plan_by_command, file).result()
+    print_row(title, f"{vertices:,}", f"{seconds:.1f}", f"{megabytes:.0f}")
+
+
+def _plan_by_command(file: Path) -> tuple[float, float]:
+    options = ["--start", "1,1", "--method", "greedy", "--picture", str(file.with_name("plan.png"))]
+    ended = CliRunner().invoke(command, ["plan", str(file), *options])
+    assert ended.exit_code == 0, ended.output
+    return time.process_time(), peak_megabytes()
 
 
 def _measure(file: Path, tiles: int, robots: int, reach: float, settings: mgsp.Settings) -> _Effort:
