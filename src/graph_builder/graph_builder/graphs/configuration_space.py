@@ -20,6 +20,7 @@ from graph_builder.maps.map import Map
 from graph_builder.maps.patches import widened
 from graph_builder.maps.polygons import polygons_of
 from mgsp_base.errors import InputError, require_not_negative, require_positive
+from mgsp_base.limits import MOST_SPAN
 from mgsp_base.pose import Point, point_text
 
 # Even a point robot keeps off the walls, so that it is always on one side of them.
@@ -290,13 +291,12 @@ def _rooms(sensor_spaces: SensorSpaces) -> shapely.Geometry:
     parts = shapely.get_parts(sensor_spaces[0][0].map.free)
     shapely.prepare(starts)
     rooms = shapely.multipolygons(parts[shapely.intersects(starts, parts)])
-    in_range = shapely.union_all(
-        [
-            widened(box, reach)
-            for space, reach in sensor_spaces
-            for box in shapely.envelope(shapely.get_parts(space.drivable))
-        ]
-    )
+    boxes = []
+    for space, reach in sensor_spaces:
+        require_positive("the sensor range", reach)
+        envelopes = shapely.envelope(shapely.get_parts(space.drivable))
+        boxes += [widened(envelope, min(reach, MOST_SPAN)) for envelope in envelopes]
+    in_range = shapely.union_all(boxes)
     return rooms if in_range.covers(rooms.envelope) else polygons_of(rooms & in_range)
 
 
