@@ -31,6 +31,7 @@ def test_a_straight_wall_has_no_vertices_along_it():
 def test_unknown_specks_beyond_counting_are_covered_and_take_no_free_cell():
     cells = np.where(np.random.default_rng(0).random((601, 599)) < 0.1, -1, 0)
     map = map_of(Grid(cells, 1.0, (0, 0, 0)))
+    shapely.prepare(map.unknown)
     rows, columns = np.indices(cells.shape) + 0.5
     assert (shapely.contains_xy(map.unknown, columns, rows) == (cells < 0)).all()
     assert (shapely.contains_xy(map.free, columns, rows) == (cells == 0)).all()
