@@ -121,7 +121,7 @@ def test_table_of_weights_with_a_bad_row_is_refused(tmp_path, row, cause):
         ("read_map", "a.wkt", "POLYGON ((0 0, 9 9, 9 0, 0 5))", "crosses itself"),
         ("read_map", "a.wkt", "POLYGON ((0 0, 9 0, 9 9), (20 0, 21 0, 21 1))", "hole outside"),
         ("read_map", "a.wkt", f"{AT_0}\n{AT_0.replace('0,', '1,')}", "2 different heights"),
-        ("read_map", "a.json", FEATURE % '"kind": "Wall"', "even those labelled 'Wall'"),
+        ("read_map", "a.json", FEATURE % '"kind": "Wall"', "labelled 'Wall' for floor"),
         ("read_scenario", "a.yaml", "map: hall.wkt\nmargin:\n", "no value for margin"),
         (
             "read_scenario",

@@ -120,6 +120,6 @@ HOSTILE = [
     Hostile("cut.tsp", lambda: TSP.format(400_000), "complete file", "solve"),
     Hostile("crowd.tsp", lambda: TSP.format(1), "robots are over", "solve --robots 1000000000"),
     Hostile("long.csv", lambda: "1,1\n" * 9_000_000, "over the limit of 32 MB", "convoy"),
-    Hostile("newer.json", lambda: '{"format": "mgsp-plan", "version": 2}', "version 2", "report"),
+    Hostile("newer.json", lambda: '{"format": "mgsp-plan", "version": 3}', "version 3", "report"),
     Hostile("empty.json", lambda: '{"format": "mgsp-run", "version": 1}', "lacks", "report"),
 ]

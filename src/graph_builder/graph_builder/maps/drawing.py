@@ -1,7 +1,8 @@
 """The shapes in a vector file, and what they mean as a map, as zones or as a prior."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,19 @@ class Drawing:
     others: int = 0
 
     def free_space(self) -> shapely.Geometry:
-        """Return the polygons, or else what the lines enclose, less the lines as walls."""
+        """Return the polygons, or else what the lines enclose, less the lines as walls.
+
+        A polygon that is labelled as an obstacle is one, if there is anything else for a floor.
+        """
+        is_obstacle = [_is_obstacle(properties) for properties in self.properties]
+        if any(is_obstacle) and (self.lines or not all(is_obstacle)):
+            is_floor = np.logical_not(is_obstacle)
+            rest = replace(
+                self,
+                polygons=list(compress(self.polygons, is_floor)),
+                properties=list(compress(self.properties, is_floor)),
+            )
+            return rest.free_space() - union_of(list(compress(self.polygons, is_obstacle)))
         self._notify_of_others()
         self._notify_of_nested()
         self._notify_of_labels()
@@ -78,8 +91,8 @@ class Drawing:
         texts = (str(value) for properties in self.properties for value in properties.values())
         if labels := list(dict.fromkeys(filter(_NO_FLOOR.search, texts))):
             notify(
-                f"every polygon is floor, even those labelled {quoted(labels)}. To make an "
-                "obstacle, draw it as a hole, or its outline as a line"
+                f"taking the polygons labelled {quoted(labels)} for floor. To make an obstacle, "
+                "draw it as a hole, or on a floor with just that word for its label"
             )
 
     def _notify_of_nested(self) -> None:
@@ -95,3 +108,9 @@ class Drawing:
                 f"{f', like {len(nested) - 1} more' * (len(nested) > 1)}. To make an obstacle, "
                 "draw it as a hole, or its outline as a line"
             )
+
+
+def _is_obstacle(properties: dict[str, Any]) -> bool:
+    """Tell whether some property is just a word such as wall, perhaps with a number."""
+    labels = (str(value).strip(" _-#0123456789") for value in properties.values())
+    return any(map(_NO_FLOOR.fullmatch, labels))

@@ -10,6 +10,9 @@ from graph_builder.maps.polygons import lines_through, polygons_with_holes, unio
 from mgsp_base.errors import InputError
 from mgsp_base.notices import notify
 
+# Metres. Polygons that differ by more in height lie on different floors.
+_STOREY = 2.0
+
 
 class _Shape(NamedTuple):
     """A `polygon`, a `line` or a `point`, with the properties of its feature."""
@@ -30,12 +33,15 @@ def drawing_of(geojson: Any) -> Drawing:
             lines_through([it.coordinates for it in lines]),
             len(shapes) - len(polygons) - len(lines),
         )
-        heights = {it.coordinates[0][0][2] for it in polygons if len(it.coordinates[0][0]) > 2}
+        corners = (polygon.coordinates[0][0] for polygon in polygons)
+        heights = {float(corner[2]) for corner in corners if len(corner) > 2}
     except (AttributeError, KeyError, TypeError, IndexError) as error:
         raise InputError(
             f"this is not GeoJSON ({error!r:.80}); give a Polygon, a MultiPolygon or features that "
             "hold them"
         ) from None
+    if (rise := max(heights, default=0) - min(heights, default=0)) > _STOREY:
+        raise InputError(f"its polygons are {rise:g} m apart in height; give one floor only")
     if len(heights) > 1:
         notify(f"laying polygons of {len(heights)} different heights onto one floor")
     return drawing
