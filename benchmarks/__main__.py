@@ -7,39 +7,20 @@ from pathlib import Path
 
 import click
 
-# Each is a module here, with a docstring for a heading and a `run` that prints its tables. A `run`
-# gets the options that it names.
-_SELF_CONTAINED = (
-    "search",
-    "plateau",
-    "waiting",
-    "three_methods",
-    "mixed_teams",
-    "large_maps",
-    "refusals",
-    "driven",
-    "missions",
-    "replan",
-    "outdated",
-    "unmapped",
-    "scan_missions",
-    "scan_costs",
-    "misses",
-    "calibration",
-    "false_alarms",
-    "fleet",
-    "console",
-    "peers",
-    "long_routes",
-    "weighted",
-    "scale",
-    "overhead",
-    "precedence",
-    "convoy",
-)
+# By its folder, each is a module with a docstring for a heading and a `run` that prints its tables.
+# A `run` gets the options that it names.
+_FOLDERS = {
+    "planning": "search plateau waiting three_methods mixed_teams large_maps refusals",
+    "missions": "driven missions replan misses calibration false_alarms",
+    "scans": "outdated unmapped scan_missions scan_costs",
+    "nodes": "fleet console",
+    "routing": "peers long_routes weighted scale overhead best_known optima paper_routing "
+    "range_limits",
+    "related": "precedence convoy roads",
+}
+_BENCHMARKS = {name: folder for folder, names in _FOLDERS.items() for name in names.split()}
 # These compare with published values, so they need the very instances.
 _NEED_PUBLIC_DATA = ("best_known", "optima", "paper_routing", "range_limits", "roads")
-_BENCHMARKS = _SELF_CONTAINED + _NEED_PUBLIC_DATA
 
 
 def _seeds(text: str) -> range:
@@ -50,7 +31,7 @@ def _seeds(text: str) -> range:
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice(_BENCHMARKS))
+@click.argument("names", nargs=-1, type=click.Choice(list(_BENCHMARKS)))
 @click.option(
     "--data",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
@@ -78,7 +59,7 @@ def main(names: tuple[str, ...], **options: object) -> None:
     # The notices about the public files would break up the tables.
     logging.getLogger("mgsp").setLevel(logging.ERROR)
     for name in names or _BENCHMARKS:
-        benchmark = importlib.import_module(f"benchmarks.{name}")
+        benchmark = importlib.import_module(f"benchmarks.{_BENCHMARKS[name]}.{name}")
         wanted = options.keys() & inspect.signature(benchmark.run).parameters
         if options["quick"] and "quick" not in wanted and not names:
             continue

@@ -26,7 +26,7 @@ from mgsp.doctor.observations import (
 )
 from mgsp.doctor.robots import check_robot
 from mgsp.doctor.team import check_team
-from robot_executor.transform_tree import Transform
+from robot_executor.localisation.transform_tree import Transform
 from tests.conftest import ROOT
 from tests.support.requirements import REQUIREMENTS
 

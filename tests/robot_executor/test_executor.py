@@ -6,10 +6,10 @@ import pytest
 
 from mgsp_base.protocol import Activity, Reservation, RouteCommand, Turn
 from mgsp_base.stopwatch import Stopwatch
+from robot_executor.driving.navigator import GoalState
 from robot_executor.executor import Executor
-from robot_executor.navigator import GoalState
+from robot_executor.localisation.uncertainty import pose_error_of
 from robot_executor.settings import ExecutorSettings
-from robot_executor.uncertainty import pose_error_of
 
 ROUTE = [(0.0, 0.0), (5.0, 0.0), (5.0, 5.0)]
 
@@ -242,9 +242,7 @@ def test_bad_setting_is_named(value):
 
 
 def test_executor_needs_nothing_compiled():
-    script = (
-        "import sys, robot_executor.executor, robot_executor.transform_tree; print(*sys.modules)"
-    )
+    script = "import sys, robot_executor.executor, robot_executor.localisation.transform_tree; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "shapely", "triangle", "graph_builder"} & set(loaded)
 

@@ -16,14 +16,14 @@ from mgsp_base.protocol import (
 )
 from mgsp_base.scan import Scan
 from mgsp_base.stopwatch import Stopwatch
-from robot_executor.lookahead import Lookahead
-from robot_executor.navigator import GoalState, Navigator
-from robot_executor.planner_link import PlannerLink
-from robot_executor.pose_gate import Fix, PoseGate
+from robot_executor.driving.lookahead import Lookahead
+from robot_executor.driving.navigator import GoalState, Navigator
+from robot_executor.driving.stopping import StoppingNavigator
+from robot_executor.driving.turning import Turning
+from robot_executor.link.planner_link import PlannerLink
+from robot_executor.link.sighting_queue import SightingQueue
+from robot_executor.localisation.pose_gate import Fix, PoseGate
 from robot_executor.settings import ExecutorSettings
-from robot_executor.sighting_queue import SightingQueue
-from robot_executor.stopping import StoppingNavigator
-from robot_executor.turning import Turning
 
 # Metres along the route that count as progress.
 LEAST_PROGRESS = 0.1

@@ -9,7 +9,8 @@ import pytest
 import shapely
 
 import mgsp
-from benchmarks import sites, trials
+from benchmarks import sites
+from benchmarks.missions import trials
 from mgsp_planner.mission.states import Outcome
 from robot_executor.executor import Executor
 from robot_executor.settings import ExecutorSettings

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import mgsp
-from benchmarks.trials import least_separation
+from benchmarks.missions.trials import least_separation
 from mgsp import Faults, Map, Robot
 from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.model.trajectory import length_of

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mgsp
-from benchmarks import trials
+from benchmarks.missions import trials
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.settings import MissionSettings
 from robot_executor.executor import Executor

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.trials import least_separation
+from benchmarks.missions.trials import least_separation
 from mgsp_planner.mission.states import Phase
 from search_sim.embedded.faults import Faults
 from search_sim.embedded.simulation import Simulation, simulate

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import mgsp
-from benchmarks import sites, trials
+from benchmarks import sites
+from benchmarks.missions import trials
 from graph_builder.geometry.visibility import Sensor
 from mgsp_base.protocol import Sighting
 from mgsp_planner.mission.saved_mission import SavedMission

@@ -5,8 +5,8 @@ import pytest
 from geometry_msgs.msg import TransformStamped
 from rclpy.time import Time
 
-from robot_executor.transform_tree import Transform, TransformError, TransformTree
-from tests.robot_executor.test_transform_tree import matrix, random_transform
+from robot_executor.localisation.transform_tree import Transform, TransformError, TransformTree
+from tests.robot_executor.localisation.test_transform_tree import matrix, random_transform
 
 pytestmark = pytest.mark.tf2
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from graph_builder.graphs.configuration_space import ConfigurationSpace
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.trajectory import drive
-from robot_executor.navigator import GoalState
+from robot_executor.driving.navigator import GoalState
 from search_sim.embedded.costmap import Costmap
 from search_sim.embedded.navigation import Navigation
 from search_sim.embedded.simulated_robot import SimulatedRobot

@@ -15,8 +15,14 @@ from mgsp.calibration.recorded_frames import heading_of
 from mgsp.calibration.recording import BOXES, POINT, RECTANGLES, read_recording, stamp_of
 from mgsp.calibration.robot_poses import RobotPoses
 from mgsp_base.errors import InputError
-from robot_executor.detections import Detection, Wanted, of_boxes, of_point, of_rectangles
-from robot_executor.transform_tree import TransformError
+from robot_executor.localisation.transform_tree import TransformError
+from robot_executor.perception.detections import (
+    Detection,
+    Wanted,
+    of_boxes,
+    of_point,
+    of_rectangles,
+)
 
 
 def read_bag(bag: Path, options: DriveOptions) -> Drive:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from mgsp_base.errors import InputError
-from robot_executor.detections import ANY_CLASS, Wanted
+from robot_executor.perception.detections import ANY_CLASS, Wanted
 
 _MOST_LISTED = 20
 

@@ -14,7 +14,7 @@ from mgsp_base.files.units import METRES, RADIANS, SECONDS, SHARES
 from mgsp_base.files.values import parse_truth
 from mgsp_base.limits import MOST_COORDINATE
 from mgsp_base.notices import quoted
-from robot_executor.detections import ANY_CLASS
+from robot_executor.perception.detections import ANY_CLASS
 
 _TRACK = {"time": SECONDS, "x": METRES, "y": METRES, "yaw": RADIANS}
 _OPTIONAL = ("yaw", "class", "score", "robot", "frame_id")

@@ -5,7 +5,12 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 
 from mgsp_base.errors import InputError
-from robot_executor.transform_tree import HISTORY, Transform, TransformError, TransformTree
+from robot_executor.localisation.transform_tree import (
+    HISTORY,
+    Transform,
+    TransformError,
+    TransformTree,
+)
 
 
 class Motion:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from graph_builder.maps.formats.bags import Entry, entries
 from mgsp.calibration.drive import DriveOptions
 from mgsp_base.errors import InputError
-from robot_executor.transform_tree import Transform
+from robot_executor.localisation.transform_tree import Transform
 
 POINT = "geometry_msgs/msg/PointStamped"
 RECTANGLES, BOXES = "vision_msgs/msg/Detection2DArray", "vision_msgs/msg/Detection3DArray"

@@ -9,7 +9,7 @@ from mgsp.calibration.drive import DriveOptions
 from mgsp.calibration.recorded_frames import Motion, RecordedFrames
 from mgsp.calibration.recording import Link, Recording
 from mgsp_base.errors import InputError
-from robot_executor.transform_tree import Transform, TransformError
+from robot_executor.localisation.transform_tree import Transform, TransformError
 
 # Metres by which two poses of one stamp may differ, and the share of poses that may differ more.
 _SAME_PLACE = 0.5

@@ -4,7 +4,7 @@ import posixpath
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from robot_executor.transform_tree import Transform
+from robot_executor.localisation.transform_tree import Transform
 
 POINT, GRID = "geometry_msgs/msg/PointStamped", "nav_msgs/msg/OccupancyGrid"
 TRANSFORMS, PROGRESS = "tf2_msgs/msg/TFMessage", "mgsp_interfaces/msg/RouteProgress"

@@ -37,8 +37,8 @@ from mgsp.doctor.observations import (
 )
 from mgsp_base.errors import InputError
 from mgsp_base.ros.subscriptions import subscribe_to_any
+from robot_executor.localisation.transform_tree import TransformError
 from robot_executor.ros.transforms import TransformListener
-from robot_executor.transform_tree import TransformError
 
 _NAV2_NODES = (
     "bt_navigator",

@@ -12,8 +12,14 @@ from sensor_msgs.msg import CameraInfo
 from mgsp_base.pose import Point
 from mgsp_base.protocol import Sighting
 from mgsp_base.ros.subscriptions import subscribe_to_any
-from robot_executor.detections import Detection, Wanted, of_boxes, of_point, of_rectangles
-from robot_executor.transform_tree import HISTORY, TransformError, TransformTree
+from robot_executor.localisation.transform_tree import HISTORY, TransformError, TransformTree
+from robot_executor.perception.detections import (
+    Detection,
+    Wanted,
+    of_boxes,
+    of_point,
+    of_rectangles,
+)
 
 OWN_TOPIC = "sighting"
 # So many detections wait for the transforms of their time, each for so many seconds.

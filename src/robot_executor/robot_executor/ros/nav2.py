@@ -14,7 +14,7 @@ from unique_identifier_msgs.msg import UUID
 
 from mgsp_base.ros.messages import to_pose_message
 from mgsp_base.ros.qos import BEST_EFFORT
-from robot_executor.navigator import GoalState
+from robot_executor.driving.navigator import GoalState
 
 _ACTION = "navigate_to_pose"
 # Seconds of wall time after which a goal that has had no answer counts as rejected.

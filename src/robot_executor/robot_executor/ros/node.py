@@ -24,13 +24,13 @@ from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, REPORTS
 from mgsp_base.ros.runtime import catch_exit_signals
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.executor import Executor
+from robot_executor.localisation.transform_tree import TransformError
+from robot_executor.localisation.uncertainty import pose_error_of
 from robot_executor.ros.detections import DetectionListener
 from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.scans import ScanListener
 from robot_executor.ros.transforms import LARGEST_SKEW, TransformListener
 from robot_executor.settings import ExecutorSettings
-from robot_executor.transform_tree import TransformError
-from robot_executor.uncertainty import pose_error_of
 from robot_executor.warning_policy import Requirement, Trouble, TroubleFilter
 
 _UPDATE_PERIOD, _DIAGNOSIS_PERIOD, _BURST_PERIOD = 0.1, 1.0, 0.04

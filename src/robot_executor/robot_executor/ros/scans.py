@@ -8,8 +8,8 @@ from sensor_msgs.msg import LaserScan
 
 from mgsp_base.pose import Point
 from mgsp_base.scan import Scan, require_scan
-from robot_executor.scan_thinning import Sweep, thinned
-from robot_executor.transform_tree import TransformError, TransformTree
+from robot_executor.localisation.transform_tree import TransformError, TransformTree
+from robot_executor.perception.scan_thinning import Sweep, thinned
 
 # So many scans wait for the transforms of their time.
 _WAITING = 30

@@ -7,8 +7,8 @@ from tf2_msgs.msg import TFMessage
 from mgsp_base.pose import Pose
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from mgsp_base.stopwatch import Stopwatch
-from robot_executor.pose_gate import Fix
-from robot_executor.transform_tree import Transform, TransformTree
+from robot_executor.localisation.pose_gate import Fix
+from robot_executor.localisation.transform_tree import Transform, TransformTree
 
 # Seconds: how long a transform holds, and how far its stamp may be from the listener's clock.
 POSE_TIMEOUT, LARGEST_SKEW = 3.0, 5.0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point, Pose
-from robot_executor.navigator import GoalState
+from robot_executor.driving.navigator import GoalState
 from search_sim.embedded.costmap import Costmap
 from search_sim.embedded.simulated_robot import SimulatedRobot
 

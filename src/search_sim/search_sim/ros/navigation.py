@@ -19,7 +19,7 @@ from mgsp_base.ros.messages import from_pose_message, to_pose_message
 from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode
 from mgsp_planner.ros.team_parameters import topic_of
-from robot_executor.navigator import GoalState
+from robot_executor.driving.navigator import GoalState
 from search_sim.embedded.navigation import Navigation
 from search_sim.nav2.frames import SCAN_FRAME
 

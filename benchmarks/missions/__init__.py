@@ -1,0 +1,1 @@
+"""Searches as they are carried out in the embedded simulator, with faults and erring detectors."""

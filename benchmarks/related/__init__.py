@@ -1,0 +1,1 @@
+"""The related problems, which a search does not use."""

@@ -1,0 +1,1 @@
+"""The solvers for weighted graphs, against published values and their peers."""

@@ -1,0 +1,1 @@
+"""Searches of worlds that differ from their maps, or that have none."""

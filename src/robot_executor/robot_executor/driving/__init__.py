@@ -1,0 +1,1 @@
+"""How a route becomes navigation goals, turns and stops."""

@@ -1,0 +1,1 @@
+"""What is kept for the planner until it has heard."""

@@ -1,0 +1,1 @@
+"""Where the robot is, and how far that can be believed."""
