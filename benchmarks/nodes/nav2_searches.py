@@ -1,6 +1,7 @@
 """Whole searches on real Nav2, with its stock tree and parameters.
 
-In a sourced ROS with Nav2 and Gazebo: `python -m benchmarks.nodes.nav2_searches DATA_FOLDER [RUNS]...`
+In a sourced ROS with Nav2 and Gazebo:
+`python -m benchmarks.nodes.nav2_searches DATA_FOLDER [RUNS]...`
 """
 
 import math

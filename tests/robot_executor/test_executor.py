@@ -242,7 +242,8 @@ def test_bad_setting_is_named(value):
 
 
 def test_executor_needs_nothing_compiled():
-    script = "import sys, robot_executor.executor, robot_executor.localisation.transform_tree; print(*sys.modules)"
+    script = "import sys, robot_executor.executor, robot_executor.localisation.transform_tree\n"
+    script += "print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "shapely", "triangle", "graph_builder"} & set(loaded)
 

@@ -8,9 +8,15 @@ from scipy.spatial.transform import Rotation
 
 from mgsp_base.scan import NO_DATA, NO_RETURN
 from robot_executor.localisation.transform_tree import Transform
-from robot_executor.perception.scan_thinning import Sweep, thinned
+from robot_executor.perception import scan_thinning
+from robot_executor.perception.lidar import LidarSettings
+from robot_executor.perception.scan_thinning import Sweep
 
 ORIGIN, HALF = np.array([0.7, -0.4]), 3.0
+
+
+def thinned(sweep, first, last, **lidar):
+    return scan_thinning.thinned(sweep, first, last, LidarSettings(**lidar))
 
 
 def to_the_wall(directions):
@@ -18,9 +24,9 @@ def to_the_wall(directions):
         return np.abs((HALF * np.where(directions < 0, -1, 1) - ORIGIN) / directions).min(axis=1)
 
 
-def mounted(roll=0.0, pitch=0.0, yaw=0.0):
+def mounted(roll=0.0, pitch=0.0, yaw=0.0, height=0.8):
     return Transform(
-        (*ORIGIN, 0.3), tuple(Rotation.from_euler("xyz", (roll, pitch, yaw)).as_quat())
+        (*ORIGIN, height), tuple(Rotation.from_euler("xyz", (roll, pitch, yaw)).as_quat())
     )
 
 
@@ -68,10 +74,58 @@ def test_a_turn_during_the_sweep_is_taken_out():
     assert_is_the_room(thinned(sweep, mounted(yaw=0.5), mounted(yaw=0.7)), measured=1)
 
 
-def test_special_ranges_are_read_as_rep_117_has_them():
-    ranges = [math.inf, math.nan, -math.inf, 0.0, 0.05, 12.0, 13.0, 2.5]
-    scan = thinned(Sweep(0, math.tau / 8, 0.1, 12.0, ranges), mounted(), mounted())
-    assert scan.ranges == [NO_RETURN, NO_DATA, 100, NO_RETURN, NO_DATA, NO_RETURN, NO_RETURN, 2500]
+@pytest.mark.parametrize(
+    ("lidar", "empty"),
+    [
+        ({}, {0, 5}),
+        ({"scan_no_return": math.nan}, {1}),
+        ({"scan_no_return": "zero"}, {3}),
+        ({"scan_no_return": "none"}, set()),
+    ],
+)
+def test_only_what_the_driver_sends_for_no_return_is_open_space(lidar, empty):
+    ranges = [math.inf, math.nan, -math.inf, 0.0, 0.05, 11.99, 13.0, 2.5]
+    scan = thinned(Sweep(0, math.tau / 8, 0.1, 12.0, ranges), mounted(), mounted(), **lidar)
+    expected = dict.fromkeys(empty, NO_RETURN) | {2: 100, 7: 2500}
+    assert scan.ranges == [expected.get(beam, NO_DATA) for beam in range(8)]
+
+
+def test_a_lidar_reaches_only_as_far_as_its_owner_says():
+    scan = thinned(sweep_of(0, math.tau / 360, 360), mounted(), mounted(), lidar_range=3)
+    assert (scan.reach, scan.ranges[0], scan.ranges[180]) == (3, 2300, NO_RETURN)
+
+
+@pytest.mark.parametrize("arc", ["90deg:270deg", "1.57:-1.57", "90deg:180deg -180deg:-90deg"])
+def test_a_blind_sector_turns_with_the_lidar(arc):
+    sweep, mount = sweep_of(0, math.tau / 360, 360, yaw=math.pi / 2), mounted(yaw=math.pi / 2)
+    ranges = np.array(thinned(sweep, mount, mount, blind_sectors=arc).ranges)
+    assert (ranges[182:359] == NO_DATA).all()
+    assert (ranges[2:179] != NO_DATA).all()
+
+
+@pytest.mark.parametrize(
+    "lidar",
+    [
+        {"blind_sectors": "90:270"},
+        {"blind_sectors": "1"},
+        {"lidar_range": 0},
+        {"scan_no_return": 0},
+    ],
+)
+def test_a_bad_setting_is_named(lidar):
+    with pytest.raises(ValueError, match=next(iter(lidar))):
+        LidarSettings(**lidar)
+
+
+def test_a_return_from_the_floor_is_no_wall():
+    """From a height of 0.15 m, the beam ahead meets the floor before the wall at 2.3 m."""
+    mount, sweep = mounted(pitch=0.12, height=0.15), sweep_of(0, math.tau / 360, 360, pitch=0.12)
+    falls = np.sin(0.12) * np.cos(np.radians(np.arange(360)))
+    to_the_floor = np.divide(0.15, falls, out=np.full(360, np.inf), where=falls > 1e-9)
+    ranges = np.minimum(sweep.ranges, to_the_floor)
+    scan = thinned(sweep._replace(ranges=ranges.tolist()), mount, mount)
+    assert (ranges < sweep.ranges).mean() > 0.3
+    assert_is_the_room(scan, measured=(0.15 - falls * ranges > 0.03).mean())
 
 
 def test_beams_that_meet_the_floor_are_no_data():

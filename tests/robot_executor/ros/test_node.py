@@ -4,6 +4,7 @@ import pytest
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from diagnostic_msgs.msg import DiagnosticArray
 from mgsp_interfaces.msg import RouteProgress
+from rcl_interfaces.msg import Log
 
 from mgsp_base.ros.qos import LATCHED
 from tests.support.ros.dispatcher import Dispatcher
@@ -29,6 +30,19 @@ def test_latched_route_is_driven_only_as_far_as_it_is_reserved(probe, start, dis
     dispatcher.send(4, 6, 20)
     assert probe.resting_place(reports).x == pytest.approx(6)
     assert reports[-1].revision == 5
+
+
+def test_losing_and_regaining_the_planner_is_logged(probe, start, dispatcher, corridor):
+    log = probe.listen(Log, "/rosout", LATCHED)
+    start("search_sim", "simulator", map_file=corridor, starts="1,1")
+    start("robot_executor", "executor", "robot1", use_sim_time=True)
+    dispatcher.send(1, 1, 29)
+    dispatcher.mark = 99.0
+    probe.until(lambda: dispatcher.reports and dispatcher.reports[-1].pose.position.x > 1.2)
+    for mark, words in ((None, "The planner is lost"), (99.0, "The planner is back")):
+        log.clear()
+        dispatcher.mark = mark
+        probe.until(lambda words=words: any(words in entry.msg for entry in log))
 
 
 def test_interrupted_executor_cancels_its_goal(probe, start, dispatcher, corridor):

@@ -60,6 +60,9 @@ executor:
     map_frame: map
     base_frame: base_link
     scan_topic: scan
+    scan_no_return: "inf"
+    lidar_range: .inf
+    blind_sectors: ""
     behavior_tree: none
     arrival_distance: 0.3
     lookahead: 2.5

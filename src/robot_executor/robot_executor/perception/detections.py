@@ -11,6 +11,8 @@ from mgsp_base.protocol import Sighting
 from robot_executor.localisation.transform_tree import TransformTree, Vector
 
 ANY_CLASS = "any"
+# Metres: the rounding of single precision, which no measured distance comes within by chance.
+_UNIT_LENGTH = 1e-6
 
 
 class Detection(NamedTuple):
@@ -32,7 +34,8 @@ class Detection(NamedTuple):
             return Sighting(place=self.point[:2])
         pose = tree.lookup(map_frame, self.frame, self.stamp or None)
         (x, y), (at_x, at_y, _) = pose.position, pose.apply(self.point)
-        if self.is_bearing:
+        # A detector with no depth gives a vector of length 1.
+        if self.is_bearing or math.isclose(math.hypot(*self.point), 1, abs_tol=_UNIT_LENGTH):
             return Sighting((x, y), bearing=math.atan2(at_y - y, at_x - x))
         return Sighting((x, y), (at_x, at_y))
 

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from mgsp_base.scan import MILLIMETRES, MOST_BEAMS, NO_DATA, NO_RETURN, Scan
 from robot_executor.localisation.transform_tree import Transform
+from robot_executor.perception.lidar import LidarSettings
 
 # A beam that rises or falls by more than this for each metre meets the ceiling or the floor.
 _STEEPEST = 0.2
+# Metres above the map's plane, up to which a beam that points down has met the floor.
+_ON_THE_FLOOR = 0.03
 _FEWEST_SECTORS = 8
 _LONGEST = (NO_RETURN - 1) / MILLIMETRES
 
@@ -23,7 +26,7 @@ class Sweep(NamedTuple):
     ranges: Sequence[float]
 
 
-def thinned(sweep: Sweep, first: Transform, last: Transform) -> Scan:
+def thinned(sweep: Sweep, first: Transform, last: Transform, lidar: LidarSettings) -> Scan:
     """Return the scan of a lidar that had these poses on the map at its first and its last beam.
 
     Each sector gets its nearest return. Raise a `ValueError` for a sweep that makes no sense.
@@ -39,27 +42,31 @@ def thinned(sweep: Sweep, first: Transform, last: Transform) -> Scan:
         )
     if not most > max(least, 0):
         raise ValueError(f"its ranges are from {least:g} to {most:g} m")
-    count, reach = min(int(math.tau / abs(increment) + 0.01), MOST_BEAMS), min(most, _LONGEST)
+    count, reach = (
+        min(int(math.tau / abs(increment) + 0.01), MOST_BEAMS),
+        min(most, lidar.lidar_range, _LONGEST),
+    )
     turn = Transform(rotation=first.rotation)
     ahead, left = turn.apply((1.0, 0.0, 0.0)), turn.apply((0.0, 1.0, 0.0))
     # A robot that turns during the sweep smears it.
     then = Transform(rotation=last.rotation).apply((1.0, 0.0, 0.0))
     swing = math.atan2(then[1], then[0]) - math.atan2(ahead[1], ahead[0])
     swing = math.remainder(swing, math.tau) / max(len(ranges) - 1, 1)
-    sectors = [NO_DATA] * count
+    sectors, height = [NO_DATA] * count, first.translation[2]
     for number, measured in enumerate(ranges):
-        cos, sin = (
-            math.cos(angle_min + number * increment),
-            math.sin(angle_min + number * increment),
-        )
+        angle, metres = angle_min + number * increment, lidar.range_of(measured, least, most)
+        if math.isnan(metres) or lidar.is_blind(angle):
+            continue
+        cos, sin = math.cos(angle), math.sin(angle)
         x, y, z = (
             cos * ahead[0] + sin * left[0],
             cos * ahead[1] + sin * left[1],
             cos * ahead[2] + sin * left[2],
         )
-        coded = _coded(measured, least, reach, math.hypot(x, y))
-        if coded == NO_DATA or abs(z) > _STEEPEST:
+        meets_floor = height > _ON_THE_FLOOR >= height + min(metres, reach) * z
+        if meets_floor or abs(z) > _STEEPEST:
             continue
+        coded = _coded(metres, math.hypot(x, y))
         place = (math.atan2(y, x) + number * swing) / math.tau * count
         # A beam on the border of two sectors counts for both, so that rounding leaves none empty.
         for sector in {math.floor(place + 0.48) % count, math.floor(place + 0.52) % count}:
@@ -67,12 +74,8 @@ def thinned(sweep: Sweep, first: Transform, last: Transform) -> Scan:
     return Scan(first.toward(last, 0.5).position, sectors, reach)
 
 
-def _coded(measured: float, least: float, reach: float, level: float) -> int:
-    """Read a range as REP 117 has it, and a 0 or the very maximum as no return."""
-    if measured == 0 or measured >= reach:
+def _coded(metres: float, level: float) -> int:
+    """Return a range as a `Scan` has it. The beam makes this much `level` way for each metre."""
+    if metres >= _LONGEST:
         return NO_RETURN
-    if measured == -math.inf:
-        measured = least
-    elif not measured >= max(least, 0):
-        return NO_DATA
-    return max(round(measured * level * MILLIMETRES), 1)
+    return max(round(metres * level * MILLIMETRES), 1)

@@ -20,6 +20,7 @@ from robot_executor.perception.detections import (
     of_point,
     of_rectangles,
 )
+from robot_executor.perception.detector_clock import DetectorClock
 
 OWN_TOPIC = "sighting"
 # So many detections wait for the transforms of their time, each for so many seconds.
@@ -29,7 +30,7 @@ _NO_POINT = "a box needs a finite centre, and a rectangle needs camera_info"
 
 
 class DetectionListener:
-    """Hears the topics that each `parameter` names. `trouble` says why sightings would be lost."""
+    """Hears the topics that each `parameter` names."""
 
     def __init__(
         self,
@@ -39,7 +40,7 @@ class DetectionListener:
         map_frame: str,
         min_score: float,
     ) -> None:
-        self.trouble = ""
+        self._loss, self._clock = "", DetectorClock()
         self._node, self._tree, self._map_frame = node, tree, map_frame
         # When each came, and whether it is of the robot's own detector.
         self._waiting: deque[tuple[float, Detection, bool]] = deque(maxlen=_WAITING)
@@ -56,6 +57,16 @@ class DetectionListener:
             self._subscribe(*topics)
 
     @property
+    def trouble(self) -> str:
+        """Why sightings would be lost or misplaced, if they would."""
+        if self._loss or not (skew := self._clock.skew):
+            return self._loss
+        return (
+            f"detections are stamped {-skew:+.1f} s from this node's clock, and so are placed by "
+            "when they arrive; check the camera's clock"
+        )
+
+    @property
     def has_detector(self) -> bool:
         """Whether a detector of the robot's own has been heard, or waits to report a point."""
         if not self._has_heard:
@@ -65,7 +76,7 @@ class DetectionListener:
 
     def add_shared(self, message: PointStamped) -> None:
         """Take a point from a topic on which any robot's detector may report."""
-        self._keep([of_point(message)], is_own=False)
+        self._waiting.append((self._seconds(), of_point(message), False))
 
     def take(self, position: Point) -> list[Sighting]:
         """Return the sightings of a robot at `position` that can be placed, or never will be."""
@@ -80,12 +91,12 @@ class DetectionListener:
                     continue
                 sighting, cause = Sighting(), str(error)
             if sighting != Sighting():
-                self.trouble = ""
+                self._loss = ""
                 sighting = sighting._replace(
                     origin=sighting.origin or (position if is_own else None)
                 )
             elif is_own:
-                self.trouble = f"a detection in {detection.frame!r} has no place: {cause}"
+                self._loss = f"a detection in {detection.frame!r} has no place: {cause}"
             made_at = detection.stamp if 0 <= now - detection.stamp <= HISTORY else heard_at
             sightings.append(sighting._replace(age=max(now - made_at, 0.0)))
         return sightings
@@ -95,7 +106,7 @@ class DetectionListener:
         try:
             from vision_msgs.msg import Detection2DArray, Detection3DArray
         except ImportError:
-            self.trouble = "object_class needs the package vision_msgs; install it"
+            self._loss = "object_class needs the package vision_msgs; install it"
             return
         subscribe_to_any(node, Detection2DArray, rectangles, self._on_rectangles, 10)
         subscribe_to_any(node, Detection3DArray, boxes, self._on_boxes, 10)
@@ -104,23 +115,27 @@ class DetectionListener:
     def _seconds(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
 
-    def _keep(self, detections: Iterable[Detection], *, is_own: bool = True) -> None:
-        self._has_heard |= is_own
-        self._waiting.extend((self._seconds(), it, is_own) for it in detections)
+    def _keep(self, message: Any, detections: Iterable[Detection]) -> None:
+        """Take in a `message` of the robot's own detector, which may have no `detections`."""
+        now, stamp, self._has_heard = self._seconds(), message.header.stamp, True
+        self._clock.note(stamp.sec + stamp.nanosec / 1e9, now)
+        for detection in detections:
+            timed = detection._replace(stamp=now) if self._clock.skew else detection
+            self._waiting.append((now, timed, True))
 
     def _on_own_point(self, message: PointStamped) -> None:
-        self._keep([of_point(message)])
+        self._keep(message, [of_point(message)])
 
     def _on_camera(self, message: CameraInfo) -> None:
         self._camera = message
 
     def _on_rectangles(self, message: Any) -> None:
         self._note_classes(message)
-        self._keep(of_rectangles(message, self._wanted, self._camera))
+        self._keep(message, of_rectangles(message, self._wanted, self._camera))
 
     def _on_boxes(self, message: Any) -> None:
         self._note_classes(message)
-        self._keep(of_boxes(message, self._wanted))
+        self._keep(message, of_boxes(message, self._wanted))
 
     def _note_classes(self, message: Any) -> None:
         """Name each class once, since some detectors give numbers where others give words."""

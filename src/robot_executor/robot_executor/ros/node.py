@@ -4,8 +4,8 @@ import math
 import posixpath
 import time
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -26,6 +26,7 @@ from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.executor import Executor
 from robot_executor.localisation.transform_tree import TransformError
 from robot_executor.localisation.uncertainty import pose_error_of
+from robot_executor.perception.lidar import LidarSettings
 from robot_executor.ros.detections import DetectionListener
 from robot_executor.ros.nav2 import Nav2Navigator
 from robot_executor.ros.scans import ScanListener
@@ -38,6 +39,7 @@ _UPDATE_PERIOD, _DIAGNOSIS_PERIOD, _BURST_PERIOD = 0.1, 1.0, 0.04
 _CANCEL_TIMEOUT = 2.0
 # Seconds of wall time for which the diagnostics tell of a jump, and the log of no further one.
 _JUMP_SHOWN = 10.0
+_Settings = TypeVar("_Settings", ExecutorSettings, LidarSettings)
 
 
 class ExecutorNode(Node):
@@ -49,15 +51,15 @@ class ExecutorNode(Node):
         self._base_frame = str(self._parameter("base_frame", "base_link"))
         tree = str(self._parameter("behavior_tree", "none"))
         self.navigator = Nav2Navigator(self, self._map_frame, "" if tree == "none" else tree)
-        settings = self._settings()
+        settings, lidar = self._settings(ExecutorSettings()), self._settings(LidarSettings())
         self._executor_logic = Executor(self.navigator, settings)
         self._transforms = TransformListener(self)
         scans = str(self._parameter("scan_topic", "scan"))
-        self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame)
+        self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame, lidar)
         self._detections = DetectionListener(
             self, self._parameter, self._transforms.tree, self._map_frame, settings.min_score
         )
-        self._has_told_of_lidar = False
+        self._has_told_of_lidar = self._had_planner = self._has_lost_planner = False
         self._activity, self._has_route = Activity.DONE, False
         self._troubles, self._pose_error = TroubleFilter(), 0.0
         self._jumped_at = -math.inf
@@ -89,9 +91,8 @@ class ExecutorNode(Node):
         descriptor = ParameterDescriptor(dynamic_typing=True, read_only=True)
         return self.declare_parameter(name, default, descriptor).value
 
-    def _settings(self) -> ExecutorSettings:
-        settings = ExecutorSettings()
-        for name, default in vars(settings).items():
+    def _settings(self, settings: _Settings) -> _Settings:
+        for name, default in asdict(settings).items():
             try:
                 settings = replace(settings, **{name: self._parameter(name, default)})
             except ValueError as error:
@@ -146,6 +147,7 @@ class ExecutorNode(Node):
             self.get_logger().info(
                 f"Searching by the map alone, with no scans: {self._scans.trouble}"
             )
+        self._tell_of_planner()
         if report.is_in_doubt:
             self._tell_of_jump(report, pose[:2])
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
@@ -155,6 +157,16 @@ class ExecutorNode(Node):
         message.header.stamp = self.get_clock().now().to_msg()
         message.header.frame_id = self._map_frame
         self._progress.publish(message)
+
+    def _tell_of_planner(self) -> None:
+        is_there = self._executor_logic.has_planner
+        if self._has_lost_planner and is_there:
+            self._has_lost_planner = False
+            self.get_logger().info("The planner is back")
+        elif self._had_planner and self._has_route and not is_there:
+            self._has_lost_planner = True
+            self.get_logger().warning("The planner is lost; check the network")
+        self._had_planner = is_there
 
     def _tell_of_jump(self, report: ProgressReport, position: Point) -> None:
         if time.monotonic() - self._jumped_at > _JUMP_SHOWN:

@@ -9,6 +9,7 @@ from sensor_msgs.msg import LaserScan
 from mgsp_base.pose import Point
 from mgsp_base.scan import Scan, require_scan
 from robot_executor.localisation.transform_tree import TransformError, TransformTree
+from robot_executor.perception.lidar import LidarSettings
 from robot_executor.perception.scan_thinning import Sweep, thinned
 
 # So many scans wait for the transforms of their time.
@@ -20,8 +21,10 @@ _LONGEST_SWEEP = 1.0
 class ScanListener:
     """Hears `topic`, unless that is `none`. `trouble` says why the latest scan was of no use."""
 
-    def __init__(self, node: Node, topic: str, tree: TransformTree, map_frame: str) -> None:
-        self._tree, self._map_frame = tree, map_frame
+    def __init__(
+        self, node: Node, topic: str, tree: TransformTree, map_frame: str, lidar: LidarSettings
+    ) -> None:
+        self._tree, self._map_frame, self._lidar = tree, map_frame, lidar
         self._waiting: deque[LaserScan] = deque(maxlen=_WAITING)
         self.trouble = "scan_topic is none"
         if topic != "none":
@@ -57,4 +60,5 @@ class ScanListener:
         lasted = message.time_increment * (len(message.ranges) - 1)
         ended = began + lasted if abs(lasted) <= _LONGEST_SWEEP else began
         last, first = (self._tree.lookup(self._map_frame, frame, it) for it in (ended, began))
-        return thinned(Sweep(*(getattr(message, name) for name in Sweep._fields)), first, last)
+        sweep = Sweep(*(getattr(message, name) for name in Sweep._fields))
+        return thinned(sweep, first, last, self._lidar)
