@@ -55,8 +55,8 @@ def test_the_scenario_reference_has_every_key_and_its_default():
 
 @pytest.mark.parametrize(("kind", "heading"), [(mgsp.Plan, "Plan files"), (mgsp.Run, "Run files")])
 def test_the_format_reference_has_every_key_that_is_written(kind, heading, tmp_path):
-    stored = ROOT / "tests" / "releases" / "stored" / f"{kind.__name__.lower()}-1.json"
-    kind.load(stored).save(tmp_path / "file.json")
+    stored = ROOT / "tests" / "releases" / "stored" / "6ae7973"
+    kind.load(stored / f"{kind.__name__.lower()}-1.json").save(tmp_path / "file.json")
     written = json.loads((tmp_path / "file.json").read_text())
     assert listed(section("reference/formats.md", heading), "Key") == set(written)
 

@@ -82,7 +82,7 @@ def test_two_robots_search_a_warehouse_much_as_planned(probe, launch, tmp_path, 
     launched = launch(file, record=tmp_path / "bag", time_limit=5, **WAREHOUSE, **options)
     status = watch.ending()
     launched.interrupt()
-    description, paths = read_recording(tmp_path / "bag")
+    description, paths, _ = read_recording(tmp_path / "bag")
     score = mgsp.evaluate(description.map, description.robots, paths)
     room = min(
         description.map.free.boundary.distance(shapely.LineString(it))

@@ -135,14 +135,14 @@ def test_a_candidate_that_nobody_can_get_close_to_leaves_the_search_incomplete()
 
 def test_a_sighting_with_no_place_is_never_passed_over():
     simulation = with_a_poster(None)
-    simulation.executors["ant"].note_placed_sighting(0.0, Sighting())
+    simulation.executors["ant"].note_sighting(0.0, Sighting())
     assert "has no place on the map" in simulation.finish().reason
 
 
 def test_a_sighting_of_a_robot_that_was_cut_off_is_looked_into_later():
     faults = mgsp.Faults(silent={"ant": (0, 20), "bee": (0, 20)})
     simulation = Simulation.of_plan(plan("sure"), Setup(faults=faults, sightings=CONFIRM))
-    simulation.executors["ant"].note_placed_sighting(0.0, Sighting((1.0, 1.0), (2.5, 1.0)))
+    simulation.executors["ant"].note_sighting(0.0, Sighting((1.0, 1.0), (2.5, 1.0)))
     (candidate,) = simulation.finish().candidates
     assert (candidate.time, candidate.verdict) == (pytest.approx(0, abs=0.2), Verdict.REJECTED)
 

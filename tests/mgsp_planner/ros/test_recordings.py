@@ -31,7 +31,7 @@ def test_recorded_search_scores_as_it_went(probe, start, team, tmp_path):
     recorder.send_signal(signal.SIGINT)
     probe.until(lambda: recorder.poll() is not None)
 
-    description, paths = read_recording(tmp_path / "bag")
+    description, paths, _ = read_recording(tmp_path / "bag")
     score = mgsp.evaluate(description.map, description.robots, paths)
     assert (description.expected_time, [it.name for it in description.robots]) == (planned, ROBOTS)
     assert score.coverage >= result.coverage - 0.001
