@@ -11,6 +11,7 @@ from mgsp.cli.plan import plan_scenario
 from mgsp.cli.problem_options import CommandWithStarts, problem_options, scenario_of
 from mgsp.cli.terminal import left_out_lines, output_option, say_written, tabulated
 from mgsp_base.files.documents import write_document
+from mgsp_planner.model.headline import chance_text
 from mgsp_planner.model.plan import Plan
 
 _USUAL_MOST = 6
@@ -71,7 +72,7 @@ def _table(plans: list[Plan]) -> str:
         rows.append(
             (
                 str(size),
-                f"{plan.probability_of_detection:.1%}",
+                chance_text(plan.probability_of_detection),
                 f"{time:.1f}",
                 f"{plans[0].expected_time / time:.2f}" if time else "",
                 "never" if nearly is None else f"{nearly:.1f}",

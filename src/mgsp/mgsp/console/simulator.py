@@ -22,6 +22,7 @@ from mgsp.report.page import write_report
 from mgsp.web.templates import percent, seconds
 from mgsp_base.errors import InputError
 from mgsp_base.pose import Point, Pose
+from mgsp_planner.model.headline import chance_text
 from mgsp_planner.model.left_out import cut_off_parts
 from mgsp_planner.model.narrow_gaps import narrow_gap_notice
 from mgsp_planner.model.plan import Plan
@@ -278,7 +279,7 @@ def _plan_part(plan: Plan) -> dict[str, Any]:
     causes = filter(None, [*cut_off_parts(team_space), narrow_gap_notice(team_space)])
     return {
         "figures": [
-            ["Chance of seeing it", percent(plan.probability_of_detection)],
+            ["Chance of seeing it", chance_text(plan.probability_of_detection)],
             ["Expected time", seconds(plan.expected_time)],
             *([["Lower bound", seconds(plan.lower_bound)]] if plan.lower_bound else []),
             *([["Shared start adds", seconds(plan.start_wait)]] if plan.start_wait else []),

@@ -50,7 +50,8 @@ def chart_of(playback: Playback, *, compare: bool, on_progress: OnProgress) -> C
     if playback.had_map:
         scores["Planned"] = plan
         if playback.run and playback.run.planned:
-            notes.append(f"As planned, {compared(playback.score, playback.run.planned)}.")
+            where = " on the map that was given" if playback.run.world else ""
+            notes.append(f"As planned{where}, {compared(playback.score, playback.run.planned)}.")
     elif compare:
         notes.append("The other methods have the map that these robots had to make.")
     for method in sorted(set(METHODS) - {plan.method}) if compare else ():

@@ -10,6 +10,7 @@ import jinja2
 
 from mgsp.pictures import palette
 from mgsp.web import plot
+from mgsp_planner.model.headline import chance_text
 
 _FOLDER = Path(__file__).parent
 
@@ -28,7 +29,7 @@ def render(folder: Path, scripts: Sequence[str], **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"percent": percent, "seconds": seconds}
+    templates.filters |= {"chance": chance_text, "percent": percent, "seconds": seconds}
     templates.globals |= {"palette": palette, "plot": plot}
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return templates.get_template("page.html").render(

@@ -138,7 +138,7 @@ function fillRobot(row, robot, number) {
 function showCurves() {
   byId("curves").hidden = !parts.ticks;
   const isExploring = parts.corrected && !parts.planned;
-  const title = isExploring ? "Coverage of the space known so far" : "Chance of having found the object";
+  const title = isExploring ? "Coverage of the space known so far" : "Coverage of the searchable space";
   setText(byId("curves").firstElementChild, title);
   for (const name of ["planned", "driven"]) setAttributes(byId(name), { points: parts[name] ?? "" });
   list(byId("ticks"), ".tick", parts.ticks, (tick, [time, x]) => {
