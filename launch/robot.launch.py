@@ -31,7 +31,9 @@ EXECUTOR_ARGUMENTS = [
     Argument(
         "object_class", "The classes of vision_msgs that are the object, or any", is_text=True
     ),
+    Argument("class_names", "The detector's classes from number 0 on, with commas", is_text=True),
     Argument("min_score", "The least score with which such a detection counts"),
+    Argument("detector_timeout", "Seconds without a frame, after which the detector has stopped"),
     Argument("detections_2d_topic", "Where the robot's Detection2DArray is", is_text=True),
     Argument("detections_3d_topic", "Where the robot's Detection3DArray is", is_text=True),
     Argument("camera_info_topic", "Where the CameraInfo of the 2D detections is", is_text=True),

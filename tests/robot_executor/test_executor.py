@@ -9,6 +9,7 @@ from mgsp_base.stopwatch import Stopwatch
 from robot_executor.driving.navigator import GoalState
 from robot_executor.executor import Executor
 from robot_executor.localisation.uncertainty import pose_error_of
+from robot_executor.perception.detector_health import DetectorStatus
 from robot_executor.settings import ExecutorSettings
 
 ROUTE = [(0.0, 0.0), (5.0, 0.0), (5.0, 5.0)]
@@ -204,6 +205,18 @@ def test_robot_stops_without_its_planner_and_for_a_reservation_that_comes_late()
     assert bench.navigator.state is GoalState.ENDED
     bench.lost = False
     assert bench.be_at(1, 0, seconds=2) is Activity.DRIVING
+
+
+@pytest.mark.parametrize("fault", ["", "it has stopped"])
+def test_what_a_robot_drove_unheard_is_passed_on_only_if_its_detector_ran(fault):
+    bench = Bench(on_planner_loss="finish")
+    for step in range(50):
+        status = DetectorStatus(detector_fault=fault)
+        bench.executor.update(step / 10, (step / 20, 0.0), detector=status)
+    report = bench.executor.update(5.0, (2.5, 0.0))
+    bench.executor.reserve(Reservation(1, math.inf, report.serial))
+    trail = bench.executor.update(5.1, (2.5, 0.0)).trail
+    assert any(pose.x < 2.5 for pose in trail) == (not fault)
 
 
 def test_robot_may_finish_without_its_planner_and_then_says_where_it_was():

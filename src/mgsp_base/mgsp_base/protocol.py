@@ -8,6 +8,9 @@ from typing import NamedTuple
 from mgsp_base.pose import Point, Pose
 from mgsp_base.scan import Scan
 
+# Seconds for which one frame of a detector vouches for the poses after it.
+_LONGEST_FRAME = 0.25
+
 
 class Turn(NamedTuple):
     """At the waypoint of this number, the robot stops and turns to `yaw` by the shorter way.
@@ -95,8 +98,11 @@ class ProgressReport(NamedTuple):
     many `jumps` of the pose have lasted, and the latest shifted it by `last_jump`.
 
     While a robot `has_lidar`, a report has the `scan` that was taken since the last one, if any.
-    It has the robot's `sightings` until the planner has heard them, and says whether the robot
-    `has_detector` of its own.
+    It has the robot's `sightings` until the planner has heard them.
+
+    The robot `has_detector` while one of its own is known to run, and `detector_fault` says why
+    the one that it should have cannot find the object. If that reports on every frame, `frame_age`
+    is the seconds since the last. `camera_view` is its camera's field of view, or 0 if unknown.
     """
 
     serial: int
@@ -116,8 +122,16 @@ class ProgressReport(NamedTuple):
     scan: Scan | None = None
     sightings: tuple[Sighting, ...] = ()
     has_detector: bool = False
+    detector_fault: str = ""
+    frame_age: float = 0.0
+    camera_view: float = 0.0
 
     @property
     def pose(self) -> Pose:
         """The position and the yaw."""
         return Pose(*self.position, self.yaw)
+
+    @property
+    def is_looking(self) -> bool:
+        """Whether the detector would have reported an object in view of this pose."""
+        return not self.detector_fault and self.frame_age <= _LONGEST_FRAME

@@ -23,6 +23,7 @@ from robot_executor.driving.turning import Turning
 from robot_executor.link.planner_link import PlannerLink
 from robot_executor.link.sighting_queue import SightingQueue
 from robot_executor.localisation.pose_gate import Fix, PoseGate
+from robot_executor.perception.detector_health import DetectorStatus
 from robot_executor.settings import ExecutorSettings
 
 # Metres along the route that count as progress.
@@ -110,6 +111,7 @@ class Executor:
         odometry: Pose | None = None,
         stamp: float = 0.0,
         scan: Scan | None = None,
+        detector: DetectorStatus | None = None,
     ) -> ProgressReport:
         """Act on where the robot is, and report it. Call this several times a second."""
         now, gate, jumps = self._stopwatch.read(clock), self._gate, self._gate.jumps
@@ -126,7 +128,7 @@ class Executor:
         self._navigator.update(now)
         serial, trail = self._link.next_report(now, pose)
         goal = self._path.at(self._goal.mark) if self._goal else position
-        return ProgressReport(
+        report = ProgressReport(
             serial,
             position,
             yaw,
@@ -143,7 +145,12 @@ class Executor:
             now - self._scanned_at <= _LIDAR_TIMEOUT,
             None if gate.is_in_doubt else scan,
             self._sightings.offer(now, serial),
+            *(detector or ()),
         )
+        if not report.is_looking:
+            # The planner takes each pose of a trail for a look.
+            self._link.forget_trail()
+        return report
 
     def _start_route(self, command: RouteCommand) -> None:
         self._revision, self._pending = command.revision, None

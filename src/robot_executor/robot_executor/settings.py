@@ -34,6 +34,9 @@ class ExecutorSettings:
     largest_correction: float = LARGEST_CORRECTION
     # The least score with which a detection of vision_msgs counts.
     min_score: float = 0.5
+    # Seconds without an array of those, after which the detector has stopped. Infinity is for one
+    # that publishes only what it finds.
+    detector_timeout: float = 3.0
 
     def __post_init__(self) -> None:
         numbers = dict(vars(self))
@@ -42,6 +45,8 @@ class ExecutorSettings:
         for name in ("lookahead", "min_score"):
             if numbers[name] == 0:
                 del numbers[name]
+        if self.detector_timeout == math.inf:
+            del numbers["detector_timeout"]
         for name, value in numbers.items():
             if not (isinstance(value, int | float) and 0 < value < math.inf):
                 raise ValueError(f"{name} is {value!r}; give a finite number above 0")

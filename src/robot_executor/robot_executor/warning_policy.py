@@ -18,6 +18,7 @@ class Requirement(IntEnum):
     SYNCHRONY = 2
     NAVIGATION = 3
     DETECTOR = 4
+    SIGHTINGS = 5
 
 
 class Trouble(NamedTuple):
@@ -42,8 +43,8 @@ class TroubleFilter:
             has_route
             or self._diagnoses > START_UP_GRACE
             or trouble.requirement < self._most_met
-            # No wait mends a wrong clock, or a detector that cannot be heard.
-            or trouble.requirement in (Requirement.SYNCHRONY, Requirement.DETECTOR)
+            # No wait mends a wrong clock, or sightings that cannot be placed.
+            or trouble.requirement in (Requirement.SYNCHRONY, Requirement.SIGHTINGS)
         )
         lacking = trouble.requirement if trouble and matters else None
         self._lasted = self._lasted + 1 if lacking is self._lacking else 1

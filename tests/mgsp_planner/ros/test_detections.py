@@ -1,5 +1,6 @@
 """A camera's detections as vision_msgs, and the operator's word on them, over real DDS."""
 
+import json
 import math
 import signal
 
@@ -9,7 +10,7 @@ from mgsp_interfaces.action import Search
 from mgsp_interfaces.srv import Decide, Hint
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import CameraInfo
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
 from mgsp_base.ros.qos import LATCHED
@@ -17,7 +18,8 @@ from tests.support.ros.team import ROBOTS
 
 vision = pytest.importorskip("vision_msgs.msg")
 
-OPTICAL, AHEAD, FOCAL, VIEW = "camera_optical", 0.1, 300.0, 1.6
+OPTICAL, AHEAD, FOCAL = "camera_optical", 0.1, 300.0
+VIEW = 2 * math.atan(320 / FOCAL)
 POSTER, CUP, CHAIR = (19.0, 1.6), (26.0, 0.6), (12.0, 1.0)
 
 
@@ -25,7 +27,7 @@ class Camera:
     """Reports the cup, a chair, and from afar the poster, each half a second late."""
 
     def __init__(self, probe, robot, kind):
-        self._kind, self._late = kind, []
+        self._kind, self._late, self.is_on = kind, [], True
         publisher = probe.node.create_publisher
         self._detections = publisher(kind, f"{robot}/detections_{kind.__name__[9]}d", 10)
         self._info = publisher(CameraInfo, f"{robot}/camera_info", 10)
@@ -52,9 +54,10 @@ class Camera:
                 array.detections.append(
                     self._detection(name, score, -local.imag, local.real - AHEAD)
                 )
-        self._info.publish(CameraInfo(header=header, k=[FOCAL, 0, 320, 0, FOCAL, 240, 0, 0, 1]))
+        matrix = [FOCAL, 0, 320, 0, FOCAL, 240, 0, 0, 1]
+        self._info.publish(CameraInfo(header=header, width=640, k=matrix))
         self._late.append(array)
-        if len(self._late) > 5:
+        if self.is_on and len(self._late) > 5:
             self._detections.publish(self._late.pop(0))
 
     def _detection(self, name, score, right, depth):
@@ -91,6 +94,24 @@ def test_a_search_rejects_a_poster_and_ends_at_the_cup(probe, team, kind):
     assert (found.finder in ROBOTS, result.object.point) == (True, found.position)
     assert any(near(it, POSTER) and it.verdict == "rejected" for it in result.candidates)
     assert not any(near(it, CHAIR) for it in result.candidates)
+
+
+def test_cameras_give_their_view_and_those_that_hang_clear_nothing(probe, team):
+    cameras = [Camera(probe, robot, vision.Detection3DArray) for robot in ROBOTS]
+    descriptions = probe.listen(String, "search_briefing", LATCHED)
+    team.start_node("planner", wait_for_robots=0)
+    for robot in ROBOTS:
+        team.start_node(robot, object_class="key")
+    team.start(["graph_builder", "simulator"], time_scale=2)
+    goal = team.set_off()
+    for camera in cameras:
+        camera.is_on = False
+    _, result = probe.finish(goal)
+    assert (result.outcome, result.coverage < 0.5) == ("incomplete", True)
+    assert result.reason.count("is blind, as its detector has stopped") == 2
+    probe.until(lambda: descriptions)
+    robots = json.loads(descriptions[-1].data)["robots"]
+    assert [robot["field_of_view"] for robot in robots] == pytest.approx([VIEW] * 2)
 
 
 def test_an_operator_hints_rejects_and_after_a_restart_confirms(probe, team):

@@ -56,7 +56,7 @@ def test_sighting_while_the_planner_is_down_reaches_the_next_one(probe, team):
     probe.until(lambda: not team.reports[0][-1].sightings)
 
 
-def test_search_without_a_detector_warns_and_states_what_it_left_out(probe, start):
+def test_search_without_a_detector_sees_nothing_unless_none_is_required(probe, start):
     """The map and TF are best effort and volatile, and one robot sees the whole of its room."""
     grid = OccupancyGrid(data=[0, 0, 100, 0, 0, -1] * 2, header=Header(frame_id="map"))
     grid.info.width, grid.info.height, grid.info.resolution = 6, 2, 1.0
@@ -66,7 +66,7 @@ def test_search_without_a_detector_warns_and_states_what_it_left_out(probe, star
     transforms = probe.node.create_publisher(TFMessage, "robot1/tf", qos_profile_sensor_data)
     start("graph_builder", "graph_builder")
     start("robot_executor", "executor", "robot1")
-    start("mgsp_planner", "planner", time_limit=0.1, timeout=200)
+    start("mgsp_planner", "planner", time_limit=0.1, timeout=200, wait_for_robots=0)
     until_diagnosed(probe, "probe does not latch /map")
 
     def publish():
@@ -78,10 +78,14 @@ def test_search_without_a_detector_warns_and_states_what_it_left_out(probe, star
     reports = probe.listen(RouteProgress, "robot1/route_progress")
     _, result = probe.finish(probe.send_goal(Search, "search"))
     assert reports[-1].pose.position.x == 1
+    assert (result.outcome, result.coverage) == ("incomplete", 0)
+    assert "robot1 is blind, as it has no detector" in result.reason
+    until_diagnosed(probe, "blind, as it has no detector")
+
+    probe.set_parameter("planner", "require_detector", False)
+    _, result = probe.finish(probe.send_goal(Search, "search"))
     assert (result.outcome, result.unknown_area) == ("exhausted", 2)
     assert result.out_of_reach_area == pytest.approx(4, abs=0.1)
-    assert "no detector was ever connected" in result.warnings[0]
-    until_diagnosed(probe, "no detector was ever connected")
 
 
 def test_wrong_pose_beside_the_object_clears_nothing(probe, team):

@@ -38,6 +38,7 @@ planner:
     pose_error: 0.05
     coverage: 0.995
     chance_present: 1.0
+    require_detector: true
     confirm: false
     count: 1
     false_alarm_rate: 1.0
@@ -72,7 +73,9 @@ executor:
     largest_correction: 0.3
     detector_topic: auto
     object_class: ""
+    class_names: ""
     min_score: 0.5
+    detector_timeout: 3.0
     detections_2d_topic: detections_2d
     detections_3d_topic: detections_3d
     camera_info_topic: camera_info

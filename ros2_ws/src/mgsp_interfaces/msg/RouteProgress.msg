@@ -25,4 +25,7 @@ float64 scan_reach           # Metres up to which it measures.
 uint16[<=360] scan_ranges    # Millimetres, in equal sectors anticlockwise from the map's x axis.
                              # 0 is no data, and 65535 is no return.
 Sighting[<=20] sightings     # The oldest that the planner has not heard.
-bool has_detector            # Whether a detector of the robot's own is connected to the executor.
+bool has_detector            # Whether a detector of the robot's own is known to run.
+string detector_fault        # Why the detector that the robot should have cannot find the object.
+float64 frame_age            # Seconds since its last frame; 0 if it reports only what it finds.
+float64 camera_view          # Its camera's horizontal field of view in radians; 0 if unknown.

@@ -12,7 +12,7 @@ float64 time           # Seconds since the robots set off.
 float64 coverage       # The share that robots have seen of what they can search, by their poses.
 float64 expected_time  # Of the first plan; 0 if an earlier planner made that.
 string[] robots
-string[] conditions    # Each is working, silent, stuck, recovering, out of range, lost or taken out.
+string[] conditions    # Each is working, silent, stuck, recovering, out of range, lost, blind or taken out.
 UnseenPlace[] unseen   # The likeliest first; filled once the search is over.
 float64 out_of_reach_area  # m² of free space that no robot can get to see; coverage leaves it out.
 float64 unknown_area       # m² beside the free space that is not mapped, and not searched.

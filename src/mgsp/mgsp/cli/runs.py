@@ -21,6 +21,7 @@ from search_sim.embedded.run import Run
 _SHOWN_PLACES = 5
 _FAULTS = (
     "fail",
+    "blind",
     "silent",
     "stuck",
     "slow",
@@ -75,6 +76,7 @@ _OPTIONS = [
         "--decoys", default=0, metavar="N", help="So many things look like the object from afar."
     ),
     _fault_option("--fail", "NAME@SECONDS", "The robot stops and falls silent for good."),
+    _fault_option("--blind", "NAME@SECONDS", "The robot's detector stops for good."),
     _fault_option(
         "--silent",
         "NAME@FROM[:UNTIL]",

@@ -31,6 +31,7 @@ _TROUBLES = {
     Condition.RECOVERING: "It is back, and gets work once it has run for a while without a fault.",
     Condition.OUT_OF_RANGE: "It has driven as far as it may.",
     Condition.LOST: "Its pose cannot be trusted, so nothing counts as seen by it.",
+    Condition.BLIND: "Its detector does not work, so nothing counts as seen by it.",
     Condition.TAKEN_OUT: "It gets no routes, and nothing counts as seen by it.",
 }
 SEARCH_PARTS = ("search", "events", "belief", "corrected", "routes")

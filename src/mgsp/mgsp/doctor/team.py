@@ -81,8 +81,8 @@ def _check_detector(seen: Observation) -> list[Finding]:
         topics = ", ".join(sorted({it.topic for it in own}))
         return [Finding(Level.OK, "Detector", f"The executors hear {topics}.")]
     if not (publishers := seen.publishers_of(topic)):
-        message = f"Nobody publishes {topic}, so a search would cover the map and find nothing."
-        advice = f"Start your detector, and have it publish {POINT} there."
+        message = f"Nobody publishes {topic}, so no look would count."
+        advice = f"Have a detector publish {POINT} there, or set require_detector to false."
         return [Finding(Level.WARNING, "Detector", message, advice)]
     if seen.is_object_reported:
         message = f"{topic} reports the object now, so a search would end at once."

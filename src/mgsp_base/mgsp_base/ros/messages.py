@@ -61,6 +61,9 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         scan_ranges=array("H", ranges),
         sightings=[_to_sighting_message(it) for it in report.sightings],
         has_detector=report.has_detector,
+        detector_fault=report.detector_fault,
+        frame_age=float(report.frame_age),
+        camera_view=float(report.camera_view),
     )
 
 
@@ -97,6 +100,9 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         scan,
         tuple(map(_from_sighting_message, message.sightings)),
         message.has_detector,
+        message.detector_fault,
+        message.frame_age,
+        message.camera_view if 0 < message.camera_view < math.tau else 0.0,
     )
 
 

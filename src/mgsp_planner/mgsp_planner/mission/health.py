@@ -1,4 +1,4 @@
-"""Watches over the team: who is silent, stuck, lost, slow or back, and what is in their way."""
+"""Watches over the team: who is silent, stuck, lost, blind or slow, and what is in their way."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -59,6 +59,10 @@ class TeamMonitor:
     def working(self) -> list[RobotState]:
         """Return the robots that can be given work."""
         return [state for state in self if state.condition is Condition.WORKING]
+
+    def able_to_drive(self) -> list[RobotState]:
+        """Return the robots that can be sent home, for which they need no detector."""
+        return [state for state in self if state.condition in (Condition.WORKING, Condition.BLIND)]
 
     def awaited(self) -> list[RobotState]:
         """Return the robots that do not work now, and may yet come back."""
@@ -138,6 +142,11 @@ class TeamMonitor:
             return self._take_out(state, RobotTrigger.CANNOT_MOVE, now, "does not take its routes")
         elif traffic.mobile and state.has_run_out():
             return self._take_out(state, RobotTrigger.RAN_OUT_OF_RANGE, now, "has run out of range")
+        elif condition is Condition.BLIND:
+            if not traffic.report.detector_fault:
+                state.fire(RobotTrigger.REGAINED_DETECTOR, now)
+        elif traffic.mobile and (fault := traffic.report.detector_fault):
+            return self._take_out(state, RobotTrigger.LOST_DETECTOR, now, f"is blind, as {fault}")
         elif state.has_recovered(now):
             state.fire(RobotTrigger.RECOVERED, now)
             self._note(state.robot.name, "is ready for work")
@@ -174,7 +183,7 @@ class TeamMonitor:
     def why_unseen(self, belief: Belief, jammed: Sequence[str]) -> str:
         """Return why the team does not get to see the rest, as the reason of an outcome."""
         out = [
-            f"{state.robot.name} is {state.condition.value}"
+            f"{state.robot.name} is {state.status_text}"
             for state in self
             if state.condition is not Condition.WORKING
         ]

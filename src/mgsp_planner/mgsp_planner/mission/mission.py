@@ -230,7 +230,7 @@ class Mission:
             self._stop_at_the_coverage(now)
             self._go_on_or_end(now)
         elif self.phase is Phase.GOING_HOME and self._return_home.update(
-            team.working(), planner_of
+            team.able_to_drive(), planner_of
         ):
             away = [state.robot.name for state in team if not self._return_home.is_home(state)]
             self.note("", f"All are home but {', '.join(away)}" if away else "All are home")
@@ -344,8 +344,11 @@ class Mission:
             belief.blockages.doubt()
             self.sightings.candidates.doubt(state.robot.name)
             self.on_new_belief()
-        if state.is_trusted:
-            state.look_timer.add(report, now - state.heard_at)
+        if not state.is_trusted or report.detector_fault:
+            return
+        # The time between the frames of a slow detector goes to its next look.
+        state.look_timer.add(report, now - state.heard_at)
+        if report.is_looking:
             sensor = self.roadmap.sensor_of(state.robot)
             self._scan_watch.look(belief, state, report, sensor, now)
 
@@ -405,7 +408,11 @@ class Mission:
 
     def _bring_back(self) -> bool:
         """Send home the robots that are to return and have no work. Tell whether that is done."""
-        idle = [it for it in self.team.working() if it.robot.return_to_start and not it.route]
+        idle = [
+            state
+            for state in self.team.able_to_drive()
+            if state.robot.return_to_start and not state.route
+        ]
         planning = self.state is SearchState.REPLANNING or self._schedule.urgency is Urgency.NOW
         return not idle or (
             not planning and self._return_home.update(idle, self.roadmap.planner_of)

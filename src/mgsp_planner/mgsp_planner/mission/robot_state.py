@@ -41,6 +41,7 @@ _OVERRUN = 0.1
 _EXACT = 0.06
 # The way that a robot came is kept in steps of so many metres, and for so many steps.
 _TRAIL_STEP, _LONGEST_TRAIL = 0.1, 200
+_MOBILE = Condition.WORKING, Condition.RECOVERING, Condition.BLIND
 
 
 class RobotState:
@@ -87,15 +88,22 @@ class RobotState:
 
     @property
     def is_trusted(self) -> bool:
-        """Whether what the robot looks at counts as seen."""
+        """Whether the robot's poses are believed, and its looks may count."""
         return not (self.localisation.why_lost or self.condition is Condition.TAKEN_OUT)
+
+    @property
+    def status_text(self) -> str:
+        """The robot's condition in words, with the cause if it is blind."""
+        if self.condition is Condition.BLIND:
+            return f"blind, as {self.traffic.report.detector_fault}"
+        return self.condition.value
 
     def fire(self, trigger: RobotTrigger, now: float) -> None:
         """Change the robot's condition."""
         self._machine.fire(trigger)
         self._recoveries += self.condition is Condition.RECOVERING
         self.since = self.in_step_at = now
-        self.traffic.mobile = self.condition in (Condition.WORKING, Condition.RECOVERING)
+        self.traffic.mobile = self.condition in _MOBILE
         self.pace.restart()
 
     def on_report(self, report: ProgressReport, now: float) -> None:

@@ -132,7 +132,8 @@ class Condition(str, Enum):
     RECOVERING = "recovering"  # It is back, and must run without a fault for a while.
     OUT_OF_RANGE = "out of range"
     LOST = "lost"  # Its pose is off the map or keeps jumping, so nothing counts as seen by it.
-    TAKEN_OUT = "taken out"  # The operator may distrust its detector, so the same goes for it.
+    BLIND = "blind"  # Its detector cannot find the object. It sees nothing, but still makes way.
+    TAKEN_OUT = "taken out"  # The operator may distrust its detector, so it sees nothing either.
 
 
 class RobotTrigger(Enum):
@@ -146,6 +147,8 @@ class RobotTrigger(Enum):
     RECOVERED = auto()
     LOST_POSE = auto()
     FOUND_POSE = auto()
+    LOST_DETECTOR = auto()
+    REGAINED_DETECTOR = auto()
     TAKE_OUT = auto()
     PUT_BACK = auto()
 
@@ -156,6 +159,7 @@ _BY_ITS_REPORTS = {
         RobotTrigger.FELL_SILENT: Condition.SILENT,
         RobotTrigger.CANNOT_MOVE: Condition.STUCK,
         RobotTrigger.RAN_OUT_OF_RANGE: Condition.OUT_OF_RANGE,
+        RobotTrigger.LOST_DETECTOR: Condition.BLIND,
     },
     Condition.SILENT: {RobotTrigger.REPORTED: Condition.RECOVERING},
     Condition.STUCK: {
@@ -168,7 +172,15 @@ _BY_ITS_REPORTS = {
         RobotTrigger.FELL_SILENT: Condition.SILENT,
         RobotTrigger.CANNOT_MOVE: Condition.STUCK,
         RobotTrigger.RAN_OUT_OF_RANGE: Condition.OUT_OF_RANGE,
+        RobotTrigger.LOST_DETECTOR: Condition.BLIND,
         RobotTrigger.RECOVERED: Condition.WORKING,
+    },
+    Condition.BLIND: {
+        RobotTrigger.LOST_POSE: Condition.LOST,
+        RobotTrigger.FELL_SILENT: Condition.SILENT,
+        RobotTrigger.CANNOT_MOVE: Condition.STUCK,
+        RobotTrigger.RAN_OUT_OF_RANGE: Condition.OUT_OF_RANGE,
+        RobotTrigger.REGAINED_DETECTOR: Condition.RECOVERING,
     },
     Condition.LOST: {
         RobotTrigger.FELL_SILENT: Condition.SILENT,

@@ -134,6 +134,15 @@ def stretch_of(trajectory: Floats, start: float, end: float) -> Floats:
     return np.vstack([first, trajectory[(start < marks) & (marks < end)], last])
 
 
+def until(trajectory: Floats, time: float) -> Floats:
+    """Return the part of a `trajectory` up to a `time`."""
+    times = trajectory[:, 0]
+    if time >= times[-1]:
+        return trajectory
+    last = [np.interp(time, times, column) for column in trajectory.T]
+    return np.vstack([trajectory[times < time], last])
+
+
 def looks_along(sensor_trajectory: SensorTrajectory) -> Floats:
     """Return the rows of a trajectory at which the sensor looks, each with the seconds it lasts.
 

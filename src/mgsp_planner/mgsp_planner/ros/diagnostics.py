@@ -22,6 +22,7 @@ _BY_CONDITION = {
     Condition.SILENT: Finding(ERROR, _UNHEARD),
     Condition.STUCK: Finding(ERROR, "stuck; check what its executor reports, and its wheels"),
     Condition.LOST: Finding(ERROR, "lost; check its localisation"),
+    Condition.BLIND: Finding(ERROR, "blind"),
     Condition.TAKEN_OUT: Finding(WARN, "taken out"),
 }
 
@@ -51,6 +52,8 @@ def diagnose_robots(
         findings[name] = _BY_CONDITION[state.condition] if state else Finding(OK, "ready")
         if name not in skews:
             findings[name] = Finding(ERROR, _UNHEARD)
+        elif state and state.condition is Condition.BLIND:
+            findings[name] = Finding(ERROR, state.status_text)
         elif findings[name].level == OK and state and (doubts := state.localisation.doubts):
             findings[name] = Finding(
                 WARN, f"its pose has jumped {counted(doubts, 'time')}; check its localisation"

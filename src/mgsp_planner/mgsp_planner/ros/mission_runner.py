@@ -29,7 +29,7 @@ from mgsp_planner.model.robot import Robot
 from mgsp_planner.ros.executor_clients import ExecutorClients
 from mgsp_planner.ros.exploration import SlamListener
 from mgsp_planner.ros.planning_task import GraphReply, PlanningTask
-from mgsp_planner.ros.team_parameters import team_at
+from mgsp_planner.ros.reported_team import camera_fault, reported_team
 
 # Real seconds from taking up one map to fetching the next, which a growing map would always have.
 _MAP_PERIOD = 5.0
@@ -139,17 +139,21 @@ class MissionRunner:
         runner.is_taken_over = True
         return runner
 
-    def on_report(self, name: str, report: ProgressReport) -> None:
-        """Pass on a report. The first from a robot makes it join."""
+    def on_report(self, name: str, report: ProgressReport) -> ProgressReport:
+        """Pass on a report, and return it as the mission took it. The first makes a robot join."""
         if self.is_taken_over and report.sightings:
             # The mission's time stood still while no planner ran.
             aged = (it._replace(age=min(it.age, self.mission.time)) for it in report.sightings)
             report = report._replace(sightings=tuple(aged))
         if name in self.mission.team.states or self._add_robot(name, report):
+            robot = self.mission.team.states[name].robot
+            if fault := camera_fault(robot, report):
+                report = report._replace(detector_fault=fault)
             self.mission.on_report(name, report, self._clock())
             if self._placed.get(name) != report.jumps:
                 self._placed[name] = report.jumps
-                self._widen_for(self.mission.team.states[name].robot, report.position)
+                self._widen_for(robot, report.position)
+        return report
 
     def on_point(self, sighting: PointStamped) -> None:
         """Pass on what came on `object_found`. Only an executor can place one in another frame."""
@@ -183,7 +187,7 @@ class MissionRunner:
 
     def _add_robot(self, name: str, report: ProgressReport) -> bool:
         try:
-            (robot,) = team_at(self._node, [report.pose], [name])
+            (robot,) = reported_team(self._node, {name: report})
             if not self.mission.roadmap.suits(robot):
                 raise InputError("no robot of its radius and sensor range was named at the start")
         except InputError as error:

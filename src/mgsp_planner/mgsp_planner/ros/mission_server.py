@@ -37,6 +37,7 @@ class MissionServer:
     """
 
     def __init__(self, node: AsyncNode) -> None:
+        self.detector = DetectorWatch(node, self._on_sighting)
         self.executors = ExecutorClients(node, self._on_report)
         self.sighting: PointStamped | None = None
         self.is_starting = self.is_called_off = False
@@ -46,9 +47,7 @@ class MissionServer:
         self._graphs = node.create_client(BuildGraph, "build_graph")
         self._slam = SlamListener(node)
         self._edition = self._failure = ""
-        self._judged: Mission | None = None
         self._shown: tuple[object, ...] = ()
-        self.detector = DetectorWatch(node, self._on_sighting)
         node.create_subscription(String, "map_edition", self._on_edition, LATCHED)
         node.create_wall_timer(_TICK, self.tick)
 
@@ -160,13 +159,6 @@ class MissionServer:
         runner, mission = self._runner, self._runner.mission
         runner.tick()
         self._slam.feed(mission)
-        if mission.outcome not in (None, Outcome.FOUND) and self._judged is not mission:
-            self._judged = mission
-            if absence := self.detector.absence(self.executors.reports):
-                mission.warnings.append(absence)
-                self._node.get_logger().warning(
-                    f"The outcome says nothing of the object: {absence}"
-                )
         self._store.keep(mission)
         if self._edition:
             runner.follow_map(self._edition, partial(PlanningTask, self._node, self._graphs))
@@ -202,7 +194,6 @@ class MissionServer:
             self.tick()
         self._runner, self.sighting, self._failure = None, None, ""
         self.is_starting, self.is_called_off = True, False
-        self.detector.restart()
 
     async def _begin(
         self, new_task: Callable[[], PlanningTask], stored: SavedMission | None = None
@@ -227,11 +218,11 @@ class MissionServer:
 
     def _on_report(self, robot: str, report: ProgressReport) -> None:
         if self._runner is not None:
-            self._runner.on_report(robot, report)
+            report = self._runner.on_report(robot, self.detector.judged(report))
             if report.sightings:
                 self._runner.send()
             state = self._runner.mission.team.states.get(robot)
-            if self.is_underway and (state is None or state.is_trusted):
+            if self.is_underway and report.is_looking and (state is None or state.is_trusted):
                 self._publisher.show_poses(robot, report, self._runner.frame)
 
     def _on_edition(self, edition: String) -> None:

@@ -17,6 +17,7 @@ from mgsp_base.ros.runtime import AsyncNode, Finding, RequestError, run_node
 from mgsp_planner.mission.claim import Claim
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import METHODS, MissionSettings
+from mgsp_planner.ros.detector_watch import DETECTOR_PARAMETERS
 from mgsp_planner.ros.diagnostics import diagnose_robots, diagnose_search
 from mgsp_planner.ros.exploration import EXPLORATION_PARAMETERS
 from mgsp_planner.ros.mission_server import MissionServer
@@ -32,6 +33,7 @@ _Work = Callable[[ServerGoalHandle, PlanningTask, Any], Awaitable[None]]
 _PARAMETERS = {
     **TEAM_PARAMETERS,
     **PLANNING_PARAMETERS,
+    **DETECTOR_PARAMETERS,
     **STORE_PARAMETERS,
     **EXPLORATION_PARAMETERS,
     "autostart": False,

@@ -15,7 +15,7 @@ from graph_builder.graphs.team_space import RobotGeometry
 from graph_builder.ros.messages import from_graph_message, from_scout_messages, to_scout_messages
 from mgsp_base.errors import InputError, require_not_negative, require_positive
 from mgsp_base.limits import FURTHEST_START_MOVE
-from mgsp_base.pose import Point, Pose, point_text
+from mgsp_base.pose import Point, point_text
 from mgsp_base.ros.runtime import AsyncNode, RequestError
 from mgsp_planner.mission.mapping.beginning import blank_roadmap
 from mgsp_planner.model.plan import Plan
@@ -25,6 +25,7 @@ from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.model.sighting_settings import SightingSettings
 from mgsp_planner.ros.executor_clients import ExecutorClients
 from mgsp_planner.ros.exploration import blank_map_for, explores
+from mgsp_planner.ros.reported_team import reported_team
 from mgsp_planner.ros.team_parameters import robot_names, team_at
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.search.planning import plan_on_graph
@@ -106,6 +107,11 @@ class PlanningTask:
         patience = self._timeout if everybody else self.node.parameter("muster")
         await self.wait(lambda: reports.keys() >= set(names), patience * bool(reports))
         await self.wait(lambda: not any(it.is_in_doubt for it in reports.values()), patience)
+        # A camera that is still starting has yet to say what it sees.
+        await self.wait(
+            lambda: not any(it.detector_fault for it in reports.values()),
+            self.node.parameter("muster"),
+        )
         present = [name for name in names if name in reports]
         if not present or (everybody and present != names):
             silent = ", ".join(name for name in names if name not in reports)
@@ -114,8 +120,7 @@ class PlanningTask:
                 f"no pose has come from {silent} in {self._timeout:g} s; check that an executor "
                 "runs in that namespace, and that it has TF and a clock",
             )
-        poses = [Pose(*reports[name].position, reports[name].yaw) for name in present]
-        return team_at(self.node, poses, present)
+        return reported_team(self.node, {name: reports[name] for name in present})
 
     async def plan(
         self, team: Sequence[Robot], mission: MissionSettings

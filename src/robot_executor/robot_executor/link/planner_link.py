@@ -37,7 +37,7 @@ class PlannerLink:
         return True
 
     def forget_trail(self) -> None:
-        """Drop the poses that the planner has missed, since they have turned out wrong."""
+        """Drop the poses that the planner has missed, since they are no proof of a look."""
         self._trail.clear()
         self._sent.clear()
 

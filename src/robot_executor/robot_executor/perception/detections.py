@@ -47,9 +47,16 @@ class Wanted(NamedTuple):
     least_score: float
 
     @classmethod
-    def of(cls, classes: str, least_score: float) -> "Wanted":
-        """Return what is wanted, of classes that are parted by commas."""
-        return cls(frozenset(it.strip().lower() for it in classes.split(",")) - {""}, least_score)
+    def of(cls, classes: str, least_score: float, class_names: str = "") -> "Wanted":
+        """Return what is wanted, of `classes` that are parted by commas.
+
+        With the detector's `class_names`, from number 0 on, a name and its number mean the same.
+        """
+        wanted = {name.strip().lower() for name in classes.split(",")} - {""}
+        for number, name in enumerate(class_names.lower().split(",")):
+            if name.strip() and wanted & (synonyms := {str(number), name.strip()}):
+                wanted |= synonyms
+        return cls(frozenset(wanted), least_score)
 
     def result_of(self, detection: Any) -> Any:
         """Return the hypothesis for which a Detection2D or a Detection3D counts, or None."""
@@ -87,6 +94,13 @@ def of_rectangles(message: Any, wanted: Wanted, camera: Any) -> Iterator[Detecti
                 ray = (pixel.x - centre_x) / focal_x, (pixel.y - centre_y) / focal_y, 1.0
                 frame = frame or camera.header.frame_id
             yield Detection(frame, stamp, ray, is_bearing=True)
+
+
+def view_of(camera: Any) -> float:
+    """Return the radians that a CameraInfo sees evenly to both sides, or 0 if it does not say."""
+    focal, centre = float(camera.k[0]), float(camera.k[2])
+    half_width = min(centre, camera.width - centre)
+    return 2 * math.atan(half_width / focal) if focal > 0 and half_width > 0 else 0.0
 
 
 def _header_of(detection: Any, array: Any) -> tuple[str, float]:

@@ -19,13 +19,15 @@ from robot_executor.perception.detections import (
     of_boxes,
     of_point,
     of_rectangles,
+    view_of,
 )
 from robot_executor.perception.detector_clock import DetectorClock
+from robot_executor.perception.detector_health import DetectorHealth, DetectorStatus
+from robot_executor.settings import ExecutorSettings
 
 OWN_TOPIC = "sighting"
 # So many detections wait for the transforms of their time, each for so many seconds.
 _WAITING, _PATIENCE = 200, 1.0
-_MOST_CLASSES = 100
 _NO_POINT = "a box needs a finite centre, and a rectangle needs camera_info"
 
 
@@ -38,20 +40,24 @@ class DetectionListener:
         parameter: Callable[[str, Any], Any],
         tree: TransformTree,
         map_frame: str,
-        min_score: float,
+        settings: ExecutorSettings,
     ) -> None:
-        self._loss, self._clock = "", DetectorClock()
+        self._loss, self._lack, self._clock = "", "", DetectorClock()
         self._node, self._tree, self._map_frame = node, tree, map_frame
         # When each came, and whether it is of the robot's own detector.
         self._waiting: deque[tuple[float, Detection, bool]] = deque(maxlen=_WAITING)
         self._camera: CameraInfo | None = None
-        self._classes: set[str] = set()
-        self._has_heard = False
-        self._wanted = Wanted.of(str(parameter("object_class", "")), min_score)
+        classes, names = (str(parameter(name, "")) for name in ("object_class", "class_names"))
+        self._wanted = Wanted.of(classes, settings.min_score, names)
         topics = [
-            str(parameter(f"{it}_topic", it))
-            for it in ("detections_2d", "detections_3d", "camera_info")
+            str(parameter(f"{name}_topic", name))
+            for name in ("detections_2d", "detections_3d", "camera_info")
         ]
+        self._array_topics = [node.resolve_topic_name(topic) for topic in topics[:2]]
+        self._point_topic = node.resolve_topic_name(OWN_TOPIC)
+        self._health = DetectorHealth(
+            self._wanted, settings.detector_timeout, " or ".join(self._array_topics)
+        )
         subscribe_to_any(node, PointStamped, OWN_TOPIC, self._on_own_point, 10, eager=True)
         if self._wanted.classes:
             self._subscribe(*topics)
@@ -66,13 +72,18 @@ class DetectionListener:
             "when they arrive; check the camera's clock"
         )
 
-    @property
-    def has_detector(self) -> bool:
-        """Whether a detector of the robot's own has been heard, or waits to report a point."""
-        if not self._has_heard:
-            topic = self._node.resolve_topic_name(OWN_TOPIC)
-            self._has_heard = self._node.count_publishers(topic) > 0
-        return self._has_heard
+    def status(self) -> DetectorStatus:
+        """Return how the robot's own detector stands. One that gives points need only be there."""
+        publishers = self._node.count_publishers
+        if not self._wanted.classes:
+            return DetectorStatus(has_detector=publishers(self._point_topic) > 0)
+        status = self._health.status(
+            self._seconds(), is_connected=any(map(publishers, self._array_topics))
+        )
+        return status._replace(
+            detector_fault=self._lack or status.detector_fault,
+            camera_view=view_of(self._camera) if self._camera else 0.0,
+        )
 
     def add_shared(self, message: PointStamped) -> None:
         """Take a point from a topic on which any robot's detector may report."""
@@ -106,7 +117,7 @@ class DetectionListener:
         try:
             from vision_msgs.msg import Detection2DArray, Detection3DArray
         except ImportError:
-            self._loss = "object_class needs the package vision_msgs; install it"
+            self._lack = "object_class needs the package vision_msgs; install it"
             return
         subscribe_to_any(node, Detection2DArray, rectangles, self._on_rectangles, 10)
         subscribe_to_any(node, Detection3DArray, boxes, self._on_boxes, 10)
@@ -117,7 +128,7 @@ class DetectionListener:
 
     def _keep(self, message: Any, detections: Iterable[Detection]) -> None:
         """Take in a `message` of the robot's own detector, which may have no `detections`."""
-        now, stamp, self._has_heard = self._seconds(), message.header.stamp, True
+        now, stamp = self._seconds(), message.header.stamp
         self._clock.note(stamp.sec + stamp.nanosec / 1e9, now)
         for detection in detections:
             timed = detection._replace(stamp=now) if self._clock.skew else detection
@@ -130,17 +141,17 @@ class DetectionListener:
         self._camera = message
 
     def _on_rectangles(self, message: Any) -> None:
-        self._note_classes(message)
+        self._note_frame(message)
         self._keep(message, of_rectangles(message, self._wanted, self._camera))
 
     def _on_boxes(self, message: Any) -> None:
-        self._note_classes(message)
+        self._note_frame(message)
         self._keep(message, of_boxes(message, self._wanted))
 
-    def _note_classes(self, message: Any) -> None:
+    def _note_frame(self, message: Any) -> None:
         """Name each class once, since some detectors give numbers where others give words."""
-        for name in {it.hypothesis.class_id for own in message.detections for it in own.results}:
-            if name not in self._classes and len(self._classes) < _MOST_CLASSES:
-                self._classes.add(name)
-                wanted = ", ".join(sorted(self._wanted.classes))
-                self._node.get_logger().info(f"Detected the class {name!r:.60}; wanted is {wanted}")
+        results = (result for detection in message.detections for result in detection.results)
+        classes = (result.hypothesis.class_id for result in results)
+        for name in self._health.note_frame(self._seconds(), classes):
+            wanted = ", ".join(sorted(self._wanted.classes))
+            self._node.get_logger().info(f"Detected the class {name!r:.60}; wanted is {wanted}")

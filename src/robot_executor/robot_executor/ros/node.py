@@ -57,7 +57,7 @@ class ExecutorNode(Node):
         scans = str(self._parameter("scan_topic", "scan"))
         self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame, lidar)
         self._detections = DetectionListener(
-            self, self._parameter, self._transforms.tree, self._map_frame, settings.min_score
+            self, self._parameter, self._transforms.tree, self._map_frame, settings
         )
         self._has_told_of_lidar = self._had_planner = self._has_lost_planner = False
         self._activity, self._has_route = Activity.DONE, False
@@ -139,6 +139,7 @@ class ExecutorNode(Node):
             odometry=odometry,
             stamp=stamp,
             scan=self._scans.take(pose[:2]),
+            detector=self._detections.status(),
         )
         if report.activity is Activity.DRIVING and not (
             report.has_lidar or self._has_told_of_lidar
@@ -153,7 +154,7 @@ class ExecutorNode(Node):
         if report.activity is Activity.BLOCKED and self._activity is not Activity.BLOCKED:
             self.get_logger().warning(f"Cannot get to {point_text(report.goal)}")
         self._activity = report.activity
-        message = to_progress_message(report._replace(has_detector=self._detections.has_detector))
+        message = to_progress_message(report)
         message.header.stamp = self.get_clock().now().to_msg()
         message.header.frame_id = self._map_frame
         self._progress.publish(message)
@@ -203,8 +204,10 @@ class ExecutorNode(Node):
             )
         if refusal := self.navigator.trouble():
             return Trouble(Requirement.NAVIGATION, refusal)
+        if fault := self._detections.status().detector_fault:
+            return Trouble(Requirement.DETECTOR, f"nothing counts as seen by this robot: {fault}")
         lost = self._detections.trouble
-        return Trouble(Requirement.DETECTOR, lost) if lost else None
+        return Trouble(Requirement.SIGHTINGS, lost) if lost else None
 
     def _diagnose(self) -> None:
         trouble = self._find_trouble()

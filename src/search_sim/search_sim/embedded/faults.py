@@ -32,10 +32,12 @@ class Faults:
     `jumps` and `drifts` are rows of (name, from, until, dx, dy). In a jump, a robot's pose is off
     by so much between the two times. In a drift, the error grows to that, and is then corrected.
     So many `people` walk about. Each detector has so many `false_alarms` a minute, and takes so
-    many `decoys` for the object until it is close to them.
+    many `decoys` for the object until it is close to them. That of a robot that goes `blind` sends
+    its last frame at that time.
     """
 
     fail: Mapping[str, float] = field(default_factory=dict)
+    blind: Mapping[str, float] = field(default_factory=dict)
     silent: Mapping[str, Sequence[float]] = field(default_factory=dict)
     stuck: Mapping[str, Sequence[float]] = field(default_factory=dict)
     slow: Mapping[str, float] = field(default_factory=dict)
@@ -51,6 +53,8 @@ class Faults:
     def __post_init__(self) -> None:
         for name, time in self.fail.items():
             require_not_negative(f"the time at which {name} fails", time)
+        for name, time in self.blind.items():
+            require_not_negative(f"the time at which {name} goes blind", time)
         for fault in (*self.jumps, *self.drifts):
             if len(fault) != 5 or not all(map(math.isfinite, fault[3:])):
                 raise InputError(f"a pose's fault is {fault}; give a name, two times, dx and dy")
@@ -82,12 +86,17 @@ class Faults:
     def require_robots(self, names: Sequence[str]) -> None:
         """Refuse faults of robots that are not among the `names`."""
         mislocated = (it[0] for it in (*self.jumps, *self.drifts))
-        if unknown := {*self.fail, *self.silent, *self.stuck, *self.slow, *mislocated} - set(names):
+        faulty = {*self.fail, *self.blind, *self.silent, *self.stuck, *self.slow, *mislocated}
+        if unknown := faulty - set(names):
             raise InputError(f"no robot is named {min(unknown)!r}; give one of {', '.join(names)}")
 
     def has_failed(self, name: str, time: float) -> bool:
         """Tell whether a robot is dead at `time`."""
         return time >= self.fail.get(name, math.inf)
+
+    def is_blind(self, name: str, time: float) -> bool:
+        """Tell whether a robot's detector has stopped by `time`."""
+        return time > self.blind.get(name, math.inf)
 
     def is_cut_off(self, name: str, time: float) -> bool:
         """Tell whether a robot has lost its link to the planner at `time`."""
@@ -111,6 +120,7 @@ class Faults:
 def parse_faults(
     *,
     fail: Sequence[str] = (),
+    blind: Sequence[str] = (),
     silent: Sequence[str] = (),
     stuck: Sequence[str] = (),
     slow: Sequence[str] = (),
@@ -148,6 +158,7 @@ def parse_faults(
     discs = _matches("obstacle", obstacle, ",".join([_NUMBER] * 3), "X,Y,RADIUS, such as 4,2,0.5")
     return Faults(
         fail=numbers("fail", fail, "NAME@SECONDS, such as robot1@10"),
+        blind=numbers("blind", blind, "NAME@SECONDS, such as robot1@10"),
         silent=spans("silent", silent),
         stuck=spans("stuck", stuck),
         slow=numbers("slow", slow, "NAME@FRACTION, such as robot1@0.3"),

@@ -25,7 +25,7 @@ from mgsp_planner.model.headline import WORTH_STATING
 from mgsp_planner.model.plan import VERSION, Plan, store_plan
 from mgsp_planner.model.score import Scoring
 from mgsp_planner.model.searched_paths import SearchedPaths, measured_space
-from mgsp_planner.model.trajectory import SensorTrajectory
+from mgsp_planner.model.trajectory import SensorTrajectory, until
 from mgsp_planner.model.unseen_places import UnseenPatch
 
 # Two measurements of one coverage, each on samples of its own, differ by far less.
@@ -50,7 +50,7 @@ class Run:
 
     `candidates` are the places at which detectors reported something, and `chance_present` is the
     probability that the object is on the map. The world also had `other_objects` and `decoys`, and
-    some robots `failed_at` a time.
+    some robots `failed_at` a time, or went `blind_at` one.
     """
 
     outcome: Outcome
@@ -70,6 +70,7 @@ class Run:
     other_objects: list[Point] = field(default_factory=list)
     decoys: list[Point] = field(default_factory=list)
     failed_at: dict[str, float] = field(default_factory=dict)
+    blind_at: dict[str, float] = field(default_factory=dict)
     world: Map | None = None
     hints: list[Hint] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -180,12 +181,10 @@ class Run:
         return self.areas.unknown
 
     def looking_tracks(self) -> list[Floats]:
-        """Return the tracks, each up to where its robot failed and so stopped looking."""
+        """Return the tracks, each up to where its robot failed or went blind."""
         return [
-            np.vstack([track[:1], track[1:][track[1:, 0] <= self.failed_at.get(name, np.inf)]])
-            if route.robot.detection
-            else track
-            for route, (name, track) in zip(self.plan.routes, self.tracks.items(), strict=True)
+            until(track, min(self.failed_at.get(name, np.inf), self.blind_at.get(name, np.inf)))
+            for name, track in self.tracks.items()
         ]
 
     def map_changes(self) -> tuple[shapely.Geometry, shapely.Geometry]:
@@ -237,11 +236,15 @@ class Run:
             "other_objects": self.other_objects,
             "decoys": self.decoys,
             "failed_at": self.failed_at,
+            "blind_at": self.blind_at,
             "world": self.world and self.world.to_json(),
             "hints": [hint.to_json() for hint in self.hints],
             "warnings": self.warnings,
         }
-        write_document(Path(file), "run", self.plan.file_version, body)
+        # A reader of version 1 would credit a blind robot with all its track.
+        write_document(
+            Path(file), "run", VERSION if self.blind_at else self.plan.file_version, body
+        )
 
     @classmethod
     def load(cls, file: str | Path) -> "Run":

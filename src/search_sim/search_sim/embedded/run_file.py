@@ -55,6 +55,7 @@ class _Facts(Stored):
     other_objects: list[StoredPoint] = Field(default_factory=list)
     decoys: list[StoredPoint] = Field(default_factory=list)
     failed_at: dict[str, NotNegative] = Field(default_factory=dict)
+    blind_at: dict[str, NotNegative] = Field(default_factory=dict)
     warnings: list[str] = Field(default_factory=list)
 
 

@@ -25,6 +25,8 @@ from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.model.sighting_settings import SightingSettings
 from mgsp_planner.search.starts import with_drivable_starts
 from robot_executor.executor import LEAST_PROGRESS, Executor
+from robot_executor.perception.detections import ANY_CLASS, Wanted
+from robot_executor.perception.detector_health import DetectorHealth, DetectorStatus
 from robot_executor.settings import ExecutorSettings
 from search_sim.embedded.faults import Faults
 from search_sim.embedded.lidar import DEFAULT_RANGE
@@ -108,6 +110,10 @@ class Simulation:
             executor = Executor(world.navigators[robot.name], _settings_for(robot, world))
             self.executors[robot.name] = executor
             mission.add_robot(robot, executor.update(0, robot.start[:2], robot.start.yaw))
+        wanted, timeout = Wanted.of(ANY_CLASS, 0), ExecutorSettings.detector_timeout
+        self._detectors = {
+            name: DetectorHealth(wanted, timeout, f"{name}/detections") for name in self.executors
+        }
         if plan is not None:
             mission.start(plan)
         self.steps = 0
@@ -196,22 +202,36 @@ class Simulation:
             other_objects=world.detectors.objects[world.object_at is not None :],
             decoys=world.detectors.decoys,
             failed_at={name: at for name, at in world.faults.fail.items() if at < world.time},
+            blind_at={name: at for name, at in world.faults.blind.items() if at < world.time},
             world=_truth(world.team_space.map, mission.problem),
             hints=list(mission.belief.hints),
             warnings=list(mission.warnings),
         )
+
+    def _run_detector(self, name: str) -> DetectorStatus:
+        """Give an executor any frame of this step, and return how the detector stands."""
+        world, health = self.world, self._detectors[name]
+        if not world.is_blind(name):
+            health.note_frame(world.clock, ())
+            for sighting in world.sightings(name):
+                self.executors[name].note_sighting(world.clock, sighting)
+        return health.status(world.clock, is_connected=True)
 
     def _exchange(self) -> None:
         world, mission = self.world, self.mission
         heard = [name for name in self.executors if not world.is_silent(name)]
         for name, executor in self.executors.items():
             if not world.has_failed(name):
-                for sighting in world.sightings(name):
-                    executor.note_sighting(world.clock, sighting)
+                detector = self._run_detector(name)
                 true = Pose(*world.robots[name].position, world.robots[name].yaw)
                 position = world.believed_position(name)
                 report = executor.update(
-                    world.clock, position, true.yaw, odometry=true, scan=world.scan(name)
+                    world.clock,
+                    position,
+                    true.yaw,
+                    odometry=true,
+                    scan=world.scan(name),
+                    detector=detector,
                 )
                 if name in heard:
                     mission.on_report(name, report, world.clock)

@@ -143,6 +143,10 @@ class World:
         """Tell whether a robot is dead, and its executor with it."""
         return self.faults.has_failed(name, self._fault_time)
 
+    def is_blind(self, name: str) -> bool:
+        """Tell whether a robot's detector has stopped."""
+        return self.faults.is_blind(name, self._fault_time)
+
     def is_silent(self, name: str) -> bool:
         """Tell whether a robot is dead or cut off."""
         return self.has_failed(name) or self.faults.is_cut_off(name, self._fault_time)

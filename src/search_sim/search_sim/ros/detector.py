@@ -66,8 +66,6 @@ class DetectorNode(AsyncNode):
         faults = Faults(**{it: self.parameter(it) for it in ("false_alarms", "decoys")})
         require_count("the seed", seed, least=0)
         objects = [place_object(map, it) for it in parse_objects(str(self.parameter("object")))]
-        if not (objects or faults.decoys or faults.false_alarms):
-            raise InputError("object is empty; give X,Y")
         decoys = []
         if faults.decoys:
             team_space = TeamSpace(map, [it.geometry() for it in team], forgiving=True)

@@ -56,11 +56,9 @@ def detector(
     *,
     ground_truth: bool,
 ) -> list[Action]:
-    """Return the detector, if it has anything to report."""
+    """Return the detector. It runs even with nothing to report, or else no look would count."""
     given = context.launch_configurations
     errors = {name: read_scalar(given[name]) for name in ("false_alarms", "decoys")}
-    if scenario.object_at is None and not any(errors.values()):
-        return []
     tables = ", ".join(detection_text(robot.detection, " ") for robot in scenario.robots)
     world = {
         "map_file": given["map"],

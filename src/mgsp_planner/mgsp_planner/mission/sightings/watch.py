@@ -79,7 +79,7 @@ class SightingWatch:
     ) -> None:
         """Take in the look and the sightings of a robot's report."""
         name, seconds = state.robot.name, now - state.heard_at
-        is_believed = state.is_trusted and not report.is_in_doubt
+        is_believed = state.is_trusted and report.is_looking and not report.is_in_doubt
         if is_believed and seconds <= _FRESH and self.candidates.all:
             look = report.pose, roadmap.sensor_of(state.robot), seconds
             self.candidates.add_silence(roadmap.team_roadmap.map, name, look, now)
