@@ -64,7 +64,7 @@ PLANNER_ARGUMENTS = [
     Argument("coverage", "The probability that a search must see, up to 1"),
     Argument("chance_present", "The probability that the object is on the map at all"),
     Argument("require_detector", "Whether a look counts only while a detector is known to run"),
-    Argument("confirm", "Whether a sighting counts only after a closer look"),
+    Argument("confirm", "Whether a sighting needs a closer look; auto exempts object_found"),
     Argument("count", "How many objects to find, or all"),
     Argument("false_alarm_rate", "How many false alarms a detector has in a minute"),
     Argument("confirm_distance", "Metres from which a look is close enough to confirm"),

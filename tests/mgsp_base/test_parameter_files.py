@@ -15,6 +15,7 @@ from mgsp_base.parameters.precedence import (
     behavior_tree_path,
     config_folder,
 )
+from robot_executor.perception.lidar import LidarSettings
 from robot_executor.settings import ExecutorSettings
 from tests.conftest import ROOT
 
@@ -65,10 +66,11 @@ def test_our_tree_and_arrival_distance_go_only_with_our_nav2(tmp_path):
 
 
 def test_the_shipped_file_has_the_executors_own_defaults(tmp_path):
-    shipped, own = parameters(tmp_path, shipped=["mgsp.yaml"]).values_for(ANT), ExecutorSettings()
+    shipped = parameters(tmp_path, shipped=["mgsp.yaml"]).values_for(ANT)
+    own = vars(ExecutorSettings()) | vars(LidarSettings())
     numbers = [name for name, value in shipped.items() if isinstance(value, float)]
     assert "patience" in numbers
-    assert [shipped[name] for name in numbers] == [getattr(own, name) for name in numbers]
+    assert [shipped[name] for name in numbers] == [own[name] for name in numbers]
 
 
 def test_values_reach_ros_with_the_types_that_were_meant(tmp_path):

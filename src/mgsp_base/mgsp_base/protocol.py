@@ -77,7 +77,8 @@ class Sighting(NamedTuple):
     """A detector at `origin` has reported the object at a `place`, or only on a `bearing`.
 
     With neither, it could not be put on the map. With no `origin`, it may be any robot's. In a
-    report it is `age` seconds old, and has a `number` that counts up.
+    report it is `age` seconds old, and has a `number` that counts up. One that `is_raw` comes
+    straight from a detector, and may be a false alarm. Any other is the user's word.
     """
 
     origin: Point | None = None
@@ -85,6 +86,7 @@ class Sighting(NamedTuple):
     bearing: float | None = None
     age: float = 0.0
     number: int = 0
+    is_raw: bool = False
 
 
 class ProgressReport(NamedTuple):

@@ -53,8 +53,9 @@ def test_the_nearer_robot_goes_and_the_other_keeps_its_route():
     assert states["ant"].route is route
 
 
-def test_without_confirm_a_false_alarm_ends_the_search():
-    run = mgsp.simulate(plan("sure"), faults=mgsp.Faults(false_alarms=30))
+def test_with_confirm_off_a_false_alarm_ends_the_search():
+    settings = mgsp.SightingSettings(confirm=False)
+    run = mgsp.simulate(plan("sure"), faults=mgsp.Faults(false_alarms=30), sightings=settings)
     assert (run.outcome.value, verdicts(run)) == ("found", ["confirmed"])
 
 
@@ -151,3 +152,34 @@ def test_a_sighting_of_a_robot_that_was_cut_off_is_looked_into_later():
 def test_a_senseless_count_is_refused(count):
     with pytest.raises(mgsp.InputError, match="count is"):
         mgsp.SightingSettings(count=count)
+
+
+@pytest.mark.parametrize(("is_raw", "outcome"), [(True, "exhausted"), (False, "found")])
+def test_by_default_only_the_users_word_counts_at_once(is_raw, outcome):
+    simulation = Simulation.of_plan(plan("sure"))
+    sighting = Sighting((1.0, 1.0), (2.5, 1.0), is_raw=is_raw)
+    simulation.executors["ant"].note_sighting(0.0, sighting)
+    assert simulation.finish().outcome.value == outcome
+
+
+def test_the_users_word_stands_where_a_robot_has_rejected_a_candidate():
+    simulation = Simulation.of_plan(plan("sure"))
+    ant, sighting = simulation.executors["ant"], Sighting((1.0, 1.0), (2.5, 1.0))
+    ant.note_sighting(0.0, sighting._replace(is_raw=True))
+    until(simulation, lambda mission: mission.sightings.candidates.having(Verdict.REJECTED))
+    ant.note_sighting(simulation.world.clock, sighting)
+    assert verdicts(simulation.finish()) == ["confirmed"]
+
+
+def test_a_pose_that_jumps_does_not_make_two_objects_of_one():
+    hall = mgsp.Map(shapely.box(0, 0, 20, 3))
+    chosen = mgsp.plan_search(hall, [mgsp.Robot(name="ant", start=(1, 1.5))], SETTINGS)
+    run = mgsp.simulate(
+        chosen,
+        (6, 1.5),
+        other_objects=[(19, 1.5)],
+        faults=mgsp.Faults(jumps=[("ant", 10, 12, 0.8, 0)]),
+        sightings=mgsp.SightingSettings(count=2),
+    )
+    assert verdicts(run) == ["confirmed", "rejected", "confirmed"]
+    assert [found.x for found in run.objects] == pytest.approx([6, 19], abs=0.3)

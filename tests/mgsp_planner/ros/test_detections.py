@@ -79,7 +79,7 @@ class Camera:
 def test_a_search_rejects_a_poster_and_ends_at_the_cup(probe, team, kind):
     cameras = [Camera(probe, robot, getattr(vision, kind)) for robot in ROBOTS]
     team.traits = {"field_of_view": VIEW}
-    team.start_node("planner", confirm=True)
+    team.start_node("planner")
     for robot in ROBOTS:
         team.start_node(robot, object_class="Cup")
     team.start(["graph_builder", "simulator"], time_scale=5)

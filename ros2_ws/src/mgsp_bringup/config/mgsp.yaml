@@ -39,7 +39,7 @@ planner:
     coverage: 0.995
     chance_present: 1.0
     require_detector: true
-    confirm: false
+    confirm: auto
     count: 1
     false_alarm_rate: 1.0
     confirm_distance: 1.0

@@ -14,7 +14,7 @@ from mgsp_base.pose import point_text
 from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.headline import headline
 from mgsp_planner.model.robot import parse_numbers
-from mgsp_planner.model.sighting_settings import SightingSettings
+from mgsp_planner.model.sighting_settings import AUTO, SightingSettings
 from search_sim.embedded.faults import HABITS, parse_faults
 from search_sim.embedded.run import Run
 
@@ -50,7 +50,13 @@ _OPTIONS = [
         "its end.",
     ),
     click.option("--count", default="1", metavar="N", help="How many objects to find, or all."),
-    click.option("--confirm", is_flag=True, help="A sighting counts only after a closer look."),
+    click.option(
+        "--confirm/--no-confirm",
+        default=None,
+        callback=lambda _context, _option, given: AUTO if given is None else given,
+        help="Whether a sighting counts only after a closer look. By default it does if there are "
+        "false alarms or decoys.",
+    ),
     click.option(
         "--false-alarm-rate",
         default=SightingSettings.false_alarm_rate,

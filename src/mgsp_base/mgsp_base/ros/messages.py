@@ -110,7 +110,12 @@ def _to_sighting_message(sighting: Sighting) -> msg.Sighting:
     origin, place = ([geometry.Point(x=it[0], y=it[1])] if it else [] for it in sighting[:2])
     bearing = [] if sighting.bearing is None else [sighting.bearing]
     return msg.Sighting(
-        number=sighting.number, age=sighting.age, origin=origin, place=place, bearing=bearing
+        number=sighting.number,
+        age=sighting.age,
+        origin=origin,
+        place=place,
+        bearing=bearing,
+        is_raw=sighting.is_raw,
     )
 
 
@@ -120,7 +125,8 @@ def _from_sighting_message(message: msg.Sighting) -> Sighting:
     bearing = message.bearing[0] if origin and len(message.bearing) else None
     if not all(abs(it) < 1e9 for it in (*(origin or ()), *(place or ()), bearing or 0)):
         origin = place = bearing = None
-    return Sighting(origin, place, bearing, message.age if message.age > 0 else 0.0, message.number)
+    age = message.age if message.age > 0 else 0.0
+    return Sighting(origin, place, bearing, age, message.number, message.is_raw)
 
 
 def to_pose_message(pose: Sequence[float]) -> geometry.Pose:

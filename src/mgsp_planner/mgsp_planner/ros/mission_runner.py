@@ -160,7 +160,10 @@ class MissionRunner:
         mission, (x, y) = self.mission, (sighting.point.x, sighting.point.y)
         if sighting.header.frame_id in ("", self.frame) and math.hypot(x, y) < MOST_COORDINATE:
             mission.sightings.add(None, Sighting(place=(x, y)), mission.roadmap, mission.time)
-        if mission.sightings.settings.ends_at_a_sighting or mission.sightings.has_found_all:
+        if (
+            mission.sightings.settings.ends_at_a_sighting(is_raw=False)
+            or mission.sightings.has_found_all
+        ):
             mission.end(Outcome.FOUND)
             self.send()
 

@@ -237,5 +237,5 @@ class MissionServer:
             self.sighting = sighting
         elif self._runner is not None and self.is_underway:
             self._runner.on_point(sighting)
-            if self._runner.mission.sightings.settings.ends_at_a_sighting:
+            if self._runner.mission.sightings.settings.ends_at_a_sighting(is_raw=False):
                 self.sighting = sighting

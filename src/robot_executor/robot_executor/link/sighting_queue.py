@@ -48,6 +48,8 @@ class SightingQueue:
 
 
 def _are_alike(one: Sighting, other: Sighting) -> bool:
+    if one.is_raw != other.is_raw:
+        return False
     if one.place is not None and other.place is not None:
         return math.dist(one.place, other.place) < _SAME_PLACE
     if one.bearing is not None and other.bearing is not None:

@@ -31,6 +31,11 @@ class DetectorHealth:
         self._stopwatch, self._frame_at = Stopwatch(), -math.inf
         self._classes: set[str] = set()
 
+    @property
+    def has_run(self) -> bool:
+        """Whether any array has come."""
+        return math.isfinite(self._frame_at)
+
     def note_frame(self, clock: float, classes: Iterable[str]) -> list[str]:
         """Take in an array that came at `clock` with these `classes`, and return the new ones."""
         self._frame_at = self._stopwatch.read(clock)

@@ -75,11 +75,11 @@ class DetectionListener:
     def status(self) -> DetectorStatus:
         """Return how the robot's own detector stands. One that gives points need only be there."""
         publishers = self._node.count_publishers
-        if not self._wanted.classes:
-            return DetectorStatus(has_detector=publishers(self._point_topic) > 0)
-        status = self._health.status(
-            self._seconds(), is_connected=any(map(publishers, self._array_topics))
-        )
+        has_points = publishers(self._point_topic) > 0
+        has_arrays = any(map(publishers, self._array_topics))
+        if not self._wanted.classes or (has_points and not (has_arrays or self._health.has_run)):
+            return DetectorStatus(has_detector=has_points)
+        status = self._health.status(self._seconds(), is_connected=has_arrays)
         return status._replace(
             detector_fault=self._lack or status.detector_fault,
             camera_view=view_of(self._camera) if self._camera else 0.0,
@@ -109,7 +109,7 @@ class DetectionListener:
             elif is_own:
                 self._loss = f"a detection in {detection.frame!r} has no place: {cause}"
             made_at = detection.stamp if 0 <= now - detection.stamp <= HISTORY else heard_at
-            sightings.append(sighting._replace(age=max(now - made_at, 0.0)))
+            sightings.append(sighting._replace(age=max(now - made_at, 0.0), is_raw=is_own))
         return sightings
 
     def _subscribe(self, rectangles: str, boxes: str, camera: str) -> None:

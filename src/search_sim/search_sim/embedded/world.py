@@ -203,10 +203,14 @@ class World:
         return self.detectors.look(pose, own.robot.sensor, self.step_duration, discs)
 
     def sightings(self, name: str) -> list[Sighting]:
-        """Return the same as the robot would place them, by the pose that it believes."""
+        """Return the same as the robot would place them, by the pose that it believes.
+
+        A detector that never errs is as good as the user's word.
+        """
         (true_x, true_y), (x, y) = self.robots[name].position, self.believed_position(name)
         return [
-            Sighting((x, y), (a + (x - true_x), b + (y - true_y))) for a, b in self.detect(name)
+            Sighting((x, y), (a + (x - true_x), b + (y - true_y)), is_raw=self.detectors.err)
+            for a, b in self.detect(name)
         ]
 
     def lidar_ranges(self, name: str) -> Floats:

@@ -59,8 +59,7 @@ class Candidates:
         """Give a candidate its verdict. Any bearing that it explains is settled with it."""
         candidate.verdict, candidate.decided_at = verdict, now
         where = f"candidate {candidate.number} at {point_text(candidate.place)}"
-        if not self._settings.ends_at_a_sighting:
-            self._note("", f"{verdict.value.capitalize()} {where}{why}")
+        self._note("", f"{verdict.value.capitalize()} {where}{why}")
         if not candidate.is_bearing and (
             verdict is Verdict.CONFIRMED or candidate.sightings >= _LASTING
         ):
@@ -68,8 +67,20 @@ class Candidates:
                 if _lies_on(candidate.place, other):
                     self.decide(other, Verdict.REJECTED, now, f", which was {candidate.number}")
 
-    def add(self, map: Map, robot: str, sensor: Sensor, sighting: Sighting, now: float) -> None:
-        """Take in a sighting that has an origin, and a place or a bearing."""
+    def add(
+        self,
+        map: Map,
+        robot: str,
+        sensor: Sensor,
+        sighting: Sighting,
+        now: float,
+        *,
+        is_placed_surely: bool = True,
+    ) -> None:
+        """Take in a sighting that has an origin, and a place or a bearing.
+
+        Unless it `is_placed_surely`, it may be of an object that is known, and so makes no new one.
+        """
         origin, time = sighting.origin, max(now - sighting.age, 0.0)
         assert origin is not None
         known = min(
@@ -85,9 +96,14 @@ class Candidates:
         else:
             self._add_to(known, robot, sensor, sighting, time)
         is_sure = known.log_odds >= math.log(_ODDS) and not known.lacks_parallax
-        is_taken = not known.is_bearing and (is_sure or not self._settings.confirm)
-        if known.verdict is Verdict.OPEN and (is_taken or self._settings.ends_at_a_sighting):
-            self.decide(known, Verdict.CONFIRMED, now, "")
+        is_believed = not self._settings.needs_confirming(is_raw=sighting.is_raw)
+        # A closer look by a robot does not overrule the user's word.
+        is_overruled = is_believed and known.verdict is Verdict.REJECTED and not known.by_operator
+        if known.verdict is Verdict.OPEN or is_overruled:
+            if self._settings.ends_at_a_sighting(is_raw=sighting.is_raw):
+                known.verdict, known.decided_at = Verdict.CONFIRMED, now
+            elif is_placed_surely and not known.is_bearing and (is_sure or is_believed):
+                self.decide(known, Verdict.CONFIRMED, now, "")
         known.log_odds = min(known.log_odds, math.log(_ODDS))
 
     def add_silence(
@@ -149,7 +165,7 @@ class Candidates:
         candidate.counted_at[robot] = time
         self.all.append(candidate)
         where = f"{'at' if place else 'toward'} {point_text(candidate.place)}"
-        if not self._settings.ends_at_a_sighting:
+        if not self._settings.ends_at_a_sighting(is_raw=sighting.is_raw):
             self._note(robot, f"has sighted candidate {number} {where}")
         return candidate
 

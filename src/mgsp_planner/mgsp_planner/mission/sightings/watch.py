@@ -85,7 +85,7 @@ class SightingWatch:
             self.candidates.add_silence(roadmap.team_roadmap.map, name, look, now)
         for sighting in self.fresh_sightings(name, report):
             if sighting.age <= now:
-                self.add(state, sighting, roadmap, now)
+                self.add(state, sighting, roadmap, now, is_placed_surely=not report.is_in_doubt)
 
     def fresh_sightings(self, robot: str, report: ProgressReport) -> list[Sighting]:
         """Return the sightings of a report that no earlier one has had."""
@@ -96,12 +96,18 @@ class SightingWatch:
         return fresh
 
     def add(
-        self, state: RobotState | None, sighting: Sighting, roadmap: MissionRoadmap, now: float
+        self,
+        state: RobotState | None,
+        sighting: Sighting,
+        roadmap: MissionRoadmap,
+        now: float,
+        *,
+        is_placed_surely: bool = True,
     ) -> None:
         """Take in a sighting that a robot has passed on, or that came to the planner itself."""
         time = max(now - sighting.age, 0.0)
         if sighting.place is None and sighting.bearing is None:
-            if not (state and self.settings.ends_at_a_sighting):
+            if not (state and self.settings.ends_at_a_sighting(is_raw=sighting.is_raw)):
                 if abs(time - self._placed_at) > _SAME_MOMENT:
                     self.unplaced = [*self.unplaced[:_MOST_UNPLACED], time]
                 return
@@ -116,7 +122,9 @@ class SightingWatch:
                 return
             sighting = sighting._replace(origin=state.traffic.position)
         map, sensor = roadmap.team_roadmap.map, state.robot.sensor
-        self.candidates.add(map, state.robot.name, sensor, sighting, now)
+        self.candidates.add(
+            map, state.robot.name, sensor, sighting, now, is_placed_surely=is_placed_surely
+        )
 
     def _is_known(self, place: Point) -> bool:
         near = self.settings.confirm_distance / 2
