@@ -154,3 +154,14 @@ def test_others_go_round_a_robot_whose_pose_has_left_the_map(until):
 @pytest.mark.long
 def test_robots_keep_apart_just_after_a_pose_is_corrected():
     assert trials.carry_out(sites.BUNDLED[0], 74118).flaws == []
+
+
+@pytest.mark.parametrize(("noise", "outcome"), [(0.1, "exhausted"), (0.3, "incomplete")])
+def test_a_room_that_only_the_pose_error_closes_is_still_owed(noise, outcome):
+    rooms = room(16, 4, (3.9, 0, 4.1, 1.5), (3.9, 2.5, 4.1, 4))
+    robots = [mgsp.Robot(name="ant", start=(2, 2))]
+    planned = mgsp.plan_search(rooms, robots, mgsp.Settings(iterations=1))
+    run = mgsp.simulate(planned, faults=mgsp.Faults(pose_noise=noise))
+    has_passed_the_door = run.tracks["ant"][:, 1].max() > 4
+    assert (run.outcome.value, has_passed_the_door) == (outcome, outcome == "exhausted")
+    assert has_passed_the_door or "too narrow for a pose error of 0.3 m" in run.reason

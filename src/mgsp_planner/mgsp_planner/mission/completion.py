@@ -163,7 +163,8 @@ class Completion:
                 closed = (
                     f"the way to {point_text(doubt.places[0])} is only just too narrow by the scans"
                 )
-        return "; ".join(dict.fromkeys(filter(None, [closed, reason, *self.given_up])))
+        reasons = [closed, _why_gaps_are_closed(standing), reason, *self.given_up]
+        return "; ".join(dict.fromkeys(filter(None, reasons)))
 
     def _widen_guard(self, coverage: float, asked: float) -> bool:
         """Aim a little beyond this `coverage`, and tell whether the guard had room to grow."""
@@ -172,3 +173,13 @@ class Completion:
         needed = (coverage - asked) / (1 - asked)
         self._guard = min(max(needed, self._guard) + 2 * _GUARD, _WIDEST_GUARD)
         return True
+
+
+def _why_gaps_are_closed(standing: Standing) -> str:
+    """Return a reason if the pose error, and not the map, keeps the robots from too much."""
+    problem, roadmap, belief, *_ = standing
+    lost, asked = roadmap.share_lost_to_pose_error(), problem.settings.coverage
+    if lost <= _GRAVE_DOUBT + max(belief.coverage - asked, 0):
+        return ""
+    error = problem.mission.pose_error
+    return f"{lost:.1%} of the search is behind gaps too narrow for a pose error of {error:g} m"

@@ -6,14 +6,16 @@ import numpy as np
 import shapely
 
 from graph_builder.geometry.visibility import Sensor
+from graph_builder.graphs.areas import is_searchable, whole_prior
 from graph_builder.graphs.team_roadmap import TeamRoadmap
+from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Indices
 from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.pose import Point
 from mgsp_planner.mission.accounts import Accounts
 from mgsp_planner.mission.path_planner import PathPlanner
 from mgsp_planner.model.problem import SearchProblem
-from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
 
 # Metres from the passable space, within which a place is no part of its own.
@@ -35,6 +37,19 @@ class MissionRoadmap:
         self._layers: dict[tuple[float | None, ...], dict[str, int]] = {}
         for robot, layer in zip(robots, team_roadmap.team_space.layers, strict=True):
             self._layers.setdefault(_kind(robot), {})[robot.name] = layer
+
+    def share_lost_to_pose_error(self) -> float:
+        """Return how much of the search lies behind gaps that only the pose error closes."""
+        problem, space = self._problem, self.first.team_space
+        if problem.map_source != "given" or problem.mission.pose_error <= USUAL_POSE_ERROR:
+            return 0.0
+        robots, margin = [*problem.robots, *problem.spare_robots], problem.settings.kept_margin
+        usual = [
+            geometry._replace(min_passage=robot.geometry(margin).min_passage)
+            for robot, geometry in zip(robots, space.geometries, strict=True)
+        ]
+        prior = whole_prior(TeamSpace(space.map, usual, forgiving=True))
+        return 1 - float(is_searchable(space, prior.samples[prior.are_searchable]).mean())
 
     def mended(self, team_roadmap: TeamRoadmap) -> "MissionRoadmap":
         """Return the same team's roadmaps on a corrected map. The accounts stay as they were."""
