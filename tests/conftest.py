@@ -40,15 +40,6 @@ def data():
     return folder
 
 
-# Outside a class, this scope is one test. Hypothesis refuses the scope that says so.
-@pytest.fixture(scope="class")
-def whole_routes():
-    """Have robots drive their given routes to the end, although the coverage is long reached."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mgsp_planner.mission.mission.Mission._stop_at_the_coverage", lambda *_: None)
-        yield
-
-
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Runs `mgsp` in a new folder with the maps and examples, and returns its status and output."""

@@ -35,9 +35,9 @@ def _claim_at_the_find(seed: int) -> float:
     """Return the coverage just before the object was detected, or infinity if it never was."""
     simulation, claim = simulation_of(seed, confirm=False), 0.0
     while simulation.mission.outcome is None:
-        claim = simulation.mission.belief.coverage
+        claim = simulation.mission.belief.tally.coverage
         simulation.step()
-    return claim if simulation.mission.sightings.objects else math.inf
+    return claim if simulation.mission.outcome.value == "found" else math.inf
 
 
 def _plot(claims: np.ndarray, file: Path) -> None:

@@ -47,5 +47,5 @@ def _plan(number: int) -> tuple[mgsp.Plan, TeamRoadmap, list[list[float]]]:
     site = small_sites()[number // _PLANS]
     settings = mgsp.Settings(iterations=20, seed=number)
     plan = mgsp.plan_search(mgsp.read_map(site.file), missing_team(site), settings)
-    graph = Simulation.of_plan(plan).mission.roadmap.team_roadmap
+    graph = Simulation.of_plan(plan).mission.belief.roadmap.team_roadmap
     return plan, graph, plan.team_space().sample_searchable(20_000, 10**6 + number).tolist()

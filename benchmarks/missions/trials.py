@@ -18,7 +18,7 @@ import mgsp
 from benchmarks.referee import load_referee
 from benchmarks.scans.worlds import furnished, polygon_file
 from benchmarks.sites import Site
-from graph_builder.geometry.visibility import Sensor
+from graph_builder.geometry.sensors import Sensor
 from graph_builder.graphs.areas import is_searchable
 from graph_builder.graphs.configuration_space import ConfigurationSpace, inflate_walls
 from graph_builder.graphs.team_space import RobotGeometry, TeamSpace

@@ -21,7 +21,7 @@ import mgsp
 from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.nodes.nav2_team import Team, launched, stock_parameters
 from mgsp_base.ros.qos import LATCHED
-from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, SearchDescription
+from mgsp_planner.model.search_description import DESCRIPTION_TOPIC, SearchDescription
 from search_sim.ros.processes import private_domain
 
 _ROOT = Path(__file__).parents[2]

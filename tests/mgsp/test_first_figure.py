@@ -10,7 +10,8 @@ import pytest
 import shapely
 
 import mgsp
-from mgsp_planner.mission import operator
+from mgsp_planner.mission.belief.figures import missed_grid
+from mgsp_planner.mission.inputs import GiveHint
 from search_sim.embedded.simulation import Setup, Simulation
 from tests.support.floor_plans import room
 
@@ -119,7 +120,7 @@ def test_a_room_that_scans_find_shut_still_lowers_the_claim():
 def test_what_an_operator_clears_is_not_seen(command, detection):
     plan = mgsp.plan_search(HALL, [replace(ANT, detection=detection)], GREEDY)
     simulation = Simulation.of_plan(plan)
-    operator.hint(simulation.mission, [(10, 0), (60, 0), (60, 4), (10, 4)], is_cleared=True)
+    simulation.tell(GiveHint([(10, 0), (60, 0), (60, 4), (10, 4)], is_cleared=True))
     simulation.finish().save("run.json")
     run, claim = mgsp.Run.load("run.json"), simulation.mission.claim
     assert run.outcome.value == "exhausted"
@@ -127,7 +128,7 @@ def test_what_an_operator_clears_is_not_seen(command, detection):
         assert 10 / 60 - 0.01 < result.probability_of_detection < 13 / 60
         assert result.coverage + result.cleared_probability == pytest.approx(1, abs=0.006)
     assert run.claimed_coverage < run.coverage + 0.003
-    assert (simulation.mission.belief.missed_grid().cells[:, 200:] == 100).all()
+    assert (missed_grid(simulation.mission.belief).cells[:, 200:] == 100).all()
     assert ([hint.area.area for hint in run.hints], len(run.warnings)) == ([200], 1)
     said = command("evaluate", "run.json")[1]
     command("report", "run.json")

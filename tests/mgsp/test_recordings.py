@@ -6,7 +6,7 @@ from rosbags.typesys import Stores, get_typestore
 
 import mgsp
 from mgsp.results.recordings import read_recording
-from mgsp_planner.mission.search_description import SearchDescription
+from mgsp_planner.model.search_description import SearchDescription
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
 TEXT, POSE = "std_msgs/msg/String", "geometry_msgs/msg/PoseStamped"

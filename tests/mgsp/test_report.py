@@ -105,7 +105,9 @@ def test_a_run_shows_both_paths_and_its_events_and_names_stay_text(run, command,
     )
     assert planned == pytest.approx(run.plan.routes[0].length, rel=0.01)
     assert 0 < driven <= 10 * 0.5
-    page.locator("#events li", has_text=f"{MARKUP} has fallen silent").locator("button").click()
+    page.locator("#events li", has_text=f"{MARKUP} has fallen silent").locator(
+        "button"
+    ).first.click()
     assert float(page.inner_text("#now").split()[-2]) == pytest.approx(run.events[0].time, abs=0.3)
     assert page.locator("#unseen tr").count() - 1 == page.locator(".place").count() > 0
 

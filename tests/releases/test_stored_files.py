@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import mgsp
+from mgsp_planner.mission.observations.records import Hinted, Look
 from mgsp_planner.mission.saved_mission import SavedMission
-from mgsp_planner.mission.search_description import SearchDescription
+from mgsp_planner.model.search_description import SearchDescription
 
 FIRST, SECOND = (Path(__file__).parent / "stored" / name for name in ("d97b013", "6ae7973"))
-PACKED_LOOKS = "rows", "limits", "timings"
+PACKED_LOOKS = "looks_by_robot", "rows", "limits", "timings"
 each_release = pytest.mark.parametrize("folder", [FIRST, SECOND], ids=lambda folder: folder.name)
 
 
@@ -44,7 +45,8 @@ def test_an_older_plan_and_run_score_as_they_said(folder, command):
         stated = json.loads((folder / f"{kind}-1.json").read_text())["coverage"]
         assert command("evaluate", folder / f"{kind}-1.json", "--output", "score.json")[0] == 0
         scored = json.loads(Path("score.json").read_text())["coverage"]
-        assert scored == pytest.approx(stated, abs=0.01)
+        # The second's detectors miss, and it took each repetition of a view for a new chance.
+        assert stated - (0.01 if folder == FIRST else 0.06) < scored < stated + 0.01
 
 
 def test_a_plan_of_version_1_still_takes_any_gap_that_its_robots_fit():
@@ -82,6 +84,17 @@ def test_the_later_keys_of_a_scenario_open_too():
     assert (scenario.settings.scans_hide, scenario.map.boundary.area) == (False, 18)
 
 
+@each_release
+def test_a_stored_mission_keeps_each_look_with_its_robot(folder, tmp_path):
+    SavedMission.load(folder / "mission-1.json").save(tmp_path / "again.json")
+    before, after = (
+        [record for record in SavedMission.load(file).records if isinstance(record, Look)]
+        for file in (folder / "mission-1.json", tmp_path / "again.json")
+    )
+    assert [look.stamp.source for look in after] == [look.stamp.source for look in before] != []
+    assert np.allclose([look.pose for look in after], [look.pose for look in before], atol=1e-3)
+
+
 def stored_keys_of(document, stored):
     """Leave out the keys that have been added since, the version and the maps.
 
@@ -99,8 +112,9 @@ def test_the_stored_map_and_memory_mean_what_they_did():
     map = mgsp.Plan.load(FIRST / "plan-1.json").map
     assert (map.free.area, map.keep_out.bounds) == (17.5, (5, 2, 6, 3))
     assert map.prior.weights_at(np.array([(1.0, 1), (4, 1)])).tolist() == [1, 2]
-    looks = SavedMission.load(FIRST / "mission-1.json").history.looks
-    assert {(1, 1), (2, 1)} <= {(x, y) for x, y, *_ in looks}
-    history = SavedMission.load(SECOND / "mission-1.json").history
-    assert {look.robot for look in history.limited} == {"", "ant", "bee"}
-    assert [(hint.area.bounds, hint.weight) for hint in history.hints] == [((0, 2, 1, 3), 0)]
+    looks = SavedMission.load(FIRST / "mission-1.json").records
+    assert {(1, 1), (2, 1)} <= {look.pose[:2] for look in looks}
+    records = SavedMission.load(SECOND / "mission-1.json").records
+    assert {look.stamp.source for look in records if isinstance(look, Look)} == {"", "ant", "bee"}
+    hints = [record.hint for record in records if isinstance(record, Hinted)]
+    assert [(hint.area.bounds, hint.weight) for hint in hints] == [((0, 2, 1, 3), 0)]

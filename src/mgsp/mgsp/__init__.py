@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from graph_builder.geometry.sensors import SensorModel as SensorModel
     from graph_builder.maps.formats.map_saver import save_map as save_map
     from graph_builder.maps.map import Map as Map
     from graph_builder.maps.prior import Prior as Prior
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from mgsp_base.errors import InputError as InputError
     from mgsp_base.progress_callback import Progress as Progress
     from mgsp_planner.model.plan import Plan as Plan
+    from mgsp_planner.model.planner import Planner as Planner
+    from mgsp_planner.model.planner import PlanningRequest as PlanningRequest
     from mgsp_planner.model.robot import Robot as Robot
     from mgsp_planner.model.scenario import Scenario as Scenario
     from mgsp_planner.model.scenario_file import read_scenario as read_scenario
@@ -56,6 +59,8 @@ _HOMES = {
     "Line": "mgsp_planner.related.line.stops",
     "Map": "graph_builder.maps.map",
     "Plan": "mgsp_planner.model.plan",
+    "Planner": "mgsp_planner.model.planner",
+    "PlanningRequest": "mgsp_planner.model.planner",
     "Prior": "graph_builder.maps.prior",
     "Problem": "mgsp_planner.routing.problem",
     "Progress": "mgsp_base.progress_callback",
@@ -64,6 +69,7 @@ _HOMES = {
     "Run": "search_sim.embedded.run",
     "Scenario": "mgsp_planner.model.scenario",
     "Score": "mgsp_planner.model.score",
+    "SensorModel": "graph_builder.geometry.sensors",
     "Settings": "mgsp_planner.model.settings",
     "SightingSettings": "mgsp_planner.model.sighting_settings",
     "Solution": "mgsp_planner.routing.solve",

@@ -57,7 +57,7 @@ def earlier_search(seen: Seen, map: Map, robots: Sequence[Robot]) -> list[Sensor
     sources: list[Search | ArrayLike] = [seen] if isinstance(seen, Search) else list(seen)
     searches = [source.searched_paths() for source in sources if isinstance(source, Search)]
     if paths := [as_path_or_track(rows) for rows in sources if not isinstance(rows, Search)]:
-        reach, view, detection = weakest([robot.sensor for robot in robots])
+        reach, view, detection, model = weakest([robot.sensor for robot in robots])
         notify(
             "the earlier paths do not say what their robots could see, so they count with this "
             f"team's weakest sensor, of {reach:g} m. To use their own, give the plan, run or bag"
@@ -70,6 +70,7 @@ def earlier_search(seen: Seen, map: Map, robots: Sequence[Robot]) -> list[Sensor
                 sensor_range=reach,
                 field_of_view=view,
                 detection=detection,
+                sensor_model=model,
             )
             searches.append(SearchedPaths(map, [robot], [path]))
     return [stretch for search in searches for stretch in search.as_earlier_search(map)]

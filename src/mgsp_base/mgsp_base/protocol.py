@@ -93,13 +93,14 @@ class ProgressReport(NamedTuple):
     """Where a robot is, and the `mark` that it has reached on the command `revision`.
 
     `goal` is where it was last sent. `trail` is where it has been while nobody was listening.
-    `pose_error` is how many metres its localisation says that it may be off, if it says.
-    `arrival_distance` is how near to a waypoint counts as being there.
+    `pose_error` is how many metres its localisation says that it may be off, if it says, and
+    `heading_error` how many radians. `arrival_distance` is how near to a waypoint counts as being
+    there.
 
     While the pose `is_in_doubt`, the robot stands, and reports the last one that was trusted. So
     many `jumps` of the pose have lasted, and the latest shifted it by `last_jump`.
 
-    While a robot `has_lidar`, a report has the `scan` that was taken since the last one, if any.
+    A robot `has_lidar` from its first scan on, and a report has the `scan` since the last, if any.
     It has the robot's `sightings` until the planner has heard them.
 
     The robot `has_detector` while one of its own is known to run, and `detector_fault` says why
@@ -127,6 +128,7 @@ class ProgressReport(NamedTuple):
     detector_fault: str = ""
     frame_age: float = 0.0
     camera_view: float = 0.0
+    heading_error: float = 0.0
 
     @property
     def pose(self) -> Pose:

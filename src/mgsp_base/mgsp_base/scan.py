@@ -18,12 +18,14 @@ class Scan(NamedTuple):
     """The millimetres from `origin` to the nearest return in each of some equal sectors.
 
     The first sector is centred on the map's x axis, and the others follow anticlockwise. The lidar
-    measures up to `reach` metres.
+    measures up to `reach` metres. A scan `is_smeared` if the robot turned by much during the sweep,
+    and nobody knows in which order the beams were measured.
     """
 
     origin: Point
     ranges: Sequence[int]
     reach: float
+    is_smeared: bool = False
 
 
 def require_scan(scan: Scan, position: Point) -> None:

@@ -39,8 +39,6 @@ _NEARLY_AT_THE_END = 0.5
 _IN_LINE = 0.3
 # The reservation of a robot that may not even turn.
 _NOT_AT_ALL = -1.0
-# Seconds without a scan, after which the lidar counts as gone.
-_LIDAR_TIMEOUT = 3.0
 
 
 @dataclass
@@ -65,7 +63,7 @@ class Executor:
         self._pending: RouteCommand | None = None
         self._reservation: Reservation | None = None
         self._aim: Point = (0.0, 0.0)
-        self._scanned_at = -math.inf
+        self._has_lidar = False
         self._start_route(RouteCommand(0, []))
 
     @property
@@ -108,6 +106,7 @@ class Executor:
         yaw: float = 0.0,
         pose_error: float = 0.0,
         *,
+        heading_error: float = 0.0,
         odometry: Pose | None = None,
         stamp: float = 0.0,
         scan: Scan | None = None,
@@ -117,7 +116,7 @@ class Executor:
         now, gate, jumps = self._stopwatch.read(clock), self._gate, self._gate.jumps
         pose = gate.check(now, Fix(Pose(*position, yaw), odometry, stamp), top_speed(self._speed))
         position, yaw = pose[:2], pose.yaw
-        self._scanned_at = now if scan else self._scanned_at
+        self._has_lidar |= scan is not None
         if gate.jumps > jumps:
             self._link.forget_trail()
         self._apply_reservation(now)
@@ -142,10 +141,11 @@ class Executor:
             gate.is_in_doubt,
             gate.jumps,
             gate.last_jump,
-            now - self._scanned_at <= _LIDAR_TIMEOUT,
+            self._has_lidar,
             None if gate.is_in_doubt else scan,
             self._sightings.offer(now, serial),
-            *(detector or ()),
+            *(detector or DetectorStatus()),
+            heading_error,
         )
         if not report.is_looking:
             # The planner takes each pose of a trail for a look.

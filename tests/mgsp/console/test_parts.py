@@ -15,7 +15,7 @@ from mgsp.console.arguments import corners_of
 from mgsp.console.draft import Draft
 from mgsp.console.grids import belief_image
 from mgsp.web.sheet import Sheet
-from mgsp_planner.mission.hints import area_within
+from mgsp_planner.model.hints import area_within
 from mgsp_planner.model.scenario_file import read_builder
 
 PRIORS = [

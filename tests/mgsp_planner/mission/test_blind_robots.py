@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import mgsp
+from mgsp_planner.mission.inputs import Order
 from mgsp_planner.mission.states import Condition
 from search_sim.embedded.simulation import Setup, Simulation
 from tests.support.floor_plans import room
+from tests.support.missions import step_until
 
 ANT, BEE = (mgsp.Robot(name=name, start=(x, 2)) for name, x in (("ant", 9), ("bee", 11)))
 
@@ -20,14 +22,6 @@ def plan(*robots):
 
 def going_blind(robots, at):
     return Simulation.of_plan(plan(*robots), Setup(faults=mgsp.Faults(blind={"ant": at})))
-
-
-def step_until(simulation, condition):
-    for _ in range(2000):
-        if condition():
-            return
-        simulation.step()
-    pytest.fail("it never happened")
 
 
 @pytest.mark.parametrize("object_at", [(0.5, 0.5), (19.5, 3.5)])
@@ -65,8 +59,8 @@ def test_it_still_drives_home_and_sees_nothing_on_the_way():
     mission, ant = simulation.mission, simulation.world.robots["ant"]
     step_until(simulation, lambda: mission.team.states["ant"].condition is Condition.BLIND)
     assert abs(ant.position[0] - 9) > 2
-    before = mission.belief.coverage
-    mission.go_home()
-    step_until(simulation, lambda: mission.phase.value == "standing")
+    before = mission.belief.tally.coverage
+    simulation.tell(Order.GO_HOME)
+    step_until(simulation, lambda: mission.state.phase.value == "standing")
     assert ant.position == pytest.approx((9, 2), abs=0.4)
-    assert mission.belief.coverage == before
+    assert mission.belief.tally.coverage == before

@@ -11,12 +11,14 @@ import shapely
 import mgsp
 from benchmarks import sites
 from benchmarks.missions import trials
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.mission.inputs import Order
+from mgsp_planner.model.ending import Outcome
 from robot_executor.executor import Executor
 from robot_executor.settings import ExecutorSettings
 from search_sim.embedded.faults import HABITS, Faults
 from search_sim.embedded.simulation import Setup, Simulation, simulate
 from tests.support.floor_plans import room
+from tests.support.missions import step_until, told
 
 # A hall, and beyond a wall with a near and a far door another one.
 TWO_DOORS = room(16, 10, (7.9, 0, 8.1, 1), (7.9, 2, 8.1, 8), (7.9, 9, 8.1, 10))
@@ -46,10 +48,6 @@ def searched(**faults):
     return run
 
 
-def told(run, words):
-    return [event for event in run.events if words in event.text]
-
-
 def metres(run, name, start, end):
     times, *axes = run.tracks[name][:, :3].T
     moments = np.arange(start, min(end, run.time), 0.1)
@@ -72,6 +70,7 @@ def test_route_of_a_dead_robot_goes_to_the_others_while_they_drive():
 @pytest.mark.parametrize("start", [0, 10])
 def test_robot_that_comes_back_gets_work(fault, start):
     run = searched(**{fault: {"b": (start, 50)}}, slow={"a": 0.4, "c": 0.4})
+    assert told(run, {"silent": "has fallen silent", "stuck": "cannot move"}[fault])
     assert metres(run, "b", start + 3, 50) == 0
     assert metres(run, "b", 50, math.inf) > 10
 
@@ -111,8 +110,12 @@ def test_flickering_link_does_not_make_the_plan_flap():
         simulation.world.faults = replace(simulation.world.faults, silent={"a": (start, start + 4)})
         while simulation.world.time < start + 8:
             simulation.step()
-    assert 0 < sum(event.text == "is ready for work" for event in simulation.mission.events) <= 2
-    assert simulation.mission.plans <= 7
+    assert (
+        0
+        < sum(event.text == "is ready for work" for event in simulation.mission.events.latest)
+        <= 2
+    )
+    assert simulation.mission.replanner.plans <= 7
 
 
 def test_restarted_executor_does_not_drive_its_route_from_the_beginning():
@@ -131,11 +134,11 @@ def test_restarted_executor_does_not_drive_its_route_from_the_beginning():
 
 def test_pause_holds_every_robot_until_the_search_is_resumed():
     simulation = Simulation.of_plan(plan())
-    for command, until in [("resume", 20), ("pause", 60)]:
-        getattr(simulation.mission, command)()
+    for command, until in [(Order.RESUME, 20), (Order.PAUSE, 60)]:
+        simulation.tell(command)
         while simulation.world.time < until:
             simulation.step()
-    simulation.mission.resume()
+    simulation.tell(Order.RESUME)
     while simulation.mission.outcome is None:
         simulation.step()
     run = simulation.run()
@@ -167,15 +170,27 @@ def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
     assert trial.flaws == []
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("seed", [52458, 63007], ids=["by its own blockage", "by an idle robot"])
-def test_search_goes_on_although_a_robot_is_boxed_in(seed):
-    trial = trials.carry_out(sites.BUNDLED[seed % 6], seed)
-    assert (trial.flaws, "plan after plan" in trial.run.reason) == ([], False)
-
-
 def test_a_door_that_a_test_drive_has_closed_is_planned_through_afterwards():
-    # robot3 is stuck inside a room, and tries to drive out just when the others plan.
-    run = trials.carry_out(sites.BUNDLED[1], 400091).run
-    assert "robot3 cannot move" in map(str, run.events)
-    assert run.outcome.value == "exhausted"
+    # The one that is stuck stands beside the door, so its test drives reserve the way through.
+    flat = room(12, 6, (5.9, 0, 6.1, 2.4), (5.9, 3.6, 6.1, 6))
+    team = [mgsp.Robot(name="a", start=(1, 3)), mgsp.Robot(name="b", start=(7.2, 2.2))]
+    search = mgsp.plan_search(flat, team, mgsp.Settings(iterations=1))
+    simulation = Simulation.of_plan(search, Setup(faults=Faults(stuck={"b": (0, math.inf)})))
+    stuck = simulation.mission.team.states["b"]
+    step_until(simulation, lambda: stuck.test_goals and stuck.traffic.has_reservation)
+    run = simulation.finish()
+    assert "b cannot move" in map(str, run.events)
+    assert run.outcome is Outcome.EXHAUSTED
+
+
+def test_a_robot_that_has_closed_its_own_way_out_gets_out_afterwards():
+    # It is stuck in a door for a while, which it takes for a blockage.
+    corridor = room(14, 1.2)
+    search = mgsp.plan_search(
+        corridor, [mgsp.Robot(name="a", start=(1, 0.6))], mgsp.Settings(iterations=1)
+    )
+    simulation = Simulation.of_plan(search, Setup(faults=Faults(stuck={"a": (5, 22)})))
+    step_until(simulation, lambda: simulation.mission.belief.blockages.zones)
+    run = simulation.finish()
+    assert told(run, "Trying the blocked ways")
+    assert run.outcome is Outcome.EXHAUSTED

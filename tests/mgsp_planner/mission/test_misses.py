@@ -8,10 +8,11 @@ import pytest
 import shapely
 
 import mgsp
-from mgsp_planner.mission import operator
-from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.mission.belief.figures import heat_grid
+from mgsp_planner.mission.inputs import GiveHint
 from mgsp_planner.model.trajectory import SensorTrajectory
 from search_sim.embedded.simulation import Setup, Simulation
+from tests.support.missions import restart
 
 HALL = mgsp.Map(shapely.box(0, 0, 12, 6) - shapely.box(6, 0, 6.2, 4))
 TABLE = "0.8:0.6,2:0.1"
@@ -36,14 +37,6 @@ def after(seconds, detection=TABLE, **setup):
     while simulation.world.time < seconds:
         simulation.step()
     return simulation
-
-
-def restart(simulation, folder):
-    old = simulation.mission
-    SavedMission.of(old).save(folder / "state.json")
-    saved = SavedMission.load(folder / "state.json")
-    simulation.mission = saved.restore(old.problem, old.roadmap.team_roadmap, revision=10**6)
-    return old, simulation.mission
 
 
 def true_coverage(run, world=HALL):
@@ -94,25 +87,28 @@ def test_the_chance_that_the_object_is_still_here_follows_bayes():
 
 def test_chances_and_hints_survive_a_restart(tmp_path):
     simulation = after(12)
-    operator.hint(simulation.mission, [(0, 0), (3, 0), (3, 3), (0, 3)], 0.6)
-    operator.hint(simulation.mission, FAR_CORNER, is_cleared=True)
+    simulation.tell(GiveHint([(0, 0), (3, 0), (3, 3), (0, 3)], 0.6))
+    simulation.tell(GiveHint(FAR_CORNER, is_cleared=True))
     for _ in range(30):
         simulation.step()
     old, new = restart(simulation, tmp_path)
-    assert new.belief.coverage == pytest.approx(old.belief.coverage, abs=1e-9)
-    assert (new.belief.heat_grid().cells == old.belief.heat_grid().cells).all()
+    assert new.belief.tally.coverage == pytest.approx(old.belief.tally.coverage, abs=1e-9)
+    assert (heat_grid(new.belief).cells == heat_grid(old.belief).cells).all()
     assert simulation.finish().outcome.value == "exhausted"
 
 
 @pytest.mark.parametrize("detection", [TABLE, "sure"])
 def test_a_hint_sends_the_robots_back_to_a_place_that_they_have_searched(detection):
     simulation, corner = after(14, detection), [(0, 0), (2, 0), (2, 2), (0, 2)]
-    belief, before = simulation.mission.belief, simulation.mission.belief.coverage
-    operator.hint(simulation.mission, corner, 0.9)
-    tally = belief.tally()
-    likely, inside = tally.missed * tally.weights, (tally.samples < 2).all(axis=1)
+    belief, before = simulation.mission.belief, simulation.mission.belief.tally.coverage
+    simulation.tell(GiveHint(corner, 0.9))
+    tally = belief.tally
+    likely, inside = (
+        tally.left * belief.coverage.weights[: len(tally.left)],
+        (tally.samples < 2).all(axis=1),
+    )
     assert likely[inside].sum() / likely.sum() == pytest.approx(0.9)
-    assert belief.coverage < before
+    assert belief.tally.coverage < before
     simulation.world.detectors.objects.append((0.5, 0.5))
     run = simulation.finish()
     assert (run.outcome.value, run.time < 14 + 20) == ("found", True)
@@ -120,7 +116,7 @@ def test_a_hint_sends_the_robots_back_to_a_place_that_they_have_searched(detecti
 
 def test_a_cleared_room_is_left_out_and_the_result_says_so():
     simulation = after(1, "sure")
-    operator.hint(simulation.mission, [(6, 0), (12, 0), (12, 6), (6, 6)], is_cleared=True)
+    simulation.tell(GiveHint([(6, 0), (12, 0), (12, 6), (6, 6)], is_cleared=True))
     run = simulation.finish()
     assert run.outcome.value == "exhausted"
     assert np.vstack(list(run.tracks.values()))[:, 1].max() < 6.5
@@ -137,10 +133,10 @@ def test_a_cleared_room_is_left_out_and_the_result_says_so():
     ],
 )
 def test_a_senseless_hint_is_refused_and_changes_nothing(corners, probability, cause):
-    mission = after(0).mission
+    simulation = after(0)
     with pytest.raises(mgsp.InputError, match=cause):
-        operator.hint(mission, corners, probability)
-    assert not mission.belief.hints
+        simulation.tell(GiveHint(corners, probability))
+    assert not simulation.mission.belief.coverage.hints
 
 
 def test_an_earlier_search_counts_once_however_often_the_planner_restarts(tmp_path):
@@ -149,4 +145,4 @@ def test_an_earlier_search_counts_once_however_often_the_planner_restarts(tmp_pa
     simulation = Simulation.of_plan(continued)
     simulation.step()
     old, new = restart(simulation, tmp_path)
-    assert 0.2 < new.belief.coverage == pytest.approx(old.belief.coverage)
+    assert 0.2 < new.belief.tally.coverage == pytest.approx(old.belief.tally.coverage)

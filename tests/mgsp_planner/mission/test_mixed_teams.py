@@ -11,12 +11,12 @@ import shapely
 import mgsp
 from benchmarks.missions.trials import least_separation
 from mgsp import Faults, Map, Robot
-from mgsp_planner.mission.saved_mission import SavedMission
 from mgsp_planner.model.trajectory import length_of
 from search_sim.embedded.faults import HABITS
 from search_sim.embedded.simulation import Simulation
 from tests.mgsp_planner.search.test_mixed_teams import WING, passes_in_order
 from tests.support.floor_plans import clearance, room
+from tests.support.missions import restart
 
 HALLS = room(14, 8, (6.9, 0, 7.1, 3), (6.9, 5, 7.1, 8))
 PLAIN = Robot(name="plain", start=(2, 4), sensor_range=2)
@@ -119,13 +119,10 @@ def test_a_restart_forgets_neither_the_metres_driven_nor_the_checkpoints_passed(
     old = simulation.mission
     while not old.team.states["courier"].odometer.passed:
         simulation.step()
-    SavedMission.of(old).save(tmp_path / "state.json")
-    simulation.mission = new = SavedMission.load(tmp_path / "state.json").restore(
-        old.problem, old.roadmap.team_roadmap
-    )
+    new = restart(simulation, tmp_path)[1]
     while new.outcome is None:
         simulation.step()
-    assert [str(it)[-1] for it in new.events if "has passed" in it.text] == ["2", "3"]
+    assert [str(it)[-1] for it in new.events.latest if "has passed" in it.text] == ["2", "3"]
     assert length_of(driven(simulation.run(), "courier")) <= 50
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from mgsp_base.errors import InputError
 from mgsp_planner.mission.saved_mission import SavedMission
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.ending import Outcome
 from search_sim.embedded.faults import Faults
 from search_sim.embedded.simulation import Setup, Simulation
 from tests.conftest import ROOT
@@ -35,23 +35,23 @@ def test_mission_goes_on_from_its_file(interrupted):
     simulation, file = interrupted
     old = simulation.mission
     simulation.mission = new = SavedMission.load(file).restore(
-        old.problem, old.roadmap.team_roadmap
+        old.belief.problem, old.belief.roadmap
     )
-    assert (new.time, new.belief.coverage) == pytest.approx(
-        (old.time, old.belief.coverage), abs=0.001
+    assert (new.time, new.belief.tally.coverage) == pytest.approx(
+        (old.time, old.belief.tally.coverage), abs=0.001
     )
     assert new.belief.blockages == old.belief.blockages
     assert new.belief.blockages.zones
     while new.outcome is None:
         simulation.step()
     assert new.outcome is Outcome.EXHAUSTED
-    assert not any("cannot" in event.text for event in new.events)
+    assert not any("cannot" in event.text for event in new.events.latest)
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "upgrade mgsp"),
+        ({"version": 3}, "upgrade mgsp"),
         ({"looks": "AAAA"}, "damaged"),
         ({"robots": []}, "number of robots"),
         ({"time": float("nan")}, "time is nan"),

@@ -8,10 +8,11 @@ import shapely
 
 import mgsp
 from mgsp_base.protocol import Sighting
-from mgsp_planner.mission import operator
+from mgsp_planner.mission.inputs import Decide
 from mgsp_planner.model.find import Verdict
 from search_sim.embedded.simulation import Setup, Simulation
-from tests.mgsp_planner.mission.test_misses import HALL, SETTINGS, TABLE, plan, restart, team
+from tests.mgsp_planner.mission.test_misses import HALL, SETTINGS, TABLE, plan, team
+from tests.support.missions import restart
 
 CONFIRM = mgsp.SightingSettings(confirm=True)
 OBJECT, POSTER = (11.0, 1.0), (4.0, 3.0)
@@ -36,7 +37,9 @@ def verdicts(run):
 
 @pytest.mark.parametrize("traits", [{"detection": "sure"}, {}, {"field_of_view": 1.2}])
 def test_a_poster_is_visited_once_and_the_object_is_confirmed(traits):
-    run = with_a_poster(chosen=plan(**traits)).finish()
+    simulation = with_a_poster(chosen=plan(**traits))
+    simulation.executors["bee"].note_sighting(0.0, Sighting((1.0, 3.0), POSTER, is_raw=True))
+    run = simulation.finish()
     assert run.outcome.value == "found"
     assert math.dist(run.objects[0][1:3], OBJECT) < 0.1
     assert verdicts(run) == ["rejected", "confirmed"]
@@ -49,7 +52,7 @@ def test_the_nearer_robot_goes_and_the_other_keeps_its_route():
     route = states["ant"].route
     for _ in range(20):
         simulation.step()
-    assert simulation.mission.sightings.errands.is_away(states["bee"])
+    assert simulation.mission.dispatcher.trips.is_away(states["bee"])
     assert states["ant"].route is route
 
 
@@ -106,12 +109,12 @@ def test_several_objects_are_each_listed_once(count, confirm, outcome, found, tm
 
 def test_the_operator_has_the_last_word():
     simulation = with_a_poster(POSTER, poster=(11.0, 5.0))
-    until(simulation, lambda it: it.sightings.finds)
-    operator.decide(simulation.mission, 1, Verdict.REJECTED)
-    until(simulation, lambda it: len(it.sightings.finds) > 1)
+    until(simulation, lambda it: it.finds)
+    simulation.tell(Decide(1, Verdict.REJECTED))
+    until(simulation, lambda it: len(it.finds) > 1)
     with pytest.raises(mgsp.InputError, match="no candidate 7; the open ones are 2"):
-        operator.decide(simulation.mission, 7, Verdict.CONFIRMED)
-    operator.decide(simulation.mission, 2, Verdict.CONFIRMED)
+        simulation.tell(Decide(7, Verdict.CONFIRMED))
+    simulation.tell(Decide(2, Verdict.CONFIRMED))
     assert (simulation.run().outcome.value, verdicts(simulation.run())) == (
         "found",
         ["rejected", "confirmed"],
@@ -120,9 +123,9 @@ def test_the_operator_has_the_last_word():
 
 def test_a_rejection_and_an_open_candidate_survive_a_restart(tmp_path):
     simulation = with_a_poster()
-    until(simulation, lambda it: len(it.sightings.finds) > 1)
+    until(simulation, lambda it: len(it.finds) > 1)
     old, new = restart(simulation, tmp_path)
-    assert new.sightings.finds == old.sightings.finds
+    assert new.finds == old.finds
     assert verdicts(simulation.finish()) == ["rejected", "confirmed"]
 
 
@@ -166,7 +169,7 @@ def test_the_users_word_stands_where_a_robot_has_rejected_a_candidate():
     simulation = Simulation.of_plan(plan("sure"))
     ant, sighting = simulation.executors["ant"], Sighting((1.0, 1.0), (2.5, 1.0))
     ant.note_sighting(0.0, sighting._replace(is_raw=True))
-    until(simulation, lambda mission: mission.sightings.candidates.having(Verdict.REJECTED))
+    until(simulation, lambda mission: mission.belief.candidates.having(Verdict.REJECTED))
     ant.note_sighting(simulation.world.clock, sighting)
     assert verdicts(simulation.finish()) == ["confirmed"]
 

@@ -1,7 +1,7 @@
 import pytest
 
 import mgsp
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.ending import Outcome
 from tests.support.floor_plans import room
 
 

@@ -8,14 +8,15 @@ import pytest
 
 import mgsp
 from benchmarks.missions import trials
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.settings import MissionSettings
 from robot_executor.executor import Executor
 from search_sim.embedded.faults import Faults
 from search_sim.embedded.simulation import Setup, Simulation
 from tests.conftest import ROOT
-from tests.mgsp_planner.mission.test_faults import plan, told
+from tests.mgsp_planner.mission.test_faults import plan
 from tests.support.floor_plans import room
+from tests.support.missions import on_whole_routes, told
 from tests.support.plans import plan_of
 
 STOCK = Faults(habits=("late", "tolerance", "inflation", "coast", "wedge"))
@@ -52,13 +53,14 @@ def test_three_robots_search_the_office_and_keep_well_apart():
 
 
 @pytest.mark.long
-@pytest.mark.usefixtures("whole_routes")
 @pytest.mark.parametrize("seed", range(4))
-def test_robot_that_swerves_toward_its_neighbour_as_they_set_off_is_stopped(seed, monkeypatch):
-    monkeypatch.setattr("search_sim.embedded.navigation._SWERVE_CHANCE", 1.0)
+def test_robot_that_swerves_toward_its_neighbour_as_they_set_off_is_stopped(seed):
     routes = {"a": [(2, 2), (6, 6)], "b": [(1.42, 2.68), (3.4, 3.7), (3.4, 7)]}
     faults = Faults(habits=["swerve", "coast"])
-    run = mgsp.simulate(plan_of(room(8, 8), routes), faults=faults, seed=seed)
+    simulation = on_whole_routes(plan_of(room(8, 8), routes), faults, seed)
+    for navigator in simulation.world.navigators.values():
+        navigator.swerve_chance = 1.0
+    run = simulation.finish()
     assert trials.least_separation(run) > 0.44 + 0.1
 
 

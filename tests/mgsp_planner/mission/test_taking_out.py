@@ -3,10 +3,10 @@
 import pytest
 
 import mgsp
-from mgsp_planner.mission import operator
-from mgsp_planner.mission.saved_mission import SavedMission
+from mgsp_planner.mission.inputs import PutBack, TakeOut
 from search_sim.embedded.simulation import Simulation
 from tests.support.floor_plans import room
+from tests.support.missions import restart
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def plan():
 
 def test_the_others_take_over_and_the_robot_stays_where_it_was(plan):
     simulation = Simulation.of_plan(plan)
-    operator.take_out(simulation.mission, "ant")
+    simulation.tell(TakeOut("ant"))
     run = simulation.finish()
     assert run.outcome.value == "exhausted"
     assert abs(run.tracks["ant"][:, 1] - 9).max() < 0.1
@@ -27,31 +27,29 @@ def test_nothing_counts_as_seen_by_it_until_it_is_put_back(plan):
     simulation = Simulation.of_plan(plan)
     mission = simulation.mission
     for name in ("ant", "bee"):
-        operator.take_out(mission, name)
+        simulation.tell(TakeOut(name))
     for _ in range(10):
         simulation.step()
-    before = mission.belief.coverage
+    before = mission.belief.tally.coverage
     simulation.world.robots["ant"].follow([(2.0, 2.0)])
     for _ in range(200):
         simulation.step()
-    assert (simulation.world.robots["ant"].position[0] < 3, mission.belief.coverage) == (
+    assert (simulation.world.robots["ant"].position[0] < 3, mission.belief.tally.coverage) == (
         True,
         before,
     )
-    operator.put_back(mission, "ant")
+    simulation.tell(PutBack("ant"))
     assert simulation.finish().outcome.value == "exhausted"
 
 
 def test_it_stays_out_after_a_restart_and_refusals_name_their_cause(plan, tmp_path):
-    mission = Simulation.of_plan(plan).mission
-    operator.take_out(mission, "bee")
-    SavedMission.of(mission).save(tmp_path / "state.json")
-    saved = SavedMission.load(tmp_path / "state.json")
-    mission = saved.restore(mission.problem, mission.roadmap.team_roadmap)
-    for command, name, cause in (
-        (operator.take_out, "bee", "out already"),
-        (operator.put_back, "ant", "was not taken out"),
-        (operator.take_out, "cat", "give one of ant, bee"),
+    simulation = Simulation.of_plan(plan)
+    simulation.tell(TakeOut("bee"))
+    restart(simulation, tmp_path)
+    for order, cause in (
+        (TakeOut("bee"), "out already"),
+        (PutBack("ant"), "was not taken out"),
+        (TakeOut("cat"), "give one of ant, bee"),
     ):
         with pytest.raises(mgsp.InputError, match=cause):
-            command(mission, name)
+            simulation.tell(order)

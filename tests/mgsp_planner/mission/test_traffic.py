@@ -8,13 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.missions.trials import least_separation
+from mgsp_planner.mission.inputs import Order
 from mgsp_planner.mission.states import Phase
 from search_sim.embedded.faults import Faults
-from search_sim.embedded.simulation import Simulation, simulate
 from tests.support.floor_plans import free_points, room, seeds
+from tests.support.missions import on_whole_routes
 from tests.support.plans import plan_of
-
-pytestmark = pytest.mark.usefixtures("whole_routes")
 
 # Two rooms, and between them 8 m of corridor that is too narrow to pass in.
 DUMBBELL = room(14, 4, (3, 0, 11, 1.6), (3, 2.4, 11, 4))
@@ -41,7 +40,7 @@ JAMS = {
 
 def assert_all_arrive_apart(map, stops, faults=None, seed=0, **traits):
     plan = plan_of(map, dict(zip("abcdefgh", stops, strict=False)), **traits)
-    run = simulate(plan, faults=faults, seed=seed)
+    run = on_whole_routes(plan, faults=faults, seed=seed).finish()
     assert least_separation(run) > 0.5
     for trajectory, path in zip(run.tracks.values(), stops, strict=True):
         assert np.hypot(*(trajectory[:, 1:3] - path[-1]).T).min() < 0.2
@@ -91,13 +90,13 @@ def test_robots_with_one_start_leave_one_after_another_unless_they_part(ends, at
 
 def test_robots_go_home_through_a_corridor_to_one_start():
     ends = [(13, 1), (13, 3), (12, 2), (7, 2)]
-    simulation = Simulation.of_plan(plan_of(DUMBBELL, {str(end): [(1, 2), end] for end in ends}))
+    simulation = on_whole_routes(plan_of(DUMBBELL, {str(end): [(1, 2), end] for end in ends}))
     while simulation.mission.outcome is None:
         simulation.step()
-    simulation.mission.go_home()
-    while simulation.mission.phase is Phase.GOING_HOME:
+    simulation.tell(Order.GO_HOME)
+    while simulation.mission.state.phase is Phase.GOING_HOME:
         simulation.step()
-    assert simulation.mission.events[-1].text == "All are home"
+    assert simulation.mission.events.latest[-1].text == "All are home"
     assert all(
         math.dist(simulated.position, (1, 2)) < 1.5
         for simulated in simulation.world.robots.values()
@@ -109,13 +108,15 @@ def test_robots_go_home_through_a_corridor_to_one_start():
 @pytest.mark.parametrize("aside", [0.0, pytest.param(0.2, marks=pytest.mark.long)])
 def test_robot_that_cuts_corners_keeps_its_margin_from_one_that_cannot_move(aside, fault):
     plan = plan_of(room(14, 3), {"a": [(1, 1.5), (13, 1.5)], "b": [(7, 1.5 + aside)]})
-    run = simulate(plan, faults=Faults(**fault, habits=["tolerance"]))
+    run = on_whole_routes(plan, faults=Faults(**fault, habits=["tolerance"])).finish()
     assert run.tracks["a"][:, 1].max() > 8
     assert least_separation(run) > 0.44 + 0.12
 
 
 def test_robot_that_shuns_a_wall_keeps_its_margin_from_one_that_is_stuck():
     plan = plan_of(room(24, 3), {"a": [(1, 0.35), (23, 0.35)], "b": [(20, 1), (20, 2)]})
-    run = simulate(plan, faults=Faults(stuck={"b": (0, math.inf)}, habits=["inflation"]))
+    run = on_whole_routes(
+        plan, faults=Faults(stuck={"b": (0, math.inf)}, habits=["inflation"])
+    ).finish()
     assert run.tracks["a"][:, 1].max() > 21
     assert least_separation(run) > 0.5

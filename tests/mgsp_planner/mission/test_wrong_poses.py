@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 import mgsp
-from benchmarks import sites
-from benchmarks.missions import trials
-from graph_builder.geometry.visibility import Sensor
+from graph_builder.geometry.sensors import Sensor
+from mgsp_base.pose import Pose
 from mgsp_base.protocol import Sighting
-from mgsp_planner.mission.saved_mission import SavedMission
-from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.mission.observations.records import Look, PoseJumped
+from mgsp_planner.mission.states import Condition
+from mgsp_planner.model.ending import Ending, Outcome
 from search_sim.embedded.faults import parse_faults
 from search_sim.embedded.simulation import Setup, Simulation
 from tests.support.floor_plans import room
+from tests.support.missions import on_whole_routes, restart, told
 from tests.support.plans import plan_of
 
 FLAT = room(12, 6, (3.9, 2, 4.1, 6), (7.9, 0, 8.1, 4))
@@ -52,9 +53,10 @@ def test_search_sees_everything_in_truth(fault):
 
 
 def test_short_jump_shows_nothing_and_takes_nothing_back():
-    belief = after(4, jump=["ant@2:2.5=9,0"]).mission.belief
-    assert belief.history().looks[:, 0].max() < 4
-    assert belief.coverage >= after(2).mission.belief.coverage
+    mission = after(4, jump=["ant@2:2.5=9,0"]).mission
+    assert "ant waits, as its pose has jumped" in map(str, mission.events.latest)
+    assert max(look.pose.x for look in mission.log.between(0)) < 4
+    assert mission.belief.tally.coverage >= after(2).mission.belief.tally.coverage
 
 
 def test_team_stands_while_a_pose_is_in_doubt():
@@ -67,27 +69,28 @@ def test_team_stands_while_a_pose_is_in_doubt():
 
 def test_correction_takes_back_the_looks_before_it():
     before, since = (after(time, drift=["ant@0:30=0.8,0"]).mission.belief for time in (32, 33.5))
-    assert before.coverage > 0.3
-    assert since.coverage <= np.pi * 2**2 / FLAT.free.area
+    assert before.tally.coverage > 0.3
+    assert since.tally.coverage <= np.pi * 2**2 / FLAT.free.area
 
 
 def test_jump_that_is_undone_restores_the_earlier_looks():
     jump = ["ant@25:35=1,1"]
     good, wrong, back = (
-        after(time, jump=jump).mission.belief.coverage for time in (25, 28.5, 38.5)
+        after(time, jump=jump).mission.belief.tally.coverage for time in (25, 28.5, 38.5)
     )
     assert wrong < good <= back
 
 
 def test_only_what_no_other_robot_has_seen_is_taken_back_even_after_a_restart(tmp_path):
-    mission = after(0).mission
-    mission.belief.add_looks([(6, 3, 0)], Sensor(1.0), "bee")
-    mission.belief.add_looks([(6.5, 3, 0), (10, 3, 0)], Sensor(1.0), "ant")
-    SavedMission.of(mission).save(tmp_path / "state.json")
-    saved = SavedMission.load(tmp_path / "state.json")
-    belief = saved.restore(mission.problem, mission.roadmap.team_roadmap).belief
-    belief.take_back("ant")
-    assert belief.coverage * FLAT.free.area == pytest.approx(np.pi, abs=0.1)
+    simulation = after(0)
+    log = simulation.mission.log
+    for name, x in (("bee", 6), ("ant", 6.5), ("ant", 10)):
+        log.add(Look(log.stamp(name), Pose(x, 3), Sensor(1.0)))
+    simulation.tell()
+    mission = restart(simulation, tmp_path)[1]
+    mission.log.add(PoseJumped(mission.log.stamp("ant")))
+    simulation.tell()
+    assert mission.belief.tally.coverage * FLAT.free.area == pytest.approx(np.pi, abs=0.1)
 
 
 @pytest.mark.long
@@ -102,8 +105,8 @@ def test_only_what_no_other_robot_has_seen_is_taken_back_even_after_a_restart(tm
 def test_lost_robot_ends_the_search_as_incomplete(jumps):
     mission = after(300, jump=jumps).mission
     assert mission.team.states["ant"].condition is Condition.LOST
-    assert (mission.outcome, mission.belief.coverage) == (Outcome.INCOMPLETE, 0)
-    assert "ant is lost" in mission.reason
+    assert (mission.outcome, mission.belief.tally.coverage) == (Outcome.INCOMPLETE, 0)
+    assert "ant is lost" in mission.ending.text
 
 
 def test_sighting_while_cut_off_comes_afterwards():
@@ -117,7 +120,7 @@ def test_sighting_while_cut_off_comes_afterwards():
 
 def test_late_sighting_overturns_an_outcome_only_if_it_was_made_in_time():
     simulation = after(10)
-    simulation.mission.end(Outcome.EXHAUSTED)
+    simulation.tell(Ending(Outcome.EXHAUSTED))
     for _ in range(50):
         simulation.step()
     for age, outcome in ((1, Outcome.EXHAUSTED), (30, Outcome.EXHAUSTED), (8, Outcome.FOUND)):
@@ -142,18 +145,22 @@ def test_recorded_path_is_scored_without_its_wrong_poses(wrong, right, caplog):
     assert mgsp.evaluate(FLAT, [ANT], [true[-1:]], seen=[recorded]).coverage < expected + 0.002
 
 
-@pytest.mark.usefixtures("whole_routes")
 @pytest.mark.parametrize("until", [8, 60])
 def test_others_go_round_a_robot_whose_pose_has_left_the_map(until):
     search = plan_of(room(10, 4), {"a": [(1, 2), (9, 2)], "b": [(6, 2)]})
-    run = mgsp.simulate(search, faults=parse_faults(jump=[f"b@0.5:{until}=0,30"]))
+    run = on_whole_routes(search, parse_faults(jump=[f"b@0.5:{until}=0,30"])).finish()
+    assert told(run, "is off the map")
     assert run.tracks["a"][:, 1].max() > 7
     assert run.min_separation > 0.6
 
 
-@pytest.mark.long
 def test_robots_keep_apart_just_after_a_pose_is_corrected():
-    assert trials.carry_out(sites.BUNDLED[0], 74118).flaws == []
+    # The robot that stands is believed 1.2 m beside the other's way, and is right on it.
+    search = plan_of(room(14, 4), {"a": [(1, 2), (13, 2)], "b": [(7, 2)]})
+    run = on_whole_routes(search, parse_faults(drift=["b@0:9=0,1.2"])).finish()
+    (jump,) = told(run, "has a pose that jumped")
+    assert 3.5 < np.interp(jump.time, *run.tracks["a"][:, :2].T) < 7
+    assert run.min_separation > 0.5
 
 
 @pytest.mark.parametrize(("noise", "outcome"), [(0.1, "exhausted"), (0.3, "incomplete")])
@@ -162,6 +169,7 @@ def test_a_room_that_only_the_pose_error_closes_is_still_owed(noise, outcome):
     robots = [mgsp.Robot(name="ant", start=(2, 2))]
     planned = mgsp.plan_search(rooms, robots, mgsp.Settings(iterations=1))
     run = mgsp.simulate(planned, faults=mgsp.Faults(pose_noise=noise))
-    has_passed_the_door = run.tracks["ant"][:, 1].max() > 4
-    assert (run.outcome.value, has_passed_the_door) == (outcome, outcome == "exhausted")
-    assert has_passed_the_door or "too narrow for a pose error of 0.3 m" in run.reason
+    has_searched_the_room = run.tracks["ant"][:, 1].max() > 10
+    assert (run.outcome.value, has_searched_the_room) == (outcome, outcome == "exhausted")
+    assert has_searched_the_room or "too narrow for a pose error of 0.3 m" in run.reason
+    assert run.claimed_coverage < run.coverage + 0.01

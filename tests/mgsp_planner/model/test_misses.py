@@ -1,6 +1,7 @@
 """Scores of a detector that misses, against closed forms and against plain summation."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -9,17 +10,43 @@ import shapely
 
 import mgsp
 from mgsp_planner.model.detection_table import detection_text, parse_detection, weakest
+from tests.support.plugins import Independent
 
 
 def robot(detection, start=(0.5, 0.5), **traits):
     return mgsp.Robot(name="r", start=start, detection=detection, turn_rate=math.inf, **traits)
 
 
-def test_standing_still_detects_at_the_rate_of_the_table():
-    rate = -math.log(1 - 0.3)
-    score = mgsp.evaluate(
-        mgsp.Map(shapely.box(0, 0, 1, 1)), [robot("2:0.3")], [[(0.5, 0.5, 0), (0.5, 0.5, 60)]]
-    )
+def independent(chance, reach, start=(0.5, 0.5), name="r", **traits):
+    model = Independent(chance, reach)
+    return mgsp.Robot(name=name, start=start, sensor_model=model, turn_rate=math.inf, **traits)
+
+
+def standing(robot, seconds):
+    path = [(0.5, 0.5, 0), (0.5, 0.5, seconds)]
+    return mgsp.evaluate(mgsp.Map(shapely.box(0, 0, 1, 1)), [robot], [path])
+
+
+@pytest.mark.parametrize(
+    ("seconds", "coverage"), [(1, 0.3), (3, 1 - 0.7**3), (60, 0.9), (600, 0.9)]
+)
+def test_one_view_detects_at_the_rate_of_the_table_up_to_nine_in_ten(seconds, coverage):
+    assert standing(robot("2:0.3"), seconds).coverage == pytest.approx(coverage, abs=0.002)
+
+
+def test_a_view_from_the_other_side_is_a_new_chance():
+    hall = shapely.box(0, 0, 9, 1)
+    spot = mgsp.Map(hall, prior=mgsp.Prior.from_polygons([(shapely.box(4, 0.4, 5, 0.6), 1)], 0))
+
+    def coverage(*xs):
+        team = [replace(robot("4:0.3", (x, 0.5)), name=str(x)) for x in xs]
+        return mgsp.evaluate(spot, team, [[(x, 0.5, 0), (x, 0.5, 60)] for x in xs]).coverage
+
+    assert (coverage(2, 2.5), coverage(2, 7)) == pytest.approx((0.9, 0.99), abs=0.002)
+
+
+def test_independent_misses_give_an_exponential_time():
+    rate, score = -math.log(1 - 0.3), standing(independent(0.3, 2), 60)
     assert score.expected_time == pytest.approx(1 / rate, rel=0.002)
     assert score.time_to_90 == pytest.approx(math.log(10) / rate, abs=0.15)
 
@@ -30,7 +57,7 @@ def test_a_repeated_sweep_takes_one_pass_and_the_wait_for_further_ones():
     ring = mgsp.Map(centre.buffer(10.3, 64) - centre.buffer(9.7, 64))
     angles = np.linspace(0, math.tau, 201)
     lap = 10 * np.column_stack([np.cos(angles), np.sin(angles)])
-    team = [robot("1:0.2", (10, 0))]
+    team = [independent(0.2, 1, (10, 0))]
     once = mgsp.evaluate(ring, team, [lap])
     often = mgsp.evaluate(ring, team, [np.vstack([lap, *[lap[1:]] * 12])])
     chance, period = once.coverage, once.makespan
@@ -68,11 +95,12 @@ def boxes_searched_in(order):
             (x, y, end + dash),
         ]
     team = [
-        mgsp.Robot(
-            name=str(it),
-            start=paths[it][0][:2],
+        independent(
+            1 - (1 - CHANCES[it]) ** (1 / (100 * instant)),
+            1,
+            paths[it][0][:2],
+            str(it),
             speed=100_000,
-            detection=[(1, 1 - (1 - CHANCES[it]) ** (1 / (100 * instant)))],
         )
         for it in range(3)
     ]
@@ -89,13 +117,18 @@ def test_the_score_is_the_plain_sum_over_places_and_moments():
     score = mgsp.evaluate(mgsp.Map(shapely.box(0, 0, 4, 3)), [robot(table)], [corners])
     places = np.array(list(product(np.arange(0.02, 4, 0.04), np.arange(0.02, 3, 0.04))))
     missed, time, paid = np.ones(len(places)), 0.0, 0.0
+    # One view lasts as long as the best distance takes to detect nine in ten.
+    exposure, view_time = np.zeros((len(places), 8)), math.log(0.1) / math.log(0.3)
     for start, end in pairwise(corners):
         seconds = math.dist(start, end) / 0.5 / 200
         for step in range(200):
-            away = np.hypot(*(places - start - (end - start) * (step + 0.5) / 200).T)
-            chance = 1 - (1 - np.interp(away, *np.transpose(table), right=0)) ** seconds
-            paid += (time + seconds / 2) * (missed * chance).mean()
-            missed, time = missed * (1 - chance), time + seconds
+            x, y = (start + (end - start) * (step + 0.5) / 200 - places).T
+            rate = -np.log1p(-np.interp(np.hypot(x, y), *np.transpose(table), right=0))
+            view = np.arange(len(places)), (np.arctan2(y, x) // (math.tau / 8)).astype(int)
+            exposure[view] += np.clip(rate * view_time - exposure[view], 0, rate * seconds)
+            left = np.exp(-exposure.sum(axis=1))
+            paid += (time + seconds / 2) * (missed - left).mean()
+            missed, time = left, time + seconds
     assert score.coverage == pytest.approx(1 - missed.mean(), abs=0.001)
     assert score.expected_time == pytest.approx(paid / (1 - missed.mean()), rel=0.003)
 

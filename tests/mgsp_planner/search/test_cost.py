@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from graph_builder.geometry.exposure import Exposure
 from graph_builder.graphs.team_roadmap import build_team_roadmap
 from graph_builder.graphs.team_space import TeamSpace
 from mgsp_planner.model.detections import detection_times, detections_of
@@ -40,7 +41,7 @@ def set_up(map, robots):
     samples = team_roadmap.samples
     aim = SureAim(team_roadmap, starts, np.zeros(len(samples), bool), 0.9)
     if any(robot.detection for robot in robots):
-        aim = MissAim(team_roadmap, starts, samples, np.ones(len(samples)), 0.9)
+        aim = MissAim(team_roadmap, starts, samples, Exposure.none(len(samples)), 0.9)
     optimiser = PlanOptimiser(aim, roadmap_arrays(team_roadmap))
     routes = optimiser.complete(optimiser.idle())
     optimiser.calibrate(routes)
@@ -55,7 +56,7 @@ def teams(*kinds):
 @given(cluttered_maps(), teams(PLAIN, SMALL, CAMERA))
 def test_the_cost_is_the_mean_detection_time_by_ray_casting(map, robots):
     team_roadmap, optimiser, routes = set_up(map, robots)
-    optimiser.aim.haste = 0.0
+    optimiser.aim.makespan_weight = 0.0
     trajectories = [
         SensorTrajectory(robot.sensor, drive(robot, path.points, path.turns) * [1 + k, 1, 1, 1])
         for k, (robot, path) in enumerate(
@@ -92,7 +93,9 @@ def test_with_misses_the_cost_is_the_mean_detection_time_by_ray_casting(map, rob
         slow = replace(robot, speed=robot.speed / pace, turn_rate=robot.turn_rate / pace)
         trajectories.append(SensorTrajectory(robot.sensor, drive(slow, path.path, path.turns)))
     samples = optimiser.team_roadmap.samples
-    times, detected, _ = detections_of(map.walls, samples, trajectories, np.ones(len(samples)))
+    times, detected, *_ = detections_of(
+        map.walls, samples, trajectories, Exposure.none(len(samples))
+    )
     early = np.diff(np.minimum(detected.cumsum() / len(samples), 0.9), prepend=0)
     assert early.sum() > 0.88
     over = 0.3 if MISSING_CAMERA in robots else 0.08

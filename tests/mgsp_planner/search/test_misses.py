@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 import mgsp
+from tests.support.plugins import Independent
 
 QUICK = mgsp.Settings(iterations=3, coverage=0.95)
 ROOM = mgsp.Map(shapely.box(0, 0, 9, 6) - shapely.box(4, 0, 4.2, 4))
@@ -24,7 +25,7 @@ def test_a_plan_beats_the_sure_detectors_plan_driven_to_and_fro():
     sure = mgsp.plan_search(ROOM, [robot("sure", sensor_range=2)], QUICK).routes[0].path
     repeated = mgsp.evaluate(ROOM, team, [np.vstack([sure, sure[::-1]] * 4)])
     assert plan.coverage >= 0.95
-    assert plan.time_to_90 < 0.9 * repeated.time_to_90
+    assert plan.time_to_90 < 0.9 * (repeated.time_to_90 or repeated.makespan)
 
 
 def test_between_two_likely_spots_a_plan_is_as_good_as_the_best_of_all_schedules():
@@ -45,7 +46,7 @@ def test_between_two_likely_spots_a_plan_is_as_good_as_the_best_of_all_schedules
         return total / 0.95 if sum(left) < 0.0501 else math.inf
 
     best = min(map(expected_time, product(range(2, 40, 3), repeat=3)))
-    team = [robot("0.4:0.1", start=(1.0, 0.5), turn_rate=math.inf)]
+    team = [robot((), start=(1.0, 0.5), turn_rate=math.inf, sensor_model=Independent(0.1, 0.4))]
     plan = mgsp.plan_search(corridor, team, mgsp.Settings(iterations=8, coverage=0.95))
     assert sum(plan.routes[0].waits) > 20
     assert plan.expected_time == pytest.approx(best, rel=0.06)

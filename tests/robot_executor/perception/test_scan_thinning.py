@@ -71,7 +71,16 @@ def test_any_mounting_gives_the_room(first, step, count, mount):
 
 def test_a_turn_during_the_sweep_is_taken_out():
     sweep = sweep_of(0, math.tau / 720, 720, yaw=0.5, swing=0.2)
-    assert_is_the_room(thinned(sweep, mounted(yaw=0.5), mounted(yaw=0.7)), measured=1)
+    poses = mounted(yaw=0.5), mounted(yaw=0.7)
+    assert_is_the_room(thinned(sweep, *poses, scan_order="forward"), measured=1)
+    assert_is_the_room(thinned(sweep, *poses[::-1], scan_order="reversed"), measured=1)
+
+
+def test_a_turn_smears_a_sweep_whose_order_is_unknown():
+    sweep = sweep_of(0, math.tau / 720, 720)
+    assert thinned(sweep, mounted(), mounted(yaw=0.2)).is_smeared
+    assert not thinned(sweep, mounted(), mounted(yaw=0.01)).is_smeared
+    assert not thinned(sweep, mounted(), mounted(yaw=0.2), scan_order="forward").is_smeared
 
 
 @pytest.mark.parametrize(

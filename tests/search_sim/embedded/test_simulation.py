@@ -9,29 +9,30 @@ from mgsp import evaluate
 from mgsp.cli.simulate import simulate as simulate_command
 from mgsp.planning import plan_search
 from mgsp_base.errors import InputError
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import Settings
 from search_sim.embedded.simulation import simulate
 from search_sim.embedded.world import World
 from tests.conftest import ROOT
+from tests.support.missions import on_whole_routes
 from tests.support.plans import CORRIDOR, DIVIDED_ROOM, plan_of
-
-pytestmark = pytest.mark.usefixtures("whole_routes")
 
 EASTWARD = {"robot": [(1, 1), (10, 1), (19, 1)]}
 
 
 @pytest.mark.parametrize("speed", [0.001, 0.5, 50])
 def test_object_is_seen_on_coming_into_range(speed):
-    run = simulate(plan_of(CORRIDOR, EASTWARD, speed=speed), (15, 1))
+    run = simulate(plan_of(CORRIDOR, EASTWARD, speed=speed, coverage=1), (15, 1))
     assert run.outcome is Outcome.FOUND
     assert run.time * speed == pytest.approx(15 - 3 - 1, abs=0.06)
     assert run.tracks["robot"][-1, :3] == pytest.approx((run.time, 12, 1), abs=0.06)
 
 
 def test_turning_takes_time():
-    run = simulate(plan_of(CORRIDOR, {"robot": [(19, 1), (1, 1)]}, turn_rate=0.05), (5, 1))
+    run = simulate(
+        plan_of(CORRIDOR, {"robot": [(19, 1), (1, 1)]}, turn_rate=0.05, coverage=1), (5, 1)
+    )
     assert run.time == pytest.approx(math.pi / 0.05 + 11 / 0.5, abs=0.21)
 
 
@@ -47,7 +48,8 @@ def test_object_in_sight_of_the_start_is_found_at_once():
 
 def test_least_separation_is_measured():
     passing = {"west": [(1, 0.5), (19, 0.5)], "east": [(19, 1.5), (1, 1.5)]}
-    assert simulate(plan_of(CORRIDOR, passing)).min_separation == pytest.approx(1, abs=0.01)
+    run = on_whole_routes(plan_of(CORRIDOR, passing)).finish()
+    assert run.min_separation == pytest.approx(1, abs=0.01)
 
 
 def test_robots_that_nothing_controls_drive_into_each_other():
@@ -81,7 +83,7 @@ def test_object_must_be_in_free_space(place):
 
 
 def test_command_stores_the_run(tmp_path):
-    plan_of(CORRIDOR, EASTWARD).save(tmp_path / "plan.json")
+    plan_of(CORRIDOR, EASTWARD, coverage=1).save(tmp_path / "plan.json")
     arguments = [f"{tmp_path}/plan.json", "--object", "15,1", "--output", f"{tmp_path}/run.json"]
     assert "found" in CliRunner().invoke(simulate_command, arguments).output
     stored = json.loads((tmp_path / "run.json").read_text())
@@ -94,7 +96,7 @@ def test_command_injects_faults_and_says_what_is_unseen(tmp_path):
     plan_of(CORRIDOR, EASTWARD, coverage=0.99).save(tmp_path / "plan.json")
     arguments = [f"{tmp_path}/plan.json", "--fail", "robot@12", "--output", f"{tmp_path}/run.json"]
     printed = CliRunner().invoke(simulate_command, arguments).output
-    assert "incomplete, as no robot is working (robot is silent)" in printed
+    assert "incomplete, as no robot is working; robot is silent" in printed
     stored = json.loads((tmp_path / "run.json").read_text())
     (place,) = stored["unseen"]
     assert (place["x"], place["probability"]) == pytest.approx((15, 0.5), rel=0.02)
@@ -120,7 +122,7 @@ def test_command_injects_faults_and_says_what_is_unseen(tmp_path):
     ],
 )
 def test_bad_fault_is_named(tmp_path, option, value, cause):
-    plan_of(CORRIDOR, EASTWARD).save(tmp_path / "plan.json")
+    plan_of(CORRIDOR, EASTWARD, coverage=1).save(tmp_path / "plan.json")
     result = CliRunner().invoke(simulate_command, [f"{tmp_path}/plan.json", option, value])
     assert isinstance(result.exception, InputError)
     assert cause in str(result.exception)

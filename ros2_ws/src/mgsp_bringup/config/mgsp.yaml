@@ -31,11 +31,13 @@ planner:
     return_to_start: false
     min_passage: auto
     detection: sure
+    sensor_model: none
 
     checkpoints: ""
     margin: 0.1
     gap: 0.2
     pose_error: 0.05
+    heading_error: 0.0
     coverage: 0.995
     chance_present: 1.0
     require_detector: true
@@ -47,6 +49,7 @@ planner:
     slam: false
     scans_hide: true
     max_time: .inf
+    planner: none
     time_limit: 10.0
     timeout: 30.0
     muster: 10.0
@@ -64,6 +67,7 @@ executor:
     scan_no_return: "inf"
     lidar_range: .inf
     blind_sectors: ""
+    scan_order: unknown
     behavior_tree: none
     arrival_distance: 0.3
     lookahead: 2.5

@@ -19,7 +19,7 @@ float64 arrival_distance     # This near to a waypoint, the robot counts as bein
 bool is_in_doubt             # The pose has jumped. The robot stands, and `pose` is from before that.
 uint32 jumps                 # How many jumps have lasted, and so been accepted.
 geometry_msgs/Pose last_jump # By how much the latest of those shifted and turned the pose.
-bool has_lidar               # Whether scans have come in the last few seconds.
+bool has_lidar               # Whether any scan has come since the executor started.
 geometry_msgs/Point scan_origin  # Where the lidar was at the scan since the last report, if any.
 float64 scan_reach           # Metres up to which it measures.
 uint16[<=360] scan_ranges    # Millimetres, in equal sectors anticlockwise from the map's x axis.
@@ -29,3 +29,5 @@ bool has_detector            # Whether a detector of the robot's own is known to
 string detector_fault        # Why the detector that the robot should have cannot find the object.
 float64 frame_age            # Seconds since its last frame; 0 if it reports only what it finds.
 float64 camera_view          # Its camera's horizontal field of view in radians; 0 if unknown.
+float64 heading_error        # Radians by which localisation says that the yaw may be off; or 0.
+bool scan_is_smeared         # The robot turned during the sweep, and the beams' order is unknown.

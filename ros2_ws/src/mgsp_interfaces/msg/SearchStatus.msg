@@ -22,3 +22,4 @@ float64 chance_present     # The probability that the object is on the map, by a
 Candidate[] candidates     # Where detectors have reported something, whatever has become of it.
 float64 probability_of_detection  # That robots have seen the object, wherever the prior puts it.
 float64 cleared_probability       # The share of the prior that only the operator's word rules out.
+string[] reason_codes             # The causes in `reason`, the main one first, such as "blocked".

@@ -83,6 +83,20 @@ def selected(views: Views, places: NDArray[np.int64]) -> Views:
     return Views(first.astype(np.int32), views.words[entries], views.masks[entries])
 
 
+def narrowed(views: Views, keep: Callable[[Indices, Indices], Flags]) -> Views:
+    """Return `views` with only the sightings that `keep` approves, given places and samples."""
+    masks, count = views.masks.copy(), len(views.first) - 1
+    for first in range(0, count, _PLACES_AT_ONCE):
+        last = min(first + _PLACES_AT_ONCE, count)
+        own = masks[views.first[first] : views.first[last]]
+        places, samples = np.empty((2, _count_bits(own)), np.int32)
+        _list_sightings(views, first, last, places, samples)
+        _drop_sightings(own, np.ascontiguousarray(keep(places, samples)))
+    used = masks != 0
+    firsts = np.r_[0, used.cumsum()][views.first].astype(np.int32)
+    return Views(firsts, views.words[used], masks[used])
+
+
 @numba.extending.intrinsic
 def _ctpop(context: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), lambda _, builder, __, values: builder.ctpop(values[0])
@@ -115,3 +129,35 @@ def _fill(views: Views, index: VisibilityIndex, places: Floats, found: Indices, 
             views.masks[entry] = bits[views.words[entry]]
             bits[views.words[entry]] = 0
         views.first[place + 1] = used
+
+
+@kernel
+def _count_bits(masks: Bits) -> int:
+    count = 0
+    for mask in masks:
+        count += popcount(mask)
+    return count
+
+
+@kernel
+def _list_sightings(views: Views, first: int, last: int, places: Indices, samples: Indices) -> None:
+    count, one = 0, np.uint64(1)
+    for place in range(first, last):
+        for entry in range(views.first[place], views.first[place + 1]):
+            bits = views.masks[entry]
+            while bits:
+                places[count] = place
+                samples[count] = WORD * views.words[entry] + popcount(~bits & (bits - one))
+                count, bits = count + 1, bits & (bits - one)
+
+
+@kernel
+def _drop_sightings(masks: Bits, kept: Flags) -> None:
+    count, one = 0, np.uint64(1)
+    for entry, mask in enumerate(masks):
+        bits = mask
+        while bits:
+            rest = bits & (bits - one)
+            if not kept[count]:
+                masks[entry] ^= bits ^ rest
+            count, bits = count + 1, rest

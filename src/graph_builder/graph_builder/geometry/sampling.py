@@ -69,18 +69,18 @@ def scatter_by(
     ]
 
 
-def resample(points: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
-    """Return `count` of the `points`, evenly spread by their `weights`, and how often each comes.
+def resample(points: Floats, weights: Floats, count: int) -> tuple[NDArray[np.int64], Floats]:
+    """Draw `count` of the `points`, evenly spread by `weights`. Return which, and how often.
 
     A point that is drawn several times is returned once.
     """
     if not weights.any():
-        return points[:0], weights[:0]
+        return np.empty(0, np.int64), weights[:0]
     order = _along_hilbert_curve(points)
     totals = weights[order].cumsum()
     drawn = np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])
     chosen, times = np.unique(order[drawn], return_counts=True)
-    return points[chosen], times.astype(float)
+    return chosen, times.astype(float)
 
 
 def _along_hilbert_curve(points: Floats) -> NDArray[np.int64]:

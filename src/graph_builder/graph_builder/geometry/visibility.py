@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from graph_builder.geometry.buckets import Buckets, bucket_boxes, row_of, slots_between
 from graph_builder.geometry.horizon import SECTORS, find_horizon, sector_of
+from graph_builder.geometry.sensors import Sensor
 from graph_builder.geometry.walls import (
     NO_WALL,
     Walls,
@@ -20,29 +21,10 @@ from graph_builder.geometry.walls import (
 )
 from graph_builder.kernels import Flags, Floats, Indices, inline_kernel, kernel
 from graph_builder.kernels.references import by_reference
-from mgsp_base.pose import Point, Pose
+from mgsp_base.pose import Point
 
 # After a look has traced so many lines of sight, a horizon spares it most of the others.
 _WORTH_A_HORIZON = 24
-
-# Rows of a distance and the chance of detecting the object within one second in view there.
-DetectionTable = tuple[tuple[float, float], ...]
-
-
-class Sensor(NamedTuple):
-    """It sees this far, in a sector of this many radians round the robot's heading.
-
-    Without a table of `detection`, it is sure to detect what it sees.
-    """
-
-    range: float
-    field_of_view: float = math.tau
-    detection: DetectionTable = ()
-
-    @property
-    def is_all_round(self) -> bool:
-        """Whether the heading makes no difference."""
-        return self.field_of_view >= math.tau
 
 
 @by_reference
@@ -113,35 +95,6 @@ def sees(walls: Walls, pose: tuple[float, float, float], sensor: Sensor, target:
     )
 
 
-def mark_seen(index: VisibilityIndex, viewpoints: ArrayLike, sensor: Sensor) -> None:
-    """Stop wanting the targets that this `sensor` sees from one of the `viewpoints`."""
-    poses, count = _as_poses(viewpoints), len(index.targets)
-    _look_in_turn(
-        index._replace(sensor_range=float(sensor.range)),
-        poses,
-        float(sensor.field_of_view),
-        np.zeros(len(poses)),
-        np.empty(count),
-        np.empty(count, np.int32),
-    )
-
-
-def mark_seen_within(
-    index: VisibilityIndex, pose: Pose, sensor: Sensor, origin: Point, limits: Floats
-) -> bool:
-    """Do the same from one `pose`, but no further from `origin` than the `limits` to either side.
-
-    Those are evenly spread over a turn from the x axis. Tell whether any target was seen.
-    """
-    viewpoint, index = (
-        (float(pose.x), float(pose.y)),
-        index._replace(sensor_range=float(sensor.range)),
-    )
-    found = np.empty(len(index.targets), np.int32)
-    sector = sector_at(viewpoint, float(pose.yaw), float(sensor.field_of_view))
-    return _look_within(index, sector, (float(origin[0]), float(origin[1])), limits, found)
-
-
 def visibility(
     walls: Walls, targets: ArrayLike, viewpoints: ArrayLike, sensor_range: float
 ) -> csr_array:
@@ -176,7 +129,7 @@ def _as_poses(viewpoints: ArrayLike) -> Floats:
 
 
 class Sector(NamedTuple):
-    """The directions from an `viewpoint` with at least this `cosine` to the unit vector `ahead`."""
+    """The directions from a `viewpoint` with at least this `cosine` to the unit vector `ahead`."""
 
     viewpoint: Point
     ahead: Point
@@ -196,15 +149,6 @@ def is_within(sector: Sector, place: Point) -> bool:
     across, up = place[0] - sector.viewpoint[0], place[1] - sector.viewpoint[1]
     along = across * sector.ahead[0] + up * sector.ahead[1]
     return along * abs(along) >= (across**2 + up**2) * sector.cosine * abs(sector.cosine)
-
-
-@inline_kernel
-def is_short_of(origin: Point, limits: Floats, place: Point) -> bool:
-    """Tell whether `place` is nearer to `origin` than the `limits` to either side of it."""
-    turn = math.atan2(place[1] - origin[1], place[0] - origin[0]) / math.tau + 1
-    beam = int(turn * len(limits))
-    limit = min(limits[beam % len(limits)], limits[(beam + 1) % len(limits)])
-    return squared_distance(origin, place) < limit**2
 
 
 @kernel
@@ -262,15 +206,3 @@ def _look_in_turn(
             if is_within(sector, point_at(index.targets, target)):
                 seen_at[target] = times[viewpoint]
                 index.wanted[target] = False
-
-
-@kernel
-def _look_within(
-    index: VisibilityIndex, sector: Sector, origin: Point, limits: Floats, found: Indices
-) -> bool:
-    is_news = False
-    for target in found[: look(index, sector.viewpoint, found)]:
-        place = point_at(index.targets, target)
-        if is_short_of(origin, limits, place) and is_within(sector, place):
-            index.wanted[target], is_news = False, True
-    return is_news

@@ -99,6 +99,29 @@ def wall_between(walls: Walls, a: Point, b: Point) -> int:
 
 
 @kernel
+def first_wall(
+    walls: Walls, origin: Point, ahead: Point, start: float, end: float
+) -> tuple[float, int]:
+    """Return the metres to the first wall between `start` and `end` along a ray, and that wall.
+
+    The ray runs from `origin` through the place 1 m `ahead`. With no wall, the metres are `end`.
+    """
+    (x, y), across, up = origin, ahead[0] - origin[0], ahead[1] - origin[1]
+    nearest, first = end, NO_WALL
+    while start < nearest - 1e-6:
+        short = nearest - 1e-6
+        wall = wall_between(
+            walls, (x + start * across, y + start * up), (x + short * across, y + short * up)
+        )
+        if wall == NO_WALL:
+            break
+        tail, head = _ends(walls, wall)
+        before = side(tail, head, origin)
+        nearest, first = min(before / (before - side(tail, head, ahead)), short), wall
+    return nearest, first
+
+
+@kernel
 def leg_is_clear(walls: Walls, a: Point, b: Point, clearance: float) -> bool:
     """Tell whether the straight leg from `a` to `b` keeps `clearance` from every wall."""
     buckets = walls.buckets

@@ -1,13 +1,15 @@
 """A team's roadmaps, one for each size and sensor range, seen as the layers of one graph."""
 
+from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from graph_builder.geometry.bitsets import Views, joined, seen_by_any, views_from
+from graph_builder.geometry.bitsets import Views, joined, narrowed, seen_by_any, views_from
 from graph_builder.graphs.roadmap import Roadmap, build_roadmap, draw_samples
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Flags, Floats, Indices
@@ -81,6 +83,26 @@ class TeamRoadmap:
             views = views._replace(first=views.first[np.r_[0, reached.cumsum()]])
             roadmaps.append(replace(roadmap, samples=samples, views=views))
         return TeamRoadmap(self.team_space, tuple(roadmaps))
+
+    def narrowed(self, keep: Callable[[int, Floats, Indices], Flags]) -> "TeamRoadmap":
+        """Return this team roadmap with only the sightings that `keep` approves.
+
+        It is given a layer's number, and for each sighting the node's place and the sample's
+        number.
+        """
+
+        def kept(layer: int, nodes: Indices, samples: Indices) -> Flags:
+            return keep(layer, self.roadmaps[layer].places.take(nodes, axis=0), samples)
+
+        roadmaps = (
+            replace(roadmap, views=narrowed(roadmap.views, partial(kept, layer)))
+            for layer, roadmap in enumerate(self.roadmaps)
+        )
+        return TeamRoadmap(self.team_space, tuple(roadmaps))
+
+    def layer_of(self, node: int) -> int:
+        """Return the number of the roadmap that has this `node`."""
+        return bisect_right(self.firsts, node) - 1
 
 
 def build_team_roadmap(

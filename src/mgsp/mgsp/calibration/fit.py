@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import binom, binomtest
 
-from graph_builder.geometry.visibility import DetectionTable
+from graph_builder.geometry.sensors import DetectionTable
 from mgsp.calibration.trials import Trials
 from mgsp_base.errors import InputError
 from mgsp_base.limits import require_at_most

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.geometry.visibility import Sensor, sees
+from graph_builder.geometry.sensors import Sensor
+from graph_builder.geometry.visibility import sees
 from graph_builder.kernels import Flags, Floats
 from graph_builder.maps.map import Map
 from mgsp.calibration.drive import LONGEST_GAP, Drive
 from mgsp_base.pose import Point
-from mgsp_planner.mission.sightings.candidate import tolerance_at
+from mgsp_planner.mission.belief.candidate import tolerance_at
 
 # Metres a second that no robot drives on such a test, and metres by which a pose may be off.
 TOP_SPEED = 5.0

@@ -64,6 +64,12 @@ _GEOMETRY: list[_Option] = [
         "view, as in 1:0.6,3:0.1. The last distance is the sensor range.  [default: sure]",
     ),
     click.option(
+        "--sensor-model",
+        metavar="NAME",
+        help="The entry point of your own sensor model, in place of the range, the field of view "
+        "and the detection.",
+    ),
+    click.option(
         "--min-passage",
         metavar="M",
         help="The narrowest gap that a robot is sent through.  [default: auto]",
@@ -123,6 +129,11 @@ _PLANNING: list[_Option] = [
         default=Settings.method,
         type=click.Choice(METHODS),
         help="How to plan. auto makes the best plans; the others are baselines.",
+    ),
+    click.option(
+        "--planner",
+        metavar="NAME",
+        help="The entry point of your own planner, which makes the plan and every replan.",
     ),
     click.option(
         "--time-limit",

@@ -11,11 +11,11 @@ from mgsp.cli.problem_options import with_options
 from mgsp.cli.terminal import left_out_lines, output_option, say_written, titled
 from mgsp_base.notices import WARNING
 from mgsp_base.pose import point_text
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.headline import headline
 from mgsp_planner.model.robot import parse_numbers
 from mgsp_planner.model.sighting_settings import AUTO, SightingSettings
-from search_sim.embedded.faults import HABITS, parse_faults
+from search_sim.embedded.faults import HABITS, SENSOR_FAULTS, parse_faults
 from search_sim.embedded.run import Run
 
 _SHOWN_PLACES = 5
@@ -33,6 +33,10 @@ _FAULTS = (
     "people",
     "false_alarms",
     "decoys",
+    "heading_noise",
+    "sensor",
+    "dark",
+    "mirror",
 )
 
 
@@ -108,6 +112,19 @@ _OPTIONS = [
         metavar="M",
         help="Reported positions drift by up to this much.",
     ),
+    click.option(
+        "--heading-noise",
+        default=0.0,
+        metavar="RAD",
+        help="Reported headings drift by up to this much.",
+    ),
+    _fault_option(
+        "--sensor",
+        "NAME@FROM[:UNTIL]=KIND",
+        f"The robot's lidar or detector has a fault: {', '.join(SENSOR_FAULTS)}.",
+    ),
+    _fault_option("--dark", "X,Y,RADIUS", "Surfaces in this disc give lidars no return."),
+    _fault_option("--mirror", "X,Y,RADIUS", "Walls in this disc reflect the beams of lidars."),
     click.option("--people", default=0, metavar="N", help="So many people walk about."),
     click.option(
         "--max-time",
@@ -170,11 +187,13 @@ def _summary(run: Run) -> str:
         for it in run.objects
     ]
     if run.had_map and run.corrected_map:
-        blocked, opened = (it.area for it in run.map_changes())
-        lines.append(
-            f"Scans          block {blocked:.1f} m² of the map's free space, and add {opened:.1f} "
-            "m²"
-        )
+        blocked, opened = run.map_changes()
+        line = f"Scans          block {blocked.area:.1f} m² of the map's free space, and add "
+        line += f"{opened.area:.1f} m²"
+        if round(opened.area, 1):
+            largest = max(opened.geoms, key=lambda part: part.area).representative_point()
+            line += f", most of it round {point_text(largest.coords[0])}"
+        lines.append(line)
     lines += left_out_lines(run.areas)
     if run.object_at and (where := run.why_object_is_hidden()):
         lines.append(f"Object         at {point_text(run.object_at)}, which {where}")

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from mgsp.console.arguments import Arguments, corners_of
 from mgsp.console.display import Display, SearchSummary
 from mgsp_base.errors import InputError
-from mgsp_planner.mission import operator
-from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
-from mgsp_planner.mission.states import Outcome, Phase
+from mgsp_planner.mapping.corrected_grid import CorrectedGrid
+from mgsp_planner.mission.belief.figures import heat_grid, missed_grid
+from mgsp_planner.mission.inputs import Decide, GiveHint, Input, Order, PutBack, TakeOut
+from mgsp_planner.mission.states import Phase
 from mgsp_planner.model.find import Verdict
 from search_sim.embedded.run import Run
 from search_sim.embedded.simulation import Simulation
@@ -59,29 +60,27 @@ class LiveSimulation:
 
     def obey(self, command: str, given: Arguments) -> None:
         """Do as the planner node does when its service of this name is called."""
-        mission = self._mission
+        order: Input
         if command in ("take_out", "put_back"):
-            getattr(operator, command)(mission, given.text("robot"))
+            order = (TakeOut if command == "take_out" else PutBack)(given.text("robot"))
         elif command in ("confirm", "reject"):
             verdict = Verdict.CONFIRMED if command == "confirm" else Verdict.REJECTED
-            operator.decide(mission, given.count("candidate"), verdict)
-            self.run = None
+            order = Decide(given.count("candidate"), verdict)
         elif command == "hint":
             is_cleared = given.truth("is_cleared")
             probability = 0.0 if is_cleared else given.number("probability")
-            operator.hint(mission, corners_of(given.area()), probability, is_cleared=is_cleared)
-        elif command == "cancel":
-            mission.end(Outcome.INCOMPLETE, "the operator cancelled it")
+            order = GiveHint(corners_of(given.area()), probability, is_cleared)
         else:
-            if command == "resume":
-                operator.require_unfinished(mission)
-            getattr(mission, command)()
+            order = Order[command.upper()]
+        self._simulation.tell(order)
+        self.run = None if isinstance(order, Decide) else self.run
         self._is_changed = True
         self._show_search()
 
     def stop_robot(self, name: str) -> None:
         """Have a robot break down."""
-        operator.require_unfinished(self._mission)
+        if self._mission.outcome is not None:
+            raise InputError("the search is over; start a new one")
         if self.world.has_failed(name):
             raise InputError(f"{name} has broken down already")
         self.world.fail(name)
@@ -90,7 +89,7 @@ class LiveSimulation:
         """Tell whether nothing would happen, so that the clock may as well stand still."""
         robots = self.world.robots.items()
         is_moving = any(it.corners and not self.world.has_failed(name) for name, it in robots)
-        return self._mission.phase is Phase.STANDING and not is_moving
+        return self._mission.state.phase is Phase.STANDING and not is_moving
 
     def _show_poses(self) -> None:
         self._display.show_poses(
@@ -105,24 +104,24 @@ class LiveSimulation:
         belief, claim, states = mission.belief, mission.claim, mission.team.states
         display.show_search(
             SearchSummary(
-                mission.phase.value,
+                mission.state.phase.value,
                 mission.outcome.value if mission.outcome else "",
-                mission.reason,
+                mission.ending.text if mission.ending else "",
                 mission.time,
                 *claim,
                 mission.chance_present,
                 mission.areas,
                 mission.warnings,
-                mission.sightings.finds,
+                mission.finds,
                 self.run.claimed_unseen if self.run else [],
             )
         )
         display.show_robots({name: it.condition.value for name, it in states.items()}, {})
         display.show_routes({name: it.traffic.ahead() for name, it in states.items()})
-        display.show_events(list(mission.events))
-        if self._believed != (believed := (claim, len(belief.hints))):
+        display.show_events(list(mission.events.latest))
+        if self._believed != (believed := (claim, len(belief.coverage.hints))):
             self._believed = believed
-            display.show_belief(belief.heat_grid(), belief.missed_grid())
+            display.show_belief(heat_grid(belief), missed_grid(belief))
         if (live := belief.live_map).version.corrections and live.version is not self._version:
             self._version, self._corrected = live.version, self._corrected or CorrectedGrid(live)
             display.show_corrected(self._corrected.draw())

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from graph_builder.geometry.visibility import DetectionTable
+from graph_builder.geometry.sensors import DetectionTable
 from mgsp.calibration.fit import Band
 from mgsp.pictures import drawing
 from mgsp.pictures.palette import CUT_OFF, colour_of

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graph_builder.geometry.exposure import expose
+from graph_builder.geometry.exposure import Exposure, Looks, expose
 from graph_builder.geometry.visibility import index_targets
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
@@ -20,10 +20,11 @@ def cooling_times(map: Map, points: Floats, trajectories: Sequence[SensorTraject
     sensors, looks = [it.sensor for it in trajectories], looks_of(trajectories)
     index = index_targets(map.walls, points, min(it.range for it in sensors))
     prior = np.ones(len(points)) if map.prior is None else map.prior.weights_at(points)
-    prior, missed = prior / (prior.max(initial=0) or 1), np.ones(len(points))
+    prior, exposure = prior / (prior.max(initial=0) or 1), Exposure.none(len(points))
     times, done = np.full((len(points), len(HEAT_LEVELS)), np.inf), 0
     for moment in np.linspace(0, max(looks.times[-1], 0), _MOMENTS):
         until = np.searchsorted(looks.times, moment, side="right")
-        expose(index, missed, looks.rows[done:until], sensors)
-        times[((prior * missed)[:, None] <= HEAT_LEVELS) & np.isinf(times)], done = moment, until
+        expose(index, exposure, Looks.plain(looks.rows[done:until], sensors), sensors)
+        is_cool = (prior * exposure.missed)[:, None] <= HEAT_LEVELS
+        times[is_cool & np.isinf(times)], done = moment, until
     return times

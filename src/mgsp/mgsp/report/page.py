@@ -17,9 +17,9 @@ from mgsp_base.files.documents import write_atomically
 from mgsp_base.files.overwriting import ledger
 from mgsp_base.files.packing import packed
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
-from mgsp_planner.mission.hints import cleared_area
 from mgsp_planner.model.find import Find
 from mgsp_planner.model.headline import headline
+from mgsp_planner.model.hints import cleared_area
 from mgsp_planner.model.left_out import cut_off_parts, left_out
 from mgsp_planner.model.trajectory import length_of
 

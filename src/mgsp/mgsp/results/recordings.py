@@ -15,8 +15,8 @@ from mgsp_base.errors import InputError, naming_file
 from mgsp_base.limits import LARGEST_CORRECTION
 from mgsp_base.pose import yaw_of
 from mgsp_base.stopwatch import JITTER, Stopwatch
-from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
 from mgsp_planner.model.robot import Robot
+from mgsp_planner.model.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
 from mgsp_planner.model.trajectory import as_path
 
 _TYPES = {DESCRIPTION_TOPIC: "std_msgs/msg/String", POSE_TOPIC: "geometry_msgs/msg/PoseStamped"}

@@ -31,8 +31,8 @@ from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, UNWATCHED_SUBSCRIPTION
 from mgsp_base.ros.runtime import AsyncNode
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from mgsp_planner.mission.events import Event
-from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, SearchDescription
 from mgsp_planner.model.find import Find, Verdict
+from mgsp_planner.model.search_description import DESCRIPTION_TOPIC, SearchDescription
 from mgsp_planner.ros.team_parameters import topic_of
 
 # Real seconds between two showings of the poses, and of the routes and the grids.

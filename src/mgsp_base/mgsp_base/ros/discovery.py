@@ -12,8 +12,9 @@ from ament_index_python import PackageNotFoundError, get_package_share_directory
 _VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 
 
-def wait_longer_for_clients() -> None:
-    """Have services wait 10 s, unless the user has profiles of their own. Call it before ROS."""
+def wait_longer_for_clients(seconds: int = 10) -> None:
+    """Have services wait so long, unless the user has profiles of their own. Call it before ROS."""
+    os.environ["MGSP_REPLY_WAIT"] = str(seconds)
     if not any(map(os.environ.get, _VARIABLES)):
         profiles = str(Path(__file__).with_name("patient_services.xml"))
         # From Kilted on, the variable's old name draws a warning from every node.

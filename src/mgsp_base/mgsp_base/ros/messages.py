@@ -41,7 +41,7 @@ def from_route_message(message: msg.Route) -> RouteCommand:
 
 def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
     """Return `report` as a message without a header."""
-    (x, y), ranges, reach = report.scan or Scan((0.0, 0.0), (), 0.0)
+    (x, y), ranges, reach, is_smeared = report.scan or Scan((0.0, 0.0), (), 0.0)
     return msg.RouteProgress(
         serial=report.serial,
         pose=to_pose_message(report.pose),
@@ -59,11 +59,13 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         scan_origin=geometry.Point(x=float(x), y=float(y)),
         scan_reach=float(reach),
         scan_ranges=array("H", ranges),
+        scan_is_smeared=is_smeared,
         sightings=[_to_sighting_message(it) for it in report.sightings],
         has_detector=report.has_detector,
         detector_fault=report.detector_fault,
         frame_age=float(report.frame_age),
         camera_view=float(report.camera_view),
+        heading_error=float(report.heading_error),
     )
 
 
@@ -81,7 +83,8 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
     activity, scan = Activity(message.activity), None
     if len(message.scan_ranges):
         origin = message.scan_origin.x, message.scan_origin.y
-        require_scan(scan := Scan(origin, message.scan_ranges, message.scan_reach), (x, y))
+        scan = Scan(origin, message.scan_ranges, message.scan_reach, message.scan_is_smeared)
+        require_scan(scan, (x, y))
     return ProgressReport(
         message.serial,
         (x, y),
@@ -103,6 +106,7 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
         message.detector_fault,
         message.frame_age,
         message.camera_view if 0 < message.camera_view < math.tau else 0.0,
+        message.heading_error if message.heading_error > 0 else 0.0,
     )
 
 

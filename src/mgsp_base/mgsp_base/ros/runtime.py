@@ -177,9 +177,12 @@ def catch_exit_signals() -> list[int]:
     return received
 
 
-def run_node(create: Callable[[], AsyncNode]) -> None:
-    """Spin a node until it is interrupted. It can still publish while it shuts down."""
-    wait_longer_for_clients()
+def run_node(create: Callable[[], AsyncNode], reply_wait: int = 10) -> None:
+    """Spin a node until it is interrupted. It can still publish while it shuts down.
+
+    A reply to a caller that has yet to be discovered holds it up for `reply_wait` seconds at most.
+    """
+    wait_longer_for_clients(reply_wait)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with suppress(KeyboardInterrupt):
         node = create()

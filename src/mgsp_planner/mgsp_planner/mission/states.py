@@ -1,7 +1,7 @@
 """The two state machines of a mission: one for the search, and one for each robot.
 
 Every change of state is in one of the two tables here. `mission.py` fires the search's triggers,
-and `health.py` those of the robots.
+and `team/team.py` those of the robots.
 """
 
 from collections.abc import Mapping
@@ -33,14 +33,6 @@ class StateMachine(Generic[_State, _Trigger]):
         if not self.accepts(trigger):
             raise RuntimeError(f"{trigger} has no transition from {self._state}")
         self._state = self._table[self._state][trigger]
-
-
-class Outcome(str, Enum):
-    """How a search ended."""
-
-    FOUND = "found"
-    EXHAUSTED = "exhausted"
-    INCOMPLETE = "incomplete"
 
 
 class Phase(str, Enum):
@@ -78,7 +70,7 @@ class SearchTrigger(Enum):
     REPLAN = auto()
     ROUTES_FOUND = auto()
     NO_ROUTES_FOUND = auto()
-    DROP_REPLAN = auto()  # The map has changed, or enough is seen, so its result is of no use.
+    DROP_REPLAN = auto()  # The belief has changed, or enough is seen, so its result is of no use.
     PAUSE = auto()
     RESUME = auto()
     GO_HOME = auto()

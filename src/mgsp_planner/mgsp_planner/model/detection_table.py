@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from graph_builder.geometry.visibility import DetectionTable, Sensor
+from graph_builder.geometry.sensors import DetectionTable, Sensor
 from mgsp_base.errors import InputError
 from mgsp_base.files.values import parse_number
 from mgsp_base.limits import require_at_most
@@ -53,6 +53,12 @@ def detection_text(table: DetectionTable, separator: str = ",") -> str:
 
 def weakest(sensors: Sequence[Sensor]) -> Sensor:
     """Return a sensor that detects no more than any of the `sensors`."""
+    if any(sensor.model is not None for sensor in sensors):
+        if len(set(sensors)) > 1:
+            raise InputError(
+                "bare paths do not say which sensor model saw them; give a plan or a run"
+            )
+        return sensors[0]
     reach = min(it.range for it in sensors)
     tables = [np.transpose(it.detection) for it in sensors if it.detection]
     # Between two rows, the least of several lines lies above the line through its ends.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graph_builder.geometry.exposure import expose
+from graph_builder.geometry.exposure import Exposure, Looks, expose
 from graph_builder.geometry.visibility import first_seen, index_targets
 from graph_builder.geometry.walls import Walls
 from graph_builder.kernels import Flags, Floats, LongIndices
@@ -15,16 +15,21 @@ from mgsp_planner.model.trajectory import SensorTrajectory, looks_along
 class Detections(NamedTuple):
     """At these rising `times`, so many `targets` are first detected, as an expected number.
 
-    `missed` is the chance for each target that it never is.
+    The targets have this `exposure` in the end.
     """
 
     times: Floats
     targets: Floats
-    missed: Floats
+    exposure: Exposure
+
+    @property
+    def missed(self) -> Floats:
+        """For each target, the chance that it is never detected."""
+        return self.exposure.missed
 
 
 class TeamLooks(NamedTuple):
-    """Looks in the order of their `times`: `rows` as `expose` takes them, and who made each."""
+    """Looks in the order of their `times`: `rows` for `Looks.plain`, and who made each."""
 
     times: Floats
     rows: Floats
@@ -32,34 +37,35 @@ class TeamLooks(NamedTuple):
 
 
 def detections_of(
-    walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory], missed: Floats
+    walls: Walls,
+    targets: Floats,
+    trajectories: Sequence[SensorTrajectory],
+    before: Exposure | None = None,
 ) -> Detections:
-    """Return what the `trajectories` detect of targets that are `missed` so far by this chance."""
+    """Return what the `trajectories` detect of targets that have had an exposure `before`."""
+    after = Exposure.none(len(targets)) if before is None else before.copy()
     if not may_miss(trajectories):
-        left = np.flatnonzero(missed)
+        left = np.flatnonzero(after.missed)
         seen_at = detection_times(walls, targets[left], trajectories)
         order = seen_at.argsort()[: np.isfinite(seen_at).sum()]
-        after = missed.copy()
-        after[left[order]] = 0
-        return Detections(seen_at[order], missed[left[order]], after)
-    sensors, looks, after = (
-        [it.sensor for it in trajectories],
-        looks_of(trajectories),
-        missed.copy(),
-    )
-    index = index_targets(walls, targets, min(it.range for it in sensors))
-    index.wanted[:] = missed > 0
-    return Detections(looks.times, expose(index, after, looks.rows, sensors), after)
+        detected = after.missed[left[order]]
+        after.missed[left[order]] = 0
+        return Detections(seen_at[order], detected, after)
+    sensors, looks = [sensor for sensor, _ in trajectories], looks_of(trajectories)
+    index = index_targets(walls, targets, min(sensor.range for sensor in sensors))
+    index.wanted[:] = after.missed > 0
+    gains = expose(index, after, Looks.plain(looks.rows, sensors), sensors)
+    return Detections(looks.times, gains, after)
 
 
 def missed_by(walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajectory]) -> Floats:
     """Return for each target the chance that none of the `trajectories` detects it."""
-    return detections_of(walls, targets, trajectories, np.ones(len(targets))).missed
+    return detections_of(walls, targets, trajectories).missed
 
 
 def may_miss(trajectories: Sequence[SensorTrajectory]) -> bool:
     """Tell whether any of the sensors may miss what it has in view."""
-    return any(it.sensor.detection for it in trajectories)
+    return any(it.sensor.may_miss for it in trajectories)
 
 
 def looks_of(trajectories: Sequence[SensorTrajectory]) -> TeamLooks:

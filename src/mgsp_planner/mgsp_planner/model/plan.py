@@ -11,8 +11,9 @@ from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
 from mgsp_base.errors import naming_file
 from mgsp_base.files.documents import read_document, write_document
+from mgsp_planner.model.planner import Planner
 from mgsp_planner.model.problem import SearchProblem
-from mgsp_planner.model.robot import store_robot
+from mgsp_planner.model.robot import store_robot, store_sensor_model
 from mgsp_planner.model.route import Route
 from mgsp_planner.model.score import Score, Scoring
 from mgsp_planner.model.searched_paths import SearchedPaths
@@ -23,7 +24,7 @@ from mgsp_planner.model.trajectory import (
     is_new_place,
 )
 
-# Version 2 says with which sensors an earlier search looked, which version 1 would guess.
+# Version 2 has the sensors of an earlier search, and users' sensor models and planners.
 VERSION = 2
 
 
@@ -32,10 +33,10 @@ class Plan(Score):
     """The `routes` that a `method` found on a `map`, with their score.
 
     It may continue an `earlier` search, whose stretches each have their sensor. The `margin`, the
-    `asked_coverage` and `scans_hide` are those of its settings, which a mission needs when it plans
-    again. No plan with that team and coverage has an expected time below the `lower_bound`, which
-    is None for detectors that miss. All figures have the robots set off at once. Those that share a
-    start cannot, which adds about the `start_wait` to the expected time.
+    `asked_coverage`, `scans_hide` and any `planner` are those of its settings, which a mission
+    needs when it plans again. No plan with that team and coverage has an expected time below the
+    `lower_bound`, which is None for detectors that miss. All figures have the robots set off at
+    once. Those that share a start cannot, which adds about the `start_wait` to the expected time.
     """
 
     method: str
@@ -47,6 +48,7 @@ class Plan(Score):
     scans_hide: bool = Settings.scans_hide
     lower_bound: float | None = None
     start_wait: float | None = None
+    planner: Planner | str | None = None
 
     @property
     def seen(self) -> tuple[Floats, ...]:
@@ -57,7 +59,8 @@ class Plan(Score):
     @property
     def file_version(self) -> int:
         """The oldest version of the format that holds the plan."""
-        return VERSION if self.earlier else 1
+        has_models = any(route.robot.sensor_model for route in self.routes)
+        return VERSION if self.earlier or has_models or isinstance(self.planner, str) else 1
 
     @property
     def gap(self) -> float | None:
@@ -74,6 +77,7 @@ class Plan(Score):
             margin=self.margin,
             coverage=self.asked_coverage,
             scans_hide=self.scans_hide,
+            planner=self.planner,
         )
         robots = tuple(route.robot for route in self.routes)
         return SearchProblem(self.map, robots, settings, earlier=self.earlier)
@@ -128,6 +132,7 @@ def store_plan(plan: Plan) -> dict[str, Any]:
         "margin": plan.margin,
         "asked_coverage": plan.asked_coverage,
         "scans_hide": plan.scans_hide,
+        "planner": plan.planner if isinstance(plan.planner, str) else None,
         "lower_bound": plan.lower_bound,
         "start_wait": plan.start_wait,
         "robots": [_store_route(route) for route in plan.routes],
@@ -137,6 +142,7 @@ def store_plan(plan: Plan) -> dict[str, Any]:
                 "sensor_range": sensor.range,
                 "field_of_view": sensor.field_of_view,
                 "detection": sensor.detection,
+                **store_sensor_model(sensor),
                 "path": trajectory[:, [1, 2, 0, 3]].tolist(),
             }
             for sensor, trajectory in plan.earlier

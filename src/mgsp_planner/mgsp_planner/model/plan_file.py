@@ -50,6 +50,7 @@ class _SeenBy(Stored):
     sensor_range: float
     field_of_view: float
     detection: tuple[tuple[float, float], ...]
+    sensor_model: str | None = None
     path: StoredPath
 
     def stretch(self) -> SensorTrajectory:
@@ -79,6 +80,7 @@ class _Figures(Stored):
     margin: float
     asked_coverage: float
     scans_hide: bool = True
+    planner: str | None = None
     lower_bound: NotNegative | None = None
     start_wait: NotNegative | None = None
     map: StoredMap

@@ -45,14 +45,16 @@ class SearchProblem:
     def has_misses(self) -> bool:
         """Whether a detector of this search, or of the earlier one, may miss what it sees."""
         robots = *self.robots, *self.spare_robots
-        return any(robot.detection for robot in robots) or may_miss(self.earlier)
+        return any(robot.sensor.may_miss for robot in robots) or may_miss(self.earlier)
 
     @property
     def replan_settings(self) -> Settings:
         """How a mission optimises the plans that follow the first."""
         iterations, seed = self.mission.replan_iterations, self.settings.seed
         time_limit = self.mission.replan_time if iterations is None else None
-        return Settings(time_limit=time_limit, iterations=iterations, seed=seed)
+        return Settings(
+            time_limit=time_limit, iterations=iterations, seed=seed, planner=self.settings.planner
+        )
 
     def team_space(self, *, forgiving: bool = False) -> TeamSpace:
         """Return where the robots can drive, and what they can see from there.

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
-from graph_builder.geometry.visibility import DetectionTable, Sensor
+from graph_builder.geometry.sensors import DetectionTable, Sensor, SensorModel
 from graph_builder.graphs.team_space import RobotGeometry
 from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
 from mgsp_base.limits import MOST_COORDINATE, MOST_ROBOTS, MOST_SPAN, require_at_most
 from mgsp_base.pose import Point, Pose
 from mgsp_planner.model.detection_table import parse_detection
+from mgsp_planner.model.plugins import SENSOR_MODELS, name_of, plugin
 
 # Radians. Narrower sectors could not be swept.
 _NARROWEST_VIEW = 0.1
@@ -35,7 +37,9 @@ class Robot:
     needs for its radius.
 
     A detector that may miss has a table of `detection`, with rows of a distance and the chance of
-    detecting the object within a second there. The last distance is then the `sensor_range`.
+    detecting the object within a second there. The last distance is then the `sensor_range`. A
+    `sensor_model`, or the name of its entry point, takes the place of the table, the range and the
+    field of view.
     """
 
     name: str
@@ -50,6 +54,7 @@ class Robot:
     checkpoints: tuple[Point, ...] = ()
     min_passage: float | None = None
     detection: DetectionTable = ()
+    sensor_model: SensorModel | str | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name):
@@ -58,6 +63,8 @@ class Robot:
         object.__setattr__(self, "detection", parse_detection(self.detection))
         if self.detection:
             object.__setattr__(self, "sensor_range", self.detection[-1][0])
+        if self.sensor_model is not None:
+            self._take_the_models_view()
         require_not_negative("the radius", self.radius)
         require_positive("the speed", self.speed)
         require_positive("the turn rate", self.turn_rate, infinite=True)
@@ -82,10 +89,12 @@ class Robot:
             require_not_negative("min_passage", self.min_passage)
             require_at_most("metres of min_passage", self.min_passage, MOST_SPAN, "give metres")
 
-    @property
+    @cached_property
     def sensor(self) -> Sensor:
         """What it sees."""
-        return Sensor(self.sensor_range, self.field_of_view, self.detection)
+        given = self.sensor_model
+        model = None if given is None else plugin(SENSOR_MODELS, given, SensorModel)
+        return Sensor(self.sensor_range, self.field_of_view, self.detection, model)
 
     def geometry(self, margin: float = 0.0, pose_error: float = USUAL_POSE_ERROR) -> RobotGeometry:
         """Return what the graph builder needs to know of it, for a plan with this `margin`.
@@ -102,6 +111,14 @@ class Robot:
         """Return the same, with only the sensor range that is sure from a pose this far off."""
         geometry = self.geometry(margin, pose_error)
         return geometry._replace(sensor_range=self.sensor_range - pose_error)
+
+    def _take_the_models_view(self) -> None:
+        if self.detection:
+            raise InputError("it has both a sensor_model and a table of detection; give one")
+        model = plugin(SENSOR_MODELS, self.sensor_model, SensorModel)
+        require_positive("the sensor model's view_time", model.view_time, infinite=True)
+        object.__setattr__(self, "sensor_range", model.range)
+        object.__setattr__(self, "field_of_view", model.field_of_view)
 
 
 def _as_view(radians: float) -> float:
@@ -128,7 +145,15 @@ def _as_checkpoints(points: Sequence[Sequence[float]]) -> tuple[Point, ...]:
 
 def store_robot(robot: Robot) -> dict[str, Any]:
     """Return `robot` as plain data for JSON, which has no infinity."""
-    return asdict(robot) | {name: None for name in _UNBOUNDED if math.isinf(getattr(robot, name))}
+    stored = {key.name: getattr(robot, key.name) for key in fields(robot)}
+    stored |= {name: None for name in _UNBOUNDED if math.isinf(stored[name])}
+    del stored["sensor_model"]
+    return stored | store_sensor_model(robot.sensor)
+
+
+def store_sensor_model(sensor: Sensor) -> dict[str, str]:
+    """Return the key that names a sensor's model in a file, if it has one."""
+    return {} if sensor.model is None else {"sensor_model": name_of(SENSOR_MODELS, sensor.model)}
 
 
 def as_pose(numbers: Sequence[float]) -> Pose:

@@ -22,6 +22,7 @@ TRAITS = (
     "return_to_start",
     "min_passage",
     "detection",
+    "sensor_model",
 )
 _DEGREES = re.compile(r"(.*?)\s*(?:deg|degrees|°)")
 
@@ -31,6 +32,8 @@ def parse_trait(name: str, value: Any) -> Any:
     text = str(value).strip().lower() if isinstance(value, str | bool) else ""
     if name == "detection":
         return parse_detection(value)
+    if name == "sensor_model":
+        return None if value is None or text in ("", "none") else str(value).strip()
     if name == "return_to_start":
         return parse_truth(name, value)
     if name == "min_passage" and (value is None or text in ("auto", "none")):
@@ -44,7 +47,7 @@ def trait_text(name: str, value: Any) -> str:
     """Return the value of a trait as it stands in a list of one for each robot."""
     if name == "detection":
         return detection_text(value, " ")
-    return "auto" if value is None else str(value)
+    return str(value) if value is not None else "none" if name == "sensor_model" else "auto"
 
 
 def notify_of_unheeded_range(traits: Mapping[str, Any]) -> None:

@@ -80,6 +80,7 @@ class _Defaults(_Section):
     return_to_start: _Trait = None
     min_passage: _Trait = None
     detection: _Trait = None
+    sensor_model: _Trait = None
 
 
 class _Robot(_Defaults):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
+import shapely
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -20,6 +21,7 @@ from graph_builder.maps.map import Map
 from mgsp_base.errors import InputError
 from mgsp_base.limits import MOST_COORDINATE
 from mgsp_planner.model.find import Find, Verdict
+from mgsp_planner.model.hints import Hint
 from mgsp_planner.model.robot import Robot, require_team
 from mgsp_planner.model.trajectory import as_path
 
@@ -73,6 +75,7 @@ class StoredRobot(Stored):
     # A file without it was planned through any gap that the robot fits.
     min_passage: float | None = 0.0
     detection: tuple[tuple[float, float], ...] = ()
+    sensor_model: str | None = None
 
     def robot(self) -> Robot:
         """Return the robot."""
@@ -86,6 +89,24 @@ def _checked_team(robots: list[StoredRobot]) -> list[StoredRobot]:
 
 # Marks a list of robots.
 TEAM = AfterValidator(_checked_team)
+
+
+def _area(text: Any) -> shapely.Geometry:
+    area = shapely.from_wkt(str(text), on_invalid="ignore")
+    if area is None or not area.is_valid or not area.area:
+        raise ValueError("it is no area")
+    return area
+
+
+class StoredHint(Stored):
+    """An operator's hint."""
+
+    area: Annotated[Any, PlainValidator(_area)]
+    weight: NotNegative
+
+    def hint(self) -> Hint:
+        """Return the hint."""
+        return Hint(self.area, self.weight)
 
 
 class StoredFind(Stored):

@@ -101,9 +101,10 @@ class Scoring:
         self._prior = whole_prior(team_space, was_free)
         self.team_space, self.trajectories, self.earlier = team_space, trajectories, earlier
         self.samples, walls = scoring_samples(team_space), team_space.map.walls
+        before = detections_of(walls, self.samples, earlier).exposure
         # For each sample, the chance that the earlier search has missed it.
-        self.missed_before = missed_by(walls, self.samples, earlier)
-        self.detections = detections_of(walls, self.samples, trajectories, self.missed_before)
+        self.missed_before = before.missed
+        self.detections = detections_of(walls, self.samples, trajectories, before)
         self.coverage = float(1 - self.detections.missed.sum() / len(self.samples))
 
     @cached_property

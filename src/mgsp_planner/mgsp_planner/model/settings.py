@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from mgsp_base.errors import InputError, require_count, require_not_negative, require_positive
 from mgsp_base.limits import require_at_most
+from mgsp_planner.model.planner import Planner
+from mgsp_planner.model.plugins import PLANNERS, plugin
 from mgsp_planner.model.sighting_settings import SightingSettings
 
 METHODS = ("auto", "paper", "greedy")
@@ -23,7 +25,8 @@ class Settings:
     `seed` fixes the result. `margin` is the room in metres to keep beyond the radius where there
     is some, and `coverage` the probability to see. The paper's method heeds neither; its mesh is
     bounded by `triangle_area`, in m². What a lidar sees and the map lacks hides what is behind it,
-    unless `scans_hide` is off, as for a detector that sees over low furniture.
+    unless `scans_hide` is off, as for a detector that sees over low furniture. A user's own
+    `planner`, or the name of its entry point, makes every plan in place of the `method`.
     """
 
     method: str = "auto"
@@ -34,6 +37,7 @@ class Settings:
     coverage: float = 0.995
     triangle_area: float | None = None
     scans_hide: bool = True
+    planner: Planner | str | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -52,6 +56,12 @@ class Settings:
             )
         if self.triangle_area is not None:
             require_positive("the triangle area", self.triangle_area)
+        if self.planner is not None and self.method == "paper":
+            raise InputError("the method is 'paper', and there is a planner too; give one")
+
+    def own_planner(self) -> Planner | None:
+        """Return the user's planner, if there is one."""
+        return None if self.planner is None else plugin(PLANNERS, self.planner, Planner)
 
     @property
     def kept_margin(self) -> float:
@@ -67,6 +77,8 @@ class MissionSettings:
     gap: float = 0.2
     # How far a pose may be off, unless its robot's localisation says that it is more.
     pose_error: float = 0.0
+    # The same for its heading, in radians.
+    heading_error: float = 0.0
     # Without a report for this long, a robot's route goes to the others.
     silence: float = 3.0
     # How long the search waits for a missing robot when nobody else can see the rest.
@@ -84,6 +96,7 @@ class MissionSettings:
         if self.gap < _LEAST_GAP:
             raise InputError(f"the gap is {self.gap:g}; give {_LEAST_GAP:g} m or more")
         require_not_negative("the pose error", self.pose_error)
+        require_not_negative("the heading error", self.heading_error)
         require_positive("the silence", self.silence)
         require_not_negative("the wait for robots", self.wait_for_robots)
         require_positive("replan_time", self.replan_time)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graph_builder.geometry.visibility import Sensor
+from graph_builder.geometry.sensors import Sensor
 from graph_builder.kernels import Flags, Floats
 from mgsp_base.errors import InputError
 from mgsp_base.pose import Point, Pose
@@ -42,6 +42,10 @@ class RoutePath(NamedTuple):
     def points(self) -> list[Point]:
         """The path as plain pairs."""
         return [(x, y) for x, y in self.path.tolist()]
+
+
+# Each robot's route by its name.
+Routes = dict[str, RoutePath]
 
 
 class SensorTrajectory(NamedTuple):
@@ -152,18 +156,18 @@ def looks_along(sensor_trajectory: SensorTrajectory) -> Floats:
     sensor, trajectory = sensor_trajectory
     changes = np.diff(trajectory, axis=0)
     steps = np.hypot(*changes[:, 1:3].T) / min(_LOOK_EVERY, sensor.range / 10)
-    if not sensor.is_all_round:
+    if not sensor.is_all_round or sensor.model is not None:
         turned = np.abs(changes[:, 3])
         steps = np.maximum(steps, turned * _LOOKS_A_VIEW / min(sensor.field_of_view, 1.0))
-    if sensor.detection:
+    if sensor.may_miss:
         steps = np.maximum(steps, np.minimum(changes[:, 0] / _LONGEST_LOOK, _MOST_LOOKS_STANDING))
     counts = np.ceil(steps).astype(int)
     leg = np.repeat(np.arange(len(counts)), counts)
-    done = np.arange(len(leg)) - (counts.cumsum() - counts)[leg] + (0.5 if sensor.detection else 1)
+    done = np.arange(len(leg)) - (counts.cumsum() - counts)[leg] + (0.5 if sensor.may_miss else 1)
     rows = np.vstack(
         [trajectory[:1], trajectory[leg] + (done / counts[leg])[:, None] * changes[leg]]
     )
-    return np.column_stack([rows, np.r_[0, changes[leg, 0] / counts[leg]] * bool(sensor.detection)])
+    return np.column_stack([rows, np.r_[0, changes[leg, 0] / counts[leg]] * sensor.may_miss])
 
 
 def ending_at_zero(stretches: Sequence[SensorTrajectory]) -> list[SensorTrajectory]:

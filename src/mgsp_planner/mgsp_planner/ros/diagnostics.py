@@ -7,7 +7,8 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from mgsp_base.notices import counted
 from mgsp_base.ros.runtime import Finding
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.mission.states import Condition
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.headline import headline
 from mgsp_planner.model.left_out import left_out
 
@@ -21,7 +22,7 @@ _BY_CONDITION = {
     Condition.OUT_OF_RANGE: Finding(WARN, "out of range"),
     Condition.SILENT: Finding(ERROR, _UNHEARD),
     Condition.STUCK: Finding(ERROR, "stuck; check what its executor reports, and its wheels"),
-    Condition.LOST: Finding(ERROR, "lost; check its localisation"),
+    Condition.LOST: Finding(ERROR, "lost"),
     Condition.BLIND: Finding(ERROR, "blind"),
     Condition.TAKEN_OUT: Finding(WARN, "taken out"),
 }
@@ -34,9 +35,9 @@ def diagnose_search(mission: Mission | None, trouble: str, starting: bool) -> Fi
     if mission is None:
         return Finding(OK, "Planning" if starting else "Ready")
     chance = headline(mission.claim.probability_of_detection)
-    state = f"{(mission.outcome or mission.phase).value}, {chance}"
-    if mission.outcome is Outcome.INCOMPLETE:
-        state += f", as {mission.reason}"
+    state = f"{(mission.outcome or mission.state.phase).value}, {chance}"
+    if mission.ending and mission.ending.text:
+        state += f", as {mission.ending.text}"
     rest = (f"{title.lower()}: {it}" for title, it in left_out(mission.areas).items())
     is_sound = mission.outcome is not Outcome.INCOMPLETE and not mission.warnings
     return Finding(OK if is_sound else WARN, "; ".join([state, *mission.warnings, *rest]))
@@ -54,6 +55,8 @@ def diagnose_robots(
             findings[name] = Finding(ERROR, _UNHEARD)
         elif state and state.condition is Condition.BLIND:
             findings[name] = Finding(ERROR, state.status_text)
+        elif state and state.condition is Condition.LOST:
+            findings[name] = Finding(ERROR, f"{state.status_text}; check its localisation")
         elif findings[name].level == OK and state and (doubts := state.localisation.doubts):
             findings[name] = Finding(
                 WARN, f"its pose has jumped {counted(doubts, 'time')}; check its localisation"

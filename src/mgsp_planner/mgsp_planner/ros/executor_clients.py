@@ -1,7 +1,7 @@
 """The planner's side of each executor's topics."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from mgsp_interfaces import msg
@@ -14,7 +14,7 @@ from std_msgs.msg import Header
 from mgsp_base.protocol import ProgressReport, Reservation
 from mgsp_base.ros.messages import from_progress_message, to_route_message
 from mgsp_base.ros.qos import BEST_EFFORT, LATCHED, UNWATCHED_PUBLISHER, UNWATCHED_SUBSCRIPTION
-from mgsp_planner.mission.traffic.traffic_state import TrafficState
+from mgsp_planner.mission.inputs import Commands
 from mgsp_planner.ros.team_parameters import topic_of
 
 # Seconds of wall time that the last routes get to arrive when the node exits.
@@ -49,18 +49,17 @@ class ExecutorClients:
             self._reservations[robot] = publisher(msg.Clearance, topic("clearance"), BEST_EFFORT)
             subscribe(msg.RouteProgress, topic("route_progress"), partial(self._receive, robot), 10)
 
-    def send(self, traffic_states: Iterable[TrafficState], frame: str) -> None:
-        """Publish the commands and reservations that have not been sent yet."""
-        for traffic in traffic_states:
-            robot, revision = traffic.robot.name, traffic.command.revision
-            if self._revisions.get(robot) != revision:
-                self._revisions[robot] = revision
-                route = to_route_message(traffic.command)
+    def send(self, commands: Commands, frame: str) -> None:
+        """Publish the routes and reservations that have not been sent yet."""
+        for robot, command in commands.routes.items():
+            if self._revisions.get(robot) != command.revision:
+                self._revisions[robot] = command.revision
+                route = to_route_message(command)
                 route.header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
                 self._routes[robot].publish(route)
-            if self._reserved.get(robot) != traffic.reservation:
-                self._reserved[robot] = traffic.reservation
-                self._reservations[robot].publish(msg.Clearance(**traffic.reservation._asdict()))
+            if self._reserved.get(robot) != (reservation := commands.reservations[robot]):
+                self._reserved[robot] = reservation
+                self._reservations[robot].publish(msg.Clearance(**reservation._asdict()))
 
     def flush(self) -> None:
         """Block for a moment, until what was sent has arrived."""

@@ -1,6 +1,6 @@
 """What the planner needs to search with no map: a blank one, and perhaps a SLAM node's maps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import shapely
@@ -11,8 +11,8 @@ from graph_builder.maps.map import Map
 from graph_builder.maps.reading import with_layers
 from mgsp_base.ros.runtime import AsyncNode
 from mgsp_base.ros.subscriptions import subscribe_to_any, why_unheard
-from mgsp_planner.mission.mapping.beginning import blank_map
-from mgsp_planner.mission.mapping.slam import slam_map_of
+from mgsp_planner.mapping.blank_map import blank_map
+from mgsp_planner.mission.inputs import NewSlamMap
 from mgsp_planner.mission.mission import Mission
 from mgsp_planner.model.robot import Robot
 
@@ -58,8 +58,12 @@ class SlamListener:
             or f"no map has come on {topic}; start SLAM"
         )
 
-    def feed(self, mission: Mission) -> None:
-        """Begin to hand the latest map to a `mission` that follows SLAM, unless it has it."""
+    def feed(self, mission: Mission, tell: Callable[[NewSlamMap], None]) -> None:
+        """Begin to `tell` a `mission` that follows SLAM of the latest map, unless it has it."""
+
+        async def hand_over() -> None:
+            tell(await self.prepared_for(mission))
+
         grid, handed = self._latest, self._handed
         if (
             grid is None
@@ -68,18 +72,20 @@ class SlamListener:
             or not mission.belief.live_map.follows_slam
         ):
             return
-        if handed is None or handed[0] is not mission or handed[1] is not grid:
+        if mission.belief.is_current and (
+            handed is None or handed[0] is not mission or handed[1] is not grid
+        ):
             self._handed, self._is_busy = (mission, grid), True
-            self._node.spawn(partial(self.hand_over, mission))
+            self._node.spawn(hand_over)
 
-    async def hand_over(self, mission: Mission) -> None:
-        """Hand the latest map to a `mission`."""
-        grid, belief = self._latest, mission.belief
+    async def prepared_for(self, mission: Mission) -> NewSlamMap:
+        """Return the latest map as an input to a `mission`."""
+        grid, old = self._latest, mission.belief.live_map.observed_by_slam()
         self._handed, self._is_busy = (mission, grid), True
         try:
-            old = belief.live_map.observed_by_slam()
-            work = partial(slam_map_of, grid_of(grid), old, belief.limited_looks)
-            mission.on_slam_map(await self._node.in_worker(work))
+            return await self._node.in_worker(
+                partial(NewSlamMap.of, grid_of(grid), old, mission.log.between(0))
+            )
         finally:
             self._is_busy = False
 

@@ -13,10 +13,10 @@ from mgsp_base.errors import InputError
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode, RequestError
+from mgsp_planner.mission.inputs import Input, Order
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.operator import require_unfinished
 from mgsp_planner.mission.saved_mission import SavedMission
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.find import Verdict
 from mgsp_planner.ros.detector_watch import DetectorWatch
 from mgsp_planner.ros.executor_clients import ExecutorClients
 from mgsp_planner.ros.exploration import SlamListener, explores
@@ -62,6 +62,13 @@ class MissionServer:
         return self.mission is not None and self.mission.outcome is None
 
     @property
+    def has_result(self) -> bool:
+        """Whether the latest search is over, and its figures are final."""
+        return self._runner is not None and (
+            self._runner.mission.is_settled or self._runner.has_failed
+        )
+
+    @property
     def trouble(self) -> str:
         """Why the search did not begin, or is not being saved."""
         return self._failure or self._store.trouble
@@ -91,7 +98,7 @@ class MissionServer:
                 await self._begin(self.new_task, stored)
 
         if self.is_underway:
-            self.resume()
+            self.tell(Order.RESUME)
         elif not self.is_starting:
             self._make_room()
             self._node.spawn(start)
@@ -111,30 +118,22 @@ class MissionServer:
         if not joining or self.mission is None:
             self._make_room()
             await self._begin(lambda: task)
-        self.latest().resume()
+        if self.is_underway:
+            self.tell(Order.RESUME)
         return self.latest()
 
-    def pause(self) -> None:
-        """Stop the robots, also on their way home."""
-        self.latest().pause()
-        # The next tick would first look after every robot.
+    def tell(self, order: Input) -> None:
+        """Give the latest search an operator's `order`."""
+        self.latest()
         assert self._runner is not None
-        self._runner.send()
-
-    def resume(self) -> None:
-        """Go on searching."""
-        self._unfinished().resume()
-
-    def go_home(self) -> None:
-        """Send the robots to where they started."""
-        self.latest().go_home()
+        self._runner.step(order)
 
     def cancel(self) -> None:
         """End the search, or its planning."""
         if self.is_starting:
             self.is_called_off = True
         else:
-            self.latest().end(Outcome.INCOMPLETE, "the operator cancelled it")
+            self.tell(Order.CANCEL)
         if self._runner is not None:
             self._runner.keeps_searching = False
 
@@ -143,8 +142,7 @@ class MissionServer:
         state = None
         if self._runner is not None:
             state = SavedMission.of(self._runner.mission)
-            self._runner.mission.pause()
-            self._runner.send()
+            self._runner.step(Order.PAUSE)
             self.executors.flush()
             state = SavedMission.of(self._runner.mission) if deliberately else state
         self._store.close(state)
@@ -157,21 +155,23 @@ class MissionServer:
         if self._runner is None:
             return
         runner, mission = self._runner, self._runner.mission
-        runner.tick()
-        self._slam.feed(mission)
+        runner.step()
+        self._slam.feed(mission, runner.step)
         self._store.keep(mission)
         if self._edition:
             runner.follow_map(self._edition, partial(PlanningTask, self._node, self._graphs))
-        moment = mission, mission.phase, mission.outcome, time.monotonic() // _DISPLAY_PERIOD
-        if show or moment != self._shown:
+        moment = mission, mission.state.phase, mission.outcome, time.monotonic() // _DISPLAY_PERIOD
+        # An outcome is shown together with its final figures.
+        if (show or moment != self._shown) and (mission.outcome is None or self.has_result):
             self._shown = moment
             self._publisher.show(runner)
 
     def found_object(self) -> PointStamped | None:
         """Return the first object that was found: as it was reported, if that ended the search."""
-        if self.sighting or not (self._runner and self._runner.mission.sightings.objects):
+        finds = self._runner.mission.finds if self._runner else []
+        first = next((find for find in finds if find.verdict is Verdict.CONFIRMED), None)
+        if self.sighting or not (self._runner and first):
             return self.sighting
-        first = self._runner.mission.sightings.objects[0]
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._runner.frame)
         return PointStamped(header=header, point=Point(x=first.x, y=first.y))
 
@@ -183,15 +183,12 @@ class MissionServer:
             raise InputError("there has been no search; start one")
         return self.mission
 
-    def _unfinished(self) -> Mission:
-        require_unfinished(self.latest())
-        return self.latest()
-
     def _make_room(self) -> None:
         """Stop whatever is left of the last search, before the next is planned."""
-        if self.mission is not None:
-            self.mission.pause()
+        if self._runner is not None:
+            self._runner.step(Order.PAUSE)
             self.tick()
+            self._runner.is_retired = True
         self._runner, self.sighting, self._failure = None, None, ""
         self.is_starting, self.is_called_off = True, False
 
@@ -212,18 +209,15 @@ class MissionServer:
             raise
         finally:
             self.is_starting = False
+        runner = self._runner
+        runner.on_look = lambda name, report: self._publisher.show_poses(name, report, runner.frame)
         if self.sighting is not None:
             sighting, self.sighting = self.sighting, None
             self._on_sighting(sighting)
 
     def _on_report(self, robot: str, report: ProgressReport) -> None:
         if self._runner is not None:
-            report = self._runner.on_report(robot, self.detector.judged(report))
-            if report.sightings:
-                self._runner.send()
-            state = self._runner.mission.team.states.get(robot)
-            if self.is_underway and report.is_looking and (state is None or state.is_trusted):
-                self._publisher.show_poses(robot, report, self._runner.frame)
+            self._runner.on_report(robot, self.detector.judged(report))
 
     def _on_edition(self, edition: String) -> None:
         self._edition = edition.data
@@ -237,5 +231,7 @@ class MissionServer:
             self.sighting = sighting
         elif self._runner is not None and self.is_underway:
             self._runner.on_point(sighting)
-            if self._runner.mission.sightings.settings.ends_at_a_sighting(is_raw=False):
+            if self._runner.mission.belief.problem.mission.sightings.ends_at_a_sighting(
+                is_raw=False
+            ):
                 self.sighting = sighting

@@ -42,16 +42,16 @@ class MissionStore:
         if file is None or state is None:
             return None
         age = time.time() - file.stat().st_mtime
-        if state.outcome is None and age > within:
+        if state.ending is None and age > within:
             self._node.get_logger().warning(
                 f"{file} holds a search from {age:.0f} s ago, which the next one will replace; "
                 "to go on with it, restart with a longer resume_within"
             )
-        return state if state.outcome is None and age <= within else None
+        return state if state.ending is None and age <= within else None
 
     def keep(self, mission: Mission) -> None:
         """Begin to save `mission`, if it has moved on and the last save is done."""
-        moment = mission, mission.phase, mission.outcome, mission.time // _PERIOD
+        moment = mission, mission.state.phase, mission.outcome, mission.time // _PERIOD
         if moment != self._saved and (self._writing is None or self._writing.done()):
             self._saved = moment
             self._writing = self._writer.submit(self._write, SavedMission.of(mission))

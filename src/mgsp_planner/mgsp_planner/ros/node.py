@@ -14,7 +14,7 @@ from std_msgs.msg import Header
 from mgsp_base.errors import InputError
 from mgsp_base.ros.messages import from_pose_message
 from mgsp_base.ros.runtime import AsyncNode, Finding, RequestError, run_node
-from mgsp_planner.mission.claim import Claim
+from mgsp_planner.mission.belief.figures import Claim
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import METHODS, MissionSettings
 from mgsp_planner.ros.detector_watch import DETECTOR_PARAMETERS
@@ -56,6 +56,7 @@ class PlannerNode(AsyncNode):
         self._offer(Search, "search", self._search)
         offer_services(self, self._server)
         method, may_miss = self.parameter("method"), ":" in str(self.parameter("detection"))
+        may_miss |= self.parameter("sensor_model") != "none"
         self.get_ready(partial(warm_up, method if method in METHODS else "auto", may_miss=may_miss))
         try:
             self._server.take_over()
@@ -144,7 +145,7 @@ class PlannerNode(AsyncNode):
             if mission.time >= feedback_at:
                 feedback_at, stage = (
                     mission.time + _FEEDBACK_PERIOD,
-                    mission.phase.value.capitalize(),
+                    mission.state.phase.value.capitalize(),
                 )
                 feedback, status = Search.Feedback(stage=stage), status_of(mission)
                 for field in _FEEDBACK:
@@ -153,9 +154,20 @@ class PlannerNode(AsyncNode):
             await self.pause()
         if mission.outcome is None:
             self._server.cancel()
+        while self._server.mission is mission and not self._server.has_result:
+            await self.pause()
         self._server.tick()
         status = status_of(mission)
-        for field in ("outcome", "reason", "time", "unseen", "warnings", *Claim._fields, *_AREAS):
+        for field in (
+            "outcome",
+            "reason",
+            "reason_codes",
+            "time",
+            "unseen",
+            "warnings",
+            *Claim._fields,
+            *_AREAS,
+        ):
             setattr(result, field, getattr(status, field))
         result.chance_present, result.candidates = status.chance_present, status.candidates
         result.objects = [it for it in status.candidates if it.verdict == Candidate.CONFIRMED]
@@ -165,4 +177,5 @@ class PlannerNode(AsyncNode):
 
 def main() -> None:
     """Run the node until it is interrupted."""
-    run_node(PlannerNode)
+    # Robots stop once they have not heard the planner for 2 s.
+    run_node(PlannerNode, reply_wait=1)

@@ -9,7 +9,8 @@ from std_srvs.srv import Trigger
 
 from mgsp_base.errors import InputError
 from mgsp_base.ros.runtime import AsyncNode
-from mgsp_planner.mission import operator
+from mgsp_planner.mission import inputs
+from mgsp_planner.mission.inputs import GiveHint, Order, PutBack, TakeOut
 from mgsp_planner.model.find import Verdict
 from mgsp_planner.ros.mission_server import MissionServer
 
@@ -29,20 +30,21 @@ def offer_services(node: AsyncNode, server: MissionServer) -> None:
 
         node.create_service(kind, name, obey)
 
-    def trigger(name: str, _: Trigger.Request) -> None:
-        getattr(server, name)()
-
-    def decide(verdict: Verdict, request: Decide.Request) -> None:
-        operator.decide(server.latest(), request.candidate, verdict)
-
     def hint(request: Hint.Request) -> None:
-        corners = [(it.x, it.y) for it in request.corners]
-        operator.hint(server.latest(), corners, request.probability, is_cleared=request.is_cleared)
+        corners = [(corner.x, corner.y) for corner in request.corners]
+        server.tell(GiveHint(corners, request.probability, request.is_cleared))
 
-    for name in ("start", "pause", "resume", "cancel", "go_home"):
-        offer(Trigger, name, partial(trigger, name))
-    offer(Decide, "confirm", partial(decide, Verdict.CONFIRMED))
-    offer(Decide, "reject", partial(decide, Verdict.REJECTED))
+    offer(Trigger, "start", lambda _: server.start())
+    offer(Trigger, "cancel", lambda _: server.cancel())
+    offer(Trigger, "pause", lambda _: server.tell(Order.PAUSE))
+    offer(Trigger, "resume", lambda _: server.tell(Order.RESUME))
+    offer(Trigger, "go_home", lambda _: server.tell(Order.GO_HOME))
+    for name, verdict in (("confirm", Verdict.CONFIRMED), ("reject", Verdict.REJECTED)):
+        offer(Decide, name, partial(_decide, server, verdict))
     offer(Hint, "hint", hint)
-    offer(NameRobot, "take_out", lambda it: operator.take_out(server.latest(), it.robot))
-    offer(NameRobot, "put_back", lambda it: operator.put_back(server.latest(), it.robot))
+    offer(NameRobot, "take_out", lambda request: server.tell(TakeOut(request.robot)))
+    offer(NameRobot, "put_back", lambda request: server.tell(PutBack(request.robot)))
+
+
+def _decide(server: MissionServer, verdict: Verdict, request: Decide.Request) -> None:
+    server.tell(inputs.Decide(request.candidate, verdict))

@@ -17,7 +17,7 @@ from mgsp_base.errors import InputError, require_not_negative, require_positive
 from mgsp_base.limits import FURTHEST_START_MOVE
 from mgsp_base.pose import Point, point_text
 from mgsp_base.ros.runtime import AsyncNode, RequestError
-from mgsp_planner.mission.mapping.beginning import blank_roadmap
+from mgsp_planner.mapping.blank_map import blank_roadmap
 from mgsp_planner.model.plan import Plan
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
@@ -37,12 +37,21 @@ _SETTINGS = {
         for name in ("method", "seed", "margin", "coverage", "scans_hide")
     },
 }
-_MISSION_SETTINGS = ("gap", "pose_error", "silence", "wait_for_robots", "replan_time", "max_time")
+_MISSION_SETTINGS = (
+    "gap",
+    "pose_error",
+    "heading_error",
+    "silence",
+    "wait_for_robots",
+    "replan_time",
+    "max_time",
+)
 PLANNING_PARAMETERS = {
     **_SETTINGS,
     **{name: getattr(MissionSettings, name) for name in _MISSION_SETTINGS},
     **vars(SightingSettings()),
     "pose_error": USUAL_POSE_ERROR,
+    "planner": "none",
     "timeout": 30.0,
     "muster": 10.0,
 }
@@ -87,7 +96,13 @@ class PlanningTask:
 
     def settings(self) -> Settings:
         """Return the planner's settings."""
-        return Settings(**{name: self.node.parameter(name) for name in _SETTINGS})
+        given, planner = self.node.parameter, str(self.node.parameter("planner"))
+        settings = Settings(
+            **{name: given(name) for name in _SETTINGS},
+            planner=None if planner in ("", "none") else planner,
+        )
+        settings.own_planner()
+        return settings
 
     def mission_settings(self) -> MissionSettings:
         """Return the options of a mission."""
@@ -123,9 +138,12 @@ class PlanningTask:
         return reported_team(self.node, {name: reports[name] for name in present})
 
     async def plan(
-        self, team: Sequence[Robot], mission: MissionSettings
+        self, team: Sequence[Robot], mission: MissionSettings, reserve: float = 0.0
     ) -> tuple[Plan, GraphReply]:
-        """Return the plan for those of `team` that are on the map, and the graph that it is on."""
+        """Return the plan for those of `team` that are on the map, and the graph that it is on.
+
+        It leaves a `reserve` of each range limit, unless checkpoints may need that.
+        """
         if explores(self.node):
             raise InputError("with no map there is nothing to plan ahead; start a search instead")
         settings = self.settings()
@@ -140,7 +158,14 @@ class PlanningTask:
         def plan() -> Plan:
             if settings.method != "paper":
                 require_possible_checkpoints(reply.graph.team_space, team)
-            return plan_on_graph(reply.problem, reply.graph, lambda _: self.stop_if_cancelled())
+            robots = tuple(
+                robot
+                if robot.checkpoints
+                else replace(robot, range_limit=(1 - reserve) * robot.range_limit)
+                for robot in reply.problem.robots
+            )
+            problem = replace(reply.problem, robots=robots)
+            return plan_on_graph(problem, reply.graph, lambda _: self.stop_if_cancelled())
 
         return await self.node.in_worker(plan), reply
 

@@ -28,7 +28,7 @@ from mgsp_base.errors import InputError
 from mgsp_base.ros.qos import LATCHED
 from mgsp_base.ros.runtime import AsyncNode, Finding, run_node
 from mgsp_base.ros.subscriptions import subscribe_to_any
-from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC
+from mgsp_planner.model.search_description import DESCRIPTION_TOPIC, POSE_TOPIC
 from mgsp_planner.ros.team_parameters import TEAM_PARAMETERS, robot_names, topic_of
 
 # The older of the two versions of the format that the library writes.

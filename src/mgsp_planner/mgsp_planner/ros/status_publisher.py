@@ -18,14 +18,16 @@ from graph_builder.ros.messages import to_point_messages
 from mgsp_base.protocol import ProgressReport
 from mgsp_base.ros.messages import to_pose_message
 from mgsp_base.ros.qos import LATCHED, UNWATCHED_PUBLISHER
+from mgsp_planner.mapping.corrected_grid import CorrectedGrid
+from mgsp_planner.mapping.live_map import LiveMap, MapVersion
+from mgsp_planner.mission.belief.figures import heat_grid, missed_grid, unseen_places
 from mgsp_planner.mission.events import MOST_SHOWN
-from mgsp_planner.mission.mapping.corrected_grid import CorrectedGrid
-from mgsp_planner.mission.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.robot_state import RobotState
-from mgsp_planner.mission.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
-from mgsp_planner.mission.states import Condition, Outcome
+from mgsp_planner.mission.states import Condition
+from mgsp_planner.mission.team.robot_state import RobotState
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.find import Find
+from mgsp_planner.model.search_description import DESCRIPTION_TOPIC, POSE_TOPIC, SearchDescription
 from mgsp_planner.ros.mission_runner import MissionRunner
 from mgsp_planner.ros.path_messages import to_path_message
 from mgsp_planner.ros.team_parameters import topic_of
@@ -83,10 +85,10 @@ class StatusPublisher:
         self.connect(status.robots)
         for state in mission.team:
             self._show_path(state, header)
-        # The accounts change with the given map, and at the end with the corrected one.
-        if self._described != (mission.roadmap.accounts, status.robots):
-            self._described = mission.roadmap.accounts, status.robots
-            roadmap = mission.roadmap
+        # The area summary changes with the given map, and at the end with the corrected one.
+        if self._described != (mission.belief.roadmap.area_summary, status.robots):
+            self._described = mission.belief.roadmap.area_summary, status.robots
+            roadmap = mission.belief.roadmap
             robots = [
                 replace(
                     it.robot, min_passage=roadmap.planner_of(it.robot).roadmap.space.min_passage
@@ -96,20 +98,20 @@ class StatusPublisher:
             planned = (
                 (plan.expected_time, plan.curve, plan.start_wait) if plan else (None, None, None)
             )
-            map = roadmap.accounts.team_space.map
+            map = roadmap.area_summary.team_space.map
             description = SearchDescription(map, robots, runner.began, *planned)
             self._descriptions.publish(String(data=description.to_text()))
         # Markers take long to make for a large team, and a viewer soon gets the next ones.
         if self._markers.get_subscription_count() or mission.outcome is not None:
             self._markers.publish(MarkerArray(markers=_markers_of(mission, status, header)))
-        if self._believed != (believed := (status.coverage, len(mission.belief.hints))):
+        if self._believed != (believed := (status.coverage, len(mission.belief.coverage.hints))):
             self._believed = believed
-            self._seen.publish(_to_grid_message(mission.belief.missed_grid(), header))
-            self._belief.publish(_to_grid_message(mission.belief.heat_grid(), header))
+            self._seen.publish(_to_grid_message(missed_grid(mission.belief), header))
+            self._belief.publish(_to_grid_message(heat_grid(mission.belief), header))
         self._show_corrections(mission.belief.live_map, header)
 
     def _show_events(self, mission: Mission, header: Header) -> None:
-        latest = list(mission.events)[-MOST_SHOWN:]
+        latest = list(mission.events.latest)[-MOST_SHOWN:]
         if self._logged != (mission, latest):
             self._logged = mission, latest
             events = [Event(time=float(time), robot=who, text=text) for time, who, text in latest]
@@ -134,11 +136,12 @@ class StatusPublisher:
 
 def status_of(mission: Mission) -> SearchStatus:
     """Return how `mission` stands, without a header."""
-    places, areas = mission.belief.unseen_places() if mission.outcome else [], mission.areas
+    places, areas = unseen_places(mission.belief) if mission.outcome else [], mission.areas
     return SearchStatus(
-        phase=mission.phase.value,
+        phase=mission.state.phase.value,
         outcome=mission.outcome.value if mission.outcome else "",
-        reason=mission.reason,
+        reason=mission.ending.text if mission.ending else "",
+        reason_codes=mission.ending.codes if mission.ending else [],
         time=float(mission.time),
         **{name: float(figure) for name, figure in mission.claim._asdict().items()},
         robots=list(mission.team.states),
@@ -149,7 +152,7 @@ def status_of(mission: Mission) -> SearchStatus:
         warnings=mission.warnings,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
         chance_present=float(mission.chance_present),
-        candidates=[_to_candidate_message(it) for it in mission.sightings.finds],
+        candidates=[_to_candidate_message(it) for it in mission.finds],
     )
 
 

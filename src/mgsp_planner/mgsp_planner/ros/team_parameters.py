@@ -19,6 +19,7 @@ TEAM_PARAMETERS = {
     **{trait: getattr(Robot, trait) for trait in TRAITS},
     "min_passage": "auto",
     "detection": "sure",
+    "sensor_model": "none",
 }
 
 

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from graph_builder.geometry.bitsets import seen_by_any, to_bits
+from graph_builder.geometry.exposure import Exposure
 from graph_builder.geometry.sampling import order_by_place, resample
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Flags, Floats
 from graph_builder.kernels.lanes import LANES
+from mgsp_planner.search.good_views import good_views
 from mgsp_planner.search.kernels.cost import Timeline, new_timeline
 from mgsp_planner.search.kernels.exposures import new_exposures, padded
 from mgsp_planner.search.kernels.leg_store import LegStore, new_leg_store
@@ -32,7 +34,7 @@ class SureAim:
     # The factor on the temperatures of annealing.
     heat = 1.0
     # The seconds of expected time that it is worth for the robots to be done a second sooner.
-    haste = 0.035
+    makespan_weight = 0.035
     # Whether hot plans may leave small patches unseen. Fetching them last would stretch a search.
     is_lenient = False
 
@@ -57,7 +59,13 @@ class SureAim:
     def new_timeline(self, makespan: float, horizon: float, urgency: float) -> Timeline:
         """Return a timeline to score plans on."""
         return new_timeline(
-            self.state, self.missing, len(self.starts), makespan, horizon, urgency, self.haste
+            self.state,
+            self.missing,
+            len(self.starts),
+            makespan,
+            horizon,
+            urgency,
+            self.makespan_weight,
         )
 
     def new_store(self, arrays: RoadmapArrays, sightings: int | None = None) -> LegStore:
@@ -66,14 +74,15 @@ class SureAim:
 
 
 class MissAim:
-    """The robots at `starts` are to detect a `fraction` of an object that is `missed` so far.
+    """The robots at `starts` are to detect a `fraction` of an object that is still missed.
 
-    That is its weight at each of the `points`, from which the aim draws `count` samples.
+    It may be at the `points`, which have had an `exposure`, and from which the aim draws `count`
+    samples.
     """
 
     # An edit changes chances less than it does bits.
     heat = 0.5
-    haste = 0.002
+    makespan_weight = 0.002
     is_lenient = True
 
     def __init__(
@@ -81,15 +90,19 @@ class MissAim:
         team_roadmap: TeamRoadmap,
         starts: Sequence[RobotStart],
         points: Floats,
-        missed: Floats,
+        exposure: Exposure,
         fraction: float,
         count: int | None = None,
     ) -> None:
         count = count or math.ceil(_SAMPLES_FOR_MISSES * len(team_roadmap.samples))
         self.count = count
-        samples, weights = resample(points, missed, count)
-        order = order_by_place(samples, LANES)
-        self.team_roadmap = team_roadmap.looking_for(samples[order], nodes_of(starts))
+        chosen, weights = resample(points, exposure.missed, count)
+        order = order_by_place(points[chosen], LANES)
+        self.team_roadmap, self._sensors = good_views(
+            team_roadmap.looking_for(points[chosen[order]], nodes_of(starts)),
+            starts,
+            exposure.by_direction[chosen[order]],
+        )
         self.starts = starts
         self.state = padded(weights[order] * self.team_roadmap.in_view_from(nodes_of(starts)))
         self._total = float(self.state.sum(dtype=float))
@@ -111,13 +124,12 @@ class MissAim:
         """Return a timeline to score plans on."""
         robots = len(self.starts)
         return new_miss_timeline(
-            self.state, self.missing, robots, makespan, horizon, urgency, self.haste
+            self.state, self.missing, robots, makespan, horizon, urgency, self.makespan_weight
         )
 
     def new_store(self, arrays: RoadmapArrays, sightings: int | None = None) -> LegStore:
         """Return an empty store for legs."""
-        sensors = [it.robot.sensor for it in self.starts]
-        return new_leg_store(arrays, sightings, new_exposures(arrays.samples, sensors))
+        return new_leg_store(arrays, sightings, new_exposures(arrays.samples, self._sensors))
 
 
 Aim = SureAim | MissAim

@@ -9,7 +9,7 @@ import numpy as np
 
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
-from mgsp_planner.model.detections import detections_of, missed_by
+from mgsp_planner.model.detections import detections_of
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.route import Route
 from mgsp_planner.model.score import scoring_samples
@@ -58,11 +58,11 @@ def start_wait(
     if not any(times):
         return 0.0
     walls, samples = team_space.map.walls, scoring_samples(team_space)[::_THINNING].copy()
-    missed = missed_by(walls, samples, earlier)
+    before = detections_of(walls, samples, earlier).exposure
 
     def expected_time(delays: Sequence[float]) -> float:
         delayed = [_delayed(route, delay) for route, delay in zip(routes, delays, strict=True)]
-        seen_at, detected, _ = detections_of(walls, samples, delayed, missed)
+        seen_at, detected, _ = detections_of(walls, samples, delayed, before)
         return float((seen_at * detected).sum() / (detected.sum() or 1.0))
 
     return max(expected_time(times) - expected_time([0.0] * len(routes)), 0.0)

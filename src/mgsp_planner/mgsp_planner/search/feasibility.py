@@ -28,7 +28,8 @@ def require_method_suits(settings: Settings, robots: Sequence[Robot]) -> None:
     ):
         raise InputError(
             "the paper's method is for robots that are alike, see all round, and have no range "
-            "limit, return, checkpoints, min_passage or table of detection; give the method 'auto'"
+            "limit, return, checkpoints, min_passage, table of detection or sensor model; give "
+            "the method 'auto'"
         )
 
 

@@ -15,9 +15,6 @@ from mgsp_planner.search.departures import start_wait
 from mgsp_planner.search.feasibility import require_method_suits, require_possible_checkpoints
 from mgsp_planner.search.starts import with_drivable_starts
 
-# The paper's method is the only one that plans on a mesh.
-_ON_THE_ROADMAP = {"auto": roadmap_methods.plan_routes, "greedy": roadmap_methods.plan_routes}
-
 
 def plan_problem(problem: SearchProblem, on_progress: OnProgress = ignore_progress) -> Plan:
     """Build the graph that the problem's method needs, and plan on it."""
@@ -44,7 +41,7 @@ def plan_on_graph(
     """Plan on a `graph` that was built for this `problem`."""
     if isinstance(graph, TeamRoadmap):
         team_space = graph.team_space
-        routes = _ON_THE_ROADMAP[problem.settings.method](problem, graph, on_progress)
+        routes = roadmap_methods.plan_routes(problem, graph, on_progress)
     else:
         # This loads all routing solvers, which the other methods need not wait for.
         from mgsp_planner.search import paper_method
@@ -66,6 +63,7 @@ def plan_on_graph(
         scans_hide=problem.settings.scans_hide,
         lower_bound=bound.lower_bound(problem, team_space, score),
         start_wait=start_wait(team_space, routes, earlier),
+        planner=problem.settings.planner,
     )
 
 

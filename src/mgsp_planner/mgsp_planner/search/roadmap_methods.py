@@ -12,7 +12,7 @@ from graph_builder.kernels import core_count
 from mgsp_base.errors import InputError
 from mgsp_base.pose import point_text
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
-from mgsp_planner.model.detections import already_seen, may_miss, missed_by
+from mgsp_planner.model.detections import already_seen, detections_of, may_miss
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.route import Route
@@ -28,6 +28,7 @@ from mgsp_planner.search.greedy import LARGE_ROADMAP
 from mgsp_planner.search.kernels.roadmap_arrays import roadmap_arrays
 from mgsp_planner.search.kernels.waypoint_plan import NodeRoutes
 from mgsp_planner.search.optimiser import PlanOptimiser
+from mgsp_planner.search.own_planner import first_routes
 from mgsp_planner.search.reordering import reorder
 from mgsp_planner.search.robot_start import RobotStart
 from mgsp_planner.search.top_up import further_visits
@@ -50,7 +51,7 @@ FITTED_EXCESS, _FRESH_EXCESS = 0.002, 0.0005
 # With misses, that little is at most this fraction of what may be left.
 _EXCESS_WITH_MISSES = 0.1
 _FRESH_SAMPLES, _FRESH_SEED = 60_000, 1
-_TOP_UPS = 3
+_TOP_UPS = 8
 # A plan that falls short by this fraction has run out of range, and cannot be topped up.
 _OUT_OF_RANGE = 0.02
 
@@ -60,7 +61,10 @@ def plan_routes(
 ) -> list[Route]:
     """Return a route for each robot."""
     team_space, routes = team_roadmap.team_space, []
-    planned = _plan_paths(problem, team_roadmap, on_progress)
+    if (planner := problem.settings.own_planner()) is None:
+        planned = _plan_paths(problem, team_roadmap, on_progress)
+    else:
+        planned = first_routes(planner, problem, team_roadmap)
     on_progress(Progress("Choosing waypoints", 0.0))
     for number, (robot, (path, turns, _)) in enumerate(zip(problem.robots, planned, strict=True)):
         required = {*robot.checkpoints, *(tuple(path[turn.waypoint]) for turn in turns)}
@@ -83,11 +87,12 @@ def _plan_paths(
         starts.append(RobotStart.fresh(robot, team_roadmap.start_of(number)))
         sensors.append(robot.sensor._replace(range=geometry.sensor_range))
     fresh = team_space.sample_searchable(_FRESH_SAMPLES, _FRESH_SEED)
-    missed, left = missed_by(walls, fresh, earlier), 1 - settings.coverage
+    before, left = detections_of(walls, fresh, earlier).exposure, 1 - settings.coverage
     aim: Aim
-    if any(robot.detection for robot in robots) or may_miss(earlier):
+    if any(sensor.may_miss for sensor in sensors) or may_miss(earlier):
         spare = (left - min(_FRESH_EXCESS, _EXCESS_WITH_MISSES * left)) * len(fresh)
-        aim = MissAim(team_roadmap, starts, fresh, missed, 1 - spare / max(missed.sum(), spare))
+        fraction = 1 - spare / max(before.missed.sum(), spare)
+        aim = MissAim(team_roadmap, starts, fresh, before, fraction)
     else:
         spare = int(max(left - _FRESH_EXCESS, 0) * len(fresh))
         # The aim knows what all-round sensors see from their starts.
@@ -110,7 +115,7 @@ def _plan_paths(
             SensorTrajectory(sensor, drive(robot, route_path.path, route_path.turns))
             for robot, sensor, route_path in zip(robots, sensors, route_paths, strict=True)
         ]
-        further = further_visits(optimiser, state, trajectories, fresh, missed, spare)
+        further = further_visits(optimiser, state, trajectories, fresh, before, spare)
         if not any(further):
             break
         routes = [route + more for route, more in zip(routes, further, strict=True)]

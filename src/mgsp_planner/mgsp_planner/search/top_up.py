@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from graph_builder.geometry.bitsets import WORD, to_bits
+from graph_builder.geometry.exposure import Exposure
 from graph_builder.geometry.sampling import order_by_place
 from graph_builder.kernels import Floats
 from mgsp_planner.model.detections import detections_of
@@ -21,22 +22,23 @@ def further_visits(
     state: GreedyState,
     trajectories: Sequence[SensorTrajectory],
     samples: Floats,
-    missed: Floats,
+    before: Exposure,
     spare: float,
 ) -> NodeRoutes:
     """Return what robots must yet visit, which have come to their `state` by these `trajectories`.
 
-    The `samples` were `missed` by this chance before. Afterwards, at most `spare` of them are, or
+    The `samples` had an exposure `before`. Afterwards, at most `spare` of them are missed, or
     only those that nobody gets to see.
     """
     team_roadmap = optimiser.team_roadmap
-    missed = detections_of(team_roadmap.map.walls, samples, trajectories, missed).missed
+    exposure = detections_of(team_roadmap.map.walls, samples, trajectories, before).exposure
+    missed = exposure.missed
     lack = missed.sum() - spare
     if lack <= 0:
         return [[] for _ in trajectories]
     if isinstance(optimiser.aim, MissAim):
         starts, fraction = optimiser.aim.starts, lack / missed.sum()
-        aim = MissAim(team_roadmap, starts, samples, missed, fraction, optimiser.aim.count)
+        aim = MissAim(team_roadmap, starts, samples, exposure, fraction, optimiser.aim.count)
         arrays = optimiser.arrays.looking_for(aim.team_roadmap)
         state, lack, store = state._replace(seen=aim.state), aim.missing, aim.new_store(arrays)
     else:

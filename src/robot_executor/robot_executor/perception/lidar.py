@@ -8,6 +8,7 @@ from mgsp_base.errors import require_positive
 
 # What a driver may send for a beam with nothing within reach.
 _NO_RETURNS = ("inf", "zero", "nan", "none")
+_ORDERS = ("unknown", "forward", "reversed")
 # Some drivers send a little less than their `range_max` for that.
 _END_OF_RANGE = 0.995
 
@@ -22,6 +23,8 @@ class LidarSettings:
     lidar_range: float = math.inf
     # Arcs in the lidar's own frame that are blanked or hidden, as "FROM:TO ..." anticlockwise.
     blind_sectors: str = ""
+    # Whether a scan's first beam is the first that was measured, or the last. Drivers differ.
+    scan_order: str = "unknown"
 
     def __post_init__(self) -> None:
         # ROS hands `inf` and `nan` over as numbers.
@@ -30,6 +33,8 @@ class LidarSettings:
             raise ValueError(
                 f"scan_no_return is {self.scan_no_return!r}; give one of {', '.join(_NO_RETURNS)}"
             )
+        if self.scan_order not in _ORDERS:
+            raise ValueError(f"scan_order is {self.scan_order!r}; give one of {', '.join(_ORDERS)}")
         require_positive("lidar_range", self.lidar_range, infinite=True)
         self.is_blind(0.0)
 

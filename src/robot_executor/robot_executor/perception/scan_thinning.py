@@ -13,6 +13,8 @@ _STEEPEST = 0.2
 # Metres above the map's plane, up to which a beam that points down has met the floor.
 _ON_THE_FLOOR = 0.03
 _FEWEST_SECTORS = 8
+# Radians in one sweep, which put no beam further out of place than a map tolerates.
+_SLIGHT_TURN = 0.03
 _LONGEST = (NO_RETURN - 1) / MILLIMETRES
 
 
@@ -27,7 +29,7 @@ class Sweep(NamedTuple):
 
 
 def thinned(sweep: Sweep, first: Transform, last: Transform, lidar: LidarSettings) -> Scan:
-    """Return the scan of a lidar that had these poses on the map at its first and its last beam.
+    """Return the scan of a lidar that had these poses on the map as its sweep began and ended.
 
     Each sector gets its nearest return. Raise a `ValueError` for a sweep that makes no sense.
     """
@@ -46,12 +48,16 @@ def thinned(sweep: Sweep, first: Transform, last: Transform, lidar: LidarSetting
         min(int(math.tau / abs(increment) + 0.01), MOST_BEAMS),
         min(most, lidar.lidar_range, _LONGEST),
     )
-    turn = Transform(rotation=first.rotation)
+    # A robot that turns during the sweep smears it, which only a known order of the beams undoes.
+    middle, is_smeared = first.toward(last, 0.5), abs(_turn_between(first, last)) > _SLIGHT_TURN
+    first, last = {"forward": (first, last), "reversed": (last, first)}.get(
+        lidar.scan_order, (middle, middle)
+    )
+    turn, swing = (
+        Transform(rotation=first.rotation),
+        _turn_between(first, last) / max(len(ranges) - 1, 1),
+    )
     ahead, left = turn.apply((1.0, 0.0, 0.0)), turn.apply((0.0, 1.0, 0.0))
-    # A robot that turns during the sweep smears it.
-    then = Transform(rotation=last.rotation).apply((1.0, 0.0, 0.0))
-    swing = math.atan2(then[1], then[0]) - math.atan2(ahead[1], ahead[0])
-    swing = math.remainder(swing, math.tau) / max(len(ranges) - 1, 1)
     sectors, height = [NO_DATA] * count, first.translation[2]
     for number, measured in enumerate(ranges):
         angle, metres = angle_min + number * increment, lidar.range_of(measured, least, most)
@@ -71,7 +77,16 @@ def thinned(sweep: Sweep, first: Transform, last: Transform, lidar: LidarSetting
         # A beam on the border of two sectors counts for both, so that rounding leaves none empty.
         for sector in {math.floor(place + 0.48) % count, math.floor(place + 0.52) % count}:
             sectors[sector] = min(sectors[sector] or coded, coded)
-    return Scan(first.toward(last, 0.5).position, sectors, reach)
+    return Scan(middle.position, sectors, reach, is_smeared and lidar.scan_order == "unknown")
+
+
+def _turn_between(first: Transform, last: Transform) -> float:
+    before, after = (
+        Transform(rotation=pose.rotation).apply((1.0, 0.0, 0.0)) for pose in (first, last)
+    )
+    return math.remainder(
+        math.atan2(after[1], after[0]) - math.atan2(before[1], before[0]), math.tau
+    )
 
 
 def _coded(metres: float, level: float) -> int:

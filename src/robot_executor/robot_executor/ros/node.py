@@ -25,7 +25,7 @@ from mgsp_base.ros.runtime import catch_exit_signals
 from mgsp_base.ros.subscriptions import subscribe_to_any
 from robot_executor.executor import Executor
 from robot_executor.localisation.transform_tree import TransformError
-from robot_executor.localisation.uncertainty import pose_error_of
+from robot_executor.localisation.uncertainty import heading_error_of, pose_error_of
 from robot_executor.perception.lidar import LidarSettings
 from robot_executor.ros.detections import DetectionListener
 from robot_executor.ros.nav2 import Nav2Navigator
@@ -61,7 +61,7 @@ class ExecutorNode(Node):
         )
         self._has_told_of_lidar = self._had_planner = self._has_lost_planner = False
         self._activity, self._has_route = Activity.DONE, False
-        self._troubles, self._pose_error = TroubleFilter(), 0.0
+        self._troubles, self._pose_error, self._heading_error = TroubleFilter(), 0.0, 0.0
         self._jumped_at = -math.inf
 
         self._progress = self.create_publisher(msg.RouteProgress, "route_progress", REPORTS)
@@ -122,6 +122,7 @@ class ExecutorNode(Node):
 
     def _on_estimate(self, estimate: PoseWithCovarianceStamped) -> None:
         self._pose_error = pose_error_of(estimate.pose.covariance)
+        self._heading_error = heading_error_of(estimate.pose.covariance)
 
     def _update(self) -> None:
         try:
@@ -136,6 +137,7 @@ class ExecutorNode(Node):
             pose[:2],
             pose.yaw,
             self._pose_error,
+            heading_error=self._heading_error,
             odometry=odometry,
             stamp=stamp,
             scan=self._scans.take(pose[:2]),

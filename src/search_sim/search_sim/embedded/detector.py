@@ -5,8 +5,9 @@ import math
 import random
 from collections.abc import Sequence
 
-from graph_builder.geometry.exposure import rates_at
-from graph_builder.geometry.visibility import Sensor, sees
+from graph_builder.geometry.exposure import directions_between
+from graph_builder.geometry.sensors import Sensor
+from graph_builder.geometry.visibility import sees
 from graph_builder.geometry.walls import Walls
 from graph_builder.graphs.team_space import TeamSpace
 from mgsp_base.errors import InputError
@@ -35,6 +36,8 @@ class Detectors:
         self.objects, self.decoys = list(objects), list(decoys)
         self._walls, self._false_alarms = walls, false_alarms
         self._rng = random.Random(f"detectors {seed}")
+        # For each place and direction, the exposure that it takes to detect it, and that so far.
+        self._views: dict[tuple[Point, int], tuple[float, float]] = {}
 
     @property
     def err(self) -> bool:
@@ -50,7 +53,7 @@ class Detectors:
             self._scattered(place, pose)
             for place in (*self.objects, *fooling)
             if self.is_in_view(pose, sensor, place, discs)
-            and self._happens(float(rates_at(sensor, math.dist(pose[:2], place))), seconds)
+            and self._detects(pose, sensor, place, seconds)
         ]
         if self._false_alarms and self._happens(self._false_alarms / 60, seconds):
             places += self._anywhere_in_view(pose, sensor)
@@ -63,6 +66,19 @@ class Detectors:
         return sees(self._walls, pose, sensor, place) and all(
             distance_to_segment((x, y), pose[:2], place) > radius for x, y, radius in discs
         )
+
+    def _detects(self, pose: Pose, sensor: Sensor, place: Point, seconds: float) -> bool:
+        """Tell whether a look reports what is in view. A view that has had its time never does."""
+        if not sensor.may_miss:
+            return True
+        (rate,), (direction,) = sensor.rates(pose, place), directions_between(pose[:2], place)
+        if not 0 < rate < math.inf:
+            return bool(rate)
+        needed, had = self._views.get((place, direction)) or (self._rng.expovariate(1), 0.0)
+        most = rate * sensor.view_time
+        now = max(had, min(had + rate * seconds, most))
+        self._views[place, direction] = needed, now
+        return now > needed if had <= needed else most > needed and self._happens(rate, seconds)
 
     def _happens(self, rate: float, seconds: float) -> bool:
         return math.isinf(rate) or self._rng.random() < -math.expm1(-rate * seconds)

@@ -13,10 +13,14 @@ HABITS = (
     "inactive", "short", "aborts", "late", "stall", "clock",
     "tolerance", "inflation", "coast", "wedge", "swerve",
 )  # fmt: skip
+SENSOR_FAULTS = (
+    "lidar_stops", "lidar_blank", "lidar_masked", "lidar_tilted", "late", "pixels", "wrong_class",
+)  # fmt: skip
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
 _MOST_PEOPLE = _MOST_DECOYS = 1000
 
 PoseFault = tuple[str, float, float, float, float]
+SensorFault = tuple[str, float, float, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +38,10 @@ class Faults:
     So many `people` walk about. Each detector has so many `false_alarms` a minute, and takes so
     many `decoys` for the object until it is close to them. That of a robot that goes `blind` sends
     its last frame at that time.
+
+    `heading_noise` is the largest error of a reported yaw, in radians. `sensors` has rows of (name,
+    from, until, kind), with a kind out of `SENSOR_FAULTS`. Inside the discs in `dark`, surfaces
+    give a lidar no return, and inside those in `mirrors` they reflect its beams.
     """
 
     fail: Mapping[str, float] = field(default_factory=dict)
@@ -49,6 +57,10 @@ class Faults:
     people: int = 0
     false_alarms: float = 0.0
     decoys: int = 0
+    heading_noise: float = 0.0
+    sensors: Sequence[SensorFault] = ()
+    dark: Sequence[Sequence[float]] = ()
+    mirrors: Sequence[Sequence[float]] = ()
 
     def __post_init__(self) -> None:
         for name, time in self.fail.items():
@@ -61,7 +73,13 @@ class Faults:
         for name, _, until, *_ in self.drifts:
             if math.isinf(until):
                 raise InputError(f"the drift of {name} never ends; give the time of its correction")
-        spans = [(it[0], it[1:3]) for it in (*self.jumps, *self.drifts)]
+        for name, start, until, kind in self.sensors:
+            if kind not in SENSOR_FAULTS:
+                raise InputError(f"the fault {kind!r} is unknown; give {', '.join(SENSOR_FAULTS)}")
+            if kind == "wrong_class" and (start, until) != (0, math.inf):
+                raise InputError(f"a wrong class lasts the whole search; give {name}@0=wrong_class")
+        spans = [(row[0], row[1:3]) for row in (*self.jumps, *self.drifts)]
+        spans += [(row[0], row[1:3]) for row in self.sensors]
         for name, span in [*self.silent.items(), *self.stuck.items(), *spans]:
             if len(span) != 2 or not 0 <= span[0] < span[1]:
                 raise InputError(f"the fault of {name} lasts {span}; give a time and a later one")
@@ -72,21 +90,23 @@ class Faults:
                     f"{name} is to make {fraction} of its speed; give a fraction up to 1"
                 )
         require_not_negative("the pose noise", self.pose_noise)
+        require_not_negative("the heading noise", self.heading_noise)
         require_count("the number of people", self.people, least=0)
         require_at_most("people", self.people, _MOST_PEOPLE, "give fewer")
         require_not_negative("the number of false alarms", self.false_alarms)
         require_count("the number of decoys", self.decoys, least=0)
         require_at_most("decoys", self.decoys, _MOST_DECOYS, "give fewer")
-        for obstacle in self.obstacles:
-            if len(obstacle) != 3 or not all(map(math.isfinite, obstacle)) or obstacle[2] <= 0:
-                raise InputError(f"an obstacle is {obstacle}; give x, y and a radius above 0")
+        discs = {"an obstacle": self.obstacles, "a dark place": self.dark, "a mirror": self.mirrors}
+        for what, disc in ((kind, disc) for kind in discs for disc in discs[kind]):
+            if len(disc) != 3 or not all(map(math.isfinite, disc)) or disc[2] <= 0:
+                raise InputError(f"{what} is {disc}; give x, y and a radius above 0")
         if unknown := set(self.habits) - set(HABITS):
             raise InputError(f"the habit {min(unknown)!r} is unknown; give {', '.join(HABITS)}")
 
     def require_robots(self, names: Sequence[str]) -> None:
         """Refuse faults of robots that are not among the `names`."""
-        mislocated = (it[0] for it in (*self.jumps, *self.drifts))
-        faulty = {*self.fail, *self.blind, *self.silent, *self.stuck, *self.slow, *mislocated}
+        in_rows = (row[0] for row in (*self.jumps, *self.drifts, *self.sensors))
+        faulty = {*self.fail, *self.blind, *self.silent, *self.stuck, *self.slow, *in_rows}
         if unknown := faulty - set(names):
             raise InputError(f"no robot is named {min(unknown)!r}; give one of {', '.join(names)}")
 
@@ -97,6 +117,18 @@ class Faults:
     def is_blind(self, name: str, time: float) -> bool:
         """Tell whether a robot's detector has stopped by `time`."""
         return time > self.blind.get(name, math.inf)
+
+    def of_sensors(self, name: str, time: float) -> set[str]:
+        """Return the faults that a robot's sensors have at `time`."""
+        return {
+            kind
+            for robot, start, end, kind in self.sensors
+            if robot == name and start <= time < end
+        }
+
+    def blind_since(self) -> dict[str, float]:
+        """Return from when each robot's detector cannot find the object, if it ever cannot."""
+        return {**self.blind, **{row[0]: 0.0 for row in self.sensors if row[3] == "wrong_class"}}
 
     def is_cut_off(self, name: str, time: float) -> bool:
         """Tell whether a robot has lost its link to the planner at `time`."""
@@ -132,6 +164,10 @@ def parse_faults(
     people: int = 0,
     false_alarms: float = 0.0,
     decoys: int = 0,
+    heading_noise: float = 0.0,
+    sensor: Sequence[str] = (),
+    dark: Sequence[str] = (),
+    mirror: Sequence[str] = (),
 ) -> Faults:
     """Return the faults that are written as the options of `mgsp simulate` have them."""
     span = rf"(.+)@{_NUMBER}(?::{_NUMBER})?"
@@ -155,7 +191,11 @@ def parse_faults(
         _refuse_repeats(option, found)
         return {name: float(number) for name, number in found}
 
-    discs = _matches("obstacle", obstacle, ",".join([_NUMBER] * 3), "X,Y,RADIUS, such as 4,2,0.5")
+    def discs(option: str, texts: Sequence[str]) -> list[tuple[float, ...]]:
+        found = _matches(option, texts, ",".join([_NUMBER] * 3), "X,Y,RADIUS, such as 4,2,0.5")
+        return [tuple(map(float, disc)) for disc in found]
+
+    form = "NAME@FROM[:UNTIL]=KIND, such as robot1@10=lidar_stops"
     return Faults(
         fail=numbers("fail", fail, "NAME@SECONDS, such as robot1@10"),
         blind=numbers("blind", blind, "NAME@SECONDS, such as robot1@10"),
@@ -163,13 +203,20 @@ def parse_faults(
         stuck=spans("stuck", stuck),
         slow=numbers("slow", slow, "NAME@FRACTION, such as robot1@0.3"),
         pose_noise=pose_noise,
-        obstacles=[tuple(map(float, disc)) for disc in discs],
+        obstacles=discs("obstacle", obstacle),
         habits=HABITS if "all" in habit else tuple(habit),
         jumps=shifts("jump", jump),
         drifts=shifts("drift", drift),
         people=people,
         false_alarms=false_alarms,
         decoys=decoys,
+        heading_noise=heading_noise,
+        sensors=[
+            (name, float(start), float(end or "inf"), kind)
+            for name, start, end, kind in _matches("sensor", sensor, rf"{span}=(\w+)", form)
+        ],
+        dark=discs("dark", dark),
+        mirrors=discs("mirror", mirror),
     )
 
 

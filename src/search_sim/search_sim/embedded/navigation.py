@@ -56,6 +56,7 @@ class Navigation:
         self._yaw = simulated.yaw
         # By how much the robot's pose is off, and was when its path was planned.
         self.pose_shift = self._planned_shift = 0j
+        self.yaw_error, self.swerve_chance = 0.0, _SWERVE_CHANCE
 
     @property
     def is_active(self) -> bool:
@@ -139,14 +140,16 @@ class Navigation:
             return
         if "inflation" in self._habits:
             path = self._costmap.away_from_walls([self.simulated.position, *path], _INFLATION)[1:]
-        if path and not last and self._happens("swerve", _SWERVE_CHANCE):
+        if path and not last and self._happens("swerve", self.swerve_chance):
             path = [*self._swerve(path[0]), *path]
         short_by = _TOLERANCE * ("tolerance" in self._habits)
         if short_by := _SHORT_BY if self._happens("short", _SHORT_CHANCE) else short_by:
             line = Polyline([self.simulated.position, *path])
             path = line.between(0, line.length - short_by)[1:]
         self.succeeds = True
-        self.simulated.follow(path, None if self.simulated.robot.sensor.is_all_round else yaw)
+        sensor = self.simulated.robot.sensor
+        is_any_way = sensor.is_all_round and sensor.model is None
+        self.simulated.follow(path, None if is_any_way else yaw - self.yaw_error)
 
     def _path(self, last: list[Point], goal: Point) -> list[Point] | None:
         position, is_clear = self.simulated.position, self._costmap.is_clear

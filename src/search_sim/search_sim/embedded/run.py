@@ -17,11 +17,11 @@ from mgsp_base.errors import naming_file
 from mgsp_base.files.documents import read_document, write_document
 from mgsp_base.pose import Point
 from mgsp_planner.mission.events import Event
-from mgsp_planner.mission.hints import Hint, cleared_area
-from mgsp_planner.mission.states import Outcome
 from mgsp_planner.model.comparison import Planned
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.find import Find, Verdict
 from mgsp_planner.model.headline import WORTH_STATING
+from mgsp_planner.model.hints import Hint, cleared_area
 from mgsp_planner.model.plan import VERSION, Plan, store_plan
 from mgsp_planner.model.score import Scoring
 from mgsp_planner.model.searched_paths import SearchedPaths, measured_space
@@ -36,9 +36,9 @@ _NOTABLE_DIFFERENCE = 0.01
 class Run:
     """How a search ended, after how many seconds, and what its robots saw.
 
-    An incomplete one has a `reason`. `min_separation` is the least distance between two robots'
-    centres, in metres; a lone robot has none. `tracks` holds for each robot's name the rows of
-    (time, x, y, yaw) that it drove when it was given its part of the `plan`.
+    An incomplete one has a `reason`, and its `reason_codes`. `min_separation` is the least distance
+    between two robots' centres, in metres; a lone robot has none. `tracks` holds for each robot's
+    name the rows of (time, x, y, yaw) that it drove when it was given its part of the `plan`.
 
     What was seen is worked out from those tracks, on the `world` if that differs from the plan's
     map. The mission itself believed in the `claimed_coverage` and the `claimed_unseen` places. It
@@ -75,6 +75,7 @@ class Run:
     hints: list[Hint] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stated_coverage: float | None = None
+    reason_codes: list[str] = field(default_factory=list)
 
     @property
     def probability_of_detection(self) -> float:
@@ -188,9 +189,9 @@ class Run:
         ]
 
     def map_changes(self) -> tuple[shapely.Geometry, shapely.Geometry]:
-        """Return the floor of the given map that scans show blocked, and the floor they add."""
-        before, now = self.plan.map.floor, self.map.floor
-        return polygons_of(before - now), polygons_of(now - before)
+        """Return the floor of the given map that scans show blocked, and the space they add."""
+        before, now = self.plan.map, self.map
+        return polygons_of(before.floor - now.floor), polygons_of(now.free - before.free)
 
     def why_object_is_hidden(self) -> str:
         """Return in which of the areas that a search leaves out the object lies, if in any."""
@@ -212,6 +213,7 @@ class Run:
             "probability_of_detection": self.probability_of_detection,
             "outcome": self.outcome.value,
             "reason": self.reason,
+            "reason_codes": self.reason_codes,
             "time": self.time,
             "coverage": self.coverage,
             "claimed_coverage": self.claimed_coverage,

@@ -5,14 +5,14 @@ from typing import Any
 from pydantic import Field
 
 from mgsp_planner.mission.events import Event
-from mgsp_planner.mission.state_schema import StoredHint
-from mgsp_planner.mission.states import Outcome
+from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.plan_file import StoredPlan
 from mgsp_planner.model.schema import (
     Coordinate,
     NotNegative,
     Stored,
     StoredFind,
+    StoredHint,
     StoredMap,
     StoredPath,
     StoredPoint,
@@ -56,6 +56,7 @@ class _Facts(Stored):
     decoys: list[StoredPoint] = Field(default_factory=list)
     failed_at: dict[str, NotNegative] = Field(default_factory=dict)
     blind_at: dict[str, NotNegative] = Field(default_factory=dict)
+    reason_codes: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from graph_builder.graphs.configuration_space import StartError
 from graph_builder.graphs.team_roadmap import TeamRoadmap, build_team_roadmap
@@ -14,18 +14,24 @@ from mgsp_base.errors import InputError
 from mgsp_base.notices import notify
 from mgsp_base.pose import Pose
 from mgsp_base.progress_callback import OnProgress, Progress, ignore_progress
-from mgsp_planner.mission.mapping.beginning import begin, blank_map, blank_roadmap
-from mgsp_planner.mission.mapping.rays import FURTHEST_RAY
+from mgsp_base.protocol import Sighting
+from mgsp_planner.mapping.blank_map import blank_map, blank_roadmap
+from mgsp_planner.mapping.rays import FURTHEST_RAY
+from mgsp_planner.mission.belief.figures import unseen_places
+from mgsp_planner.mission.inputs import Input, Join, Report
+from mgsp_planner.mission.jobs import Job
 from mgsp_planner.mission.mission import Mission
-from mgsp_planner.mission.replanning import Replan, Routes
+from mgsp_planner.mission.planning_job import PlanningJob
+from mgsp_planner.mission.supervisor.params import SupervisorParams
 from mgsp_planner.model.plan import Plan, plan_without_routes
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.model.robot import Robot
 from mgsp_planner.model.settings import MissionSettings, Settings
 from mgsp_planner.model.sighting_settings import SightingSettings
+from mgsp_planner.search.paths.prepared_roadmap import PreparedRoadmap
 from mgsp_planner.search.starts import with_drivable_starts
 from robot_executor.executor import LEAST_PROGRESS, Executor
-from robot_executor.perception.detections import ANY_CLASS, Wanted
+from robot_executor.perception.detections import Wanted
 from robot_executor.perception.detector_health import DetectorHealth, DetectorStatus
 from robot_executor.settings import ExecutorSettings
 from search_sim.embedded.faults import Faults
@@ -35,6 +41,10 @@ from search_sim.embedded.world import World
 
 # A replan takes this long on the robots' clock. Its work is counted, so that a seed fixes a run.
 _PLANNING_SECONDS, _PLANNING_ITERATIONS = 1.0, 2
+# What the executors look for, and what a detector of the wrong class says instead.
+_CLASS, _CLASS_NUMBER = "object", "41"
+# Seconds by which a late detector's sightings come after their frames.
+_LAG = 2.0
 
 
 def simulate(
@@ -87,7 +97,7 @@ def explore(
 
 
 class Setup(NamedTuple):
-    """The arguments of `simulate`, and the `iterations` of work that each new plan gets."""
+    """The arguments of `simulate`, the `iterations` of each replan, and mission parameters."""
 
     object_at: Sequence[float] | None = None
     faults: Faults | None = None
@@ -98,6 +108,7 @@ class Setup(NamedTuple):
     iterations: int = _PLANNING_ITERATIONS
     sightings: SightingSettings | None = None
     other_objects: Sequence[Sequence[float]] = ()
+    supervisor: SupervisorParams | None = None
 
 
 class Simulation:
@@ -106,19 +117,20 @@ class Simulation:
     def __init__(self, world: World, mission: Mission, plan: Plan | None) -> None:
         self.world, self.mission, self._plan = world, mission, plan
         self.executors: dict[str, Executor] = {}
-        for robot in mission.problem.robots:
+        self._detectors: dict[str, DetectorHealth] = {}
+        first: list[Input] = []
+        for robot in mission.belief.problem.robots:
             executor = Executor(world.navigators[robot.name], _settings_for(robot, world))
             self.executors[robot.name] = executor
-            mission.add_robot(robot, executor.update(0, robot.start[:2], robot.start.yaw))
-        wanted, timeout = Wanted.of(ANY_CLASS, 0), ExecutorSettings.detector_timeout
-        self._detectors = {
-            name: DetectorHealth(wanted, timeout, f"{name}/detections") for name in self.executors
-        }
-        if plan is not None:
-            mission.start(plan)
+            self._detectors[robot.name] = DetectorHealth(
+                Wanted.of(_CLASS, 0), ExecutorSettings.detector_timeout, f"{robot.name}/detections"
+            )
+            first.append(Join(robot, executor.update(0, robot.start[:2], robot.start.yaw)))
         self.steps = 0
-        self._planning: tuple[float, Routes, Replan] | None = None
-        self._exchange()
+        # Jobs that have run, and late sightings with their robots, each with the time of arrival.
+        self._planning: list[tuple[float, Job[Any]]] = []
+        self._late: list[tuple[float, str, Sighting]] = []
+        self._exchange(*first, *filter(None, [plan]))
 
     @classmethod
     def of_plan(
@@ -133,12 +145,13 @@ class Simulation:
         It may be given the `graph` of another simulation of that plan with the same pose noise.
         """
         setup = setup or Setup()
+        plan.problem.settings.own_planner()
         world = _world_of(plan.problem, setup)
         problem = _problem_in(world, plan.problem, setup)
         if graph is None:
             team_space = TeamSpace(plan.map, _geometries(problem))
             graph = build_team_roadmap(team_space, plan.margin, on_progress)
-        return cls(world, Mission(problem, *begin(problem, graph)), plan)
+        return cls(world, Mission(problem, PreparedRoadmap(problem, graph), setup.supervisor), plan)
 
     @classmethod
     def without_map(cls, robots: Sequence[Robot], settings: Settings, setup: Setup) -> "Simulation":
@@ -159,16 +172,15 @@ class Simulation:
         geometries = [
             it._replace(sensor_range=min(it.sensor_range, reach)) for it in _geometries(problem)
         ]
-        return cls(
-            world, Mission(problem, *begin(problem, blank_roadmap(problem, geometries))), None
-        )
+        roadmap = PreparedRoadmap(problem, blank_roadmap(problem, geometries))
+        return cls(world, Mission(problem, roadmap, setup.supervisor), None)
 
     def finish(self, on_progress: OnProgress = ignore_progress) -> Run:
         """Go on until the search is over, and return its result."""
         while self.mission.outcome is None:
             self.step()
             if self.steps % 20 == 0:
-                on_progress(Progress("Simulating", self.mission.belief.coverage))
+                on_progress(Progress("Simulating", self.mission.belief.tally.coverage))
         return self.run()
 
     def step(self) -> None:
@@ -177,80 +189,92 @@ class Simulation:
         self.world.step()
         self._exchange()
 
+    def tell(self, *inputs: Input) -> None:
+        """Give the mission a step with these `inputs`, run its jobs, and deliver its commands."""
+        world, commands = self.world, self.mission.step(self.world.clock, inputs)
+        # With no map, as with one, the clock starts once there is a first plan.
+        is_first, at_once = (
+            not (self._plan or self.steps or any(isinstance(one, Job) for one in inputs)),
+            [],
+        )
+        for job in commands.jobs:
+            job.run()
+            if isinstance(job, PlanningJob) and not is_first:
+                self._planning.append((world.time + _PLANNING_SECONDS, job))
+            else:
+                at_once.append(job)
+        for name, executor in self.executors.items():
+            if not world.is_silent(name):
+                executor.follow(commands.routes[name])
+                executor.reserve(commands.reservations[name])
+        if at_once:
+            self.tell(*at_once)
+
     def run(self) -> Run:
         """Return the result of a search that is over."""
         mission, world = self.mission, self.world
-        assert mission.outcome is not None
-        is_corrected = bool(mission.belief.live_map.version.corrections)
-        known = mission.roadmap.accounts.team_space.map if is_corrected else None
+        belief, ending = mission.belief, mission.ending
+        assert ending is not None
+        is_corrected = bool(belief.live_map.version.corrections)
+        known = belief.roadmap.area_summary.team_space.map if is_corrected else None
         return Run(
-            outcome=mission.outcome,
-            reason=mission.reason,
+            outcome=ending.outcome,
+            reason=ending.text,
+            reason_codes=ending.codes,
             time=world.time,
             claimed_coverage=mission.claim.coverage,
-            claimed_unseen=mission.belief.unseen_places(),
+            claimed_unseen=unseen_places(belief),
             min_separation=world.min_separation if math.isfinite(world.min_separation) else None,
             object_at=world.object_at,
             tracks={name: simulated.trajectory for name, simulated in world.robots.items()},
-            events=list(mission.events),
+            events=list(mission.events.latest),
             plan=self._plan
-            or plan_without_routes(replace(mission.problem, map=known or mission.map)),
+            or plan_without_routes(replace(belief.problem, map=known or belief.problem.map)),
             corrected_map=known,
             had_map=self._plan is not None,
-            candidates=mission.sightings.finds,
+            candidates=mission.finds,
             chance_present=mission.chance_present,
             other_objects=world.detectors.objects[world.object_at is not None :],
             decoys=world.detectors.decoys,
             failed_at={name: at for name, at in world.faults.fail.items() if at < world.time},
-            blind_at={name: at for name, at in world.faults.blind.items() if at < world.time},
-            world=_truth(world.team_space.map, mission.problem),
-            hints=list(mission.belief.hints),
+            blind_at={
+                name: at for name, at in world.faults.blind_since().items() if at < world.time
+            },
+            world=_truth(world.team_space.map, belief.problem),
+            hints=list(belief.coverage.hints),
             warnings=list(mission.warnings),
         )
 
     def _run_detector(self, name: str) -> DetectorStatus:
         """Give an executor any frame of this step, and return how the detector stands."""
-        world, health = self.world, self._detectors[name]
+        world, health, faults = self.world, self._detectors[name], self.world.sensor_faults(name)
         if not world.is_blind(name):
-            health.note_frame(world.clock, ())
-            for sighting in world.sightings(name):
-                self.executors[name].note_sighting(world.clock, sighting)
+            health.note_frame(world.clock, [_CLASS_NUMBER] if "wrong_class" in faults else [])
+            lag = _LAG if "late" in faults else 0.0
+            for sighting in () if "wrong_class" in faults else world.sightings(name):
+                self._late.append((world.time + lag, name, sighting._replace(age=lag)))
+        for entry in [entry for entry in self._late if entry[0] <= world.time and entry[1] == name]:
+            self._late.remove(entry)
+            self.executors[name].note_sighting(world.clock, entry[2])
         return health.status(world.clock, is_connected=True)
 
-    def _exchange(self) -> None:
-        world, mission = self.world, self.mission
-        heard = [name for name in self.executors if not world.is_silent(name)]
+    def _exchange(self, *first: Input) -> None:
+        world, inputs = self.world, list(first)
         for name, executor in self.executors.items():
             if not world.has_failed(name):
-                detector = self._run_detector(name)
-                true = Pose(*world.robots[name].position, world.robots[name].yaw)
-                position = world.believed_position(name)
                 report = executor.update(
                     world.clock,
-                    position,
-                    true.yaw,
-                    odometry=true,
+                    world.believed_position(name),
+                    world.believed_yaw(name),
+                    heading_error=world.faults.heading_noise,
+                    odometry=Pose(*world.robots[name].position, world.robots[name].yaw),
                     scan=world.scan(name),
-                    detector=detector,
+                    detector=self._run_detector(name),
                 )
-                if name in heard:
-                    mission.on_report(name, report, world.clock)
-        # As on the planner node, a new route goes out together with its first reservation.
-        if self._planning is not None and world.time >= self._planning[0]:
-            mission.adopt(*self._planning[1:])
-            self._planning = None
-        mission.update(world.clock)
-        if replan := mission.next_replan():
-            self._planning = world.time + _PLANNING_SECONDS, replan.run(), replan
-            if self._plan is None and not self.steps:
-                # As with a map, the clock starts once there is a first plan.
-                mission.adopt(*self._planning[1:])
-                mission.update(world.clock)
-                self._planning = None
-        for name in heard:
-            traffic = mission.team.states[name].traffic
-            self.executors[name].follow(traffic.command)
-            self.executors[name].reserve(traffic.reservation)
+                inputs += [] if world.is_silent(name) else [Report(name, report)]
+        done = [job for due, job in self._planning if due <= world.time]
+        self._planning = self._planning[len(done) :]
+        self.tell(*inputs, *done)
 
 
 def _world_of(problem: SearchProblem, setup: Setup) -> World:

@@ -1,5 +1,6 @@
 """The simulated world: a map, robots, perhaps an object, a clock, and what goes wrong."""
 
+import cmath
 import math
 import random
 from collections.abc import Mapping, Sequence
@@ -7,9 +8,11 @@ from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice
 
+import numpy as np
 import shapely
 
-from graph_builder.geometry.visibility import Sensor, sees
+from graph_builder.geometry.sensors import Sensor
+from graph_builder.geometry.visibility import sees
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.kernels import Floats
 from graph_builder.maps.map import Map
@@ -23,7 +26,7 @@ from mgsp_planner.model.robot import Robot, require_team
 from search_sim.embedded.costmap import Costmap, Obstacle
 from search_sim.embedded.detector import Detectors, place_decoys
 from search_sim.embedded.faults import Faults
-from search_sim.embedded.lidar import PERIOD, Lidar
+from search_sim.embedded.lidar import PERIOD, Lidar, with_faults
 from search_sim.embedded.navigation import Navigation
 from search_sim.embedded.people import Person, place_people
 from search_sim.embedded.simulated_robot import SimulatedRobot
@@ -41,6 +44,8 @@ _BRAKING_ROOM = 0.1
 # Seconds from a jump of a pose until the mission has brought every robot to a stand.
 _STOPPING_TIME = 1.5
 _LONGEST_LIDAR = 60
+# By which a place is scaled if its detector gives it in pixels.
+_PIXELS_A_METRE = 100
 
 
 class World:
@@ -81,7 +86,8 @@ class World:
         self.detectors = Detectors(walls, objects, decoys, false_alarms, seed)
         require_not_negative("the lidar's range", lidar_range)
         require_at_most("metres of lidar range", lidar_range, _LONGEST_LIDAR, "give fewer")
-        self.lidar = Lidar(map.walls, lidar_range, seed) if lidar_range else None
+        surfaces = self.faults.dark, self.faults.mirrors
+        self.lidar = Lidar(map.walls, lidar_range, seed, *surfaces) if lidar_range else None
         self.people: list[Person] = []
         if self.faults.people:
             places = self.team_space.sample_searchable(2000, seed)
@@ -103,7 +109,7 @@ class World:
         self.step_duration = min(_longest_step(robot) for robot in robots)
         self._least_separation = math.inf
         self._steps, self._clock_error = 0, 0.0
-        self._pose_errors = dict.fromkeys(self.robots, 0j)
+        self._pose_errors, self._yaw_errors = (dict.fromkeys(self.robots, 0j) for _ in range(2))
         self._stranded: dict[str, Obstacle] = {}
         self._parting = {
             (one, other): 0.0
@@ -134,10 +140,16 @@ class World:
         parted = [apart for pair, apart in self._parting.items() if apart > _touching(*pair)]
         return min([self._least_separation, *parted])
 
-    @property
-    def is_scan_due(self) -> bool:
-        """Whether lidars measure in this step."""
-        return not self._steps % max(round(PERIOD / self.step_duration), 1)
+    def is_scan_due(self, name: str) -> bool:
+        """Tell whether a robot has a lidar that measures in this step."""
+        is_time = not self._steps % max(round(PERIOD / self.step_duration), 1)
+        # One that stops has sent its first scan.
+        has_stopped = self._steps and "lidar_stops" in self.sensor_faults(name)
+        return self.lidar is not None and is_time and not has_stopped
+
+    def sensor_faults(self, name: str) -> set[str]:
+        """Return what is wrong with a robot's sensors now."""
+        return self.faults.of_sensors(name, self._fault_time)
 
     def has_failed(self, name: str) -> bool:
         """Tell whether a robot is dead, and its executor with it."""
@@ -157,6 +169,10 @@ class World:
         error = self._pose_errors[name] + self.faults.pose_shift(name, self._fault_time)
         return x + error.real, y + error.imag
 
+    def believed_yaw(self, name: str) -> float:
+        """Return its heading likewise."""
+        return self.robots[name].yaw + self._yaw_errors[name].real
+
     def step(self) -> None:
         """Let `step_duration` seconds pass."""
         began, faults = self._fault_time, self.faults
@@ -172,7 +188,10 @@ class World:
             simulated.drive_until(self.time, throttle)
             self.navigators[name].tick()
             if faults.pose_noise:
-                self._pose_errors[name] = self._drifted(self._pose_errors[name])
+                self._pose_errors[name] = self._drifted(self._pose_errors[name], faults.pose_noise)
+            if faults.heading_noise:
+                self._yaw_errors[name] = self._drifted(self._yaw_errors[name], faults.heading_noise)
+                self.navigators[name].yaw_error = self._yaw_errors[name].real
         if "clock" in faults.habits and self._rng.random() < self.step_duration / _CLOCK_PERIOD:
             self._clock_error -= min(self._rng.choice(_CLOCK_STEPS), self.clock)
         self._measure_separation()
@@ -207,11 +226,14 @@ class World:
 
         A detector that never errs is as good as the user's word.
         """
-        (true_x, true_y), (x, y) = self.robots[name].position, self.believed_position(name)
-        return [
-            Sighting((x, y), (a + (x - true_x), b + (y - true_y)), is_raw=self.detectors.err)
-            for a, b in self.detect(name)
-        ]
+        true, origin = complex(*self.robots[name].position), self.believed_position(name)
+        in_pixels = "pixels" in self.sensor_faults(name)
+        scale = cmath.rect(_PIXELS_A_METRE if in_pixels else 1, self._yaw_errors[name].real)
+        places = (
+            complex(*origin) + (complex(*place) - true) * scale for place in self.detect(name)
+        )
+        is_raw = self.detectors.err or in_pixels
+        return [Sighting(origin, (place.real, place.imag), is_raw=is_raw) for place in places]
 
     def lidar_ranges(self, name: str) -> Floats:
         """Return what a robot's lidar measures now. It misses robots that share its place."""
@@ -222,13 +244,18 @@ class World:
             for it in self._bodies()
             if math.dist(it[:2], own.position) > it[2] + own.robot.radius
         ]
-        return self.lidar.ranges(own.position, [*others, *(it.disc for it in self.people)])
+        ranges = self.lidar.ranges(own.position, [*others, *(it.disc for it in self.people)])
+        return (
+            with_faults(ranges, own.yaw, faults) if (faults := self.sensor_faults(name)) else ranges
+        )
 
     def scan(self, name: str) -> Scan | None:
         """Return the scan that a robot's executor has from this step, if any."""
-        if self.lidar is None or not self.is_scan_due:
+        if self.lidar is None or not self.is_scan_due(name):
             return None
-        return self.lidar.as_scan(self.lidar_ranges(name), self.believed_position(name))
+        ranges = self.lidar_ranges(name)
+        beams = round(self._yaw_errors[name].real / math.tau * len(ranges))
+        return self.lidar.as_scan(np.roll(ranges, beams), self.believed_position(name))
 
     def _brakes(self, name: str) -> bool:
         """Tell whether Nav2 stops a robot short of a person, or of another where a pose is wrong.
@@ -286,8 +313,8 @@ class World:
         for navigator in self.navigators.values() if fresh else ():
             navigator.replan()
 
-    def _drifted(self, error: complex) -> complex:
-        largest, fraction = self.faults.pose_noise, min(self.step_duration / _DRIFT_TIME, 1.0)
+    def _drifted(self, error: complex, largest: float) -> complex:
+        fraction = min(self.step_duration / _DRIFT_TIME, 1.0)
         kick = complex(self._rng.gauss(0, 1), self._rng.gauss(0, 1))
         error = error * (1 - fraction) + kick * largest * math.sqrt(fraction / 2)
         return error * min(largest / max(abs(error), 1e-12), 1.0)

@@ -7,7 +7,8 @@ from geometry_msgs.msg import Pose as PoseMessage
 from mgsp_interfaces.msg import RouteProgress
 from nav_msgs.msg import Odometry
 
-from graph_builder.geometry.visibility import Sensor, sees
+from graph_builder.geometry.sensors import Sensor
+from graph_builder.geometry.visibility import sees
 from graph_builder.graphs.team_space import TeamSpace
 from graph_builder.maps.parameters import MAP_PARAMETERS, reading_options
 from graph_builder.maps.reading import read_map

@@ -117,7 +117,7 @@ class SimulatorNode(AsyncNode):
             # An executor without a pose stops its robot, and falls silent.
             if not self._world.is_silent(name):
                 navigator.publish_pose(self._world.believed_position(name), stamp)
-                if (lidar := self._world.lidar) and self._world.is_scan_due:
+                if (lidar := self._world.lidar) and self._world.is_scan_due(name):
                     navigator.publish_scan(self._world.lidar_ranges(name), lidar.reach, stamp)
                 self._sightings.publish(name, self._world.detect(name), stamp)
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point
-from mgsp_planner.mission.path_planner import SLACK, PathPlanner
 from mgsp_planner.mission.traffic.reservations import RELIEF
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
-from mgsp_planner.mission.zones import Zone, free_length, gaps_to
 from mgsp_planner.model.robot import Robot
+from mgsp_planner.search.paths.path_planner import SLACK, PathPlanner
+from mgsp_planner.search.paths.zones import Zone, free_length, gaps_to
 
 # All in metres: what a detour may add, and how far along the path it may end.
 _LONGEST_DETOUR, _FURTHEST_REJOIN = 3.0, 8.0

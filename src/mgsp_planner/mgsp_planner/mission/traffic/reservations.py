@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mgsp_planner.mission.path_planner import SQUEEZE
 from mgsp_planner.mission.traffic.traffic_state import TrafficState
-from mgsp_planner.mission.zones import free_length, gaps_to
+from mgsp_planner.search.paths.path_planner import SQUEEZE
+from mgsp_planner.search.paths.zones import free_length, gaps_to
 
 # A robot is astray if it is so many metres off its path, or moves so many radians across it.
 _ASTRAY, _ACROSS = 0.15, 0.4
@@ -19,7 +19,7 @@ _STOPPING_TIME, _LEAST_FORESIGHT = 0.6, 0.2
 # Metres that a robot must get away from one that was heading into it.
 RELIEF = 0.4
 # Within so many metres more than the gap of a stranded robot, others drive in steps of so many.
-_BERTH, SHORT_STEP = 0.45, 0.7
+_CAUTION_DISTANCE, SHORT_STEP = 0.45, 0.7
 # Metres of the gap that a manoeuvre may use.
 _SQUEEZE = SQUEEZE + 0.01
 
@@ -32,21 +32,21 @@ class Hold(NamedTuple):
 
 
 def extend_reservation(
-    state: TrafficState, team: Iterable[TrafficState], horizon: float, pinch: float
+    state: TrafficState, team: Iterable[TrafficState], horizon: float, least_gap: float
 ) -> Hold | None:
     """Reserve up to `horizon` metres for a robot, and return who stands in the way of more.
 
-    What is reserved already is taken back only if it comes `pinch` too near to a robot.
+    What is reserved already is taken back only if it comes `least_gap` too near to a robot.
     """
     others = [other for other in team if other is not state and _is_near(state, other, horizon)]
-    if hold := _withdraw(state, others, pinch):
+    if hold := _withdraw(state, others, least_gap):
         return hold
     start = max(state.reserved, state.mark)
     ranked = start < state.priority_mark
     end = min(state.mark + horizon, state.priority_mark if ranked else state.path.length)
     if end > start:
         end = _past_the_stranded(state, others, end)
-    if end > start and state.report.arrival_distance > pinch:
+    if end > start and state.report.arrival_distance > least_gap:
         end = _short_of_a_cut(state, others, end)
     if end <= start:
         return None
@@ -75,7 +75,7 @@ def _past_the_stranded(state: TrafficState, others: list[TrafficState], end: flo
 
     Nav2 chooses its own path to a goal, and has no room to stray on a short one.
     """
-    zones = [state.zone_round(it).widened(_BERTH) for it in others if not it.mobile]
+    zones = [state.zone_round(it).widened(_CAUTION_DISTANCE) for it in others if not it.mobile]
     if not zones:
         return end
     step = max(SHORT_STEP, 2 * state.report.arrival_distance)
@@ -114,7 +114,7 @@ def _foresight(state: TrafficState) -> float:
     return max(_STOPPING_TIME * state.robot.speed, _LEAST_FORESIGHT)
 
 
-def _withdraw(state: TrafficState, others: list[TrafficState], pinch: float) -> Hold | None:
+def _withdraw(state: TrafficState, others: list[TrafficState], least_gap: float) -> Hold | None:
     """Take back a reservation that is no longer safe, since a robot is not where it should be."""
     neighbour = state.heading_into
     if neighbour is not None:
@@ -127,7 +127,7 @@ def _withdraw(state: TrafficState, others: list[TrafficState], pinch: float) -> 
     astray, stride = state.off_path, math.dist(state.came_from, state.position)
     way = [state.position, *state.path.between(state.mark + astray, state.reserved)]
     for other in others:
-        zones = [state.zone_round(other).widened(-pinch)]
+        zones = [state.zone_round(other).widened(-least_gap)]
         if stride > 0.01 and other.mobile:
             (x, y), (from_x, from_y) = state.position, state.came_from
             fraction = _foresight(state) / stride

@@ -3,12 +3,29 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from mgsp_base.polyline import Polyline
 from mgsp_base.pose import Point
 from mgsp_base.protocol import Activity, ProgressReport, Reservation, RouteCommand, Turn
-from mgsp_planner.mission.zones import Zone
 from mgsp_planner.model.robot import Robot
+from mgsp_planner.search.paths.zones import Zone
+
+
+@dataclass
+class Journey:
+    """How one robot has fared in traffic on its present route."""
+
+    held_since: float = math.inf
+    jammed_since: float = math.inf
+    tried_at: float = -math.inf
+    # When it was given the right of way that it still has. The older right wins.
+    passer_since: float = math.inf
+    manoeuvres: int = 0
+    metres_left: float = math.inf
+    # When it or a robot that it made a manoeuvre with last got on, and when the last one began.
+    onward_at: float = -math.inf
+    moved_at: float = -math.inf
 
 
 class TrafficState:
@@ -34,6 +51,7 @@ class TrafficState:
         self.mobile, self.range_left = True, math.inf
         # Where it may yet drive on earlier commands, until it reports on the present one.
         self.old_reservations: list[list[Point]] = []
+        self.begin_journey()
         self.stop()
 
     @property
@@ -104,6 +122,10 @@ class TrafficState:
         # A robot that this one was heading into after leaving its path.
         self.heading_into: TrafficState | None = None
 
+    def begin_journey(self) -> None:
+        """Forget how the robot has fared so far, as it has somewhere else to go."""
+        self.journey = Journey()
+
     def stop(self) -> None:
         """Tell the robot to stand still."""
         self.assign([])
@@ -155,6 +177,10 @@ class TrafficState:
     def zones_along(self, other: "TrafficState", lines: Sequence[Sequence[Point]]) -> list[Zone]:
         """Return what this robot must keep off if `other` is to drive the `lines`."""
         return [Zone(line, self.safety_radius + other.safety_radius) for line in lines]
+
+    def turns_on(self, path: list[Point]) -> tuple[Turn, ...]:
+        """Return the turns that the robot has yet to make, numbered along a `path`."""
+        return _turns_on(path, self._turns_ahead())
 
     def _turns_ahead(self) -> list[tuple[Point, Turn]]:
         path, turns = self.path, () if self.is_idle else self.command.turns

@@ -23,7 +23,7 @@ from mgsp_planner.routing.single.splices import (
 
 _NEIGHBOURS = 6
 # In spacings. A longer route may cost less, so a move is priced unless it adds more than this.
-_LEEWAY = 0.5
+_PATH_TOLERANCE = 0.5
 _STEP_WORK = 2
 
 
@@ -36,7 +36,7 @@ def descend(splice: Splice, near: Neighbours, spacing: Floats, until: int) -> bo
         vertex = splice.queue[counts[QUEUED]]
         splice.awake[vertex] = False
         for side in range(2):
-            if _improve(splice, near, vertex, side, _LEEWAY * spacing[vertex]):
+            if _improve(splice, near, vertex, side, _PATH_TOLERANCE * spacing[vertex]):
                 break
     return not counts[QUEUED]
 

@@ -44,7 +44,8 @@ def lower_bound(problem: SearchProblem, team_space: TeamSpace, score: Score) -> 
     # A limit for the end of each step of time holds for the whole step.
     step = score.makespan / _MOMENTS
     times: Floats = np.linspace(step, score.makespan, _MOMENTS, dtype=np.float64)
-    points, counts = resample(samples, unseen, _SAMPLES)
+    chosen, counts = resample(samples, unseen, _SAMPLES)
+    points = samples[chosen]
     lattice, speeds = lattice_of(team_space), [it.speed for it in robots]
     lookouts = lookouts_of(lattice, walls, points, float(max(it.sensor_range for it in robots)))
     chances = counts / _SAMPLES

@@ -38,13 +38,14 @@ class Timeline(NamedTuple):
 
     A sample that is still missing at the `horizon` is charged that much. Waiting for a robot to
     pass a checkpoint is charged like waiting for `urgency` samples. A second of driving costs
-    `haste` seconds of expected time. `done_at` is when the last sample of each word is seen.
+    `makespan_weight` seconds of expected time. `done_at` is when the last sample of each word is
+    seen.
     """
 
     interval: float
     horizon: float
     urgency: float
-    haste: float
+    makespan_weight: float
     seen: Bits
     missing: NDArray[np.int64]
     paid: Floats
@@ -60,14 +61,14 @@ def new_timeline(
     makespan: float,
     horizon: float,
     urgency: float,
-    haste: float,
+    makespan_weight: float,
 ) -> Timeline:
     """Return a timeline for plans of about this `makespan`, which begin with so much `seen`."""
     return Timeline(
         min(makespan, horizon) / SNAPSHOTS,
         horizon,
         urgency,
-        haste,
+        makespan_weight,
         np.tile(seen, (SNAPSHOTS, 1)),
         np.full(SNAPSHOTS, missing, np.int64),
         np.zeros(SNAPSHOTS),

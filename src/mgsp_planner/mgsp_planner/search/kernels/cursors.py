@@ -74,7 +74,9 @@ def total_cost(timeline: Any, plan: WaypointPlan, missing: float, paid: float) -
         if timeline.urgency:
             for stop in plan.stops[robot, 1:size]:
                 paid += timeline.urgency * stop.arrival * (stop.checkpoint > 0)
-    return paid + missing * timeline.horizon + timeline.haste * timeline.missing[0] * driving
+    return (
+        paid + missing * timeline.horizon + timeline.makespan_weight * timeline.missing[0] * driving
+    )
 
 
 @inline_kernel

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph_builder.geometry.bitsets import WORD, Views
-from graph_builder.geometry.exposure import rates_at
-from graph_builder.geometry.visibility import Sector, Sensor
+from graph_builder.geometry.sensors import Sensor
+from graph_builder.geometry.visibility import Sector
 from graph_builder.kernels import Flags, Floats, inline_kernel, kernel, wide
 from graph_builder.kernels.lanes import (
     LANES,
@@ -71,7 +71,7 @@ def new_exposures(samples: Floats, sensors: Sequence[Sensor]) -> Exposures:
         (x, y),
         xs,
         ys,
-        np.fmin([rates_at(it, middles * it.range) for it in sensors], _SURE_RATE).astype("f4"),
+        np.fmin([it.rates_at(middles * it.range) for it in sensors], _SURE_RATE).astype("f4"),
         np.array([_RINGS / it.range**2 for it in sensors]),
         np.zeros_like(xs),
         np.zeros(len(xs) // LANES, np.uint32),

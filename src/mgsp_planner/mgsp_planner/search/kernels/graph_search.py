@@ -27,9 +27,9 @@ class OpenSet(NamedTuple):
     counts: Indices
 
 
-def new_open_set(graph: GraphArrays) -> OpenSet:
-    """Return room to search `graph`."""
-    nodes, most_queued = len(graph.places), len(graph.heads) + 2
+def new_open_set(nodes: int, edges: int) -> OpenSet:
+    """Return room to search a graph of this size."""
+    most_queued = edges + 2
     return OpenSet(
         np.empty(nodes),
         np.empty(nodes, np.int32),
@@ -46,33 +46,47 @@ def begin(open_set: OpenSet, origin: int) -> None:
     # An even mark means reached, and the odd one above it settled.
     open_set.counts[_SEARCH] += 2
     open_set.counts[_QUEUED] = 0
-    _reach(open_set, origin, NO_NODE, 0.0, 0.0)
+    reach_node(open_set, origin, NO_NODE, 0.0, 0.0)
 
 
 @kernel
 def settle_next(open_set: OpenSet, graph: GraphArrays, goal: int) -> int:
     """Return the next nearest node, or with a `goal` the most promising; `NO_NODE` at the end."""
-    reached = open_set.counts[_SEARCH]
+    node = settle(open_set)
+    if node == NO_NODE:
+        return node
+    for edge in range(graph.first[node], graph.first[node + 1]):
+        head, distance = graph.heads[edge], open_set.distance[node] + graph.costs[edge]
+        if is_shorter(open_set, head, distance):
+            ahead = 0.0
+            if goal != NO_NODE:
+                ends = point_at(graph.places, head), point_at(graph.places, goal)
+                ahead = _EAGERNESS * math.sqrt(squared_distance(*ends))
+            reach_node(open_set, head, node, distance, distance + ahead)
+    return node
+
+
+@inline_kernel
+def settle(open_set: OpenSet) -> int:
+    """Return the reached node with the least key, whose distance is now final, or `NO_NODE`."""
     while open_set.counts[_QUEUED]:
         node = _pop(open_set)
-        if open_set.mark[node] != reached:
-            continue
-        open_set.mark[node] = reached + 1
-        for edge in range(graph.first[node], graph.first[node + 1]):
-            head, distance = graph.heads[edge], open_set.distance[node] + graph.costs[edge]
-            mark = open_set.mark[head]
-            if mark < reached or (mark == reached and distance < open_set.distance[head]):
-                ahead = 0.0
-                if goal != NO_NODE:
-                    ends = point_at(graph.places, head), point_at(graph.places, goal)
-                    ahead = _EAGERNESS * math.sqrt(squared_distance(*ends))
-                _reach(open_set, head, node, distance, distance + ahead)
-        return node
+        if open_set.mark[node] == open_set.counts[_SEARCH]:
+            open_set.mark[node] += 1
+            return node
     return NO_NODE
 
 
 @inline_kernel
-def _reach(open_set: OpenSet, node: int, parent: int, distance: float, key: float) -> None:
+def is_shorter(open_set: OpenSet, node: int, distance: float) -> bool:
+    """Tell whether a `node` is not settled, and has no way yet within this `distance`."""
+    mark, reached = open_set.mark[node], open_set.counts[_SEARCH]
+    return mark < reached or (mark == reached and distance < open_set.distance[node])
+
+
+@inline_kernel
+def reach_node(open_set: OpenSet, node: int, parent: int, distance: float, key: float) -> None:
+    """Queue a `node` under a `key`, with a way of this `distance` through its `parent`."""
     open_set.distance[node], open_set.parent[node] = distance, parent
     open_set.mark[node] = open_set.counts[_SEARCH]
     keys, queue = open_set.keys, open_set.queue

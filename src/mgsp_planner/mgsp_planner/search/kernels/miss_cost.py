@@ -45,7 +45,7 @@ class MissTimeline(NamedTuple):
     interval: float
     horizon: float
     urgency: float
-    haste: float
+    makespan_weight: float
     missed: Singles
     missing: Floats
     paid: Floats
@@ -60,14 +60,14 @@ def new_miss_timeline(
     makespan: float,
     horizon: float,
     urgency: float,
-    haste: float,
+    makespan_weight: float,
 ) -> MissTimeline:
     """Return a timeline for plans of about this `makespan`, which begin with so much `missed`."""
     return MissTimeline(
         min(makespan, horizon) / SNAPSHOTS,
         horizon,
         urgency,
-        haste,
+        makespan_weight,
         np.tile(missed, (SNAPSHOTS, 1)),
         np.full(SNAPSHOTS, float(missing)),
         np.zeros(SNAPSHOTS),

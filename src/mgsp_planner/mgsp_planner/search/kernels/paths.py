@@ -38,7 +38,8 @@ def new_workspace(graph: GraphArrays) -> PathWorkspace:
     """Return a pathfinder for `graph`."""
     trail, pending, corners = np.empty((3, len(graph.places) + 3), np.int32)
     memory = np.full((SLOTS, _ROW), NO_NODE, np.int32)
-    return PathWorkspace(new_open_set(graph), trail, pending, corners, memory)
+    open_set = new_open_set(len(graph.places), len(graph.heads))
+    return PathWorkspace(open_set, trail, pending, corners, memory)
 
 
 @kernel

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graph_builder.geometry.exposure import peak_rate
 from graph_builder.graphs.roadmap import NODES_PER_RANGE
 from graph_builder.graphs.team_roadmap import TeamRoadmap
 from graph_builder.kernels import Floats, inline_kernel
@@ -68,10 +67,10 @@ def new_robot_params(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart]) ->
     """Return the records of robots that have no checkpoints and no home as yet."""
     team_params, motions = np.zeros(len(starts), _PARAMS), dict[tuple[Any, ...], int]()
     team_params["number"] = range(len(starts))
-    may_miss = any(start.robot.detection for start in starts)
+    may_miss = any(start.robot.sensor.may_miss for start in starts)
     for params, start in zip(team_params, starts, strict=True):
         robot, node = start.robot, start.node
-        layer = int(np.searchsorted(team_roadmap.firsts, node, side="right")) - 1
+        layer = team_roadmap.layer_of(node)
         roadmap, motion = (
             team_roadmap.roadmaps[layer],
             (robot.speed, robot.turn_rate, robot.field_of_view),
@@ -81,12 +80,12 @@ def new_robot_params(team_roadmap: TeamRoadmap, starts: Sequence[RobotStart]) ->
         params["first_node"], params["end_node"] = team_roadmap.firsts[layer : layer + 2]
         params["speed"], params["turn_rate"], params["field_of_view"] = motion
         if may_miss:
-            key = (*motion, robot.detection, start.pace)
+            key = (*motion, robot.sensor, start.pace)
             params["motion"] = WAITS * motions.setdefault(key, len(motions))
         else:
             params["motion"] = motions.setdefault(motion, len(motions))
-        if robot.detection:
-            params["least_wait"] = _LEAST_EXPOSURE / peak_rate(robot.sensor)
+        if robot.sensor.may_miss:
+            params["least_wait"] = _LEAST_EXPOSURE / robot.sensor.peak_rate
         params["pace"], params["budget"] = start.pace, start.range_left
         params["heading"] = (start.yaw + math.pi) % math.tau - math.pi
         params["stride"], params["reach"] = _STRIDE_SPACINGS * roadmap.spacing, reach

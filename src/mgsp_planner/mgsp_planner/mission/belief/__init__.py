@@ -1,0 +1,1 @@
+"""Where space is free, where the object may be, and the candidates, as the log has it."""

@@ -1,0 +1,1 @@
+"""The records of what was observed in a search, their log, and its stored form."""

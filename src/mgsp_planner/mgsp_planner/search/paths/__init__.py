@@ -1,0 +1,1 @@
+"""Ways on the roadmap between any two places, which keep off zones."""
