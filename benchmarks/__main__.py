@@ -11,8 +11,8 @@ import click
 # A `run` gets the options that it names.
 _FOLDERS = {
     "planning": "search plateau waiting three_methods mixed_teams large_maps refusals",
-    "missions": "driven missions replan misses calibration false_alarms",
-    "scans": "outdated unmapped scan_missions scan_costs",
+    "missions": "driven missions steps replan misses calibration false_alarms",
+    "scans": "outdated unmapped scan_costs",
     "nodes": "fleet console",
     "routing": "peers long_routes weighted scale overhead best_known optima paper_routing "
     "range_limits",

@@ -1,81 +1,58 @@
-"""Seeded missions with 2 to 8 robots and random faults"""
+"""Seeded missions that draw from all faults, scored on the true tracks and world"""
 
-import secrets
+import logging
+import random
 import sys
-from collections import Counter, defaultdict
-from concurrent.futures import ProcessPoolExecutor
+from collections import Counter
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.markdown import print_header, print_row, print_summary
 from benchmarks.missions import trials
-from benchmarks.referee import load_referee
-from benchmarks.sites import BUNDLED, sites, small_sites
-from graph_builder.kernels import core_count
+from benchmarks.missions.erring import each_seed
+from benchmarks.missions.judging import FLAWS, Judgement, judged
+from benchmarks.sites import sites, small_sites
 
-_MISSIONS, _QUICK_MISSIONS = 200, 20
+_MISSIONS, _QUICK_MISSIONS = 2000, 20
 _OUTCOMES = ("found", "exhausted", "incomplete")
 
 
 class _Result(NamedTuple):
-    seed: int
-    map: str
+    kind: str
     outcome: str
-    has_object: bool
-    flaws: list[str]
-    separation: float
-    coverage: float
+    judgement: Judgement
 
 
-def run(data: Path | None, *, quick: bool, seeds: range | None, with_scans: bool = False) -> None:
-    """Print how the missions on each map ended, and any flaw with its seed."""
-    first = secrets.randbelow(10**9)
-    seeds = seeds or range(first, first + (_QUICK_MISSIONS if quick else _MISSIONS))
-    with ProcessPoolExecutor(core_count(), get_context("spawn")) as pool:
-        results = list(pool.map(partial(_judge, data, with_scans), seeds))
-    by_map = defaultdict(list)
-    for result in results:
-        by_map[result.map].append(result)
-    print_header(
-        "Map", "With an object", "Found", "Exhausted", "Incomplete", "Flawed",
-        "Least coverage when exhausted", "Least separation (m)",
-    )  # fmt: skip
-    for name, group in [*by_map.items(), ("All", results)]:
-        outcomes = Counter(result.outcome for result in group)
-        coverages = [result.coverage for result in group if result.outcome == "exhausted"]
-        print_row(
-            name,
-            sum(result.has_object for result in group),
-            *(outcomes[outcome] for outcome in _OUTCOMES),
-            sum(bool(result.flaws) for result in group),
-            f"{min(coverages):.4f}" if coverages else "",
-            f"{min(result.separation for result in group):.2f}",
-        )
-    flaws = [f"seed {it.seed}: {', '.join(it.flaws)}" for it in results if it.flaws]
-    which = f"the {len(seeds)} missions from seed {seeds.start} on"
-    print_summary(f"Of {which}, {len(flaws)} have a flaw. {'; '.join(flaws)}")
-    if load_referee(data) is None:
-        print_summary("There is no referee, so mgsp itself scores the true paths.")
-
-
-def _judge(data: Path | None, with_scans: bool, seed: int) -> _Result:
-    chosen = small_sites() if with_scans else BUNDLED * bool(data) + sites(data)
-    site = chosen[seed % len(chosen)]
-    trial = trials.carry_out(site, seed, with_scans=with_scans)
-    if load_referee(data):
-        trials.consult_referee(trial, data)
-    else:
-        trials.score_true_paths(trial)
-    if trial.flaws:
-        print(f"Seed {seed}: {', '.join(trial.flaws)}", file=sys.stderr, flush=True)
-    return _Result(
-        seed,
-        site.name,
-        trial.run.outcome.value if trial.run else "",
-        trial.object_at is not None,
-        trial.flaws,
-        trial.separation,
-        trial.coverage,
+def run(data: Path | None, *, quick: bool, seeds: range | None) -> None:
+    """Print how each kind of mission ended, how many have each flaw, and their seeds."""
+    count = _QUICK_MISSIONS if quick else _MISSIONS
+    seeds, results = each_seed(partial(_carry_out, data), seeds, count)
+    print_header("Kind", *map(str.capitalize, _OUTCOMES + FLAWS), "Most claimed above the truth")
+    for kind in [*trials.KINDS, "all"]:
+        group = [result for result in results if kind in (result.kind, "all")]
+        counts = Counter(word for one in group for word in [one.outcome, *one.judgement.flaws])
+        excess = max((result.judgement.excess for result in group), default=0.0)
+        print_row(kind, *(counts[word] for word in _OUTCOMES + FLAWS), f"{excess:.4f}")
+    possible = [result.outcome for result in results if result.judgement.could_finish]
+    finished = sum(outcome in _OUTCOMES[:2] for outcome in possible)
+    print_summary(
+        f"These are the {len(seeds)} missions from seed {seeds.start} on. Of the {len(possible)} "
+        f"that a working robot could finish, {finished / len(possible):.1%} were finished."
     )
+
+
+def trial_of(seed: int, data: Path | None = None) -> trials.Trial:
+    """Run the mission of a `seed`. Only plain ones use the large maps of the public `data`."""
+    (kind,) = random.Random(-seed - 1).choices(list(trials.KINDS), list(trials.KINDS.values()))
+    chosen = sites(data) if data and kind == "plain" else small_sites()
+    return trials.carry_out(chosen[seed % len(chosen)], seed, kind)
+
+
+def _carry_out(data: Path | None, seed: int) -> _Result:
+    logging.getLogger("mgsp").setLevel(logging.ERROR)
+    trial = trial_of(seed, data)
+    judgement, run = judged(trial, data), trial.run
+    if judgement.flaws:
+        print(f"Seed {seed}: {', '.join(judgement.flaws)}", file=sys.stderr, flush=True)
+    return _Result(trial.kind, run.outcome.value if run else "", judgement)

@@ -1,11 +1,11 @@
 """From a fault being detected to the new routes, in a large hall with 4 robots"""
 
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import mgsp
 from benchmarks.markdown import print_header, print_row, print_summary
+from benchmarks.missions.timing import TimedMission
 from benchmarks.sites import large_hall
 from mgsp_planner.mission.warm_up import warm_up
 from mgsp_planner.model.settings import MissionSettings
@@ -23,18 +23,13 @@ def run(data: Path | None, *, quick: bool) -> None:
     for fraction in (0.3,) if quick else (0.0, 0.05, 0.15, 0.3, 0.5, 0.7):
         dies_at = fraction * plan.makespan
         simulation = Simulation.of_plan(plan, Setup(faults=mgsp.Faults(fail={last: dies_at})))
-        mission, silence = simulation.mission, simulation.mission.problem.mission.silence
-        while simulation.world.time < dies_at + silence - 0.5:
+        timed = simulation.mission = TimedMission(simulation.mission)
+        # Replans get their default time, as on ROS.
+        timed.belief.problem = replace(timed.belief.problem, mission=MissionSettings())
+        while not timed.jobs:
             simulation.step()
-        # This is what the planner node does, on the tick at which the silence runs out.
-        mission.problem = replace(mission.problem, mission=MissionSettings(silence=silence))
-        began = time.perf_counter()
-        mission.update(simulation.world.clock + 1)
-        replan = mission.next_replan()
-        paths = replan.run()
-        mission.adopt(paths, replan)
-        mission.update(simulation.world.clock + 1)
-        seconds = time.perf_counter() - began
-        slowest = max(slowest, seconds)
-        print_row(f"{dies_at:.0f}", f"{replan.belief.coverage:.1%}", len(paths), f"{seconds:.2f}")
+        job, seconds = timed.jobs[0]
+        slowest = max(slowest, seconds := seconds + timed.steps[-1])
+        seen, rerouted = timed.belief.tally.coverage, len(job.result.routes or ())
+        print_row(f"{dies_at:.0f}", f"{seen:.1%}", rerouted, f"{seconds:.2f}")
     print_summary(f"The slowest takes {slowest:.2f} s.")

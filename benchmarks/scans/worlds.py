@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from shapely.ops import split
 
 import mgsp
 from benchmarks.referee import load_referee
@@ -54,25 +53,6 @@ def furnished_file(site: Site, data: Path | None, seed: int) -> Path:
         furnished(mgsp.read_map(site.file), [site.start], seed).free.wkt
     )
     return file.with_suffix(".wkt")
-
-
-def polygon_file(world: mgsp.Map) -> Path:
-    """Write `world` as a border and obstacles without holes, which is how the referee reads it."""
-    border = world.free.envelope.buffer(1.0, join_style="mitre")
-    _, bottom, _, top = border.bounds
-    solid, obstacles = list(shapely.get_parts(border - world.free)), []
-    while solid:
-        if (part := solid.pop()).interiors:
-            x = shapely.Polygon(part.interiors[0]).representative_point().x
-            solid += split(part, shapely.LineString([(x, bottom - 1), (x, top + 1)])).geoms
-        else:
-            obstacles.append(part)
-    lines = ["[SCALE]", "1"]
-    for name, ring in [("[BORDER]", border), *(("[OBSTACLE]", it) for it in obstacles)]:
-        lines += [name, *(f"{x!r} {y!r}" for x, y in ring.exterior.coords)]
-    file = Path(_scratch().name, "world.txt")
-    file.write_text("\n".join(lines))
-    return file
 
 
 def judge(site: Site, world: Path, tracks: Sequence[np.ndarray], data: Path | None) -> Judgement:

@@ -10,7 +10,7 @@ import shapely
 
 import mgsp
 from benchmarks import sites
-from benchmarks.missions import trials
+from benchmarks.missions import judging, trials
 from mgsp_planner.mission.inputs import Order
 from mgsp_planner.model.ending import Outcome
 from robot_executor.executor import Executor
@@ -44,7 +44,7 @@ def searched(**faults):
     run = simulate(plan(), faults=Faults(**faults))
     assert run.outcome is Outcome.EXHAUSTED
     assert score(run).coverage > 0.9945
-    assert trials.least_separation(run) > 0.44
+    assert judging.least_separation(run) > 0.44
     return run
 
 
@@ -158,7 +158,7 @@ def test_a_seed_fixes_a_run():
 @pytest.mark.parametrize("seed", range(6))
 def test_seeded_mission_on_a_bundled_map_has_no_flaw(seed):
     trial = trials.carry_out(sites.BUNDLED[seed % 3], 1000 + seed)
-    assert trial.flaws == []
+    assert judging.judged(trial).flaws == []
 
 
 @pytest.mark.long
@@ -166,8 +166,7 @@ def test_seeded_mission_on_a_bundled_map_has_no_flaw(seed):
 def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
     chosen = sites.BUNDLED + sites.sites(data)
     trial = trials.carry_out(chosen[seed % len(chosen)], seed)
-    trials.consult_referee(trial, data)
-    assert trial.flaws == []
+    assert judging.judged(trial, data).flaws == []
 
 
 def test_a_door_that_a_test_drive_has_closed_is_planned_through_afterwards():

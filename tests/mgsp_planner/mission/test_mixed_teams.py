@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import mgsp
-from benchmarks.missions.trials import least_separation
+from benchmarks.missions.judging import least_separation
 from mgsp import Faults, Map, Robot
 from mgsp_planner.model.trajectory import length_of
 from search_sim.embedded.faults import HABITS

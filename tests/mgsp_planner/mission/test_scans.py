@@ -133,3 +133,16 @@ def test_a_search_with_no_map_goes_on_from_its_file(tmp_path):
     assert seen_area(simulation.mission) == pytest.approx(seen_area(old), rel=0.1)
     run = finished(simulation)
     assert (run.outcome.value, true_coverage(run, TWO_ROOMS) > 0.99) == ("exhausted", True)
+
+
+def test_looks_through_a_wall_that_is_gone_count_once_a_robot_has_passed():
+    given, world = (
+        room(10, 4, (4.9, 0, 5.1, 3)),
+        room(10, 4, (4.9, 0, 5.1, 0.5), (4.9, 2.5, 5.1, 3)),
+    )
+    team = [mgsp.Robot(name="ant", start=(1, 1))]
+    plan = mgsp.plan_search(given, team, mgsp.Settings(iterations=1))
+    run = mgsp.simulate(plan, world=world)
+    assert (run.outcome.value, run.coverage > 0.99) == ("exhausted", True)
+    assert run.map_changes()[1].area > 0.3
+    assert run.time < 1.3 * plan.makespan

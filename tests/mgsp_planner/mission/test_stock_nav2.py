@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mgsp
-from benchmarks.missions import trials
+from benchmarks.missions import judging
 from mgsp_planner.model.ending import Outcome
 from mgsp_planner.model.settings import MissionSettings
 from robot_executor.executor import Executor
@@ -49,7 +49,7 @@ def test_three_robots_search_the_office_and_keep_well_apart():
     run = mgsp.simulate(search, faults=replace(STOCK, pose_noise=0.05))
     assert run.outcome is Outcome.EXHAUSTED
     assert not told(run, "cannot move")
-    assert trials.least_separation(run) > 0.44 + 0.1
+    assert judging.least_separation(run) > 0.44 + 0.1
 
 
 @pytest.mark.long
@@ -61,7 +61,7 @@ def test_robot_that_swerves_toward_its_neighbour_as_they_set_off_is_stopped(seed
     for navigator in simulation.world.navigators.values():
         navigator.swerve_chance = 1.0
     run = simulation.finish()
-    assert trials.least_separation(run) > 0.44 + 0.1
+    assert judging.least_separation(run) > 0.44 + 0.1
 
 
 def test_robot_that_stalls_in_a_tight_gap_backs_out_the_way_it_came():
@@ -121,8 +121,8 @@ def test_search_ends_when_its_coverage_is_reached():
 @pytest.mark.long
 def test_robots_whose_localisation_is_unsure_keep_further_apart(monkeypatch):
     search = planned(room(20, 3), (1, 1.5), (2.5, 1.5), checkpoints=[(19, 1.5)])
-    sure = trials.least_separation(mgsp.simulate(search))
+    sure = judging.least_separation(mgsp.simulate(search))
     update = Executor.update
     monkeypatch.setattr(Executor, "update", lambda *it, **more: update(*it, pose_error=0.2, **more))
-    unsure = trials.least_separation(mgsp.simulate(search))
+    unsure = judging.least_separation(mgsp.simulate(search))
     assert sure < 0.44 + MissionSettings.gap + 0.3 < unsure

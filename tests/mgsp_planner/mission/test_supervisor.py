@@ -34,7 +34,8 @@ def test_only_the_time_limit_ends_a_search_that_has_anything_left_to_try():
     assert in_time
     for case in in_time:
         assert (case.is_audited, case.may_end) == (True, True)
-        assert not (case.has_routes or case.is_busy or (case.possible and not any(case.tried)))
+        assert (case.has_routes, case.is_busy) == (False, False)
+        assert any(case.tried) or not case.possible
         assert case.is_done or case.is_stalled or not case.wants_a_plan
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.missions.trials import least_separation
+from benchmarks.missions.judging import least_separation
 from mgsp_planner.mission.inputs import Order
 from mgsp_planner.mission.states import Phase
 from search_sim.embedded.faults import Faults

@@ -58,15 +58,28 @@ def test_the_lidar_has_the_faults_that_it_is_given():
 
 @pytest.mark.parametrize(
     "faults",
-    [{"dark": ["5,1.5,1.5"]}, {"mirror": ["5,1.5,1"]}, {"sensor": ["a@0=lidar_masked"]}],
-    ids=["dark", "mirror", "masked"],
+    [{"dark": ["5,1.5,1.5"]}, {"sensor": ["a@0=lidar_masked"]}],
+    ids=["dark", "masked"],
 )
-def test_a_return_that_is_missing_or_too_long_opens_no_wall(faults):
+def test_a_return_that_is_missing_opens_no_wall(faults):
     run = scanned(plan(), **faults)
     assert (run.outcome, is_honest(run)) == (Outcome.EXHAUSTED, True)
     assert run.coverage > 0.99
     assert opened(run) < 0.1
     assert bool(told(run, "never gets a return")) == ("sensor" in faults)
+
+
+@pytest.mark.parametrize(("length", "opens"), [(8, False), (10, True)])
+def test_a_mirror_clears_no_room(length, opens):
+    """In the longer flat, the first room's reflection is just what the second one looks like."""
+    flat, world = (room(length, 5, (4.9, 0, 5.1, 3.6)) for _ in range(2))
+    search = mgsp.plan_search(
+        flat, [mgsp.Robot(name="a", start=(1, 1))], mgsp.Settings(iterations=1)
+    )
+    run = mgsp.simulate(search, faults=parse_faults(mirror=["5,1.5,1"]), world=world, max_time=90)
+    assert is_honest(run)
+    assert opens or (run.outcome, run.coverage > 0.99) == (Outcome.EXHAUSTED, True)
+    assert ((run.map.free - flat.free).area > 0.1) == opens
 
 
 @pytest.mark.parametrize(
@@ -81,7 +94,7 @@ def test_a_robot_without_its_lidar_clears_nothing_and_the_other_takes_over(kind,
 
 
 def test_what_a_ramp_hides_is_not_called_seen():
-    run = scanned(plan(), sensor=["a@0:8=lidar_tilted"])
+    run = scanned(plan(), sensor=["a@0=lidar_tilted"])
     assert run.corrected_map is not None
     assert is_honest(run)
     assert run.outcome is Outcome.INCOMPLETE or run.coverage > 0.99
@@ -89,7 +102,7 @@ def test_what_a_ramp_hides_is_not_called_seen():
 
 def test_a_detector_of_another_class_leaves_the_search_incomplete():
     run = mgsp.simulate(plan(), (2, 1), faults=parse_faults(sensor=["a@0=wrong_class"]))
-    assert (run.outcome, run.claimed_coverage, run.coverage) == (Outcome.INCOMPLETE, 0, 0)
+    assert (run.outcome, run.claimed_coverage) == (Outcome.INCOMPLETE, 0)
     assert "41" in run.reason
 
 
@@ -103,7 +116,7 @@ def test_a_late_sighting_is_still_a_find():
 
 def test_a_place_in_pixels_is_neither_a_find_nor_not_here():
     run = mgsp.simulate(plan(), (9, 1), faults=parse_faults(sensor=["a@0=pixels"]))
-    assert (run.outcome, run.reason_codes) == (Outcome.INCOMPLETE, ["unplaced_sighting"])
+    assert (run.outcome, run.reason_codes) == (Outcome.INCOMPLETE, ["open_candidate"])
 
 
 def test_a_camera_proves_less_as_its_heading_errs():

@@ -24,8 +24,8 @@ from mgsp_planner.mapping.live_map import LiveMap
 _MOST_NEW_WALL, _LARGEST_FURNITURE = 1 / 3, 8.0
 # Metres across which scans may show somebody who stands still.
 _WIDEST_PERSON = 0.9
-# Square metres. A room that is shut off is worth an `incomplete` from this size.
-_LEAST_ROOM = 2.0
+# Rooms that are shut off are worth an `incomplete` if they hide so many m², or this share of all.
+_LEAST_ROOM, _LEAST_SHARE = 2.0, 0.005
 # Metres by which scans may make an obstacle larger than it is.
 _EXCESS = 0.8 * CELL
 
@@ -66,7 +66,7 @@ def shut_off_rooms(
     """Return the rooms of the given map in which new obstacles keep many `samples` `hidden`."""
     if live.given is None:
         return []
-    rooms = []
+    rooms, weights = [], []
     for before, space in planned.spaces_since(live.given):
         for part in left_out_parts(space):
             room = part.buffer(space.passing_clearance)
@@ -75,9 +75,12 @@ def shut_off_rooms(
             inside = shapely.contains_xy(room, *hidden.T).sum()
             share = inside / max(shapely.contains_xy(room, *samples.T).sum(), 1)
             is_room = not _is_furniture(live.first_map, part, space.passing_clearance)
-            if is_room and share * room.area >= _LEAST_ROOM:
+            if is_room and inside:
                 rooms.append(room)
-    return sorted(rooms, key=lambda room: -room.area)
+                weights.append(
+                    max(share * room.area / _LEAST_ROOM, inside / len(samples) / _LEAST_SHARE)
+                )
+    return sorted(rooms, key=lambda room: -room.area) if sum(weights) >= 1 else []
 
 
 def doubtful_samples(live: LiveMap, planned: TeamSpace, hidden: Floats) -> Floats:

@@ -175,12 +175,11 @@ class Belief:
 
     def adopt_map(self, update: UpdatedMap) -> None:
         """Go on with the result of a `map_update` that began while the belief was current."""
-        self.hidden = update.hidden
         if update.roadmap is not self.roadmap:
-            self.roadmap, self.coverage = update.roadmap, update.coverage
             self.live_map.adopt(update.version)
-            for record in in_order(self._log.between(update.records, self._taken)):
-                self.coverage.take(record)
+        self.roadmap, self.coverage, self.hidden = update.roadmap, update.coverage, update.hidden
+        for record in in_order(self._log.between(update.records, self._taken)):
+            self.coverage.take(record)
 
     def _use(self, parts: Parts) -> None:
         self.problem, self.roadmap, self.coverage = parts.problem, parts.roadmap, parts.coverage

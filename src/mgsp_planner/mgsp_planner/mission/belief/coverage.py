@@ -27,12 +27,13 @@ class Sight(NamedTuple):
     """The maps whose walls end a `plain` look and a `scanned` one, and the least sensor `range`.
 
     A scan says by itself what stood in the way at its time, so only the given map's walls add to
-    it, as far as they still stand.
+    it, as far as they still stand, or their openings are `unpassed`.
     """
 
     plain: Map
     scanned: Map | None
     range: float
+    unpassed: shapely.Geometry = shapely.MultiPolygon()
 
 
 class Coverage:

@@ -22,14 +22,16 @@ from graph_builder.kernels import Flags, Floats, Indices
 from graph_builder.maps.grid import Grid
 from graph_builder.maps.map import Map
 from graph_builder.maps.patches import widened
+from graph_builder.maps.polygons import polygons_of
 from mgsp_base.pose import Point
 from mgsp_planner.mapping.corrections import ADDED, NO_CORRECTION, SEAM, Correction, corrected
 from mgsp_planner.mapping.evidence import CELL, TILE, Tile, area_of_tiles, tiles_under
 from mgsp_planner.mapping.live_map import LiveMap, MapVersion
+from mgsp_planner.mapping.openings import openings_in_walls, unpassed
 from mgsp_planner.mapping.targets import Targets
 from mgsp_planner.mission.belief.coverage import Coverage
 from mgsp_planner.mission.observations.log import valid
-from mgsp_planner.mission.observations.records import Look, Record
+from mgsp_planner.mission.observations.records import Look, Record, Scanned
 from mgsp_planner.search.paths.prepared_roadmap import PreparedRoadmap
 
 # From this coverage on, it is worked out which of the belief's own samples are out of sight.
@@ -70,8 +72,10 @@ class MapUpdate:
     def run(self) -> UpdatedMap:
         """Return the updated map."""
         version, roadmap, coverage = self.live_map.version, self.roadmap, self.coverage
+        targets, doubted = coverage.targets, coverage.sight.unpassed
         if self.changes:
             version, roadmap, targets = self._mended()
+        if self.changes or self._unpassed(doubted).area < doubted.area:
             coverage = self._moved_coverage(version, roadmap.team_roadmap, targets)
         graph, nodes = roadmap.team_roadmap, roadmap.nodes_near(self.positions)
         missed, planned, _ = coverage.targets.split(coverage.exposure.missed)
@@ -100,9 +104,15 @@ class MapUpdate:
             ).any()
         }
         sight = old.sight._replace(plain=graph.map)
-        if live.given and opened:
-            sight = sight._replace(scanned=Map(graph.map.free | live.first_map.free))
-        walls_differ = set(self.changes) if old.has_plain_looks else opened if live.given else set()
+        if live.given and (opened or not sight.unpassed.is_empty):
+            given, now = live.first_map.free, graph.map.free
+            doubted = self._unpassed(openings_in_walls(given, now))
+            opened |= tiles_under(polygons_of(doubted ^ sight.unpassed))
+            sight = sight._replace(scanned=Map((now - doubted) | given), unpassed=doubted)
+        walls_differ = {
+            *(self.changes if old.has_plain_looks else ()),
+            *(opened if live.given else ()),
+        }
         reach, added = (
             max(layer.sensor_range for layer in graph.roadmaps),
             version.sampled - live.version.sampled,
@@ -115,6 +125,10 @@ class MapUpdate:
         matter = _are_near(walls_differ, places, 2 * reach) | _are_near(set(added), places, reach)
         far = {look for look, matters in zip(looks, matter, strict=True) if not matters}
         return old.on(targets, sight, changed, (record for record in records if record not in far))
+
+    def _unpassed(self, openings: shapely.Geometry) -> shapely.Geometry:
+        scans = [] if openings.is_empty else valid(self.records)
+        return unpassed(openings, [scan.rays.origin for scan in scans if isinstance(scan, Scanned)])
 
     def _hidden(self, graph: TeamRoadmap, nodes: Indices, points: Floats) -> Flags:
         """Tell for each point whether scans have put it out of the sight of robots at `nodes`.
