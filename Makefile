@@ -86,9 +86,8 @@ gazebo-test: $(VENV) gazebo
 	if [ -x $(GAZEBO) ]; then export MGSP_GAZEBO=$(abspath $(MGSP_GAZEBO)); fi; \
 	$(BIN)/pytest $(GAZEBO_TESTS)
 
-# DDS now and then leaves a subscriber deaf on a busy computer, so a failed test gets a second try.
 ros-test: $(WORKSPACE) | $(TEST_TOOLS)
-	$(ROS_PYTEST) --cache-clear || $(ROS_PYTEST) --last-failed
+	$(ROS_PYTEST)
 
 quick: $(VENV)
 	$(BIN)/pytest --quiet --exitfirst $(TIER) $(WITHOUT_ROS) $(QUICK_TESTS)

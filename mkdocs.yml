@@ -42,6 +42,7 @@ nav:
       - how-to/simulation.md
       - how-to/real-robots.md
       - how-to/detectors.md
+      - how-to/extend.md
       - how-to/parameters.md
       - how-to/doctor.md
       - how-to/recordings.md
@@ -57,6 +58,7 @@ nav:
       - reference/python.md
       - reference/launch.md
       - reference/nodes.md
+      - reference/endings.md
       - reference/console.md
       - reference/scenario.md
       - reference/formats.md

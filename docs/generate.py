@@ -35,7 +35,9 @@ def command_reference() -> str:
         command = mgsp.get_command(top, name)
         context = click.Context(command, top, name, **command.context_settings)
         usage = " ".join(command.collect_usage_pieces(context))
-        rows = [_row(it, context) for it in command.params if isinstance(it, click.Option)]
+        rows = [
+            _row(option, context) for option in command.params if isinstance(option, click.Option)
+        ]
         sections += [
             f"## mgsp {name}\n",
             f"```text\nmgsp {name} {usage}\n```\n",
@@ -52,7 +54,7 @@ def _row(option: click.Option, context: click.Context) -> str:
     default = "" if re.fullmatch(r"x>=?\d+", default) else default
     # Markdown has no way to write a bar in a table's code that every renderer takes.
     names = re.sub(
-        r" \[(\w[\w|-]*)\]", lambda it: "` and one of `" + it[1].replace("|", "`, `"), names
+        r" \[(\w[\w|-]*)\]", lambda match: "` and one of `" + match[1].replace("|", "`, `"), names
     )
     return f"| `{names}` | {_with_code(default)} | {_with_code(meaning)} |"
 

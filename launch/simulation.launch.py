@@ -50,9 +50,9 @@ TEAM_ARGUMENTS = [
 
 def stretched(context: LaunchContext, node: NodeName, timeout: str) -> dict[str, str]:
     """Timeouts are on the simulated clock, and a busy computer's hiccups on the real one."""
-    leeway = max(parse_number("time_scale", context.launch_configurations["time_scale"]), 1.0)
+    speed_up = max(parse_number("time_scale", context.launch_configurations["time_scale"]), 1.0)
     seconds = PARAMETERS.read(context).shipped_for(node)[timeout]
-    return PARAMETERS.unless_chosen(context, node, **{timeout: seconds * leeway})
+    return PARAMETERS.unless_chosen(context, node, **{timeout: seconds * speed_up})
 
 
 def planner_defaults(context: LaunchContext) -> list[Action]:
@@ -73,7 +73,9 @@ def simulation(context: LaunchContext) -> list[Action]:
     parameters |= literal(files) | {"use_sim_time": False}
     if is_exploration(given) and given["lidar_range"] == "auto":
         parameters["lidar_range"] = DEFAULT_RANGE
-    timeouts = {it: stretched(context, NodeName("executor", it), "planner_timeout") for it in names}
+    timeouts = {
+        name: stretched(context, NodeName("executor", name), "planner_timeout") for name in names
+    }
     return [
         *(executor(context, LAUNCH, name, **timeouts[name]) for name in names),
         Node(package="search_sim", executable="simulator", parameters=[parameters]),

@@ -35,7 +35,7 @@ def _compare(site: Site, robots: int) -> float:
     print_row(
         site.name,
         robots,
-        *(f"{it:.1f}" for it in (plan.expected_time, promised, driven.expected_time)),
+        *(f"{seconds:.1f}" for seconds in (plan.expected_time, promised, driven.expected_time)),
         f"{difference:+.1%}",
         f"{driven.coverage:.3f}",
         f"{run.min_separation:.2f}" if run.min_separation else "",

@@ -25,15 +25,15 @@ class _Result(NamedTuple):
 def run(*, quick: bool, seeds: range | None) -> None:
     """Print how the searches ended, and the mean times of the seeds that find in both."""
     seeds, pairs = each_seed(_pair, seeds, _QUICK_SEARCHES if quick else _SEARCHES)
-    both = [pair for pair in pairs if all(it.ending == "found" for it in pair)]
-    times = [mean(it.time for it in results) for results in zip(*both, strict=True)]
+    both = [pair for pair in pairs if all(search.ending == "found" for search in pair)]
+    times = [mean(result.time for result in results) for results in zip(*both, strict=True)]
     print_header("Errors", *map(str.capitalize, _ENDINGS), "Rejected a search", "Mean time (s)")
     for name, results, time in zip(_FAULTS, zip(*pairs, strict=True), times, strict=True):
         endings, rejected = (
-            Counter(it.ending for it in results),
-            mean(it.rejected for it in results),
+            Counter(result.ending for result in results),
+            mean(result.rejected for result in results),
         )
-        print_row(name, *(endings[it] for it in _ENDINGS), f"{rejected:.1f}", f"{time:.1f}")
+        print_row(name, *(endings[ending] for ending in _ENDINGS), f"{rejected:.1f}", f"{time:.1f}")
     print_summary(
         f"In the {len(seeds)} searches from seed {seeds.start} on, a confirmed find takes "
         f"{times[1] / times[0]:.2f} times as long with the errors."
@@ -41,10 +41,14 @@ def run(*, quick: bool, seeds: range | None) -> None:
 
 
 def _pair(seed: int) -> list[_Result]:
-    return [_result(simulation_of(seed, it, confirm=True).finish()) for it in _FAULTS.values()]
+    return [
+        _result(simulation_of(seed, fault, confirm=True).finish()) for fault in _FAULTS.values()
+    ]
 
 
 def _result(run: mgsp.Run) -> _Result:
-    is_wrong = any(math.dist((it.x, it.y), run.object_at) > _WRONG_BEYOND for it in run.objects)
-    rejected = sum(it.verdict.value == "rejected" for it in run.candidates)
+    is_wrong = any(
+        math.dist((find.x, find.y), run.object_at) > _WRONG_BEYOND for find in run.objects
+    )
+    rejected = sum(candidate.verdict.value == "rejected" for candidate in run.candidates)
     return _Result("wrong place" if is_wrong else run.outcome.value, run.time, rejected)

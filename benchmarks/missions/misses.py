@@ -24,7 +24,9 @@ def missing_team(site: Site, **traits: float) -> list[mgsp.Robot]:
 def run(data: Path | None, *, quick: bool) -> None:
     """Print the mean detection time of the earliest 95%, and its ratio to the best baseline's."""
     rows, referee = uncertain_rows(data), load_referee(data)
-    chosen = BUNDLED[:1] if quick else [it for it in sites(data) if it.file in rows or not rows]
+    chosen = (
+        BUNDLED[:1] if quick else [site for site in sites(data) if site.file in rows or not rows]
+    )
     settings = mgsp.Settings(margin=0, time_limit=1 if quick else 10)
     print_header("Map", "Time (s)", "Baseline (s)", "Ratio", "Stated coverage", "Judged coverage")
     ratios = []
@@ -46,7 +48,7 @@ def run(data: Path | None, *, quick: bool) -> None:
         if row := rows.get(site.file):
             baseline = min(float(row[f"misses_{name}_e95"]) for name in ("greedy", "repeated"))
         else:
-            baseline = min(_to_and_fro(map, team, settings, it) for it in (1.0, 0.75))
+            baseline = min(_to_and_fro(map, team, settings, fraction) for fraction in (1.0, 0.75))
         ratios.append(time / baseline)
         figures = f"{time:.1f}", f"{baseline:.1f}", f"{ratios[-1]:.3f}"
         print_row(site.name, *figures, f"{plan.coverage:.4f}", f"{coverage:.4f}" if referee else "")
@@ -64,7 +66,9 @@ def uncertain_rows(data: Path | None) -> dict[Path, dict[str, str]]:
 def _to_and_fro(
     map: mgsp.Map, team: list[mgsp.Robot], settings: mgsp.Settings, fraction: float
 ) -> float:
-    sure = [replace(it, detection=(), sensor_range=fraction * it.sensor_range) for it in team]
+    sure = [
+        replace(robot, detection=(), sensor_range=fraction * robot.sensor_range) for robot in team
+    ]
     routes = mgsp.plan_search(map, sure, settings).routes
-    paths = [np.vstack([it.path, it.path[::-1]] * 2) for it in routes]
+    paths = [np.vstack([route.path, route.path[::-1]] * 2) for route in routes]
     return expected_time_of_first(0.95, mgsp.evaluate(map, team, paths).curve)

@@ -40,7 +40,7 @@ _PRESS_PAUSE = """() => (all("[data-action=pause]")[0].click(), Date.now() / 100
 
 def main(data: Path | None = None) -> None:
     """Print the figures. All nodes and the browser share this computer, on the wall clock."""
-    site = next(it for it in sites(data) if it.name == ("willow_garage" if data else "rooms"))
+    site = next(site for site in sites(data) if site.name == ("willow_garage" if data else "rooms"))
     file, starts = str(site.file), " ".join(f"{x},{y}" for x, y in spread_starts(site))
     traits = {"robots": ROBOTS, "sensor_range": 2.0, "speed": 0.25}
     planner = {"time_limit": 3, "silence": 10, "timeout": 200, "muster": 200, "state_file": "none"}
@@ -87,7 +87,7 @@ def _watch(operator: Operator) -> None:
     operator.waits_for("Searching")
     print_row("Frames a second, console", f"{page.evaluate(_FRAME_RATE, _WATCHED):.0f}")
     print_row("Updates", f"{page.evaluate(_BYTES_A_SECOND, _WATCHED) / 1000:.0f} kB/s")
-    working = sum(it["condition"] == "working" for it in operator.part("robots"))
+    working = sum(robot["condition"] == "working" for robot in operator.part("robots"))
     print_row("Robots at work", working)
 
 
@@ -99,7 +99,7 @@ def _time_pauses(operator: Operator) -> list[float]:
 
     for robot in ROBOTS:
         probe.node.create_subscription(
-            Route, f"{robot}/route", lambda it, robot=robot: note(robot, it), LATCHED
+            Route, f"{robot}/route", lambda message, robot=robot: note(robot, message), LATCHED
         )
     for _ in range(_TRIES):
         probe.until(lambda: len(stopped_at) == len(ROBOTS) and not all(stopped_at.values()))

@@ -74,8 +74,8 @@ class _Driver:
         self._places = node.create_publisher(PoseWithCovarianceStamped, f"{name}/initialpose", 1)
         self._frames = node.create_publisher(TFMessage, f"{name}/tf_static", LATCHED)
         self._clearing = [
-            node.create_client(ClearEntireCostmap, f"{name}/{it}/clear_entirely_{it}")
-            for it in ("local_costmap", "global_costmap")
+            node.create_client(ClearEntireCostmap, f"{name}/{costmap}/clear_entirely_{costmap}")
+            for costmap in ("local_costmap", "global_costmap")
         ]
 
     def passes(
@@ -124,7 +124,8 @@ def main(radii: tuple[float, ...], controller: str, cell: float, logs: Path) -> 
     """Try gaps of several widths with one robot for each of the RADII, all at once."""
     radii = radii or (0.12, 0.22, 0.3)
     robots = [
-        mgsp.Robot(name=f"robot{n}", start=(0, -0.8), radius=it) for n, it in enumerate(radii)
+        mgsp.Robot(name=f"robot{n}", start=(0, -0.8), radius=radius)
+        for n, radius in enumerate(radii)
     ]
     widths = {width for radius in radii for width in _widths(radius, cell)}
     gaps = sorted(itertools.product(widths, _DEPTHS.values()))
@@ -159,9 +160,13 @@ def main(radii: tuple[float, ...], controller: str, cell: float, logs: Path) -> 
         busy = [trials(robot, _Driver(team, robot, course.boundary)) for robot in robots]
         if not team.wait(lambda: all(len(team.reports[name]) > 30 for name in names), 600):
             raise click.ClickException(f"Nav2 did not start; see {logs / 'gaps.log'}")
-        team.wait(lambda: all([next(it, True) for it in busy]), math.inf)  # noqa: C419
+        team.wait(lambda: all([next(trial, True) for trial in busy]), math.inf)  # noqa: C419
     cases = list(itertools.product(_SIDESTEPS, _POSE_ERRORS))
-    print_header("Radius (m)", "Gap (m)", *(f"{it.title()}, off by {off:g} m" for it, off in cases))
+    print_header(
+        "Radius (m)",
+        "Gap (m)",
+        *(f"{approach.title()}, off by {off:g} m" for approach, off in cases),
+    )
     for key in sorted({key[:2] for key in tried}):
         print_row(*key, *(f"{passed[key + case]} of {tried[key + case]}" for case in cases))
 

@@ -100,7 +100,7 @@ def search(setup: Setup, log: Path) -> tuple[Result, Team]:
             _apart(a, b) - one.radius - other.radius
             for (one, a), (other, b) in combinations(bodies, 2)
         ),
-        min(walls.distance(shapely.LineString(path[:, :2])) - it.radius for it, path in bodies),
+        min(walls.distance(shapely.LineString(path[:, :2])) - body.radius for body, path in bodies),
         factor,
     ), team
 

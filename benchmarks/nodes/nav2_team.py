@@ -57,7 +57,7 @@ class Team:
 
     def reported(self, robot: str) -> np.ndarray:
         """Return where a robot has believed itself to be."""
-        return np.array([_row(it.header, it.pose) for it in self.reports[robot]])
+        return np.array([_row(report.header, report.pose) for report in self.reports[robot]])
 
     def true(self, robot: str) -> np.ndarray:
         """Return where a robot has been. On the loopback simulator, it is never mistaken."""

@@ -30,7 +30,7 @@ def run(data: Path | None, *, quick: bool) -> None:
             ]
             fraction = max(length_of(path) / team[0].range_limit for path in paths)
             scores = greedy, plan, mgsp.evaluate(map, team, paths)
-            figures = [(f"{it.expected_time:.1f}", f"{it.coverage:.3f}") for it in scores]
+            figures = [(f"{score.expected_time:.1f}", f"{score.coverage:.3f}") for score in scores]
             print_row(site.name, kind, *sum(figures, ()), f"{fraction:.3f}" if fraction else "")
             used.append(fraction)
             if not fraction:

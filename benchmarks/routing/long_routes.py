@@ -16,7 +16,8 @@ def run() -> None:
     with fresh_process() as one, fresh_process() as other:
         pools = zip((one, other), cases, strict=True)
         peers = [
-            it.result() for it in [pool.submit(run_lkh, it, _LKH_SECONDS) for pool, it in pools]
+            future.result()
+            for future in [pool.submit(run_lkh, instance, _LKH_SECONDS) for pool, instance in pools]
         ]
     print_header("Instance", f"LKH-3, {_LKH_SECONDS} s", "Gaps")
     for case, peer in zip(cases, peers, strict=True):

@@ -41,7 +41,7 @@ def _compare(site: Site, worlds: Sequence[Path], data: Path | None) -> None:
     team = [replace(robot, turn_rate=math.inf) for robot in site.team()]
     plan = mgsp.plan_search(mgsp.read_map(site.file), team, _SETTINGS)
     exact = [mgsp.simulate(plan, lidar_range=reach).tracks.values() for reach in (10, 0)]
-    on, off = (judge(site, site.file, list(it), data).expected_time for it in exact)
+    on, off = (judge(site, site.file, list(driven), data).expected_time for driven in exact)
     coverages, touches, means, ends = [], 0, [], []
     for file in worlds:
         world = mgsp.read_map(file)
@@ -57,5 +57,5 @@ def _compare(site: Site, worlds: Sequence[Path], data: Path | None) -> None:
         f"{len(coverages)} of {len(worlds)}",
         f"{min(coverages):.4f}" if coverages else "",
         touches,
-        *(f"{it:.2f}" for it in (fmean(means), fmean(ends), on / off)),
+        *(f"{ratio:.2f}" for ratio in (fmean(means), fmean(ends), on / off)),
     )

@@ -40,4 +40,4 @@ def run(data: Path | None, *, quick: bool) -> None:
             simulation.step()
         replans = [seconds for job, seconds in timed.jobs if isinstance(job, PlanningJob)]
         figures = sum(timed.steps) / simulation.world.time, median(replans), max(replans)
-        print_row(site.name, f"{map.free.area:.0f}", *(f"{it:.2f}" for it in figures))
+        print_row(site.name, f"{map.free.area:.0f}", *(f"{figure:.2f}" for figure in figures))

@@ -17,7 +17,7 @@ _SETTINGS = mgsp.Settings(margin=0, iterations=30)
 def run(data: Path | None, *, quick: bool) -> None:
     """Print the mean detection time of the earliest 95%, and its ratio to each baseline's."""
     rows = uncertain_rows(data)
-    chosen = [it for it in sites(data) if it.file in rows or not rows]
+    chosen = [site for site in sites(data) if site.file in rows or not rows]
     names = ["known", "utility", "frontier"] if rows and not quick else ["known"]
     print_header("Map", "Outcome", "Coverage", "Time (s)", *(f"/ {name}" for name in names))
     ratios = []
@@ -28,10 +28,15 @@ def run(data: Path | None, *, quick: bool) -> None:
         score = judge(site, site.file, list(result.tracks.values()), data)
         row = rows.get(site.file) or {"known_e95": _with_the_map(site, world, team, data)}
         ratios.append([score.e95 / float(row[f"{name}_e95"]) for name in names])
-        figures = f"{score.coverage:.4f}", f"{score.e95:.1f}", *(f"{it:.2f}" for it in ratios[-1])
+        figures = (
+            f"{score.coverage:.4f}",
+            f"{score.e95:.1f}",
+            *(f"{ratio:.2f}" for ratio in ratios[-1]),
+        )
         print_row(site.name, result.outcome.value + ", touching" * score.touches, *figures)
     means = (
-        f"{geometric_mean(it):.2f} of {name}" for name, *it in zip(names, *ratios, strict=True)
+        f"{geometric_mean(column):.2f} of {name}"
+        for name, *column in zip(names, *ratios, strict=True)
     )
     print_summary(f"The geometric means are {', '.join(means)}.")
 

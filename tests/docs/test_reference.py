@@ -29,13 +29,13 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in mgsp.__all__ if not re.search(rf"`(mgsp\.)?{name}\b", PYTHON)] == []
 
 
-@pytest.mark.parametrize("call", sorted(it for it in listed(PYTHON, "Name") if "(" in it))
+@pytest.mark.parametrize("call", sorted(name for name in listed(PYTHON, "Name") if "(" in name))
 def test_a_signature_in_the_manual_is_the_real_one(call):
     name, *arguments = re.findall(r"[\w.]+", call)
     name = name.replace("problem.", "Problem.")
     real = inspect.signature(reduce(getattr, name.split("."), mgsp)).parameters
     # The rounding is for the reader of TSPLIB files, and is not offered.
-    assert arguments == [it for it in real if it not in ("self", "rounding")]
+    assert arguments == [parameter for parameter in real if parameter not in ("self", "rounding")]
 
 
 def test_the_launch_reference_has_every_argument_and_no_other():
@@ -49,7 +49,11 @@ def test_the_scenario_reference_has_every_key_and_its_default():
     )
     robot = section("reference/scenario.md", "Keys of a robot")
     assert listed(robot, "Key") == {field.name for field in fields(mgsp.Robot)}
-    numbers = {key.strip("`"): float(it) for key, it, _ in rows(robot, "Key") if it[0].isdigit()}
+    numbers = {
+        key.strip("`"): float(default)
+        for key, default, _ in rows(robot, "Key")
+        if default[0].isdigit()
+    }
     assert numbers == {key: getattr(mgsp.Robot, key) for key in numbers} != {}
 
 
@@ -72,7 +76,7 @@ def test_the_manual_has_every_habit():
 def test_the_architecture_page_has_every_state_and_transition(title, table):
     shown = {row[0].strip("`"): set(code_in(row[-1])) for row in rows(ARCHITECTURE, title)}
     assert shown == {
-        state.name: {it.name for it in transitions.values() if it is not state}
+        state.name: {target.name for target in transitions.values() if target is not state}
         for state, transitions in table.items()
     }
 
@@ -83,5 +87,5 @@ def test_the_architecture_page_has_the_phase_of_each_state():
 
 
 def test_the_architecture_page_has_every_folder_of_every_package():
-    folders = {it.parent for it in ROOT.glob("src/*/*/*/__init__.py")}
-    assert [it for it in folders if f"{it.name}/`" not in ARCHITECTURE] == []
+    folders = {file.parent for file in ROOT.glob("src/*/*/*/__init__.py")}
+    assert [folder for folder in folders if f"{folder.name}/`" not in ARCHITECTURE] == []

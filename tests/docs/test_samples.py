@@ -20,7 +20,7 @@ def name_of(page):
 
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
-    return [re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings]
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def outputs_shown(page):
@@ -41,9 +41,9 @@ def without_numbers(text):
     "page",
     [
         # The releases' samples run the slow commands of that page too.
-        pytest.param(it, marks=[pytest.mark.long] * (it.name in ("results.md", "teams.md")))
-        for it in PAGES
-        if samples(it, "sh")
+        pytest.param(page, marks=[pytest.mark.long] * (page.name in ("results.md", "teams.md")))
+        for page in PAGES
+        if samples(page, "sh")
     ],
     ids=name_of,
 )
@@ -68,12 +68,14 @@ def test_the_commands_of_a_page_run_in_order(page, command):
 
 
 @pytest.mark.parametrize(
-    "sample", [it for page in PAGES for it in samples(page, "python")], ids=lambda _: "sample"
+    "sample",
+    [sample for page in PAGES for sample in samples(page, "python")],
+    ids=lambda _: "sample",
 )
 @pytest.mark.usefixtures("command")
 def test_the_python_samples_run_and_leave_a_file(sample):
     exec(sample, {})
-    assert list(Path().glob("*.json"))
+    assert [*Path().glob("*.json"), *Path().glob("waypoints.csv")]
 
 
 def test_the_scenario_in_the_manual_is_the_example():
@@ -97,11 +99,15 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 
 def test_every_path_in_the_manual_exists():
-    folders = {it.name: ROOT for it in ROOT.iterdir() if it.is_dir() and it.name != "out"}
-    folders |= {it.name: it for it in (ROOT / "src").iterdir()}
+    folders = {
+        folder.name: ROOT for folder in ROOT.iterdir() if folder.is_dir() and folder.name != "out"
+    }
+    folders |= {folder.name: folder for folder in (ROOT / "src").iterdir()}
     samples_or_data = r"```.*?```|\n## The public data.*"
     prose = (re.sub(samples_or_data, "", page.read_text(), flags=re.DOTALL) for page in PAGES)
-    paths = {it for text in prose for it in code_in(text) if re.fullmatch(r"\w+/[a-z_0-9./]*", it)}
+    paths = {
+        code for text in prose for code in code_in(text) if re.fullmatch(r"\w+/[a-z_0-9./]*", code)
+    }
     homes = {path: folders.get(path.partition("/")[0]) for path in paths}
     checked = {path: (home / path).exists() for path, home in homes.items() if home}
     assert len(checked) > 30

@@ -52,7 +52,7 @@ def test_the_five_areas_add_up_to_the_maps_cells(seed, count, has_prior):
     assert sum(areas) == pytest.approx(((cells == 0).sum() + adjoining.sum()) * size**2)
     assert score.unknown_area == pytest.approx(adjoining.sum() * size**2)
     assert score.kept_out_area <= (zone & map.free).area + 1e-9
-    assert 0 < score.seen_area < np.pi * (max(it.sensor_range for it in team) + 0.3) ** 2
+    assert 0 < score.seen_area < np.pi * (max(robot.sensor_range for robot in team) + 0.3) ** 2
 
 
 def test_zone_counts_as_kept_out_where_it_cannot_be_seen_into():

@@ -94,8 +94,10 @@ def test_a_bag_is_read_through_tf_and_what_lies_elsewhere_is_a_false_alarm(tmp_p
         messages += [("/boxes", time, boxes(time, 0, metres))] * int(hit)
         messages += [("/boxes", time, boxes(time, 2, 1))] * (number % 150 == 10)
     with rosbag2.Writer(tmp_path / "bag", version=8) as bag:
-        kinds = {topic: it.__msgtype__ for topic, _, it in messages}
-        topics = {it: bag.add_connection(it, kind, typestore=store) for it, kind in kinds.items()}
+        kinds = {topic: message.__msgtype__ for topic, _, message in messages}
+        topics = {
+            topic: bag.add_connection(topic, kind, typestore=store) for topic, kind in kinds.items()
+        }
         for topic, time, message in messages:
             bag.write(topics[topic], int(time * 1e9), store.serialize_cdr(message, kinds[topic]))
     assert mgsp("calibrate", "bag", "--object", "0,0", "--object-class", "cup") == 0

@@ -76,9 +76,9 @@ def test_import_that_kills_python_is_blamed_alone(tmp_path, monkeypatch):
     (tmp_path / "fatal.py").write_text("import os; print('noise', end=''); os.kill(os.getpid(), 9)")
     monkeypatch.syspath_prepend(tmp_path)
     attempts = try_imports(["csv", "fatal", "json", "not_there.part"])
-    assert [bool(it.error) for it in attempts.values()] == [False, True, False, True]
+    assert [bool(attempt.error) for attempt in attempts.values()] == [False, True, False, True]
     assert "status -9" in attempts["fatal"].error
-    assert [name for name, it in attempts.items() if it.is_absent] == ["not_there.part"]
+    assert [name for name, attempt in attempts.items() if attempt.is_absent] == ["not_there.part"]
 
 
 @pytest.mark.parametrize(
@@ -112,8 +112,8 @@ def test_doctor_runs_without_the_libraries_that_read_files(tmp_path, module, nam
 
 
 def complaints(findings):
-    bad = [it for it in findings if it.level in (Level.WARNING, Level.FAULT)]
-    return " ".join(f"{it.level.value} {it.message} {it.advice}" for it in bad)
+    bad = [finding for finding in findings if finding.level in (Level.WARNING, Level.FAULT)]
+    return " ".join(f"{finding.level.value} {finding.message} {finding.advice}" for finding in bad)
 
 
 APT_RCLPY = Attempt(place="/opt/ros/jazzy/lib/python3.12/site-packages/rclpy/node.py")
@@ -142,7 +142,7 @@ LYRICAL = {"rclpy.node": Attempt(place="/opt/ros/lyrical/lib/python3.14/site-pac
     ],
 )
 def test_versions_and_their_bad_pairs(changes, words):
-    attempts = {it.module: Attempt(version=it.floor) for it in LIBRARIES}
+    attempts = {library.module: Attempt(version=library.floor) for library in LIBRARIES}
     attempts |= dict.fromkeys(
         [CONSOLE, "nav2_msgs.action", "mgsp_interfaces.msg", "mgsp.ros.doctor_listener"], Attempt()
     )
@@ -164,7 +164,7 @@ def seen():
     ]
     robot = RobotObservation("/ant", "map", "base_link", "/ant/tf", pose=Transform(), skew=1.0)
     robot.frames, robot.states = ["base_link", "odom"], {"/ant/bt_navigator": "active"}
-    seen = Observation([Endpoint(*it, True) for it in publishers], robots=[robot])
+    seen = Observation([Endpoint(*publisher, True) for publisher in publishers], robots=[robot])
     seen.parameters = {"/ant/executor": {"use_sim_time": False}, "/planner": {"robots": ["ant"]}}
     return seen
 

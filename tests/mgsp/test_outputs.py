@@ -45,11 +45,11 @@ def test_yaml_poses_face_the_way_they_came_and_then_turn(tmp_path):
     assert (robot["name"], robot["poses"][0]["header"]) == ("no", {"frame_id": "1/map"})
     poses = [
         (
-            it["position"]["x"],
-            it["position"]["y"],
-            2 * math.atan2(*(it["orientation"][k] for k in "zw")),
+            pose["position"]["x"],
+            pose["position"]["y"],
+            2 * math.atan2(*(pose["orientation"][k] for k in "zw")),
         )
-        for it in (stamped["pose"] for stamped in robot["poses"])
+        for pose in (stamped["pose"] for stamped in robot["poses"])
     ]
     expected = [(5, 0.5, 1), (5, 1.5, math.pi / 2), (5, 1.5, -2), (1, 1.5, math.pi)]
     assert poses == pytest.approx(np.array(expected), abs=1e-4)
@@ -69,7 +69,7 @@ def test_the_seen_area_grows_in_a_runs_gif(run, command):
 def test_a_run_survives_its_file(run, tmp_path):
     run.save(tmp_path / "a.json")
     loaded = mgsp.Run.load(tmp_path / "a.json")
-    for name in {it.name for it in fields(run)} - {"tracks", "plan", "stated_coverage"} | {
+    for name in {field.name for field in fields(run)} - {"tracks", "plan", "stated_coverage"} | {
         "coverage",
         "unseen",
     }:
@@ -97,7 +97,7 @@ def test_team_sizes_in_a_corridor_have_their_closed_forms(command):
     Path("corridor.wkt").write_text("POLYGON ((0 0, 40 0, 40 0.8, 0 0.8))")
     options = "--robots 3 --start 20,0.4 --turn-rate inf --sensor-range 2 --iterations 3"
     status, said = command("team-size", "corridor.wkt", *options.split(), "--output", "sizes.json")
-    times = [it["expected_time"] for it in json.loads(Path("sizes.json").read_text())["teams"]]
+    times = [team["expected_time"] for team in json.loads(Path("sizes.json").read_text())["teams"]]
     # One robot does one arm of 18 m and then the other, and a third robot is of no use.
     assert times == pytest.approx([0.45 * (9 + 45) / 0.5, *[0.9 * 9 / 0.5] * 2], rel=0.03)
     assert (status, Path("team-size.png").exists()) == (0, True)

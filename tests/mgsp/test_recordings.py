@@ -28,7 +28,8 @@ def record(folder, poses):
     text = SearchDescription(mgsp.Map(shapely.box(0, 0, 20, 2)), robots, 100.0, 5.0).to_text()
     with rosbag2.Writer(folder, version=8) as bag:
         topics = {
-            it: bag.add_connection(f"/{it}/search_pose", POSE, typestore=STORE) for it in NAMES
+            name: bag.add_connection(f"/{name}/search_pose", POSE, typestore=STORE)
+            for name in NAMES
         }
         briefing = bag.add_connection("/search_briefing", TEXT, typestore=STORE)
         bag.write(briefing, 1, STORE.serialize_cdr(STORE.types[TEXT](text), TEXT))

@@ -40,7 +40,7 @@ WORDS = [
     b"null",
     b"\0",
     b"\xff",
-    *(bytes([it]) for it in b'[]{}(),;:"&*!\n\t 0'),
+    *(bytes([byte]) for byte in b'[]{}(),;:"&*!\n\t 0'),
 ]
 splices = st.lists(
     st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(WORDS) | st.binary(max_size=4)),
@@ -52,7 +52,7 @@ oddities = st.sampled_from(
 )
 
 
-@pytest.mark.parametrize("hostile", HOSTILE, ids=lambda it: it.name)
+@pytest.mark.parametrize("hostile", HOSTILE, ids=lambda file: file.name)
 def test_a_hostile_file_is_refused_by_its_cause(hostile, command, tmp_path):
     status, said = command(*hostile.arguments(tmp_path))
     assert (status, said.count("\n")) == (2, 1)

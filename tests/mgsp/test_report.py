@@ -35,9 +35,11 @@ def show(browser, tmp_path):
         )
         page, address = context.new_page(), (tmp_path / file).as_uri()
         for kind in ("pageerror", "dialog"):
-            page.on(kind, lambda it: incidents.append(it))
-        page.on("console", lambda it: it.type == "error" and incidents.append(it.text))
-        page.on("request", lambda it: it.url == address or incidents.append(it.url))
+            page.on(kind, lambda error: incidents.append(error))
+        page.on(
+            "console", lambda message: message.type == "error" and incidents.append(message.text)
+        )
+        page.on("request", lambda request: request.url == address or incidents.append(request.url))
         page.goto(address)
         return page
 
@@ -76,7 +78,7 @@ def test_robots_are_drawn_where_they_are_on_the_map(plan, show, tmp_path):
         x = (box["x"] + box["width"] / 2 - floor["x"]) / floor["width"] * 16
         y = 8 - (box["y"] + box["height"] / 2 - floor["y"]) / floor["height"] * 8
         assert [x, y] == pytest.approx(
-            [np.interp(0.3 * plan.makespan, times, it) for it in places], abs=0.1
+            [np.interp(0.3 * plan.makespan, times, place) for place in places], abs=0.1
         )
 
 
@@ -122,7 +124,7 @@ def test_other_methods_are_compared_on_request_in_lines_that_differ_without_colo
     lines = page.locator("#chart polyline").all()
     assert len({line.get_attribute("stroke-dasharray") for line in lines}) == 3
     shares = [
-        float(it.strip("%")) for it in page.locator("#robots td:last-child").all_inner_texts()
+        float(text.strip("%")) for text in page.locator("#robots td:last-child").all_inner_texts()
     ]
     assert sum(shares) == pytest.approx(100 * plan.coverage, abs=0.15)
 

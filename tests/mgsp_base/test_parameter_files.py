@@ -56,7 +56,7 @@ def test_a_robots_own_section_wins_wherever_it_stands(tmp_path, heading):
 
 def test_our_tree_and_arrival_distance_go_only_with_our_nav2(tmp_path):
     def driving(own, node):
-        return [own.values_for(node)[it] for it in ("behavior_tree", "arrival_distance")]
+        return [own.values_for(node)[name] for name in ("behavior_tree", "arrival_distance")]
 
     ours, stock = ["follow_route.xml", 0.2], ["none", 0.3]
     assert driving(parameters(tmp_path, shipped=["mgsp.yaml"]), ANT) == stock
@@ -111,7 +111,9 @@ def test_a_missing_file_is_named(tmp_path):
 
 def test_a_misspelt_node_is_warned_of_and_an_idle_one_only_mentioned(tmp_path):
     names = ["executor", "plannr", "docking_server", "/cat/executor", "/**"]
-    own = parameters(tmp_path, "\n".join(f"{it}: {{ros__parameters: {{a: 1}}}}" for it in names))
+    own = parameters(
+        tmp_path, "\n".join(f"{name}: {{ros__parameters: {{a: 1}}}}" for name in names)
+    )
     (remark,), (warning,) = own.unused_sections([ANT, NodeName("planner")])
     assert remark.endswith("does not run docking_server, cat/executor")
     assert "the section plannr names no node" in warning

@@ -26,7 +26,9 @@ def ending(probe):
     return statuses[-1]
 
 
-@pytest.mark.parametrize("file", sorted(it.name for it in (ROOT / "launch").glob("*.launch.py")))
+@pytest.mark.parametrize(
+    "file", sorted(file.name for file in (ROOT / "launch").glob("*.launch.py"))
+)
 def test_every_argument_is_described(file):
     shown = subprocess.check_output(["ros2", "launch", "mgsp_bringup", file, "-s"], text=True)
     assert "(default: " in shown
@@ -63,7 +65,7 @@ def test_a_scenario_sets_up_a_mixed_team_and_an_argument_overrides_it(probe, lau
     assert ending(probe).outcome == "found"
     probe.until(lambda: descriptions)
     robots = json.loads(descriptions[-1].data)["robots"]
-    assert [(it["name"], it["radius"], it["turn_rate"]) for it in robots] == [
+    assert [(robot["name"], robot["radius"], robot["turn_rate"]) for robot in robots] == [
         ("ant", 0.12, 2),
         ("bee", 0.22, 2),
         ("ox", 0.3, 2),

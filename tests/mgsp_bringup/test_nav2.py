@@ -41,7 +41,10 @@ class Watch:
                 else (RouteProgress, "route_progress")
             )
             probe.node.create_subscription(
-                kind, f"{robot}/{topic}", lambda it, robot=robot: self._note(robot, it), 10
+                kind,
+                f"{robot}/{topic}",
+                lambda message, robot=robot: self._note(robot, message),
+                10,
             )
         self._probe = probe
 
@@ -62,7 +65,7 @@ class Watch:
         self.paths[robot].append((position.x, position.y))
         if len(self.paths) > 1 and all(self.paths.values()):
             self.separation = min(
-                self.separation, math.dist(*(it[-1] for it in self.paths.values()))
+                self.separation, math.dist(*(path[-1] for path in self.paths.values()))
             )
 
 
@@ -85,8 +88,8 @@ def test_two_robots_search_a_warehouse_much_as_planned(probe, launch, tmp_path, 
     description, paths, _ = read_recording(tmp_path / "bag")
     score = mgsp.evaluate(description.map, description.robots, paths)
     room = min(
-        description.map.free.boundary.distance(shapely.LineString(it))
-        for it in watch.paths.values()
+        description.map.free.boundary.distance(shapely.LineString(path))
+        for path in watch.paths.values()
     )
     print(
         f"\n{file}: {status.outcome} after {status.time:.0f} s; expected time "
@@ -108,8 +111,8 @@ def test_scans_show_the_map_and_the_other_robot(probe, launch):
     solid = mgsp.read_map(ARENA["map"]).free.boundary | shapely.Point(2, 5).buffer(0.22)
     angles = 1 + scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges))
     rays = [
-        shapely.LineString([viewpoint, (3.5 + 20 * math.cos(it), 5.2 + 20 * math.sin(it))])
-        for it in angles
+        shapely.LineString([viewpoint, (3.5 + 20 * math.cos(angle), 5.2 + 20 * math.sin(angle))])
+        for angle in angles
     ]
     errors = np.abs(
         np.array(scan.ranges) - shapely.distance(viewpoint, shapely.intersection(rays, solid))

@@ -40,17 +40,22 @@ def values(probe, node, *names):
             answers.append(client.call_async(GetParameters.Request(names=names)))
 
     timer = probe.node.create_timer(0.5, ask)
-    probe.until(lambda: any(it.done() and it.result().values for it in answers))
+    probe.until(lambda: any(answer.done() and answer.result().values for answer in answers))
     timer.cancel()
-    answer = next(it.result() for it in answers if it.done() and it.result().values)
+    answer = next(answer.result() for answer in answers if answer.done() and answer.result().values)
     return [parameter_value_to_python(value) for value in answer.values]
 
 
 def drive_a_little(probe):
-    for reports in [probe.listen(RouteProgress, f"robot{it}/route_progress", 10) for it in (1, 2)]:
+    for reports in [
+        probe.listen(RouteProgress, f"robot{number}/route_progress", 10) for number in (1, 2)
+    ]:
 
         def has_moved(reports=reports):
-            ends = [(it.pose.position.x, it.pose.position.y) for it in reports[:1] + reports[-1:]]
+            ends = [
+                (report.pose.position.x, report.pose.position.y)
+                for report in reports[:1] + reports[-1:]
+            ]
             return ends and math.dist(*ends) > 0.5
 
         probe.until(has_moved)

@@ -26,7 +26,7 @@ def search(probe, launch, robots=ROBOTS, **arguments):
     launch("gazebo.launch.py", robots=f"[{', '.join(robots)}]", time_limit=2, **GAZEBO, **arguments)
     status, paths = watch.ending(), list(watch.paths.values())
     world = mgsp.read_map(arguments["world"])
-    room = min(world.free.boundary.distance(shapely.LineString(it)) for it in paths)
+    room = min(world.free.boundary.distance(shapely.LineString(path)) for path in paths)
     team = [
         mgsp.Robot(name=name, start=path[0], sensor_range=arguments["sensor_range"])
         for name, path in watch.paths.items()

@@ -25,27 +25,33 @@ def python_names():
         yield f"mgsp.{name}"
         if name == "InputError":
             continue
-        for place, it in enumerate(inspect.signature(getattr(mgsp, name)).parameters.values()):
-            yield f"mgsp.{name} takes {it.name}" + f" at {place}" * (it.kind != it.KEYWORD_ONLY)
-            if isinstance(it.default, int | float | str):
-                yield f"mgsp.{name} has {it.name}={it.default!r}"
+        for place, parameter in enumerate(
+            inspect.signature(getattr(mgsp, name)).parameters.values()
+        ):
+            yield f"mgsp.{name} takes {parameter.name}" + f" at {place}" * (
+                parameter.kind != parameter.KEYWORD_ONLY
+            )
+            if isinstance(parameter.default, int | float | str):
+                yield f"mgsp.{name} has {parameter.name}={parameter.default!r}"
 
 
 def options():
     context = click.Context(commands)
     for name in commands.list_commands(context):
-        for it in commands.get_command(context, name).params:
-            default = f" = {it.default}" * isinstance(it.default, int | float | str)
-            if isinstance(it, click.Option):
-                yield from (f"mgsp {name} {flag}{default}" for flag in it.opts + it.secondary_opts)
-            choices = getattr(it.type, "choices", ())
-            yield from (f"mgsp {name} {it.opts[0]} {choice}" for choice in choices)
+        for option in commands.get_command(context, name).params:
+            default = f" = {option.default}" * isinstance(option.default, int | float | str)
+            if isinstance(option, click.Option):
+                yield from (
+                    f"mgsp {name} {flag}{default}" for flag in option.opts + option.secondary_opts
+                )
+            choices = getattr(option.type, "choices", ())
+            yield from (f"mgsp {name} {option.opts[0]} {choice}" for choice in choices)
 
 
 def launch_arguments():
     files = list((ROOT / "launch").rglob("*.launch.py"))
-    yield from (f"launch file {it.name}" for it in files if it.parent.name == "launch")
-    yield from (f"launch argument {name}" for it in files for name in declared_arguments(it))
+    yield from (f"launch file {file.name}" for file in files if file.parent.name == "launch")
+    yield from (f"launch argument {name}" for file in files for name in declared_arguments(file))
 
 
 def message_fields():
@@ -55,7 +61,7 @@ def message_fields():
             lines = [" ".join(line.split()) for line in text.splitlines() if line.strip()]
             fields = [line for line in lines if "=" not in line]
             yield from (f"{file.name} {line}" for line in lines if "=" in line)
-            yield from (f"{file.name} {part}.{place} {it}" for place, it in enumerate(fields))
+            yield from (f"{file.name} {part}.{place} {field}" for place, field in enumerate(fields))
 
 
 def file_keys(document, path):

@@ -39,10 +39,12 @@ def test_its_commands_run_and_print_and_write_what_they_did(command):
         status, said = command(*shlex.split(line)[1:])
         assert status == 0, said
         printed += said
-    assert [it for it in samples(RELEASE / "samples.md", "text") if it not in printed] == []
-    documents = {it.name: json.loads(it.read_text()) for it in Path().glob("*.json")}
+    assert [
+        sample for sample in samples(RELEASE / "samples.md", "text") if sample not in printed
+    ] == []
+    documents = {file.name: json.loads(file.read_text()) for file in Path().glob("*.json")}
     documents["waypoints.yaml"] = yaml.safe_load(Path("waypoints.yaml").read_text())
-    written = {key for name, it in documents.items() for key in file_keys(it, name)}
+    written = {key for name, document in documents.items() for key in file_keys(document, name)}
     assert lines_of(RELEASE / "written.txt") - written == set()
 
 
@@ -50,5 +52,5 @@ def test_its_commands_run_and_print_and_write_what_they_did(command):
 def test_its_python_samples_run():
     for sample in samples(RELEASE / "samples.md", "python"):
         exec(sample, {})
-    written = {it.name for it in Path().glob("*.json")}
+    written = {file.name for file in Path().glob("*.json")}
     assert written >= {"plan.json", "routes.json", "order.json", "tours.json", "convoy.json"}

@@ -33,8 +33,11 @@ class Operator:
         self.page, self.incidents = context.new_page(), []
         own = (address.partition("?")[0], "data:", "blob:")
         for kind in ("pageerror", "dialog"):
-            self.page.on(kind, lambda it: self.incidents.append(it))
-        self.page.on("request", lambda it: it.url.startswith(own) or self.incidents.append(it.url))
+            self.page.on(kind, lambda error: self.incidents.append(error))
+        self.page.on(
+            "request",
+            lambda request: request.url.startswith(own) or self.incidents.append(request.url),
+        )
         self.page.goto(address)
 
     def sees(self, selector, text):

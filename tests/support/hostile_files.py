@@ -49,7 +49,7 @@ def png_that_claims(side):
 
 def geojson(*rings):
     return json.dumps(
-        {"type": "Polygon", "coordinates": [np.round(it, 3).tolist() for it in rings]}
+        {"type": "Polygon", "coordinates": [np.round(ring, 3).tolist() for ring in rings]}
     )
 
 

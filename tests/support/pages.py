@@ -23,7 +23,7 @@ def section(page, heading):
 def rows(text, first_title):
     """Return the cells of each row, in the tables whose first column has this title."""
     tables = re.findall(rf"^\| {first_title} \|.*\n.*\n((?:\|.*\n)+)", text, re.MULTILINE)
-    return [[it.strip() for it in row.split("|")[1:-1]] for row in "".join(tables).splitlines()]
+    return [[cell.strip() for cell in row.split("|")[1:-1]] for row in "".join(tables).splitlines()]
 
 
 def code_in(text):

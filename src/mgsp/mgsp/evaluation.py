@@ -36,14 +36,23 @@ def evaluate(
     seen: Seen = (),
     margin: float = 0.0,
 ) -> Score:
-    """Score any `paths`, one a robot, with rows of (x, y), (x, y, time) or (x, y, time, yaw).
+    """Score any paths, planned or driven.
 
-    The `tracks` of a run will do as they are. Paths without times are driven at each robot's speed
-    and turn rate, with its `turns`. Without a yaw, a robot faces the way it moves. A path through a
-    wall, or at an impossible speed, is refused.
+    Args:
+        map: Where they lead.
+        robots: Whose paths they are.
+        paths: One for each robot, with rows of (x, y), (x, y, time) or (x, y, time, yaw), or the
+            `tracks` of a run. Without times, a robot drives at its speed and turn rate. Without a
+            yaw, it faces the way it moves.
+        turns: For each path without times, where its robot turns to look.
+        seen: An earlier search, as `plan_search` takes it.
+        margin: With a plan's, the gaps that were too narrow for that plan are so here too.
 
-    `seen` is an earlier search, as `plan_search` takes it. With a plan's `margin`, the gaps that
-    were too narrow for that plan are so here too.
+    Returns:
+        What the paths see, and how soon.
+
+    Raises:
+        InputError: If a path leads through a wall, or has an impossible speed.
     """
     if isinstance(paths, Mapping):
         paths = [paths.get(robot.name, ()) for robot in robots]

@@ -24,9 +24,12 @@ _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def export(result: Result, file: str | Path, *, frame: str = "map") -> None:
-    """Write the waypoints of a plan, or of a run's plan, as `.csv` or as `.yaml` poses in `frame`.
+    """Write waypoints, or an animation.
 
-    To a `.gif`, write an animation of the plan or the run.
+    Args:
+        result: A plan or a run. The waypoints of a run are those of its plan.
+        file: Its ending chooses `.csv`, `.yaml` poses or a `.gif`.
+        frame: The frame of the poses.
     """
     ledger().require_no_input(Path(file))
     path, plan = Path(file), plan_of(result)
@@ -62,10 +65,14 @@ def _as_csv(plan: Plan) -> str:
     writer = csv.writer(text)
     writer.writerow(["robot", "x", "y", "yaw"])
     for route in plan.routes:
-        name = "'" * route.robot.name.lstrip(" ").startswith(_FORMULA_MARKS) + route.robot.name
-        writer.writerows([name, *(f"{it:.{_DIGITS}f}" for it in goal)] for goal in goals_of(route))
+        name = (
+            "'" if route.robot.name.lstrip(" ").startswith(_FORMULA_MARKS) else ""
+        ) + route.robot.name
+        writer.writerows(
+            [name, *(f"{number:.{_DIGITS}f}" for number in goal)] for goal in goals_of(route)
+        )
     # Without the mark, Excel takes the file for its own code page.
-    return "\N{BYTE ORDER MARK}" * (not text.getvalue().isascii()) + text.getvalue()
+    return ("\N{BYTE ORDER MARK}" if not text.getvalue().isascii() else "") + text.getvalue()
 
 
 def _as_yaml(plan: Plan, frame: str) -> str:

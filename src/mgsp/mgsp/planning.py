@@ -20,11 +20,19 @@ def plan_search(
     seen: Seen = (),
     on_progress: OnProgress = ignore_progress,
 ) -> Plan:
-    """Plan how `robots` search `map` for an object in the least expected time.
+    """Plan how a team searches for an object in the least expected time.
 
-    `seen` is what has been searched already, in vain: a plan or a run, whose robots count with the
-    sensors that they had, or a list of those. It may also list bare paths, which are credited with
-    the shortest range and the narrowest view in the team.
+    Args:
+        map: Where to search, with any prior and keep-out zones.
+        robots: The team.
+        settings: The method, its effort, and the coverage to reach.
+        seen: What has been searched already, in vain: a plan or a run, whose robots count with the
+            sensors that they had, or a list of those. It may also list bare paths, which are
+            credited with the shortest range and the narrowest view in the team.
+        on_progress: Is called with a `Progress` now and then, in the caller's thread.
+
+    Returns:
+        A route for each robot, with the score of them all.
     """
     earlier = tuple(earlier_search(seen, map, robots))
     problem = SearchProblem(map, tuple(robots), settings or Settings(), earlier=earlier)

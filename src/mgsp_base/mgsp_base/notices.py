@@ -26,7 +26,9 @@ def quoted(texts: Iterable[str]) -> str:
     """Return the first few of a user's `texts`, safe to print."""
     all_texts = list(texts)
     shown = ", ".join(repr(text[:40]) for text in all_texts[:_MOST_LISTED])
-    return shown + f" and {len(all_texts) - _MOST_LISTED} more" * (len(all_texts) > _MOST_LISTED)
+    return shown + (
+        f" and {len(all_texts) - _MOST_LISTED} more" if len(all_texts) > _MOST_LISTED else ""
+    )
 
 
 def notify_of_case_twins(names: Iterable[str], kind: str) -> None:

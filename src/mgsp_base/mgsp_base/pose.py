@@ -23,7 +23,9 @@ def yaw_of(x: float, y: float, z: float, w: float) -> float:
 
 def point_text(point: Iterable[float]) -> str:
     """Return x and y as a user would type them, to the centimetre however large they are."""
-    return ",".join(f"{round(it, 2) + 0.0:.2f}".rstrip("0").rstrip(".") for it in islice(point, 2))
+    return ",".join(
+        f"{round(number, 2) + 0.0:.2f}".rstrip("0").rstrip(".") for number in islice(point, 2)
+    )
 
 
 def top_speed(speed: float) -> float:

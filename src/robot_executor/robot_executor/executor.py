@@ -285,7 +285,9 @@ class Executor:
         """Tell whether the running goal is harmless: Nav2 may heed it for another second."""
         if self._goal is None and self._next > 1:
             return True
-        old, new = (complex(*it) - complex(*position) for it in (self._aim, self._path.at(target)))
+        old, new = (
+            complex(*point) - complex(*position) for point in (self._aim, self._path.at(target))
+        )
         in_line = abs(cmath.phase(old * new.conjugate())) < _IN_LINE
         return in_line and abs(old) <= self._reserved - self._mark
 

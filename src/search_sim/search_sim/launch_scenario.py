@@ -61,7 +61,7 @@ class LaunchScenario(Scenario):
         traits, margin = traits_by_name(names, given), parse_number("margin", given["margin"])
         settings = Settings(margin=margin)
         builder = ScenarioBuilder(
-            Path(given["map"]), robots=[traits[it] | {"name": it} for it in names]
+            Path(given["map"]), robots=[traits[name] | {"name": name} for name in names]
         )
         for robot, start in zip(
             builder.robots, parse_starts(given["starts"], len(names)), strict=False
@@ -73,7 +73,7 @@ class LaunchScenario(Scenario):
                 "a solid robot needs a radius of 0.05 m or more, and a finite turn rate"
             )
         object_at = next(
-            iter([place_object(map, it) for it in parse_objects(given["object"])]), None
+            iter([place_object(map, place) for place in parse_objects(given["object"])]), None
         )
         return cls(map, _parked(map, robots, margin), settings, object_at, known)
 
@@ -109,7 +109,7 @@ def earliest_start(
     bag: Path, topic: str | None, radius: float, thresholds: Thresholds | None = None
 ) -> Point:
     """Return a roomy place that is free on as early a map of a bag as can be, and ever after."""
-    areas = [free_area(grid_of(it.message), thresholds) for it in map_entries(bag, topic)]
+    areas = [free_area(grid_of(entry.message), thresholds) for entry in map_entries(bag, topic)]
     lasting, start = areas[-1], ConfigurationSpace(Map(areas[-1]), radius).starts[0]
     for area in reversed(areas):
         try:
@@ -123,16 +123,21 @@ def earliest_start(
 def _parked(map: Map, robots: Sequence[Robot], margin: float) -> list[Robot]:
     parked: list[Robot] = []
     team_space, widest = (
-        TeamSpace(map, [it.geometry() for it in robots]),
-        max(it.radius for it in robots),
+        TeamSpace(map, [robot.geometry() for robot in robots]),
+        max(robot.radius for robot in robots),
     )
     for number, robot in enumerate(robots):
         radius, space = robot.radius, team_space.space_of(number)
-        if all(math.dist(it.start[:2], robot.start[:2]) > it.radius + radius for it in parked):
+        if all(
+            math.dist(other.start[:2], robot.start[:2]) > other.radius + radius for other in parked
+        ):
             parked.append(robot)
             continue
         taken = shapely.union_all(
-            [shapely.Point(it.start[:2]).buffer(it.radius + radius + _PARKING_GAP) for it in parked]
+            [
+                shapely.Point(other.start[:2]).buffer(other.radius + radius + _PARKING_GAP)
+                for other in parked
+            ]
         )
         around = shapely.Point(robot.start[:2]).buffer(2 * len(robots) * (widest + _PARKING_GAP))
         room = (space.drivable & around).buffer(-margin) - taken

@@ -14,7 +14,7 @@ from tests.conftest import ROOT
 
 INSTALL = Path(os.environ.get("MGSP_INSTALL", ""))
 TARGET = os.environ.get("MGSP_INSTALL_TARGET")
-PACKAGES = sorted({it.parent.name for it in ROOT.glob("src/*/package.xml")} - {"mgsp_base"})
+PACKAGES = sorted({file.parent.name for file in ROOT.glob("src/*/package.xml")} - {"mgsp_base"})
 
 pytestmark = pytest.mark.skipif(not TARGET, reason="run `make ubuntu-test kilted-test`")
 
@@ -31,7 +31,7 @@ def output_of(*command):
 
 def test_the_pip_line_leaves_the_systems_versions_in_place():
     files = {"ubuntu": ["wheels.txt", "ubuntu_libraries.txt"], "kilted": ["kilted_wheels.txt"]}
-    text = "".join((ROOT / "ros2_ws/environment" / it).read_text() for it in files[TARGET])
+    text = "".join((ROOT / "ros2_ws/environment" / name).read_text() for name in files[TARGET])
     pins = dict(line.split("==") for line in text.splitlines() if "==" in line)
     assert {name: metadata.version(name.partition("[")[0]) for name in pins} == pins
 

@@ -31,7 +31,7 @@ def test_a_node_has_the_parameters_that_its_reference_gives(node, start, probe, 
     shown = {code_in(row[0])[0]: row[1] for row in rows(text, "Parameter") if "," not in row[0]}
     request = GetParameters.Request(names=list(shown))
     values = probe.call(GetParameters, f"{node}/get_parameters", request).values
-    assert [as_shown(parameter_value_to_python(it)) for it in values] == list(shown.values())
+    assert [as_shown(parameter_value_to_python(value)) for value in values] == list(shown.values())
 
 
 @pytest.mark.parametrize("node", NODES)
@@ -44,9 +44,9 @@ def test_a_node_has_the_names_that_its_reference_gives(node, start, probe, corri
     start(NODES[node], node, **given.get(node, {}))
     probe.call(ListParameters, f"{node}/list_parameters", ListParameters.Request())
     text = section("reference/nodes.md", node)
-    documented = {it.replace("ROBOT", "robot1").lstrip("/") for it in listed(text, "Name")}
+    documented = {name.replace("ROBOT", "robot1").lstrip("/") for name in listed(text, "Name")}
     # The planner opens these when a search begins.
-    later = {it for it in documented if node == "planner" and it.startswith("robot1/")}
+    later = {name for name in documented if node == "planner" and name.startswith("robot1/")}
     # A node's services can answer before the graph has its name.
     probe.until(lambda: node in probe.node.get_node_names())
     probe.until(lambda: names_of(probe, node) >= documented - later)

@@ -70,5 +70,7 @@ def test_mended_roadmap_is_as_good_as_a_new_one(seed, passage):
 def test_nodes_far_from_a_change_stay_where_they_were():
     graph, box = graph_of(TWO_ROOMS, 0.0), shapely.box(4.5, 2, 5, 2.5)
     after = mended(graph, TWO_ROOMS.free - box, box.buffer(0.1).envelope)
-    far = [{tuple(place) for place in it.places if place[0] < 3.5} for it in (graph, after)]
+    far = [
+        {tuple(place) for place in version.places if place[0] < 3.5} for version in (graph, after)
+    ]
     assert far[0] == far[1]

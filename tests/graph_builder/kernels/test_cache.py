@@ -58,7 +58,9 @@ def folder(tmp_path):
 
 
 def run(folder, **variables):
-    environment = {name: it for name, it in os.environ.items() if not name.startswith("NUMBA_")}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")
+    }
     command = [sys.executable, "-B", folder / "program.py"]
     done = subprocess.run(command, env=environment | variables, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -115,8 +117,8 @@ def test_kernels_run_where_nothing_can_be_written(folder):
 
 def test_every_kernel_has_the_same_digest_in_each_process():
     """One that differed would be compiled at every start."""
-    sources = [it for it in ROOT.glob("src/*/*/**/*.py") if "kernel\ndef " in it.read_text()]
-    modules = [".".join(it.relative_to(ROOT).with_suffix("").parts[2:]) for it in sources]
+    sources = [file for file in ROOT.glob("src/*/*/**/*.py") if "kernel\ndef " in file.read_text()]
+    modules = [".".join(file.relative_to(ROOT).with_suffix("").parts[2:]) for file in sources]
     script = f"""
 from importlib import import_module
 from graph_builder.kernels.digest import code_digest
@@ -138,7 +140,9 @@ for module in {modules}:
 def test_numba_is_imported_in_one_place_only():
     """Imported anywhere else first, it would fail beside Ubuntu 24.04's `coverage`."""
     statement = re.compile(r"^\s*(from|import) numba\b", re.MULTILINE)
-    sources = [it.name for it in ROOT.glob("src/*/*/**/*.py") if statement.search(it.read_text())]
+    sources = [
+        file.name for file in ROOT.glob("src/*/*/**/*.py") if statement.search(file.read_text())
+    ]
     assert sources == ["numba_import.py"]
 
 

@@ -22,7 +22,7 @@ def bag_file(folder, storage, grids=None):
     name = "old.bag" if storage == "ROS1" else "bag"
     grids = {"/map": growing_corridor() if grids is None else grids}
     bag = write_bag(folder / name, grids, storage="MCAP" if storage == "ROS1" else storage)
-    return bag if bag.is_file() else next(it for it in bag.iterdir() if it.suffix != ".yaml")
+    return bag if bag.is_file() else next(file for file in bag.iterdir() if file.suffix != ".yaml")
 
 
 @pytest.mark.parametrize("storage", STORAGES)

@@ -15,11 +15,15 @@ from tests.support.floor_plans import seeds
 
 
 def as_wkt(rings):
-    return f"polygon({','.join('(' + ', '.join(f'{x} {y}' for x, y in it) + ')' for it in rings)})"
+    return (
+        f"polygon({','.join('(' + ', '.join(f'{x} {y}' for x, y in ring) + ')' for ring in rings)})"
+    )
 
 
 def as_text(rings):
-    return "[BORDER]\n" + "[OBSTACLE]\n".join("".join(f"{x} {y}\n" for x, y in it) for it in rings)
+    return "[BORDER]\n" + "[OBSTACLE]\n".join(
+        "".join(f"{x} {y}\n" for x, y in ring) for ring in rings
+    )
 
 
 WRITERS = {

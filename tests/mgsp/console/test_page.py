@@ -27,7 +27,7 @@ def visit(browser, server):
     yield visit
     for context in browser.contexts:
         context.close()
-    assert [incident for it in operators for incident in it.incidents] == []
+    assert [incident for operator in operators for incident in operator.incidents] == []
 
 
 def test_clicks_alone_lead_from_a_map_to_a_found_object(visit, command, tmp_path):
@@ -122,7 +122,9 @@ def test_fingers_place_a_robot_and_pinch_on_a_narrow_page(visit, width):
     before, (x, y) = math.dist(she.pixel((0, 0)), she.pixel((1, 0))), she.pixel((8, 4))
     session = she.page.context.new_cdp_session(she.page)
     for kind, apart in (("touchStart", 30), ("touchMove", 45), ("touchMove", 60), ("touchEnd", 0)):
-        fingers = [{"x": x, "y": y + it, "id": int(it > 0)} for it in (-apart, apart) if it]
+        fingers = [
+            {"x": x, "y": y + offset, "id": int(offset > 0)} for offset in (-apart, apart) if offset
+        ]
         session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
     she.page.wait_for_timeout(200)
     assert math.dist(she.pixel((0, 0)), she.pixel((1, 0))) == pytest.approx(2 * before, rel=0.05)

@@ -64,7 +64,7 @@ def test_a_hint_painted_in_a_loop_leaves_out_its_inside():
 
 
 def test_an_unlikely_place_that_is_unseen_never_looks_searched():
-    heat, missed = (Grid(np.array([it]), 1, (0, 0, 0)) for it in ([98, 0, 0], [100, 100, 0]))
+    heat, missed = (Grid(np.array([row]), 1, (0, 0, 0)) for row in ([98, 0, 0], [100, 100, 0]))
     image = belief_image(heat, missed, Sheet((0, 3, 0, 1)))["href"].partition(",")[2]
     blues = np.array(Image.open(io.BytesIO(base64.b64decode(image))).convert("RGBA"))[0, :, 2]
     assert (blues < 200).tolist() == [True, True, False]

@@ -95,7 +95,9 @@ def test_a_server_that_fails_in_its_thread_is_an_error_and_frees_its_port(monkey
 def test_every_route_needs_the_token(server):
     token = urlsplit(server.address).query
     for query in ("", "token=", "token=%C3%A9", token[:-1], f"{token}a"):
-        assert [ask(server.address, it, query=query)[0] for it in ROUTES] == [401] * len(ROUTES)
+        assert [ask(server.address, route, query=query)[0] for route in ROUTES] == [401] * len(
+            ROUTES
+        )
     with pytest.raises(InvalidStatus, match="403"):
         socket_of(server.address[:-1])
     bearer = token.replace("token=", "Bearer ")
@@ -117,7 +119,7 @@ def test_only_the_consoles_own_names_and_page_are_served(server):
         ({"Origin": "https://127.0.0.1:1"}, 403),
         ({"Origin": "https://other.test"}, 403),
     ]
-    assert [(it, ask(server.address, "GET /", **it)[0]) for it, _ in cases] == cases
+    assert [(headers, ask(server.address, "GET /", **headers)[0]) for headers, _ in cases] == cases
     with pytest.raises(InvalidStatus, match="403"):
         socket_of(server.address, origin="http://other.test")
 
@@ -164,7 +166,7 @@ def test_no_request_names_a_file(server, scenario_file):
         ("drop_box", '{"x": 1, "y": 1}', "the obstacle at"),
         ("start", "", "plan first"),
     ],
-    ids=lambda it: it[:20],
+    ids=lambda text: text[:20],
 )
 def test_a_bad_command_is_refused_with_its_cause(server, name, body, cause):
     status, text = ask(server.address, f"POST /commands/{name}", body)

@@ -41,7 +41,7 @@ def test_an_operator_leads_a_search_through_a_dead_planner_and_a_lost_link(conso
         she.sees("#answer.taken", "has paused")
         team.wait_for(phase="standing")
         shown = {name: x for name, x, *_ in she.part("poses")}
-        assert [shown[it] for it in ROBOTS] == pytest.approx(team.resting_places(), abs=1)
+        assert [shown[robot] for robot in ROBOTS] == pytest.approx(team.resting_places(), abs=1)
 
         she.presses("Reject candidate 1")
         she.presses("Take out bee")
@@ -78,8 +78,8 @@ def test_an_operator_leads_a_search_through_a_dead_planner_and_a_lost_link(conso
         she.presses("Go home")
         she.sees("#events", "All are home")
         assert she.incidents == []
-    assert [it.verdict for it in team.wait_for(outcome="found").candidates][:2] == [
+    assert [candidate.verdict for candidate in team.wait_for(outcome="found").candidates][:2] == [
         "rejected",
         "confirmed",
     ]
-    assert not any("token" in it.msg for it in log)
+    assert not any("token" in entry.msg for entry in log)

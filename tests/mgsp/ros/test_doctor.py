@@ -46,7 +46,9 @@ def publish_map(probe, topic, quality):
 
 
 def wait_for_executors(probe, *robots):
-    probe.until(lambda: all(probe.node.count_publishers(f"{it}/route_progress") for it in robots))
+    probe.until(
+        lambda: all(probe.node.count_publishers(f"{robot}/route_progress") for robot in robots)
+    )
 
 
 def test_sound_robot_is_found_passes_and_gets_no_goal(probe, start, corridor, doctor):

@@ -29,8 +29,8 @@ run_node(Node)
 
 def last_words(*signals, prefix=(), **variables):
     """Return whether the node retired deliberately, and which Fast DDS profiles it had."""
-    environment = {name: it for name, it in os.environ.items() if name not in PROFILES}
-    command = [*prefix, sys.executable, "-c", NODE, *(str(int(it)) for it in signals)]
+    environment = {name: value for name, value in os.environ.items() if name not in PROFILES}
+    command = [*prefix, sys.executable, "-c", NODE, *(str(int(number)) for number in signals)]
     said = subprocess.check_output(command, env=environment | variables, text=True)
     return said.splitlines()[-1].split(maxsplit=1)
 

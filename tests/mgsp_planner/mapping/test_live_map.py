@@ -34,7 +34,7 @@ class Bench:
         self.live = LiveMap(given, TeamSpace(given, [RobotGeometry(HERE, 0.2, 3)]))
         self.lidar = Lidar((world or given).walls, 10, seed=0)
 
-    def scan(self, seconds, discs=(), at=HERE, error=(0, 0), bodies=(), spoil=lambda it: it):
+    def scan(self, seconds, discs=(), at=HERE, error=(0, 0), bodies=(), spoil=lambda value: value):
         for _ in range(round(5 * seconds)):
             believed = tuple(np.add(at, error).tolist())
             scan = self.lidar.as_scan(spoil(self.lidar.ranges(at, discs)), believed)

@@ -115,7 +115,10 @@ def test_looks_whose_place_is_not_found_are_dropped():
 @pytest.mark.long
 def test_search_follows_a_public_slam_run_that_never_closes_its_frontiers(data):
     bag = data / "bags" / "map_data_open"
-    grids, world = [bags.grid_of(it.message) for it in bags.map_entries(bag)], mgsp.read_map(bag)
+    grids, world = (
+        [bags.grid_of(entry.message) for entry in bags.map_entries(bag)],
+        mgsp.read_map(bag),
+    )
     team = (mgsp.Robot(name="a", start=(5.5, -3.1), radius=0.1, sensor_range=1),)
     problem = SearchProblem(
         blank_map(team), team, map_source="slam", mission=MissionSettings(replan_iterations=1)

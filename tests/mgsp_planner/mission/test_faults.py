@@ -34,7 +34,7 @@ def plan():
 def score(run):
     return mgsp.evaluate(
         TWO_DOORS,
-        [it.robot for it in plan().routes],
+        [route.robot for route in plan().routes],
         [trajectory[:, [1, 2, 0]] for trajectory in run.tracks.values()],
     )
 

@@ -40,8 +40,8 @@ def after(seconds, detection=TABLE, **setup):
 
 
 def true_coverage(run, world=HALL):
-    paths = [it[:, [1, 2, 0, 3]] for it in run.looking_tracks()]
-    return mgsp.evaluate(world, [it.robot for it in run.plan.routes], paths).coverage
+    paths = [track[:, [1, 2, 0, 3]] for track in run.looking_tracks()]
+    return mgsp.evaluate(world, [route.robot for route in run.plan.routes], paths).coverage
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,10 @@ def test_a_restart_forgets_neither_the_metres_driven_nor_the_checkpoints_passed(
     new = restart(simulation, tmp_path)[1]
     while new.outcome is None:
         simulation.step()
-    assert [str(it)[-1] for it in new.events.latest if "has passed" in it.text] == ["2", "3"]
+    assert [str(event)[-1] for event in new.events.latest if "has passed" in event.text] == [
+        "2",
+        "3",
+    ]
     assert length_of(driven(simulation.run(), "courier")) <= 50
 
 

@@ -121,9 +121,11 @@ def test_a_search_with_no_map_goes_on_from_its_file(tmp_path):
     old = simulation.mission
     SavedMission.of(old).save(tmp_path / "state.json")
     saved = SavedMission.load(tmp_path / "state.json")
-    team = tuple(replace(it.robot, start=it.pose) for it in saved.robots)
+    team = tuple(replace(robot.robot, start=robot.pose) for robot in saved.robots)
     problem = replace(old.belief.problem, map=blank_map(team), robots=team)
-    roadmap = PreparedRoadmap(problem, blank_roadmap(problem, [it.geometry(0.1) for it in team]))
+    roadmap = PreparedRoadmap(
+        problem, blank_roadmap(problem, [robot.geometry(0.1) for robot in team])
+    )
     simulation.mission = saved.restore(problem, roadmap, 99)
     step_until(simulation, lambda: simulation.mission.belief.roadmap is not roadmap)
 

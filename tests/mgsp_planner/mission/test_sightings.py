@@ -32,7 +32,7 @@ def until(simulation, condition):
 
 
 def verdicts(run):
-    return [it.verdict.value for it in run.candidates]
+    return [candidate.verdict.value for candidate in run.candidates]
 
 
 @pytest.mark.parametrize("traits", [{"detection": "sure"}, {}, {"field_of_view": 1.2}])
@@ -43,7 +43,7 @@ def test_a_poster_is_visited_once_and_the_object_is_confirmed(traits):
     assert run.outcome.value == "found"
     assert math.dist(run.objects[0][1:3], OBJECT) < 0.1
     assert verdicts(run) == ["rejected", "confirmed"]
-    assert sum("closer look at candidate 1" in it.text for it in run.events) == 1
+    assert sum("closer look at candidate 1" in event.text for event in run.events) == 1
 
 
 def test_the_nearer_robot_goes_and_the_other_keeps_its_route():
@@ -98,20 +98,20 @@ def test_several_objects_are_each_listed_once(count, confirm, outcome, found, tm
     settings = mgsp.SightingSettings(count=count, confirm=confirm)
     run = mgsp.simulate(plan("sure"), places[0], other_objects=places[1:], sightings=settings)
     assert (run.outcome.value, len(run.objects)) == (outcome, found)
-    for it in run.objects:
-        track = run.tracks[it.finder]
-        x, y = (np.interp(it.time, track[:, 0], track[:, k]) for k in (1, 2))
-        assert (round(it.x), round(it.y)) in places
-        assert math.dist((x, y), (it.x, it.y)) == pytest.approx(2, abs=0.5)
+    for find in run.objects:
+        track = run.tracks[find.finder]
+        x, y = (np.interp(find.time, track[:, 0], track[:, k]) for k in (1, 2))
+        assert (round(find.x), round(find.y)) in places
+        assert math.dist((x, y), (find.x, find.y)) == pytest.approx(2, abs=0.5)
     run.save(tmp_path / "run.json")
     assert mgsp.Run.load(tmp_path / "run.json").candidates == run.candidates
 
 
 def test_the_operator_has_the_last_word():
     simulation = with_a_poster(POSTER, poster=(11.0, 5.0))
-    until(simulation, lambda it: it.finds)
+    until(simulation, lambda mission: mission.finds)
     simulation.tell(Decide(1, Verdict.REJECTED))
-    until(simulation, lambda it: len(it.finds) > 1)
+    until(simulation, lambda mission: len(mission.finds) > 1)
     with pytest.raises(mgsp.InputError, match="no candidate 7; the open ones are 2"):
         simulation.tell(Decide(7, Verdict.CONFIRMED))
     simulation.tell(Decide(2, Verdict.CONFIRMED))
@@ -123,7 +123,7 @@ def test_the_operator_has_the_last_word():
 
 def test_a_rejection_and_an_open_candidate_survive_a_restart(tmp_path):
     simulation = with_a_poster()
-    until(simulation, lambda it: len(it.finds) > 1)
+    until(simulation, lambda mission: len(mission.finds) > 1)
     old, new = restart(simulation, tmp_path)
     assert new.finds == old.finds
     assert verdicts(simulation.finish()) == ["rejected", "confirmed"]

@@ -14,7 +14,7 @@ from mgsp_planner.mission.states import (
 def reachable(table, first, without=None):
     found = [first]
     for state in found:
-        after = {it for trigger, it in table[state].items() if trigger is not without}
+        after = {target for trigger, target in table[state].items() if trigger is not without}
         found += after - set(found)
     return set(found)
 

@@ -23,7 +23,7 @@ STOCK = Faults(habits=("late", "tolerance", "inflation", "coast", "wedge"))
 
 
 def planned(map, *starts, **traits):
-    team = [mgsp.Robot(name=f"r{n}", start=it, **traits) for n, it in enumerate(starts)]
+    team = [mgsp.Robot(name=f"r{n}", start=start, **traits) for n, start in enumerate(starts)]
     return mgsp.plan_search(map, team, mgsp.Settings(iterations=3))
 
 
@@ -70,8 +70,8 @@ def test_robot_that_stalls_in_a_tight_gap_backs_out_the_way_it_came():
     run = mgsp.simulate(planned(halves, (1, 1)), faults=Faults(obstacles=[(7.6, 2, 0.3)]))
     trajectory, stalled_at = run.tracks["r0"], told(run, "cannot get to")[0].time
     x, y = (
-        np.interp(np.arange(stalled_at, run.time, 0.1), trajectory[:, 0], it)
-        for it in trajectory.T[1:3]
+        np.interp(np.arange(stalled_at, run.time, 0.1), trajectory[:, 0], column)
+        for column in trajectory.T[1:3]
     )
     assert x[0] > 4
     out = np.flatnonzero(x < 3.8)[0]
@@ -103,7 +103,7 @@ def test_no_cancel_of_a_mission_is_overtaken_by_the_next_goal():
 
         def go_to(*goal, navigator=navigator, go_to=navigator.go_to):
             overtaken.append(navigator in cancels and not navigator.is_at_rest)
-            cancels[:] = [it for it in cancels if it is not navigator]
+            cancels[:] = [other for other in cancels if other is not navigator]
             go_to(*goal)
 
         navigator.stop, navigator.go_to = stop, go_to

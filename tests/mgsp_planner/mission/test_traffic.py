@@ -63,7 +63,7 @@ def test_jam_is_resolved(jam, faults):
 @pytest.mark.long
 @settings(max_examples=6)
 @given(st.integers(3, 6), seeds)
-def test_random_errands_through_one_door_all_end(count, seed):
+def test_random_trips_through_one_door_all_end(count, seed):
     places = []
     for place in free_points(DOOR.free.buffer(-0.35), 200, seed).tolist():
         if all(math.dist(place, other) > 0.9 for other in places):

@@ -73,17 +73,17 @@ def best_order(looks):
     """Stone's rule: look where the chance of a find is highest for its cost."""
     left, order = list(PRIORS), []
     for _ in range(looks):
-        order.append(max(range(3), key=lambda it: left[it] * CHANCES[it] / COSTS[it]))
+        order.append(max(range(3), key=lambda box: left[box] * CHANCES[box] / COSTS[box]))
         left[order[-1]] *= 1 - CHANCES[order[-1]]
     return order
 
 
 def boxes_searched_in(order):
     """Each box has a robot that looks into it for an instant, at the end of each of its turns."""
-    boxes = [shapely.box(20 * it, 0, 20 * it + 1, 1) for it in range(3)]
-    halls = [shapely.box(20 * it, 0, 20 * it + 9, 1) for it in range(3)]
+    boxes = [shapely.box(20 * number, 0, 20 * number + 1, 1) for number in range(3)]
+    halls = [shapely.box(20 * number, 0, 20 * number + 9, 1) for number in range(3)]
     prior = mgsp.Prior.from_polygons(list(zip(boxes, PRIORS, strict=True)), elsewhere=0)
-    instant, paths, time = 0.05, [[(20 * it + 8, 0.5, 0)] for it in range(3)], 0.0
+    instant, paths, time = 0.05, [[(20 * number + 8, 0.5, 0)] for number in range(3)], 0.0
     dash = 1e-6
     for box in order:
         time += COSTS[box]
@@ -96,13 +96,13 @@ def boxes_searched_in(order):
         ]
     team = [
         independent(
-            1 - (1 - CHANCES[it]) ** (1 / (100 * instant)),
+            1 - (1 - CHANCES[number]) ** (1 / (100 * instant)),
             1,
-            paths[it][0][:2],
-            str(it),
+            paths[number][0][:2],
+            str(number),
             speed=100_000,
         )
-        for it in range(3)
+        for number in range(3)
     ]
     slowed = [np.multiply(path, (1, 1, 100)) for path in paths]
     return mgsp.evaluate(mgsp.Map(shapely.union_all(halls), prior=prior), team, slowed)
@@ -158,8 +158,8 @@ def test_a_senseless_table_is_refused(given, cause):
 
 
 def test_the_weakest_sensor_is_nowhere_better_than_any():
-    sensors = [robot(it).sensor for it in ("1:0.9,3:0.1", "0.5:0.2,2.5:0.6", "sure")]
+    sensors = [robot(table).sensor for table in ("1:0.9,3:0.1", "0.5:0.2,2.5:0.6", "sure")]
     least, metres = weakest(sensors), np.linspace(0, 2.5, 50)
     for sensor in sensors[:2]:
-        chances = [np.interp(metres, *np.transpose(it.detection)) for it in (least, sensor)]
+        chances = [np.interp(metres, *np.transpose(one.detection)) for one in (least, sensor)]
         assert (chances[0] <= chances[1] + 1e-12).all()

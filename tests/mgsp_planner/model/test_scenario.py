@@ -74,7 +74,9 @@ def test_flags_override_it_even_with_their_default_values(file):
     flags = "--speed 0.5 --robots 3 --no-return-to-start --checkpoint robot3@2,2 --coverage 0.8"
     plan = planned(file, *flags.split())
     robots = [route.robot for route in plan.routes]
-    assert [(it.name, it.speed, it.radius, len(it.checkpoints)) for it in robots] == [
+    assert [
+        (robot.name, robot.speed, robot.radius, len(robot.checkpoints)) for robot in robots
+    ] == [
         ("no", 0.5, 0.1, 2),
         ("007", 0.5, 0.22, 0),
         ("robot3", 0.5, 0.22, 1),

@@ -92,8 +92,11 @@ def test_a_search_rejects_a_poster_and_ends_at_the_cup(probe, team, kind):
     (found,) = result.objects
     assert near(found, CUP)
     assert (found.finder in ROBOTS, result.object.point) == (True, found.position)
-    assert any(near(it, POSTER) and it.verdict == "rejected" for it in result.candidates)
-    assert not any(near(it, CHAIR) for it in result.candidates)
+    assert any(
+        near(candidate, POSTER) and candidate.verdict == "rejected"
+        for candidate in result.candidates
+    )
+    assert not any(near(candidate, CHAIR) for candidate in result.candidates)
 
 
 def test_cameras_give_their_view_and_those_that_hang_clear_nothing(probe, team):
@@ -134,6 +137,6 @@ def test_an_operator_hints_rejects_and_after_a_restart_confirms(probe, team):
     team.statuses.clear()
     team.start_node("planner", confirm=True, confirm_distance=0.01)
     probe.until(lambda: team.statuses and "working" in team.statuses[-1].conditions)
-    assert [it.verdict for it in team.statuses[-1].candidates] == ["rejected", "open"]
+    assert [candidate.verdict for candidate in team.statuses[-1].candidates] == ["rejected", "open"]
     assert probe.call(Decide, "confirm", Decide.Request(candidate=2)).success
     assert team.wait_for(outcome="found").chance_present == 1

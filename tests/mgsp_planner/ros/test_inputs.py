@@ -18,7 +18,7 @@ from tests.support.ros.team import ROBOTS
 
 def until_diagnosed(probe, words):
     arrays = probe.listen(DiagnosticArray, "/diagnostics", 100)
-    probe.until(lambda: any(words in it.message for array in arrays for it in array.status))
+    probe.until(lambda: any(words in status.message for array in arrays for status in array.status))
 
 
 def write(file, shape):

@@ -114,7 +114,7 @@ def test_mixed_team_passes_its_checkpoint_and_keeps_its_limit(probe, team):
     team.start(starts="16,1.3 15,0.45")
     _, result = probe.finish(probe.send_goal(Search, "search"))
     assert result.outcome == Search.Result.EXHAUSTED
-    bee = [(it.pose.position.x, it.pose.position.y) for it in team.reports[1]]
+    bee = [(report.pose.position.x, report.pose.position.y) for report in team.reports[1]]
     assert min(math.dist(place, (12, 0.5)) for place in bee) < 0.35
     assert sum(map(math.dist, bee, bee[1:])) <= 10
     assert math.dist(bee[-1], (15, 0.45)) < 1.5

@@ -33,14 +33,19 @@ def test_recorded_search_scores_as_it_went(probe, start, team, tmp_path):
 
     description, paths, _ = read_recording(tmp_path / "bag")
     score = mgsp.evaluate(description.map, description.robots, paths)
-    assert (description.expected_time, [it.name for it in description.robots]) == (planned, ROBOTS)
+    assert (description.expected_time, [robot.name for robot in description.robots]) == (
+        planned,
+        ROBOTS,
+    )
     assert score.coverage >= result.coverage - 0.001
     assert score.makespan == pytest.approx(result.time, abs=2)
     assert score.expected_time == pytest.approx(planned, rel=0.5)
 
 
 def descriptions_in(bag):
-    return [it.message.data for it in entries(bag, lambda topic, _: topic == "/search_briefing")]
+    return [
+        entry.message.data for entry in entries(bag, lambda topic, _: topic == "/search_briefing")
+    ]
 
 
 def brief(probe, bag):
@@ -73,10 +78,10 @@ def test_recording_survives_a_closed_terminal_and_keeps_what_was_latched(probe, 
     assert (recorder.returncode, descriptions_in(bag)) == (0, ["hello"])
 
     stored = yaml.safe_load((bag / "metadata.yaml").read_text())["rosbag2_bagfile_information"]
-    topics = [it["topic_metadata"] for it in stored["topics_with_message_count"]]
-    offers = {it["name"]: yaml.safe_load(it["offered_qos_profiles"])[0] for it in topics}
+    topics = [topic["topic_metadata"] for topic in stored["topics_with_message_count"]]
+    offers = {topic["name"]: yaml.safe_load(topic["offered_qos_profiles"])[0] for topic in topics}
     # In rmw, 1 stands for reliable and for transient local.
-    assert {it["reliability"] for it in offers.values()} == {1}
+    assert {offer["reliability"] for offer in offers.values()} == {1}
     latched = {topic for topic, offer in offers.items() if offer["durability"] == 1}
     assert latched == {"/search_briefing", "/seen", "/ant/route_path"}
 
@@ -109,8 +114,8 @@ def test_planner_follows_a_replayed_map_that_grows(probe, start, team, tmp_path)
     start("graph_builder", "map_replay", bag=str(tmp_path / "bag"))
     probe.until(
         lambda: len(maps) == 3
-        and min(it.pose.position.x for each in team.reports for it in each) < 3.3
+        and min(report.pose.position.x for each in team.reports for report in each) < 3.3
     )
     team.wait_for(outcome="exhausted")
     assert [list(grid.data).count(0) for grid in maps] == [2, 20, 60]
-    assert max(it.pose.position.x for each in team.reports for it in each) > 26.7
+    assert max(report.pose.position.x for each in team.reports for report in each) > 26.7

@@ -26,7 +26,7 @@ def test_object_behind_a_box_that_the_map_lacks_is_found(probe, team, tmp_path):
     team.wait_for(outcome="found")
     probe.until(lambda: maps)
     assert grid_of(maps[-1]).values_at(np.array([(17.03, 0.5), (16.5, 0.5)])).tolist() == [100, 0]
-    assert 720 < max(len(serialize_message(it)) for it in team.reports[0]) < 2000
+    assert 720 < max(len(serialize_message(report)) for report in team.reports[0]) < 2000
 
 
 def test_a_listener_gets_the_corrected_map_before_any_correction(probe, team):
@@ -42,7 +42,7 @@ def test_search_with_no_map_ends_exhausted(probe, team, tmp_path):
     team.start(WITHOUT_A_MAP, world=world, time_scale=2)
     team.start_node("planner", autostart=True, explore=True)
     assert team.wait_for(outcome="exhausted").coverage > 0.99
-    assert max(it.pose.position.y for each in team.reports for it in each) > 3.9
+    assert max(report.pose.position.y for each in team.reports for report in each) > 3.9
 
 
 @pytest.mark.long
@@ -58,5 +58,5 @@ def test_search_follows_the_growing_maps_of_slam(probe, start, team, tmp_path):
     probe.until(lambda: all(team.reports))
     start("graph_builder", "map_replay", bag=str(tmp_path / "bag"))
     team.wait_for(outcome="exhausted")
-    places = [it.pose.position.x for each in team.reports for it in each]
+    places = [report.pose.position.x for each in team.reports for report in each]
     assert (min(places) < 3.3, max(places) > 26.7) == (True, True)

@@ -21,7 +21,7 @@ QUICK = mgsp.Settings(iterations=2, margin=0)
 
 def team(*starts, **traits):
     traits = {"turn_rate": math.inf, "sensor_range": 2} | traits
-    return [mgsp.Robot(name=str(n), start=it, **traits) for n, it in enumerate(starts)]
+    return [mgsp.Robot(name=str(n), start=start, **traits) for n, start in enumerate(starts)]
 
 
 def cluttered(seed):
@@ -63,7 +63,9 @@ def test_no_walk_through_a_tiny_map_beats_it():
     for order, shares in product(permutations(range(3)), product((0.5, 1), repeat=2)):
         visits = [*zip(order, (*shares, 1), strict=True)]
         visits += [(arm, 1) for arm, share in visits if share < 1]
-        path = [it for arm, share in visits for it in ((0, 0), ends[arm] * depths[arm] * share)]
+        path = [
+            point for arm, share in visits for point in ((0, 0), ends[arm] * depths[arm] * share)
+        ]
         score = mgsp.evaluate(cross, [robot], [path])
         assert score.coverage >= 0.995
         times.append(score.expected_time)
@@ -73,13 +75,18 @@ def test_no_walk_through_a_tiny_map_beats_it():
 @pytest.mark.parametrize("seed", range(5))
 def test_no_place_that_sees_a_sample_is_nearer_than_its_lookout(seed):
     map = cluttered(seed)
-    team_space = TeamSpace(map, [it.geometry() for it in team((0.4, 0.4), radius=0.05 + seed / 16)])
+    team_space = TeamSpace(
+        map, [robot.geometry() for robot in team((0.4, 0.4), radius=0.05 + seed / 16)]
+    )
     space, samples = team_space.space_of(0), team_space.sample_searchable(150, seed)
     places = team_space.sample_searchable(500, 99)
     places = np.vstack([[(0.4, 0.4)], places[shapely.contains_xy(space.drivable, *places.T)]])
     places = np.vstack([places, space.boundary(8)])
     ways = np.concatenate(
-        [space.distances(np.vstack([places[:1], it]))[0, 1:] for it in np.array_split(places, 20)]
+        [
+            space.distances(np.vstack([places[:1], batch]))[0, 1:]
+            for batch in np.array_split(places, 20)
+        ]
     )
     sees = visibility(map.walls, samples, places, 2.0).toarray()
     true = np.where(sees, ways[:, None], np.inf).min(axis=0)

@@ -64,7 +64,7 @@ def test_the_cost_is_the_mean_detection_time_by_ray_casting(map, robots):
         )
     ]
     times = np.sort(detection_times(map.walls, team_roadmap.samples, trajectories))
-    expected = np.minimum(times, max(it.trajectory[-1, 0] for it in trajectories))[
+    expected = np.minimum(times, max(trajectory.trajectory[-1, 0] for trajectory in trajectories))[
         : int(0.9 * len(times))
     ]
     # What a camera sees between two legs is left out.

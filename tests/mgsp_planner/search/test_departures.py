@@ -41,7 +41,7 @@ def test_a_robot_also_waits_while_the_one_before_it_turns():
 
 def test_only_like_robots_at_one_start_trade_routes():
     traits = [{}, {"speed": 1.0}, {}, {"start": (2, 2)}, {}]
-    team = [mgsp.Robot(**{"name": str(k), "start": (1, 1)} | it) for k, it in enumerate(traits)]
+    team = [mgsp.Robot(**{"name": str(k), "start": (1, 1)} | own) for k, own in enumerate(traits)]
     assert busiest_first(team, [1, 9, 2, 9, 3]) == [4, 1, 2, 3, 0]
 
 
@@ -49,7 +49,7 @@ def test_the_wait_delays_the_half_of_a_map_that_the_second_robot_sees():
     arms = shapely.LineString([(2, 40), (2, 0), (0, 0), (2, 0), (2, -40)]).buffer(0.4)
     routes = [_route((0, 0), (2, 0), (2, end), name=str(end), sensor_range=1) for end in (40, -40)]
     team_space = mgsp.plan_search(
-        mgsp.Map(arms), [it.robot for it in routes], mgsp.Settings(method="greedy")
+        mgsp.Map(arms), [route.robot for route in routes], mgsp.Settings(method="greedy")
     ).team_space()
     assert start_wait(team_space, routes, []) == pytest.approx(_LEAVING / 2, rel=0.1)
 
@@ -60,5 +60,5 @@ def test_the_wait_accounts_for_most_of_what_a_driven_search_takes_longer(tmp_pat
     mgsp.plan_search(map, team, mgsp.Settings(iterations=3)).save(tmp_path / "plan.json")
     plan = mgsp.Plan.load(tmp_path / "plan.json")
     tracks = mgsp.simulate(plan).tracks.values()
-    driven = mgsp.evaluate(map, team, [it[:, [1, 2, 0]] for it in tracks])
+    driven = mgsp.evaluate(map, team, [track[:, [1, 2, 0]] for track in tracks])
     assert plan.start_wait == pytest.approx(driven.expected_time - plan.expected_time, rel=0.35)

@@ -31,7 +31,10 @@ def test_a_plan_beats_the_sure_detectors_plan_driven_to_and_fro():
 def test_between_two_likely_spots_a_plan_is_as_good_as_the_best_of_all_schedules():
     """A weak detector must linger at each spot, and come back. All stays are tried, in steps."""
     spots, weights, rate, trip = (1.0, 5.0), (0.7, 0.3), -math.log(0.9), 3.2 / 0.5
-    areas = [(shapely.Point(x, 0.5).buffer(0.02), it) for x, it in zip(spots, weights, strict=True)]
+    areas = [
+        (shapely.Point(x, 0.5).buffer(0.02), weight)
+        for x, weight in zip(spots, weights, strict=True)
+    ]
     corridor = mgsp.Map(shapely.box(0, 0, 6, 1), prior=mgsp.Prior.from_polygons(areas, 0))
 
     def expected_time(stays):
@@ -68,7 +71,7 @@ def test_a_mixed_team_keeps_its_limits_and_its_plan_survives_the_file(tmp_path):
     assert plan.routes[0].length <= 12
     plan.save(tmp_path / "plan.json")
     stored = json.loads((tmp_path / "plan.json").read_text())["robots"]
-    assert all(np.diff(np.array(it["path"])[:, 2]).min(initial=0) >= 0 for it in stored)
+    assert all(np.diff(np.array(route["path"])[:, 2]).min(initial=0) >= 0 for route in stored)
     for old, new in zip(plan.routes, mgsp.Plan.load(tmp_path / "plan.json").routes, strict=True):
         assert new.robot == old.robot
         assert new.path == pytest.approx(old.path)

@@ -88,9 +88,9 @@ def test_checkpoints_are_passed_in_order_and_the_search_goes_on_between_them():
     (route,) = plan.routes
     assert passes_in_order(route.path, checkpoints)
     assert passes_in_order(route.waypoints, checkpoints)
-    errand = [(1, 1), (9.6, 9.3), (10.4, 9.3), (18, 2), (10.4, 9.3), (2, 10), (10.4, 9.3), (12, 6)]
-    afterwards = plan_search(map, [Robot(name="r", start=(12, 6))], QUICK, seen=[errand])
-    in_turn = mgsp.evaluate(map, [robot], [np.vstack([errand, afterwards.routes[0].path])])
+    trip = [(1, 1), (9.6, 9.3), (10.4, 9.3), (18, 2), (10.4, 9.3), (2, 10), (10.4, 9.3), (12, 6)]
+    afterwards = plan_search(map, [Robot(name="r", start=(12, 6))], QUICK, seen=[trip])
+    in_turn = mgsp.evaluate(map, [robot], [np.vstack([trip, afterwards.routes[0].path])])
     assert plan.expected_time < 0.92 * in_turn.expected_time
 
 
@@ -107,7 +107,9 @@ def test_checkpoints_are_passed_although_nothing_is_left_to_see():
 def test_every_route_keeps_its_robots_limits(map, seed, method):
     random, robots = np.random.default_rng(seed), []
     (roomy,) = [
-        it for it in shapely.get_parts(map.free.buffer(-0.33)) if it.contains(shapely.Point(1, 1))
+        part
+        for part in shapely.get_parts(map.free.buffer(-0.33))
+        if part.contains(shapely.Point(1, 1))
     ]
     for number in range(random.integers(1, 4)):
         checkpoints = free_points(roomy, 20, seed + number)[: random.integers(3)]
@@ -139,7 +141,9 @@ def test_a_mixed_plan_survives_its_file_and_scores_the_same(tmp_path):
     )
     plan.save(tmp_path / "plan.json")
     routes = mgsp.Plan.load(tmp_path / "plan.json").routes
-    robots, paths, turns = zip(*((it.robot, it.path, it.turns) for it in routes), strict=True)
+    robots, paths, turns = zip(
+        *((route.robot, route.path, route.turns) for route in routes), strict=True
+    )
     assert list(robots) == [route.robot for route in plan.routes]
     assert mgsp.evaluate(plan.map, robots, paths, turns=turns).expected_time == plan.expected_time
 

@@ -75,12 +75,16 @@ def test_a_tight_gap_that_is_the_only_way_is_entered_late_straight_and_centred(m
         trajectory = plan.routes[0].trajectory
         return np.interp(trajectory[(trajectory[:, 1] < 3).argmax(), 0], *plan.curve.T)
 
-    tight, wide = (planned(hall_with_a_closet(it), (4, 1), method=method) for it in (TIGHT, WIDE))
+    tight, wide = (
+        planned(hall_with_a_closet(width), (4, 1), method=method) for width in (TIGHT, WIDE)
+    )
     # The hall is 88% of the floor.
     assert seen_before_entering(tight) > 0.8
     assert seen_before_entering(tight) > seen_before_entering(wide)
     assert tight.coverage >= 0.995
-    legs = [it for it in pairwise(tight.routes[0].path) if (it[0][0] < 3.05) != (it[1][0] < 3.05)]
+    legs = [
+        leg for leg in pairwise(tight.routes[0].path) if (leg[0][0] < 3.05) != (leg[1][0] < 3.05)
+    ]
     through = shapely.MultiLineString(legs) & shapely.box(2.5, 0, 3.6, 3)
     assert through.length > 0.9
     assert np.abs(shapely.get_coordinates(through)[:, 1] - 1.5).max() < 0.04
@@ -109,7 +113,8 @@ def test_a_checkpoint_behind_a_narrow_gap_is_refused_by_name():
 def test_a_larger_pose_error_asks_for_a_wider_gap_unless_there_is_no_margin():
     robot = mgsp.Robot(name="ant", start=(0, 0), radius=0.3)
     widths = [
-        robot.geometry(*it).min_passage for it in [(0.1, 0), (0.5, 0.05), (0.1, 0.15), (0, 1)]
+        robot.geometry(*arguments).min_passage
+        for arguments in [(0.1, 0), (0.5, 0.05), (0.1, 0.15), (0, 1)]
     ]
     assert widths == pytest.approx([0.8, 0.8, 1.0, 0])
 

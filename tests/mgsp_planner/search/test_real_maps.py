@@ -35,9 +35,9 @@ def test_noise_hardly_changes_a_plan_and_no_path_touches_a_cell_that_is_not_free
     robots, cells = [mgsp.Robot(name="r", start=(2.6, 2.6))], two_rooms(np.random.default_rng(seed))
     clean, noisy = (
         mgsp.plan_search(
-            map_from_occupancy(it, 0.05, (0, 0, 0)), robots, mgsp.Settings(iterations=3)
+            map_from_occupancy(grid, 0.05, (0, 0, 0)), robots, mgsp.Settings(iterations=3)
         )
-        for it in (two_rooms(), cells)
+        for grid in (two_rooms(), cells)
     )
     assert noisy.coverage > 0.99
     assert noisy.expected_time < 1.3 * clean.expected_time

@@ -32,7 +32,7 @@ def mounted(roll=0.0, pitch=0.0, yaw=0.0, height=0.8):
 
 def sweep_of(first, step, count, roll=0.0, pitch=0.0, yaw=0.0, swing=0.0):
     angles, yaws = first + step * np.arange(count), yaw + np.linspace(0, swing, count)
-    turns = Rotation.from_euler("xyz", [(roll, pitch, it) for it in yaws])
+    turns = Rotation.from_euler("xyz", [(roll, pitch, heading) for heading in yaws])
     beams = turns.apply(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]))
     return Sweep(first, step, 0.1, 12.0, to_the_wall(beams[:, :2]).tolist())
 

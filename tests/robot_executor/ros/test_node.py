@@ -62,7 +62,11 @@ def test_diagnostics_say_what_is_missing(probe, start, corridor):
 
     def says(node, words):
         probe.until(
-            lambda: any(it.name == node and words in it.message for a in arrays for it in a.status)
+            lambda: any(
+                status.name == node and words in status.message
+                for a in arrays
+                for status in a.status
+            )
         )
 
     start("robot_executor", "executor", "robot1", use_sim_time=True, base_frame="chassis")

@@ -49,7 +49,9 @@ def test_executor_drives_and_gives_up_with_a_releases_messages(
 def test_rosdep_is_asked_for_the_simulators_only_where_they_exist(release):
     package = parse_package(ROOT / "ros2_ws/src/mgsp_bringup")
     package.evaluate_conditions({"ROS_DISTRO": release})
-    needed = {it.name for it in package.exec_depends if it.evaluated_condition}
+    needed = {
+        dependency.name for dependency in package.exec_depends if dependency.evaluated_condition
+    }
     simulators = {"nav2_loopback_sim", "ros_gz_sim"}
     assert needed & simulators == (set() if release == "humble" else simulators)
     assert {"mgsp_planner", "rviz2"} <= needed

@@ -16,7 +16,9 @@ MAP = room(12, 6, (3, 2, 4, 5), (7, 0, 7.2, 4))
 def test_ranges_are_those_that_shapely_finds(origin):
     disc = (origin[0] - 0.3, origin[1] + 0.6, 0.25)
     solid = (MAP.free - shapely.Point(disc[:2]).buffer(disc[2], quad_segs=64)).boundary
-    ends = origin + 6 * np.array([(math.cos(it), math.sin(it)) for it in np.radians(range(360))])
+    ends = origin + 6 * np.array(
+        [(math.cos(angle), math.sin(angle)) for angle in np.radians(range(360))]
+    )
     hits = shapely.intersection(solid, [shapely.LineString([origin, end]) for end in ends])
     true = np.nan_to_num(shapely.distance(shapely.Point(origin), hits), nan=np.inf)
     lidar = Lidar(MAP.walls, 5, seed=1)

@@ -116,7 +116,14 @@ def test_a_late_sighting_is_still_a_find():
 
 def test_a_place_in_pixels_is_neither_a_find_nor_not_here():
     run = mgsp.simulate(plan(), (9, 1), faults=parse_faults(sensor=["a@0=pixels"]))
-    assert (run.outcome, run.reason_codes) == (Outcome.INCOMPLETE, ["open_candidate"])
+    assert (run.outcome, run.claimed_coverage) == (Outcome.INCOMPLETE, 0)
+    assert "places far beyond its range" in run.reason
+
+
+@pytest.mark.parametrize("name", "ab")
+def test_a_team_mate_finds_what_was_reported_in_pixels(name):
+    run = mgsp.simulate(plan(2), (3.5, 2), faults=parse_faults(sensor=[f"{name}@0=pixels"]))
+    assert (run.outcome, run.objects[0].finder != name) == (Outcome.FOUND, True)
 
 
 def test_a_camera_proves_less_as_its_heading_errs():

@@ -68,8 +68,8 @@ def test_planned_search_goes_much_as_planned():
     run = simulate(plan)
     driven = evaluate(
         office,
-        [it.robot for it in run.plan.routes],
-        [it[:, [1, 2, 0]] for it in run.tracks.values()],
+        [route.robot for route in run.plan.routes],
+        [track[:, [1, 2, 0]] for track in run.tracks.values()],
     )
     assert run.outcome is Outcome.EXHAUSTED
     assert run.claimed_coverage == pytest.approx(driven.coverage, abs=0.002)

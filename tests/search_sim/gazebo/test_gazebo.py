@@ -66,9 +66,9 @@ class Gazebo:
         """Return x, y and yaw from odometry, and whether the robot is moving."""
         message = self.next_message(topic)
         # Protobuf leaves out what is zero.
-        place, turn = (message["pose"].get(it, {}) for it in ("position", "orientation"))
+        place, turn = (message["pose"].get(key, {}) for key in ("position", "orientation"))
         yaw = 2 * math.atan2(turn.get("z", 0), turn.get("w", 0))
-        speeds = [it for part in message["twist"].values() for it in part.values()]
+        speeds = [value for part in message["twist"].values() for value in part.values()]
         return (place.get("x", 0), place.get("y", 0), yaw), max(map(abs, [0, *speeds])) > 0.01
 
     def command_until(self, robot, speed, turn_rate, is_done):
@@ -131,7 +131,7 @@ def test_odometry_agrees_with_the_true_motion(gazebo, staged, driven):
 
 def test_the_scan_shows_the_map_and_the_other_robot(gazebo, staged, driven):
     scan, (x, y, yaw) = gazebo.next_message("/ant/scan"), driven
-    ranges = np.array([float(it) for it in scan["ranges"]])
+    ranges = np.array([float(metres) for metres in scan["ranges"]])
     angles = yaw + scan["angleMin"] + scan["angleStep"] * np.arange(len(ranges))
     rays = [shapely.LineString([(x, y), (x + 20 * np.cos(a), y + 20 * np.sin(a))]) for a in angles]
     bee = shapely.Point(staged.robots[1].start[:2]).buffer(0.22)

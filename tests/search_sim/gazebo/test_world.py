@@ -106,7 +106,9 @@ def test_only_the_surfaces_of_obstacles_are_occupied_on_the_map_for_amcl(tmp_pat
 
 def test_the_clock_is_bridged_once(tmp_path):
     topics = yaml.safe_load(write_bridge(scenario(), tmp_path, ground_truth=True).read_text())
-    assert [it["topic_name"] for it in topics if "Clock" in it["ros_type_name"]] == ["/clock"]
+    assert [topic["topic_name"] for topic in topics if "Clock" in topic["ros_type_name"]] == [
+        "/clock"
+    ]
 
 
 @pytest.mark.parametrize("map", ["arena.yaml", "office.yaml"])

@@ -49,7 +49,7 @@ def setup(folder, text=None, **options):
 
 
 def nodes(robot, *arguments, **options):
-    return {it.name: values for it, values in setup(*arguments, **options).nodes(robot).items()}
+    return {node.name: values for node, values in setup(*arguments, **options).nodes(robot).items()}
 
 
 def test_the_shipped_nav2_is_fitted_to_the_robot(tmp_path, robot):
@@ -97,12 +97,12 @@ def test_a_speed_that_cannot_be_set_is_warned_of(tmp_path, robot):
 
 def test_a_users_file_is_tied_to_the_simulation(tmp_path, robot):
     tied = nodes(robot, tmp_path, TUNED + MONITOR, amcl=True)
-    assert {tied[COSTMAPS[0]][f"{it}.topic"] for it in "abc"} == {"/ant/scan"}
+    assert {tied[COSTMAPS[0]][f"{source}.topic"] for source in "abc"} == {"/ant/scan"}
     assert tied[COSTMAPS[0]]["walls.map_topic"] == "/corrected_map"
     assert tied["collision_monitor"]["zone.footprint_topic"] == "/ant/f"
     assert {values["enable_stamped_cmd_vel"] for values in tied.values()} == {False}
     assert tied["controller_server"]["use_sim_time"] is True
-    assert [tied["amcl"][f"initial_pose.{it}"] for it in ("x", "y", "yaw")] == [1, 2, 3]
+    assert [tied["amcl"][f"initial_pose.{axis}"] for axis in ("x", "y", "yaw")] == [1, 2, 3]
 
 
 def test_slam_toolbox_is_started_with_the_map_server_on_the_robots_scans(tmp_path, robot):

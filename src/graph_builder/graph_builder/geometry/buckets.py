@@ -26,8 +26,8 @@ class Buckets(NamedTuple):
 def bucket_boxes(low: Floats, high: Floats, size: float) -> Buckets:
     """File each box, given by its `low` and `high` corners, in every bucket that it overlaps."""
     # Column by column is ten times as fast as along the first axis.
-    origin = np.array([it.min() if len(it) else 0.0 for it in low.T])
-    extent = np.array([it.max() if len(it) else 0.0 for it in high.T]) - origin
+    origin = np.array([values.min() if len(values) else 0.0 for values in low.T])
+    extent = np.array([values.max() if len(values) else 0.0 for values in high.T]) - origin
     size = max(float(size), float(extent.max()) / _MOST_A_SIDE)
     columns, rows = (int(side / size) + 1 for side in extent)
     corner = ((low - origin) / size).astype(np.int64)

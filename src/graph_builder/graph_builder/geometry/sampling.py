@@ -108,5 +108,5 @@ def order_by_place(points: Floats, group: int) -> NDArray[np.int64]:
         split = (y if y.max() - y.min() > x.max() - x.min() else x).argpartition(half)
         patch[:], x, y = patch[split], x[split], y[split]
         halves = (patch[:half], x[:half], y[:half]), (patch[half:], x[half:], y[half:])
-        patches += [it for it in halves if len(it[0]) > group]
+        patches += [half for half in halves if len(half[0]) > group]
     return order

@@ -89,4 +89,6 @@ def spread_over(region: shapely.Geometry) -> Floats:
 
 def is_searchable(team_space: TeamSpace, points: Floats) -> Flags:
     """Tell for each point of the free space whether some robot can get to see it."""
-    return np.any([it.overlooks(points, reach) for it, reach in team_space.sensor_spaces], axis=0)
+    return np.any(
+        [space.overlooks(points, reach) for space, reach in team_space.sensor_spaces], axis=0
+    )

@@ -268,8 +268,8 @@ def behind_narrow_gaps(sensor_spaces: SensorSpaces) -> tuple[float, Floats]:
     for space, sensor_range in sensor_spaces:
         hidden = hidden[~space.overlooks(hidden, sensor_range)]
     bare = [
-        (ConfigurationSpace(it.map, it.radius, it.starts, forgiving=True), reach)
-        for it, reach in sensor_spaces
+        (ConfigurationSpace(space.map, space.radius, space.starts, forgiving=True), reach)
+        for space, reach in sensor_spaces
     ]
     hidden = _searchable(bare, hidden)
     return rooms.area * len(hidden) / len(points), hidden

@@ -67,7 +67,8 @@ def space_on(
     One whose place is not known, or not on that map, is taken to be with another of its kind.
     """
     footholds = [
-        at and _foothold(map, it, at) for it, at in zip(geometries, positions, strict=True)
+        at and _foothold(map, geometry, at)
+        for geometry, at in zip(geometries, positions, strict=True)
     ]
     placed, kinds = [], [geometry[1:] for geometry in geometries] if layers is None else layers
     for geometry, kind, foothold in zip(geometries, kinds, footholds, strict=True):
@@ -162,7 +163,9 @@ def _nodes_in(
     # Where a chain along a wall ends at the seam, it goes on with whichever old nodes are near.
     ends = np.flatnonzero(np.bincount(chain.ravel(), minlength=len(boundary)) < 2)
     beside = KDTree(seam).query_ball_point(boundary[ends], LONGEST_EDGE * spacing)
-    links = [(it, len(seam) + end) for end, near in zip(ends, beside, strict=True) for it in near]
+    links = [
+        (node, len(seam) + end) for end, near in zip(ends, beside, strict=True) for node in near
+    ]
     chain = np.vstack([len(seam) + chain, np.reshape(links, (-1, 2))]).astype(np.int32)
     return Nodes(np.vstack([seam, boundary, inner]), chain, np.empty(0, np.int32))
 

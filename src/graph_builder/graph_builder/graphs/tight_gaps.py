@@ -28,7 +28,9 @@ def approaches(barriers: Walls, tight: Floats, clearance: float) -> tuple[Floats
     """
     circles = tight[:, None] + _APPROACH * clearance * _DIRECTIONS
     nearer = (tight[:, None] + circles) / 2
-    rooms, nearer_rooms = (rooms_at(barriers, it, 3 * clearance) for it in (circles, nearer))
+    rooms, nearer_rooms = (
+        rooms_at(barriers, centres, 3 * clearance) for centres in (circles, nearer)
+    )
     # Beyond a thin wall there is room too, but not halfway there.
     worth = rooms + 4 * nearer_rooms
     ahead = worth.argmax(axis=1)

@@ -78,7 +78,7 @@ def _describe(value: Any, used: list[FunctionType]) -> str:
     """Return a text that is the same in every process. Functions are named, and added to `used`."""
 
     def each(*values: Any) -> str:
-        return repr([_describe(it, used) for it in values])
+        return repr([_describe(value, used) for value in values])
 
     if isinstance(value, ModuleType):
         return value.__name__
@@ -93,7 +93,7 @@ def _describe(value: Any, used: list[FunctionType]) -> str:
     if isinstance(value, Enum):
         return each(type(value), value.name)
     if isinstance(value, type):
-        members = [(it.name, it.value) for it in value] if issubclass(value, Enum) else []
+        members = [(field.name, field.value) for field in value] if issubclass(value, Enum) else []
         defaults = getattr(value, "_field_defaults", {}).items()
         return each(_name_of(value), *getattr(value, "_fields", ()), *defaults, *members)
     if numba.extending.is_jitted(value):

@@ -18,7 +18,7 @@ def by_reference(kind: _Class) -> _Class:
 
     @_extending.typeof_impl.register(kind)
     def _(value: Any, context: Any) -> Any:
-        fields = tuple(_extending.typeof_impl(it, context) for it in value)
+        fields = tuple(_extending.typeof_impl(member, context) for member in value)
         return None if None in fields else _Reference(kind, fields)
 
     return kind

@@ -34,7 +34,9 @@ class Grid:
         require_positive("the resolution", self.resolution)
         if not _FINEST <= self.resolution <= _COARSEST:
             raise InputError(f"the resolution is {self.resolution:g}; give a cell's side in metres")
-        if len(self.origin) != 3 or not all(abs(it) < MOST_COORDINATE for it in self.origin):
+        if len(self.origin) != 3 or not all(
+            abs(coordinate) < MOST_COORDINATE for coordinate in self.origin
+        ):
             raise InputError(f"the origin is {self.origin}; give x and y in metres, and a yaw")
 
     def outline(self, chosen: Flags) -> shapely.Geometry:

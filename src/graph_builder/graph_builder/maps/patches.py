@@ -23,4 +23,4 @@ def patched(
     is_near = shapely.intersects(inside, parts)
     near = polygons_of(shapely.MultiPolygon(list(parts[is_near])) - window)
     joined = shapely.get_parts(near | polygons_of(patch & inside))
-    return shapely.MultiPolygon([*parts[~is_near], *(it for it in joined if it.area > 0)])
+    return shapely.MultiPolygon([*parts[~is_near], *(part for part in joined if part.area > 0)])

@@ -51,7 +51,7 @@ def polygons_with_holes(polygons: Sequence[Sequence[Any]]) -> list[shapely.Geome
             areas.append(whole)
             continue
         drawn = shapely.polygons(outlines)
-        border, *holes = mended = [polygons_of(it) for it in drawn]
+        border, *holes = mended = [polygons_of(shape) for shape in drawn]
         shapely.prepare(border)
         for points, ring, area in zip(rings, drawn, mended, strict=True):
             if area.is_empty:
@@ -72,7 +72,7 @@ def lines_through(lines: Sequence[Any]) -> list[shapely.Geometry]:
     """Return each list of points as a line."""
     require_at_most("vertices", sum(map(len, lines)), MOST_VERTICES // 4, "simplify the lines")
     checked = [_points(line, least=2) for line in lines]
-    require_untangled([np.vstack([it, it[-2:0:-1]]) for it in checked])
+    require_untangled([np.vstack([ring, ring[-2:0:-1]]) for ring in checked])
     return [shapely.LineString(points) for points in checked]
 
 

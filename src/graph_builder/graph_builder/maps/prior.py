@@ -55,7 +55,9 @@ class Prior(ABC):
         features = list(zip(drawing.polygons, drawing.properties, strict=True))
         if not features or any("weight" not in properties for _, properties in features):
             raise InputError("a prior needs polygons, each in a feature with the property 'weight'")
-        areas = [(area, parse_number("a weight", it["weight"])) for area, it in features]
+        areas = [
+            (area, parse_number("a weight", properties["weight"])) for area, properties in features
+        ]
         members = {key.strip().lower(): value for key, value in stored.items()}
         return Prior.from_polygons(areas, parse_number("elsewhere", members.get("elsewhere", 1.0)))
 

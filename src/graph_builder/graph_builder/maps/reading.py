@@ -41,16 +41,22 @@ def read_map(
     unknown_grey: int | None = None,
     boundary: str | Path | None = None,
 ) -> Map:
-    """Read a Nav2 map (`.yaml`), a bare image, GeoJSON, WKT, polygon text (`.txt`) or a bag.
+    """Read a map and its layers.
 
-    A bare image needs its `resolution`, in metres a pixel. Of a bag, the last map on `topic` is
-    read; with only one grid topic, none need be named. `keep_out` names a mask or polygons. `prior`
-    names a grey image, the YAML file that places one, or GeoJSON with weights. `boundary` names
-    polygons, outside which no space that scans find is searched.
+    Args:
+        file: A Nav2 map (`.yaml`), a bare image, GeoJSON, WKT, polygon text (`.txt`) or a bag.
+        keep_out: A mask or polygons, where no robot may drive.
+        prior: A grey image, the YAML file that places one, or GeoJSON with weights.
+        topic: Of a bag, the last map on it is read. With only one grid topic, none need be named.
+        resolution: The metres a pixel of a bare image.
+        grey_is_unknown: Whether the map saver's grey for unknown space, 205, is never free.
+        free_threshold: An occupancy from 0 to 1, as in Nav2, which replaces the file's own.
+        occupied_threshold: Likewise.
+        unknown_grey: Pixels of this grey are unknown, whatever the thresholds say.
+        boundary: Polygons, outside which no space that scans find is searched.
 
-    The thresholds are occupancies from 0 to 1, as in Nav2, and replace the file's own. Pixels of
-    the `unknown_grey` are unknown whatever those say. Nor is the map saver's grey for unknown
-    space, 205, ever free, unless `grey_is_unknown` is off.
+    Returns:
+        The free space as polygons in metres, with those layers.
     """
     path = Path(file).expanduser()
     suffix, grid = path.suffix.lower(), None

@@ -20,7 +20,9 @@ def require_untangled(rings: list[Floats]) -> None:
     ends, following = np.cumsum([len(ring) for ring in rings]), np.arange(1, len(tails) + 1)
     following[ends - 1] = np.r_[0, ends[:-1]]
     heads = tails[following]
-    (left, bottom), (right, top) = (it(tails, heads).T.copy() for it in (np.minimum, np.maximum))
+    (left, bottom), (right, top) = (
+        extreme(tails, heads).T.copy() for extreme in (np.minimum, np.maximum)
+    )
     sample, scale = np.random.default_rng(0).integers(len(tails), size=_SAMPLED_SIDES), len(tails)
     sprawling, crossings = 0, 0.0
     for side in sample:
@@ -45,5 +47,7 @@ def require_untangled(rings: list[Floats]) -> None:
 def _parts(line: tuple[Floats, Floats], points: tuple[Floats, Floats]) -> np.ndarray:
     """Tell whether the two `points` lie on opposite sides of the `line`."""
     across, up = (line[1] - line[0]).T
-    first, second = (across * (it - line[0]).T[1] - up * (it - line[0]).T[0] for it in points)
+    first, second = (
+        across * (point - line[0]).T[1] - up * (point - line[0]).T[0] for point in points
+    )
     return first * second < 0

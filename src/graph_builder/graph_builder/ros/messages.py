@@ -46,8 +46,13 @@ def to_scout_messages(geometries: Iterable[RobotGeometry]) -> list[msg.Scout]:
 def from_scout_messages(geometries: Iterable[msg.Scout]) -> list[RobotGeometry]:
     """Return the robots in these messages."""
     return [
-        RobotGeometry((it.start.x, it.start.y), it.radius, it.sensor_range, it.min_passage)
-        for it in geometries
+        RobotGeometry(
+            (geometry.start.x, geometry.start.y),
+            geometry.radius,
+            geometry.sensor_range,
+            geometry.min_passage,
+        )
+        for geometry in geometries
     ]
 
 
@@ -81,7 +86,7 @@ def from_graph_message(message: msg.SearchGraph) -> TeamRoadmap | MeshGraph:
     samples = as_points(message.samples)
     layers = zip(message.roadmaps, team_space.sensor_spaces, strict=True)
     return TeamRoadmap(
-        team_space, tuple(_from_roadmap_message(it, *own, samples) for it, own in layers)
+        team_space, tuple(_from_roadmap_message(layer, *own, samples) for layer, own in layers)
     )
 
 

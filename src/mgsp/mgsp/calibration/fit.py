@@ -99,7 +99,7 @@ def _shows_object(band: Band) -> bool:
 
 def table_of(bands: list[Band]) -> DetectionTable:
     """Return a row for each band that has data, up to the last that shows the object."""
-    rows = {round(it.distance, 2): round(it.chance, 3) for it in bands[:-1] if it.seconds}
+    rows = {round(band.distance, 2): round(band.chance, 3) for band in bands[:-1] if band.seconds}
     if max(rows.values()) < _LEAST_CHANCE:
         raise InputError("the object is hardly ever detected; check its class and the score")
     return tuple(rows.items())
@@ -107,12 +107,12 @@ def table_of(bands: list[Band]) -> DetectionTable:
 
 def thin_stretches(bands: list[Band]) -> list[str]:
     """Return where the data are too thin, and what the table says there."""
-    notes, first = [], next(it for it in bands if it.seconds)
-    for (is_thin, has_data), group in groupby(bands, lambda it: (it.is_thin, it.seconds > 0)):
+    notes, first = [], next(band for band in bands if band.seconds)
+    for (is_thin, has_data), group in groupby(bands, lambda band: (band.is_thin, band.seconds > 0)):
         stretch = list(group)
         where = f"From {stretch[0].near:g} to {stretch[-1].far:g} m"
         if is_thin and has_data:
-            seconds = np.sum([it.seconds for it in stretch])
+            seconds = np.sum([band.seconds for band in stretch])
             notes.append(f"{where} there are only {seconds} s; the table has the least they allow")
         elif stretch[-1] is bands[-1] and is_thin:
             notes.append(

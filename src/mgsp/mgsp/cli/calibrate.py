@@ -68,7 +68,7 @@ def calibrate(file: Path, step: float, picture: Path, **options: Any) -> None:
         bands = bands_of(trials, step)
         table = table_of(bands)
     header = "Metres", "Seconds", "Hits", "Chance", "95% interval"
-    click.echo(tabulated([header, *(_row(it) for it in bands if it.seconds)]))
+    click.echo(tabulated([header, *(_row(band) for band in bands if band.seconds)]))
     for note in thin_stretches(bands):
         click.echo(f"Too thin       {note}.")
     alarms, minutes = int(trials.is_false.sum()), len(trials.starts) / 60

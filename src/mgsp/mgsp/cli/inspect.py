@@ -44,7 +44,7 @@ def _describe(team_space: TeamSpace) -> str:
     free, spaces = team_space.map.free, [space for space, _ in team_space.sensor_spaces]
     left, bottom, right, top = free.bounds
     reachable = shapely.union_all([space.passable for space in spaces])
-    starts = dict.fromkeys(point_text(it.start) for it in team_space.geometries)
+    starts = dict.fromkeys(point_text(geometry.start) for geometry in team_space.geometries)
     return (
         f"Free           {free.area:.1f} m², in x {left:.2f} to {right:.2f} and y {bottom:.2f} to "
         f"{top:.2f}\n"

@@ -38,8 +38,8 @@ class _Commands(click.Group):
 def _summary_of(command: str) -> str:
     """Return the first line of a command's help, from its source and without importing that."""
     module = ast.parse(Path(__file__).with_name(f"{command}.py").read_text("utf-8"))
-    functions = (it for it in module.body if isinstance(it, ast.FunctionDef))
-    text = ast.get_docstring(next(it for it in functions if it.name == command))
+    functions = (statement for statement in module.body if isinstance(statement, ast.FunctionDef))
+    text = ast.get_docstring(next(function for function in functions if function.name == command))
     return str(text).partition("\n")[0]
 
 

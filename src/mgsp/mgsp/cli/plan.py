@@ -96,7 +96,7 @@ def _summary(plan: Plan) -> str:
 def _describe(route: Route) -> str:
     robot, waiting = route.robot, sum(route.waits)
     stops = 0 if robot.sensor.is_all_round else len({turn.waypoint for turn in route.turns})
-    limit = f" of {robot.range_limit:g}" * math.isfinite(robot.range_limit)
+    limit = f" of {robot.range_limit:g}" if math.isfinite(robot.range_limit) else ""
     return (
         f"  {robot.name} from {point_text(robot.start)}"
         f"{' and back' * robot.return_to_start}: {len(route.waypoints)} waypoints, "

@@ -211,7 +211,9 @@ def builder_of(options: dict[str, Any]) -> ScenarioBuilder:
     file, given = options["file"], given_options(options, options)
     builder = read_builder(file) if is_scenario(file) else ScenarioBuilder(file)
     builder.layers |= {key: given[key] for key in MAP_OPTIONS if key in given}
-    builder.settings |= {it.name: given[it.name] for it in fields(Settings) if it.name in given}
+    builder.settings |= {
+        field.name: given[field.name] for field in fields(Settings) if field.name in given
+    }
     return builder
 
 
@@ -228,7 +230,7 @@ def scenario_from(
 
 
 def _override_team(builder: ScenarioBuilder, given: dict[str, Any], unsized: int) -> None:
-    starts = [as_pose(parse_numbers("--start", it, yaw=True)) for it in given.get("starts", ())]
+    starts = [as_pose(parse_numbers("--start", text, yaw=True)) for text in given.get("starts", ())]
     listed = len(builder.robots) or len(starts)
     count = given.get("robots", listed if listed > 1 else unsized)
     require_count("the number of robots", count)

@@ -144,11 +144,11 @@ def run_options(command: Callable[..., Any]) -> Any:
 
 def run_arguments(options: dict[str, Any]) -> dict[str, Any]:
     """Return what those `options` mean to `simulate` and `explore`."""
-    places = [parse_numbers("--object", it, yaw=False) for it in options["places"]]
+    places = [parse_numbers("--object", place, yaw=False) for place in options["places"]]
     return {
         "object_at": places[0] if places else None,
         "other_objects": places[1:],
-        "sightings": SightingSettings(**{it: options[it] for it in vars(SightingSettings())}),
+        "sightings": SightingSettings(**{name: options[name] for name in vars(SightingSettings())}),
         "faults": parse_faults(**{name: options[name] for name in _FAULTS}),
         "seed": options["seed"],
         "max_time": options["max_time"],
@@ -183,8 +183,9 @@ def _summary(run: Run) -> str:
     if run.chance_present < 1:
         lines.append(f"Still here     with a probability of {run.chance_present:.1%}")
     lines += [
-        f"Found          at {point_text((it.x, it.y))} by {it.finder}, after {it.time:.1f} s"
-        for it in run.objects
+        f"Found          at {point_text((find.x, find.y))} by {find.finder}, "
+        f"after {find.time:.1f} s"
+        for find in run.objects
     ]
     if run.had_map and run.corrected_map:
         blocked, opened = run.map_changes()

@@ -55,8 +55,8 @@ def team_size(output: Path | None, picture: Path, **options: Any) -> None:
         click.echo("\n".join([_table(plans), *left_out_lines(plans[-1].areas)]))
         if output:
             teams = [
-                {"robots": size} | it.figures() | {"start_wait": it.start_wait}
-                for size, it in enumerate(plans, 1)
+                {"robots": size} | plan.figures() | {"start_wait": plan.start_wait}
+                for size, plan in enumerate(plans, 1)
             ]
             write_document(output, "team-sizes", 1, {"teams": teams})
         from mgsp.pictures.team_sizes import draw_team_sizes

@@ -167,7 +167,9 @@ def cause_lines(team_space: "TeamSpace") -> list[str]:
     from mgsp_planner.model.narrow_gaps import narrow_gap_notice
 
     lines = [f"Cut off        {text}." for text in cut_off_parts(team_space)]
-    return lines + [f"Narrow gaps    {it}." for it in [narrow_gap_notice(team_space)] if it]
+    return lines + [
+        f"Narrow gaps    {notice}." for notice in [narrow_gap_notice(team_space)] if notice
+    ]
 
 
 @contextmanager

@@ -60,7 +60,7 @@ class Arguments:
         if not (given and isinstance(given, list) and all(map(_is_pair, given))):
             raise InputError("points is no list of points; give [[X, Y], [X, Y]]")
         require_at_most("points", len(given), _MOST_POINTS, "paint a shorter stroke")
-        points = [[_finite("a coordinate", number) for number in it] for it in given]
+        points = [[_finite("a coordinate", number) for number in point] for point in given]
         line = shapely.LineString([*points, points[-1]])
         if "radius" in self._given:
             radius = self.number("radius")
@@ -81,7 +81,7 @@ class Arguments:
 def corners_of(area: shapely.Polygon) -> list[Point]:
     """Return one outline of `area`, which goes to each of its holes and back the same way."""
     outline = list(area.exterior.coords)
-    return outline + [it for hole in area.interiors for it in (*hole.coords, outline[0])]
+    return outline + [point for hole in area.interiors for point in (*hole.coords, outline[0])]
 
 
 def _is_pair(value: Any) -> bool:

@@ -21,7 +21,9 @@ class Board:
             for name, value in parts.items()
         }
         with self._lock:
-            self._texts |= {name: it for name, it in texts.items() if it != self._texts.get(name)}
+            self._texts |= {
+                name: text for name, text in texts.items() if text != self._texts.get(name)
+            }
 
     def note_sign_of_life(self) -> None:
         """Note that the source of the parts has just been heard. Frames then say how long ago."""
@@ -30,7 +32,9 @@ class Board:
     def news(self, sent: dict[str, str]) -> str | None:
         """Return a frame of the parts that differ from those `sent`, if any do, and note them."""
         with self._lock:
-            changed = {name: it for name, it in self._texts.items() if sent.get(name) is not it}
+            changed = {
+                name: text for name, text in self._texts.items() if sent.get(name) is not text
+            }
         sent |= changed
         return self._frame(changed) if changed else None
 

@@ -87,8 +87,12 @@ class Display:
         usual = {condition.value: text for condition, text in _TROUBLES.items()}
         self.board.put(
             robots=[
-                {"name": name, "condition": it, "trouble": troubles.get(name, usual.get(it, ""))}
-                for name, it in conditions.items()
+                {
+                    "name": name,
+                    "condition": condition,
+                    "trouble": troubles.get(name, usual.get(condition, "")),
+                }
+                for name, condition in conditions.items()
             ]
         )
 
@@ -100,7 +104,11 @@ class Display:
     def show_routes(self, routes: Mapping[str, Sequence[Point] | Floats]) -> None:
         """Show the way ahead of each robot."""
         if sheet := self.sheet:
-            lines = [[name, sheet.line(np.array(it))] for name, it in routes.items() if len(it) > 1]
+            lines = [
+                [name, sheet.line(np.array(route))]
+                for name, route in routes.items()
+                if len(route) > 1
+            ]
             self.board.put(routes=lines)
 
     def show_planned(self, curve: Floats | None) -> None:
@@ -116,9 +124,11 @@ class Display:
             self._driven.append((search.time, search.coverage))
         if len(self._driven) > 2 * _MOST_CURVE_POINTS:
             self._driven = self._driven[::2]
-        latest = sorted(search.candidates, key=lambda it: (it.verdict == "rejected", -it.number))
+        latest = sorted(
+            search.candidates, key=lambda find: (find.verdict == "rejected", -find.number)
+        )
         part: dict[str, Any] = search._asdict() | {
-            "candidates": [it.to_json() for it in sorted(latest[:_MOST_CANDIDATES])],
+            "candidates": [find.to_json() for find in sorted(latest[:_MOST_CANDIDATES])],
             "left_out": left_out_sentences(search.areas),
         }
         del part["areas"]
@@ -127,7 +137,9 @@ class Display:
 
     def show_events(self, events: Sequence[Event]) -> None:
         """Show the end of the log."""
-        self.board.put(events=[[round(it.time, 1), str(it)] for it in events[-MOST_SHOWN:]])
+        self.board.put(
+            events=[[round(event.time, 1), str(event)] for event in events[-MOST_SHOWN:]]
+        )
 
     def show_belief(self, heat: Grid, missed: Grid) -> None:
         """Show where the object may still be."""
@@ -157,9 +169,9 @@ class Display:
 
     def _show_chart(self) -> None:
         curves = {"planned": self._planned, "driven": np.array(self._driven)}
-        shown = {name: it for name, it in curves.items() if it is not None and len(it)}
+        shown = {name: curve for name, curve in curves.items() if curve is not None and len(curve)}
         # The axis grows in steps, so that the curves stay where they are.
-        longest = max([1.0, *(it[-1, 0] for it in shown.values())])
+        longest = max([1.0, *(curve[-1, 0] for curve in shown.values())])
         seconds = float(1.2 ** np.ceil(np.log(longest) / np.log(1.2)))
         self.board.put(
             ticks=plot.ticks_of(seconds) if shown else None,

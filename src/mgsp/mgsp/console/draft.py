@@ -54,18 +54,20 @@ class Draft:
     def with_robot_changed(self, name: str, changes: Mapping[str, Any]) -> "Draft":
         """Change a robot's `TRAITS`, or the x, y and yaw of its start."""
         old = self._named(name)
-        start = old.start._replace(**{it: changes[it] for it in Pose._fields if it in changes})
-        traits = {it: changes[it] for it in TRAITS if it in changes}
+        start = old.start._replace(
+            **{field: changes[field] for field in Pose._fields if field in changes}
+        )
+        traits = {trait: changes[trait] for trait in TRAITS if trait in changes}
         if old.detection and "sensor_range" in traits and "detection" not in traits:
             raise InputError("the table of detection sets the sensor range; change its last row")
         new = replace(old, start=start, **traits)
         if (new.start[:2], new.radius) != (old.start[:2], old.radius):
             new = self._fitted(new)
-        return replace(self, robots=tuple(new if it is old else it for it in self.robots))
+        return replace(self, robots=tuple(new if robot is old else robot for robot in self.robots))
 
     def without_robot(self, name: str) -> "Draft":
         """Take a robot away, unless it is the only one."""
-        if not (robots := tuple(it for it in self.robots if it is not self._named(name))):
+        if not (robots := tuple(robot for robot in self.robots if robot is not self._named(name))):
             raise InputError("a search needs a robot; add another first")
         return replace(self, robots=robots)
 
@@ -94,14 +96,15 @@ class Draft:
             "format": "mgsp-scenario",
             "version": VERSION,
             **{
-                key: str(it.absolute()) if isinstance(it, Path) else it for key, it in given.items()
+                key: str(value.absolute()) if isinstance(value, Path) else value
+                for key, value in given.items()
             },
             **{key: f"{key}.geojson" for key in layers},
             "robots": [_entry_of(robot) for robot in self.robots],
         }
         text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None)
         return {SCENARIO_FILE: text} | {
-            f"{key}.geojson": json.dumps(it) for key, it in layers.items()
+            f"{key}.geojson": json.dumps(layer) for key, layer in layers.items()
         }
 
     def scenario(self, folder: Path) -> Scenario:
@@ -152,7 +155,11 @@ class Draft:
 
 def _entry_of(robot: Robot) -> dict[str, Any]:
     usual = Robot(name=robot.name, start=robot.start)
-    traits = {it: getattr(robot, it) for it in TRAITS if getattr(robot, it) != getattr(usual, it)}
+    traits = {
+        trait: getattr(robot, trait)
+        for trait in TRAITS
+        if getattr(robot, trait) != getattr(usual, trait)
+    }
     if robot.detection:
         traits["detection"] = trait_text("detection", robot.detection)
     if robot.checkpoints:
@@ -164,8 +171,8 @@ def _prior_with(prior: Prior | None, likely: tuple[tuple[shapely.Geometry, float
     stored = prior.to_json() if prior else {"type": "None", "features": [], "elsewhere": 1.0}
     if prior is None or stored["type"] != "Grid":
         areas = [
-            (shapely.geometry.shape(it["geometry"]), it["properties"]["weight"])
-            for it in stored["features"]
+            (shapely.geometry.shape(feature["geometry"]), feature["properties"]["weight"])
+            for feature in stored["features"]
         ]
         highest = max([stored["elsewhere"], *(weight for _, weight in areas)])
         painted = [(area, factor * highest) for area, factor in likely]

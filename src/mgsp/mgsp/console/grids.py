@@ -66,7 +66,9 @@ def extent_of(grid: Grid) -> tuple[float, ...]:
 
 def _image(grid: Grid, kinds: NDArray[Any], colours: Sequence[str], sheet: Sheet) -> dict[str, Any]:
     image, file = Image.fromarray(kinds[::-1].astype(np.uint8)), io.BytesIO()
-    image.putpalette(b"".join(bytes(ImageColor.getcolor(it, "RGBA")) for it in colours), "RGBA")
+    image.putpalette(
+        b"".join(bytes(ImageColor.getcolor(colour, "RGBA")) for colour in colours), "RGBA"
+    )
     image.save(file, "PNG")
     return sheet.box(extent_of(grid)) | {
         "href": f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"

@@ -73,7 +73,7 @@ class Guards:
     def _refusal(self, request: HTTPConnection, *, is_socket: bool) -> JSONResponse | None:
         bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
         offered = request.query_params.get("token", ""), bearer
-        if not any(secrets.compare_digest(it.encode(), self._token) for it in offered):
+        if not any(secrets.compare_digest(token.encode(), self._token) for token in offered):
             return answer("the token is missing or wrong; open the address that was printed", 401)
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
         own_address = request.scope["server"][0].removeprefix("::ffff:")

@@ -88,7 +88,7 @@ class LiveSimulation:
     def _is_at_rest(self) -> bool:
         """Tell whether nothing would happen, so that the clock may as well stand still."""
         robots = self.world.robots.items()
-        is_moving = any(it.corners and not self.world.has_failed(name) for name, it in robots)
+        is_moving = any(robot.corners and not self.world.has_failed(name) for name, robot in robots)
         return self._mission.state.phase is Phase.STANDING and not is_moving
 
     def _show_poses(self) -> None:
@@ -116,8 +116,8 @@ class LiveSimulation:
                 self.run.claimed_unseen if self.run else [],
             )
         )
-        display.show_robots({name: it.condition.value for name, it in states.items()}, {})
-        display.show_routes({name: it.traffic.ahead() for name, it in states.items()})
+        display.show_robots({name: state.condition.value for name, state in states.items()}, {})
+        display.show_routes({name: state.traffic.ahead() for name, state in states.items()})
         display.show_events(list(mission.events.latest))
         if self._believed != (believed := (claim, len(belief.coverage.hints))):
             self._believed = believed

@@ -67,7 +67,7 @@ class SimulatorBackend:
         own += "drop_box plan start edit set_speed stop_robot"
         handlers = {name: getattr(self, f"_{name}") for name in own.split()}
         handlers |= {name: partial(self._operate, name) for name in OPERATIONS}
-        self.commands = {name: partial(self._obey, it) for name, it in handlers.items()}
+        self.commands = {name: partial(self._obey, handler) for name, handler in handlers.items()}
         self.files = {"scenario": self._scenario, "plan": self._plan_file, "report": self._report}
         self._display.show_map(draft.map)
         self._show()
@@ -99,10 +99,10 @@ class SimulatorBackend:
 
     def _change_robot(self, given: Arguments) -> str:
         name, known = given.text("robot"), ("robot", *Pose._fields, *TRAITS)
-        if unknown := [it for it in given if it not in known]:
+        if unknown := [key for key in given if key not in known]:
             raise InputError(f"a robot has no {unknown[0]!r:.40}; give {', '.join(known[1:])}")
-        changes = {it: parse_trait(it, given.text(it)) for it in given if it in TRAITS}
-        changes |= {it: given.number(it) for it in given if it in Pose._fields}
+        changes = {key: parse_trait(key, given.text(key)) for key in given if key in TRAITS}
+        changes |= {key: given.number(key) for key in given if key in Pose._fields}
         draft = self._editable().with_robot_changed(name, changes)
         return self._keep(f"Changed {name}.", draft=draft)
 
@@ -129,7 +129,7 @@ class SimulatorBackend:
         place = place_object(self._world or self._setting.draft.map, given.point())
         if world := self._changeable_world():
             world.move_object(place)
-        caution = " Robots will not look again where they have looked." * bool(world)
+        caution = " Robots will not look again where they have looked." if world else ""
         return self._keep(f"The object is hidden there.{caution}", object_at=place)
 
     def _drop_box(self, given: Arguments) -> str:
@@ -139,7 +139,9 @@ class SimulatorBackend:
         if world := self._changeable_world():
             world.add_obstacle(box)
         else:
-            require_clear([box], {it.name: (*it.start[:2], it.radius) for it in draft.robots})
+            require_clear(
+                [box], {robot.name: (*robot.start[:2], robot.radius) for robot in draft.robots}
+            )
         boxes = (*self._setting.boxes, box)
         return self._keep("A box stands there. The planner does not know of it.", boxes=boxes)
 
@@ -242,20 +244,20 @@ class SimulatorBackend:
                 "likely": [sheet.area(area) for area, _ in draft.likely],
                 "keep_out": [sheet.area(area) for area in draft.keep_out],
                 "robots": [
-                    {"name": it.name, **it.start._asdict(), "reach": it.sensor_range}
-                    | {trait: trait_text(trait, getattr(it, trait)) for trait in TRAITS}
-                    | {"field_of_view": f"{math.degrees(it.field_of_view):.6g}"}
-                    for it in draft.robots
+                    {"name": robot.name, **robot.start._asdict(), "reach": robot.sensor_range}
+                    | {trait: trait_text(trait, getattr(robot, trait)) for trait in TRAITS}
+                    | {"field_of_view": f"{math.degrees(robot.field_of_view):.6g}"}
+                    for robot in draft.robots
                 ],
             },
             plan=planned and planned.part,
         )
         display.show_planned(planned.plan.curve if planned else None)
         if self._live is None:
-            display.show_robots({it.name: "" for it in draft.robots}, {})
-            display.show_poses({it.name: (it.start, True) for it in draft.robots})
+            display.show_robots({robot.name: "" for robot in draft.robots}, {})
+            display.show_poses({robot.name: (robot.start, True) for robot in draft.robots})
             routes = planned.plan.routes if planned else ()
-            display.show_routes({it.robot.name: it.task.path for it in routes})
+            display.show_routes({route.robot.name: route.task.path for route in routes})
 
     def _scenario(self) -> Download:
         files = self._setting.draft.files()
@@ -290,7 +292,7 @@ def _plan_part(plan: Plan) -> dict[str, Any]:
         "left_out": [
             f"The plan leaves {percent(1 - plan.coverage)} of what robots can see unseen.",
             *left_out_sentences(plan.areas),
-            *(f"{it}." for it in causes),
+            *(f"{cause}." for cause in causes),
         ],
     }
 

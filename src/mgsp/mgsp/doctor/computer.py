@@ -72,7 +72,7 @@ class Computer(NamedTuple):
     @property
     def can_read_maps(self) -> bool:
         """Whether the libraries that every plan needs will import."""
-        needed = [KERNELS, *(it.module for it in LIBRARIES if not it.only_for)]
+        needed = [KERNELS, *(library.module for library in LIBRARIES if not library.only_for)]
         return not any(self.attempts[name].error for name in needed)
 
     @property

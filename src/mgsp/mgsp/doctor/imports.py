@@ -38,11 +38,13 @@ def try_imports(names: Sequence[str]) -> dict[str, Attempt]:
             child = subprocess.run(command, capture_output=True, timeout=_TIMEOUT)
             last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             output, ending = child.stdout, f"Python ends with status {child.returncode}"
-            ending += f" ({last_words})" * bool(last_words)
+            ending += f" ({last_words})" if last_words else ""
         except subprocess.TimeoutExpired as expiry:
             output, ending = expiry.stdout or b"", f"it hangs for over {_TIMEOUT} s"
         lines = output.decode(errors="replace").splitlines()
-        reports = [Attempt(*json.loads(it[len(_MARK) :])) for it in lines if it.startswith(_MARK)]
+        reports = [
+            Attempt(*json.loads(line[len(_MARK) :])) for line in lines if line.startswith(_MARK)
+        ]
         # If there are too few reports, the next module is the one that ended the child.
         attempts.update(zip(untried, [*reports, Attempt(ending)], strict=False))
     return attempts

@@ -60,7 +60,7 @@ def check_map_topic(seen: Observation, can_read: bool) -> MapCheck:
     from graph_builder.maps.parameters import MAP_PARAMETERS, thresholds_of
 
     told = seen.parameters.get(seen.graph_builder, {})
-    chosen = MAP_PARAMETERS | {name: it for name, it in told.items() if it is not None}
+    chosen = MAP_PARAMETERS | {name: value for name, value in told.items() if value is not None}
     try:
         free = free_area(grid_of(seen.grid), thresholds_of(chosen.get))
         return _usable(Map(free), seen.map_topic)
@@ -89,19 +89,19 @@ def _usable(map: "Map", source: str) -> MapCheck:
 def _why_unheard(seen: Observation) -> tuple[str, str]:
     topic = seen.map_topic
     publishers = seen.publishers_of(topic)
-    grids = [it for it in publishers if it.type == GRID]
+    grids = [publisher for publisher in publishers if publisher.type == GRID]
     if not publishers:
         advice = "Start a map server, or give the base station map:=FILE and the doctor that file."
         if seen.follows_slam:
             advice = "Start SLAM."
         elif not seen.planner:
             advice += " To search with no map, start the base station before the doctor."
-        if others := [it for it in seen.topics_of(GRID) if it.endswith("/map")]:
+        if others := [topic for topic in seen.topics_of(GRID) if topic.endswith("/map")]:
             advice = f"There is one on {others[0]}. Give the base station map_topic:={others[0]}."
         return f"Nobody publishes a map on {topic}.", advice
     if not grids:
         return f"{topic} carries {publishers[0].type}.", f"Name a topic of {GRID}."
-    if not any(it.is_latched for it in grids):
+    if not any(grid.is_latched for grid in grids):
         return (
             f"{grids[0].node} does not latch {topic}, so a base station that starts later misses "
             "it.",

@@ -81,19 +81,26 @@ class Observation:
 
     def publishers_of(self, topic: str) -> list[Endpoint]:
         """Return the publishers of the topic with this full name."""
-        return [it for it in self.publishers if it.topic == topic]
+        return [publisher for publisher in self.publishers if publisher.topic == topic]
 
     def topics_of(self, kind: str) -> list[str]:
         """Return the topics on which this type is published."""
-        return sorted({it.topic for it in self.publishers if it.type == kind})
+        return sorted({publisher.topic for publisher in self.publishers if publisher.type == kind})
 
     def heard_by(self, node: str, kind: str) -> list[str]:
         """Return the topics of this type to which `node` subscribes."""
-        return sorted(it.topic for it in self.subscriptions if (it.node, it.type) == (node, kind))
+        return sorted(
+            subscription.topic
+            for subscription in self.subscriptions
+            if (subscription.node, subscription.type) == (node, kind)
+        )
 
     def executors_in(self, namespace: str) -> list[str]:
         """Return the executor nodes of a robot."""
-        return [it.node for it in self.publishers_of(posixpath.join(namespace, "route_progress"))]
+        return [
+            publisher.node
+            for publisher in self.publishers_of(posixpath.join(namespace, "route_progress"))
+        ]
 
     @property
     def planner(self) -> str:
@@ -133,7 +140,10 @@ class Observation:
         return bool(self.planner) and self.planner not in self.parameters
 
     def _publisher_ending(self, ending: str) -> str:
-        return next((it.node for it in self.publishers if it.topic.endswith(ending)), "")
+        return next(
+            (publisher.node for publisher in self.publishers if publisher.topic.endswith(ending)),
+            "",
+        )
 
 
 def absolute(name: str) -> str:

@@ -56,7 +56,7 @@ def _why_no_pose(robot: RobotObservation, seen: Observation) -> tuple[str, str]:
     if not robot.frames:
         return f"Nothing comes on {topic}.", "Check the robot's drivers, and the network."
     frames = ", ".join(robot.frames[:_MOST_FRAMES_SHOWN])
-    frames += " and more" * (len(robot.frames) > _MOST_FRAMES_SHOWN)
+    frames += " and more" if len(robot.frames) > _MOST_FRAMES_SHOWN else ""
     if robot.base_frame not in robot.frames:
         return (
             f"{topic} has no frame {robot.base_frame}, only {frames}.",
@@ -129,7 +129,9 @@ def _check_clocks(robot: RobotObservation, seen: Observation) -> Finding:
 def _check_nav2(robot: RobotObservation, seen: Observation) -> Finding:
     action = robot.name_of("navigate_to_pose")
     servers = seen.publishers_of(robot.name_of(ACTION_STATUS))
-    if idle := [f"{node} is {it}" for node, it in robot.states.items() if it not in ("active", "")]:
+    if idle := [
+        f"{node} is {state}" for node, state in robot.states.items() if state not in ("active", "")
+    ]:
         advice = (
             "Nav2 becomes active only once it is localised, so give it an initial pose. Check that "
             "it was launched with autostart:=true, and read its log."

@@ -14,7 +14,8 @@ def check_team(seen: Observation) -> Iterator[Finding]:
         message = f"Nothing is heard from {', '.join(unheard)}."
         yield Finding(Level.FAULT, "Robots", message, _discovery_advice(seen))
     if len(clocks := seen.publishers_of("/clock")) > 1:
-        message = f"Time may jump back, since {', '.join(it.node for it in clocks)} publish /clock."
+        nodes = ", ".join(publisher.node for publisher in clocks)
+        message = f"Time may jump back, since {nodes} publish /clock."
         yield Finding(Level.WARNING, "Clocks", message, "Publish or bridge it only once.")
     yield _check_base_station(seen)
     yield from _check_detector(seen)
@@ -56,29 +57,36 @@ def _check_base_station(seen: Observation) -> Finding:
     names = [robot.namespace for robot in seen.robots]
     if left_out := [name for name in names if name not in seen.planned_robots]:
         message = f"Its robots do not include {', '.join(left_out)}."
-        advice = f'Give the base station robots:="[{", ".join(it[1:] or it for it in names)}]".'
+        advice = (
+            f'Give the base station robots:="[{", ".join(name[1:] or name for name in names)}]".'
+        )
         return Finding(Level.WARNING, "Planner", message, advice)
     return Finding(Level.OK, "Planner", f"{seen.planner} leads {', '.join(seen.planned_robots)}.")
 
 
 def _check_detector(seen: Observation) -> list[Finding]:
     topic, problems = seen.detector_topic, []
-    for it in seen.publishers:
-        if it.topic != topic:
-            if not it.topic.endswith("/object_found"):
+    for publisher in seen.publishers:
+        if publisher.topic != topic:
+            if not publisher.topic.endswith("/object_found"):
                 continue
-            message = f"{it.node} publishes {it.topic}, but the planner listens on {topic}."
+            message = (
+                f"{publisher.node} publishes {publisher.topic}, but the planner listens on {topic}."
+            )
             advice = f"Publish on {topic}, with the leading slash, or remap it."
-        elif it.type != POINT:
-            message, advice = f"{it.node} publishes {it.type} on {topic}.", f"Publish {POINT}."
+        elif publisher.type != POINT:
+            message, advice = (
+                f"{publisher.node} publishes {publisher.type} on {topic}.",
+                f"Publish {POINT}.",
+            )
         else:
             continue
         problems.append(Finding(Level.FAULT, "Detector", message, advice))
     if problems:
         return problems
-    own = [it for it in seen.publishers if _is_a_robots_detector(it, seen)]
+    own = [publisher for publisher in seen.publishers if _is_a_robots_detector(publisher, seen)]
     if own and not seen.publishers_of(topic):
-        topics = ", ".join(sorted({it.topic for it in own}))
+        topics = ", ".join(sorted({publisher.topic for publisher in own}))
         return [Finding(Level.OK, "Detector", f"The executors hear {topics}.")]
     if not (publishers := seen.publishers_of(topic)):
         message = f"Nobody publishes {topic}, so no look would count."
@@ -87,11 +95,13 @@ def _check_detector(seen: Observation) -> list[Finding]:
     if seen.is_object_reported:
         message = f"{topic} reports the object now, so a search would end at once."
         return [Finding(Level.WARNING, "Detector", message, "Publish only while it is in view.")]
-    nodes = ", ".join(it.node for it in publishers)
+    nodes = ", ".join(publisher.node for publisher in publishers)
     return [Finding(Level.OK, "Detector", f"{topic} is published by {nodes}.")]
 
 
 def _is_a_robots_detector(publisher: Endpoint, seen: Observation) -> bool:
-    executors = [node for it in seen.robots for node in seen.executors_in(it.namespace)]
+    executors = [node for robot in seen.robots for node in seen.executors_in(robot.namespace)]
     reports = publisher.type == POINT or publisher.type.startswith("vision_msgs/")
-    return reports and any(publisher.topic in seen.heard_by(it, publisher.type) for it in executors)
+    return reports and any(
+        publisher.topic in seen.heard_by(executor, publisher.type) for executor in executors
+    )

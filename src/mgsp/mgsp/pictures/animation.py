@@ -26,7 +26,7 @@ def draw_animation(result: Result, file: Path) -> None:
         playback, np.linspace(0, playback.duration, _FRAMES if playback.duration else 1)
     )
     # One palette for all keeps the frames from flickering, and two of them have every colour.
-    both = Image.fromarray(np.vstack([np.array(frames[it]) for it in (len(frames) // 3, -1)]))
+    both = Image.fromarray(np.vstack([np.array(frames[index]) for index in (len(frames) // 3, -1)]))
     palette = both.quantize(128, Image.Quantize.FASTOCTREE)
     first, *others = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     content, durations = io.BytesIO(), [_FRAME_MS] * len(others) + [_LAST_FRAME_MS]
@@ -42,7 +42,7 @@ def _frames(playback: Playback, times: np.ndarray) -> list[Image.Image]:
     figure.set_dpi(_DPI)
     canvas = FigureCanvasAgg(figure)
     drawing.plot_map(axes, map)
-    shades = (255 * np.array([to_rgb(it) for it in colours])).astype(np.uint8)
+    shades = (255 * np.array([to_rgb(colour) for colour in colours])).astype(np.uint8)
     floor = axes.imshow(shades[[[0]]], extent=playback.raster.extent, origin="lower", zorder=1)
     drawing.fill(axes, map.free.envelope.buffer(1) - map.free, facecolor=WALL, zorder=1.6)
     if run and run.object_at:

@@ -16,7 +16,7 @@ def draw_calibration(bands: Sequence[Band], table: DetectionTable, file: Path) -
     """Save a plot of the chance of detection against the distance."""
     figure = Figure((7, 4.4), layout="constrained")
     axes = figure.subplots()
-    for number, band in enumerate(it for it in bands if it.is_thin):
+    for number, band in enumerate(band for band in bands if band.is_thin):
         axes.axvspan(band.near, band.far, color=CUT_OFF, lw=0, label=None if number else "Too thin")
     rows = [(band.distance, band.share, band.low, band.high) for band in bands if band.seconds]
     distances, shares, lows, highs = np.transpose(rows)

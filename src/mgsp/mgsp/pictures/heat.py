@@ -17,8 +17,8 @@ _MOMENTS = 150
 
 def cooling_times(map: Map, points: Floats, trajectories: Sequence[SensorTrajectory]) -> Floats:
     """Return for each point when its heat falls to each of the `HEAT_LEVELS`, or infinity."""
-    sensors, looks = [it.sensor for it in trajectories], looks_of(trajectories)
-    index = index_targets(map.walls, points, min(it.range for it in sensors))
+    sensors, looks = [trajectory.sensor for trajectory in trajectories], looks_of(trajectories)
+    index = index_targets(map.walls, points, min(sensor.range for sensor in sensors))
     prior = np.ones(len(points)) if map.prior is None else map.prior.weights_at(points)
     prior, exposure = prior / (prior.max(initial=0) or 1), Exposure.none(len(points))
     times, done = np.full((len(points), len(HEAT_LEVELS)), np.inf), 0

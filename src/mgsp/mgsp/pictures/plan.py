@@ -19,7 +19,12 @@ _NOTABLE = 0.1
 
 
 def draw_plan(plan: Plan, file: str | Path) -> None:
-    """Save a picture of `plan` as PNG, SVG or PDF, by the name of `file`."""
+    """Save a picture of a plan.
+
+    Args:
+        plan: Its routes are drawn on its map.
+        file: Its ending chooses PNG, SVG or PDF.
+    """
     ledger().require_no_input(Path(file))
     figure, axes = drawing.map_figure(plan.map)
     plot_plan(axes, plan)
@@ -67,7 +72,7 @@ def _mark_turns_and_checkpoints(axes: Axes, route: Route, colour: str) -> None:
     """Draw a fan for each turn to look and a ring for each wait, and number the checkpoints."""
     robot, (_, *places, yaws) = route.robot, route.trajectory.T
     waits = np.array(
-        [(*route.task.path[it.waypoint], it.wait) for it in route.task.turns if it.wait]
+        [(*route.task.path[turn.waypoint], turn.wait) for turn in route.task.turns if turn.wait]
     )
     if len(waits):
         drawing.dot(axes, waits, s=40 + 30 * np.sqrt(waits[:, 2]), fc="none", ec=colour)

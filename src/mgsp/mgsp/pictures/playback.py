@@ -29,7 +29,8 @@ class Playback:
         self.plan, self.run = plan_of(result), result if isinstance(result, Run) else None
         self.robots = [route.robot for route in self.plan.routes]
         self.tracks = [
-            self.run.tracks[it.robot.name] if self.run else it.trajectory for it in self.plan.routes
+            self.run.tracks[route.robot.name] if self.run else route.trajectory
+            for route in self.plan.routes
         ]
         self.duration = max(float(trajectory[-1, 0]) for trajectory in self.tracks)
         self.scoring = result.scoring()

@@ -27,7 +27,9 @@ class Raster:
         )
         counts = np.ceil(span / self.size)
         self.extent = tuple(np.column_stack([low, low + counts * self.size]).ravel().tolist())
-        x, y = np.meshgrid(*(low[it] + (np.arange(counts[it]) + 0.5) * self.size for it in (0, 1)))
+        x, y = np.meshgrid(
+            *(low[axis] + (np.arange(counts[axis]) + 0.5) * self.size for axis in (0, 1))
+        )
         self._inside = shapely.contains_xy(free, x, y)
         self._centres = np.column_stack([x[self._inside], y[self._inside]])
         self._nearest = ndimage.distance_transform_edt(

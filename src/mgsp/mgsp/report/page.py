@@ -38,9 +38,14 @@ def write_report(
     compare: bool = False,
     on_progress: OnProgress = ignore_progress,
 ) -> None:
-    """Write one HTML page about a plan or a run, which needs no other file and no network.
+    """Write one HTML page, which needs no other file and no network.
 
-    To `compare`, it plans by the other methods too, and shows their curves.
+    Args:
+        result: The plan or the run that it is about.
+        file: Where it goes.
+        title: Its heading.
+        compare: Whether to plan by the other methods too, and show their curves.
+        on_progress: Is called with a `Progress` now and then, in the caller's thread.
     """
     ledger().require_no_input(Path(file))
     on_progress(Progress("Drawing the report", 0.0))
@@ -119,9 +124,9 @@ def _data(playback: Playback, sheet: Sheet, chart_seconds: float) -> dict[str, A
         "curve": playback.scoring.detection_curve().round(4).tolist(),
         "tracks": [
             np.column_stack(
-                [it[:, 0].round(3), sheet.place(it[:, 1:3]), it[:, 3].round(3)]
+                [track[:, 0].round(3), sheet.place(track[:, 1:3]), track[:, 3].round(3)]
             ).tolist()
-            for it in playback.tracks
+            for track in playback.tracks
         ],
         "chart": {"left": plot.LEFT, "right": plot.RIGHT, "seconds": chart_seconds},
     }

@@ -124,11 +124,13 @@ class _Listener:
     def ask(self) -> None:
         """Ask our nodes for their settings, and Nav2's for their states."""
         seen, wanted = self.seen, {}
-        nodes = {posixpath.join(*it[::-1]) for it in self._node.get_node_names_and_namespaces()}
+        nodes = {
+            posixpath.join(*names[::-1]) for names in self._node.get_node_names_and_namespaces()
+        }
         for robot in self._running_robots():
             for executor in seen.executors_in(robot):
                 wanted[executor] = ["use_sim_time", "map_frame", "base_frame"]
-            for name in nodes & {posixpath.join(robot, it) for it in _NAV2_NODES}:
+            for name in nodes & {posixpath.join(robot, node) for node in _NAV2_NODES}:
                 wanted[name], self._states[name] = ["use_sim_time"], ""
         wanted[seen.planner] = ["use_sim_time", "robots", "explore", "slam"]
         wanted[seen.graph_builder] = ["map_file", "free_threshold", "occupied_threshold"]
@@ -149,7 +151,7 @@ class _Listener:
             )
             for name in self._states
         ]
-        self._spin_until(lambda: not [it for it in questions if not it.pursue()])
+        self._spin_until(lambda: not [question for question in questions if not question.pursue()])
 
     def listen(self) -> None:
         """Listen until all that is published has been heard."""
@@ -171,10 +173,14 @@ class _Listener:
         def has_heard_all() -> bool:
             for robot in seen.robots:
                 self._locate(robot, listeners[robot.tf_topic])
-            ours = {it for robot in seen.robots for it in seen.executors_in(robot.namespace)}
+            ours = {
+                executor for robot in seen.robots for executor in seen.executors_in(robot.namespace)
+            }
             return (
                 time.monotonic() > soonest
-                and all(it.pose or not seen.publishers_of(it.tf_topic) for it in seen.robots)
+                and all(
+                    robot.pose or not seen.publishers_of(robot.tf_topic) for robot in seen.robots
+                )
                 and (seen.grid is not None or not seen.publishers_of(seen.map_topic))
                 and (seen.is_clock_running or not seen.publishers_of("/clock"))
                 and {*ours, seen.planner, seen.graph_builder} <= {*self._diagnosed, ""}
@@ -226,7 +232,11 @@ class _Listener:
 
     def _running_robots(self) -> set[str]:
         executors = map(posixpath.dirname, self.seen.topics_of(PROGRESS))
-        topics = [it.topic for it in self.seen.publishers if it.topic.endswith(f"/{ACTION_STATUS}")]
+        topics = [
+            publisher.topic
+            for publisher in self.seen.publishers
+            if publisher.topic.endswith(f"/{ACTION_STATUS}")
+        ]
         return {*executors, *(absolute(topic.removesuffix(ACTION_STATUS)) for topic in topics)}
 
     def _describe(self, namespace: str) -> RobotObservation:
@@ -260,7 +270,11 @@ class _Listener:
             return next(iter(seen.heard_by(seen.planner, GRID)), "")
         if request.has_map_file or seen.parameters.get(seen.graph_builder, {}).get("map_file"):
             return ""
-        heard = [it for it in seen.heard_by(seen.graph_builder, GRID) if not it.endswith("/prior")]
+        heard = [
+            topic
+            for topic in seen.heard_by(seen.graph_builder, GRID)
+            if not topic.endswith("/prior")
+        ]
         usual = ["/map", *(robot.name_of("map") for robot in seen.robots)]
         return next(iter([*heard, *filter(seen.publishers_of, usual)]), "/map")
 

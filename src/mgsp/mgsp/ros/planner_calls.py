@@ -29,7 +29,9 @@ class PlannerCalls:
     """Any thread but the one that spins the `node` may use the `commands`."""
 
     def __init__(self, node: Node) -> None:
-        self._clients = {it: node.create_client(_KINDS.get(it, Trigger), it) for it in _SAID}
+        self._clients = {
+            service: node.create_client(_KINDS.get(service, Trigger), service) for service in _SAID
+        }
         self.commands = {name: partial(self._obey, name) for name in _SAID}
 
     def _obey(self, name: str, given: Arguments) -> str:

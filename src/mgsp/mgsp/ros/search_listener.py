@@ -101,9 +101,9 @@ class SearchListener:
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         own = {
-            name[2]: it
-            for it in message.status
-            if (name := it.name.partition(": "))[0] == self._planner
+            name[2]: status
+            for status in message.status
+            if (name := status.name.partition(": "))[0] == self._planner
         }
         if (planner := own.pop("", None)) is None:
             return
@@ -129,7 +129,7 @@ class SearchListener:
         self._show_robots()
 
     def _on_events(self, message: SearchEvents) -> None:
-        self._events = [Event(it.time, it.robot, it.text) for it in message.events]
+        self._events = [Event(event.time, event.robot, event.text) for event in message.events]
         self._display.show_events(self._events)
 
     def _on_grid(self, topic: str, message: nav.OccupancyGrid) -> None:
@@ -142,7 +142,7 @@ class SearchListener:
             self._reports[robot] = pose, report.mark, time.monotonic()
 
     def _on_path(self, robot: str, path: nav.Path) -> None:
-        self._paths[robot] = [(it.pose.position.x, it.pose.position.y) for it in path.poses]
+        self._paths[robot] = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
 
     def _forget_search(self) -> None:
         self._status = None
@@ -155,9 +155,9 @@ class SearchListener:
         conditions = dict.fromkeys(findings, "ready" if status is None else "not joined")
         conditions |= zip(status.robots, status.conditions, strict=True) if status else ()
         troubles = {
-            name: f"{it.message[:1].upper()}{it.message[1:]}."
-            for name, it in findings.items()
-            if ";" in it.message and conditions[name] in ("ready", "not joined", "working")
+            name: f"{status.message[:1].upper()}{status.message[1:]}."
+            for name, status in findings.items()
+            if ";" in status.message and conditions[name] in ("ready", "not joined", "working")
         }
         conditions |= {name: "not heard" for name in troubles if name not in self._reports}
         self._display.show_robots(conditions, troubles)
@@ -217,8 +217,8 @@ def _summary_of(status: SearchStatus) -> SearchSummary:
         status.chance_present,
         Areas(math.nan, status.out_of_reach_area, status.kept_out_area, status.unknown_area),
         list(status.warnings),
-        [_find_of(it) for it in status.candidates],
-        [(it.position.x, it.position.y, it.probability) for it in status.unseen],
+        [_find_of(candidate) for candidate in status.candidates],
+        [(patch.position.x, patch.position.y, patch.probability) for patch in status.unseen],
     )
 
 

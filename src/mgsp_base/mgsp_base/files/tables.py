@@ -71,7 +71,7 @@ def read_table(file: Path, required: Sequence[str], optional: Sequence[str] = ()
         }
         if not found:
             raise InputError(f"it has no rows under {', '.join(required)}; give at least one")
-        _notify_of_skipped(lines[:first], [it for it in names if it not in columns], optional)
+        _notify_of_skipped(lines[:first], [name for name in names if name not in columns], optional)
     words = (cell for row in found.values() for cell in row.values())
     mark = decimal_mark(words, expect_commas=delimiter == ";")
     units = {name: _unit_of(header[at]) for name, at in columns.items()}
@@ -82,7 +82,7 @@ def _notify_of_skipped(above: list[str], others: list[str], optional: Sequence[s
     if titles := [line.strip() for line in above if line.strip(f' "{_DELIMITERS}')]:
         notify(f"passing over {quoted(titles)}, above the names of the columns")
     if any(others):
-        known = f"; the optional ones are {', '.join(optional)}" * bool(optional)
+        known = f"; the optional ones are {', '.join(optional)}" if optional else ""
         names = [name or "(unnamed)" for name in others[: _count_named(others)]]
         notify(f"passing over {'the column' + 's' * (len(names) > 1)} {quoted(names)}{known}")
 

@@ -59,7 +59,7 @@ def read_json(file: Path) -> Any:
     def checked(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(members := dict(pairs)) < len(pairs):
             repeated.update(
-                key for key, count in Counter(it[0] for it in pairs).items() if count > 1
+                key for key, count in Counter(pair[0] for pair in pairs).items() if count > 1
             )
         return members
 
@@ -97,7 +97,7 @@ def read_yaml(file: Path) -> Any:
         raise
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
-        mend = "; indent and part with plain spaces" * ("\t" in text or "\xa0" in text)
+        mend = "; indent and part with plain spaces" if "\t" in text or "\xa0" in text else ""
         raise InputError(f"{file}: not valid YAML: {cause:.300}{mend}") from None
 
 
@@ -108,7 +108,9 @@ def require_modest_brackets(text: str) -> None:
     require_at_most("brackets and quotes", len(kept), 4 * MOST_VALUES, "give a smaller file")
     marks = np.frombuffer(kept, np.uint8)
     marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
-    opens, closes = (np.isin(marks, list(it), kind="table") for it in (_OPENING, _CLOSING))
+    opens, closes = (
+        np.isin(marks, list(brackets), kind="table") for brackets in (_OPENING, _CLOSING)
+    )
     depth = np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int32).max(initial=0)
     _require_shallow(int(depth))
     require_at_most("lists", int(opens.sum()), MOST_LISTS, "give a smaller file")
@@ -139,7 +141,9 @@ class _TextLoader(yaml.BaseLoader):
                 members = [member for pair in node.value for member in pair]
             if any(id(member) not in self._sizes for member in members):
                 raise InputError("an alias holds itself; write its value out")
-            counts, levels = zip((1, 0), *(self._sizes[id(it)] for it in members), strict=True)
+            counts, levels = zip(
+                (1, 0), *(self._sizes[id(member)] for member in members), strict=True
+            )
             self._sizes[id(node)] = sum(counts), max(levels) + 1
             require_at_most("values", sum(counts), MOST_YAML, "give fewer aliases")
             _require_shallow(max(levels))

@@ -15,7 +15,11 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 def decimal_mark(words: Iterable[str], *, expect_commas: bool = False) -> str:
     """Return the mark that `words` use. `1,250` settles it only with `expect_commas`."""
     commas = (word for word in words if "," in word and _DECIMAL_COMMA.fullmatch(word))
-    return "," if any(expect_commas or not _MAYBE_THOUSANDS.fullmatch(it) for it in commas) else "."
+    return (
+        ","
+        if any(expect_commas or not _MAYBE_THOUSANDS.fullmatch(cell) for cell in commas)
+        else "."
+    )
 
 
 def parse_decimal(text: str, mark: str = ".") -> float:

@@ -61,7 +61,10 @@ class ParameterFile:
             for heading in self.sections
             if _matches(heading, node.full) or _matches(heading, f"/{node.name}")
         ]
-        return sorted(headings, key=lambda it: (not it.endswith("*"), len(re.findall(r"/\w", it))))
+        return sorted(
+            headings,
+            key=lambda pattern: (not pattern.endswith("*"), len(re.findall(r"/\w", pattern))),
+        )
 
     def names(self, node: NodeName) -> bool:
         """Return whether `node` has a section by name, and not merely the values in `/**`."""

@@ -71,7 +71,7 @@ class Parameters:
             return [], []
         used = {heading for node in running for heading in self.users.headings_for(node)}
         idle, warnings = [], []
-        for heading in (it for it in self.users.sections if it not in used):
+        for heading in (section for section in self.users.sections if section not in used):
             name = heading.rpartition("/")[2]
             if name in _KNOWN_NODES:
                 idle.append(heading[1:])
@@ -79,7 +79,7 @@ class Parameters:
             guesses = difflib.get_close_matches(name, _KNOWN_NODES, n=1)
             warnings.append(
                 f"{self.users.path}: the section {heading[1:]} names no node that mgsp runs, and "
-                f"is ignored{''.join(f'; did you mean {it}?' for it in guesses)}"
+                f"is ignored{''.join(f'; did you mean {guess}?' for guess in guesses)}"
             )
         remark = f"{self.users.path}: this launch does not run {', '.join(idle)}"
         return [remark] if idle else [], warnings
@@ -107,7 +107,7 @@ def behavior_tree_path(text: str, config: Path) -> str:
     if "/" in text:
         return str(Path(text).expanduser().absolute())
     if not (config / text).is_file():
-        trees = ", ".join(sorted(it.name for it in config.glob("*.xml") if _is_tree(it)))
+        trees = ", ".join(sorted(tree.name for tree in config.glob("*.xml") if _is_tree(tree)))
         raise ParameterError(
             f"behavior_tree is {text!r}, which is not in {config}; give none, {trees}, or a path "
             f"such as ./{text}"

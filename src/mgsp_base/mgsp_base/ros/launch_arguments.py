@@ -78,7 +78,7 @@ class LaunchParameters:
             parameters, given = self.read(context), context.launch_configurations
             node = NodeName(name, given["namespace"] if name == "executor" else "")
             users, shipped = parameters.users_for(node), parameters.shipped_for(node) | defaults
-            for argument in (it for it in arguments if it.name not in given):
+            for argument in (argument for argument in arguments if argument.name not in given):
                 given[argument.name] = argument_text((shipped | users)[argument.key])
                 if argument.key not in users:
                     given[_DEFAULTED] = f"{given.get(_DEFAULTED, '')} {argument.name}"
@@ -89,11 +89,11 @@ class LaunchParameters:
             OpaqueFunction(function=fill),
             *(
                 DeclareLaunchArgument(
-                    it.name,
-                    default_value=argument_text((shown | defaults)[it.key]),
-                    description=it.description,
+                    argument.name,
+                    default_value=argument_text((shown | defaults)[argument.key]),
+                    description=argument.description,
                 )
-                for it in arguments
+                for argument in arguments
             ),
         ]
 

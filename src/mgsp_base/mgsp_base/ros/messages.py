@@ -60,7 +60,7 @@ def to_progress_message(report: ProgressReport) -> msg.RouteProgress:
         scan_reach=float(reach),
         scan_ranges=array("H", ranges),
         scan_is_smeared=is_smeared,
-        sightings=[_to_sighting_message(it) for it in report.sightings],
+        sightings=[_to_sighting_message(sighting) for sighting in report.sightings],
         has_detector=report.has_detector,
         detector_fault=report.detector_fault,
         frame_age=float(report.frame_age),
@@ -111,7 +111,9 @@ def from_progress_message(message: msg.RouteProgress) -> ProgressReport:
 
 
 def _to_sighting_message(sighting: Sighting) -> msg.Sighting:
-    origin, place = ([geometry.Point(x=it[0], y=it[1])] if it else [] for it in sighting[:2])
+    origin, place = (
+        [geometry.Point(x=point[0], y=point[1])] if point else [] for point in sighting[:2]
+    )
     bearing = [] if sighting.bearing is None else [sighting.bearing]
     return msg.Sighting(
         number=sighting.number,
@@ -125,9 +127,11 @@ def _to_sighting_message(sighting: Sighting) -> msg.Sighting:
 
 def _from_sighting_message(message: msg.Sighting) -> Sighting:
     """Return the sighting in `message`. One that makes no sense has no place."""
-    origin, place = ((it[0].x, it[0].y) if it else None for it in (message.origin, message.place))
+    origin, place = (
+        (points[0].x, points[0].y) if points else None for points in (message.origin, message.place)
+    )
     bearing = message.bearing[0] if origin and len(message.bearing) else None
-    if not all(abs(it) < 1e9 for it in (*(origin or ()), *(place or ()), bearing or 0)):
+    if not all(abs(number) < 1e9 for number in (*(origin or ()), *(place or ()), bearing or 0)):
         origin = place = bearing = None
     age = message.age if message.age > 0 else 0.0
     return Sighting(origin, place, bearing, age, message.number, message.is_raw)

@@ -57,12 +57,14 @@ def why_unheard(node: Node, kind: Any, topic: str) -> str:
     """Return why nothing has come from the publishers of `topic`, or "" if there are none."""
     name = node.resolve_topic_name(topic)
     wanted = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
-    for it in node.get_publishers_info_by_topic(name):
-        if it.topic_type != wanted:
-            return f"{it.node_name} publishes {it.topic_type} on {name}; publish {wanted}"
-        if it.qos_profile.durability == DurabilityPolicy.VOLATILE:
+    for publisher in node.get_publishers_info_by_topic(name):
+        if publisher.topic_type != wanted:
+            kind = publisher.topic_type
+            return f"{publisher.node_name} publishes {kind} on {name}; publish {wanted}"
+        if publisher.qos_profile.durability == DurabilityPolicy.VOLATILE:
             return (
-                f"{it.node_name} does not latch {name}, so what it sent earlier is lost; publish "
+                f"{publisher.node_name} does not latch {name}, so what it sent earlier is lost; "
+                "publish "
                 "that again, or as transient local"
             )
     return ""

@@ -38,7 +38,7 @@ class AssumedFree:
         )
         # Beside a wall, a block may hold nothing but patches that are closed.
         blocks = sums_of(ndimage.binary_dilation(reached), _BLOCK // PATCH) > 0
-        left, bottom = (it // _BLOCK - tiles * per_tile for it in cells[:2])
+        left, bottom = (cell // _BLOCK - tiles * per_tile for cell in cells[:2])
         differs, (rows, columns) = blocks.copy(), self._blocks.shape
         if self:
             column, row = self._corner[0] - left, self._corner[1] - bottom
@@ -52,7 +52,7 @@ class AssumedFree:
         if not self:
             return np.zeros((TILE + 2 * pad,) * 2, bool)
         along: list[NDArray[np.int64]] = [
-            np.arange(it * TILE - pad, (it + 1) * TILE + pad) // _BLOCK - first
-            for it, first in zip(tile, self._corner, strict=True)
+            np.arange(index * TILE - pad, (index + 1) * TILE + pad) // _BLOCK - first
+            for index, first in zip(tile, self._corner, strict=True)
         ]
         return self._blocks.take(along[1], axis=0, mode="clip").take(along[0], axis=1, mode="clip")

@@ -36,7 +36,7 @@ def blank_map(
                 f"{robot.name} starts at {point_text(robot.start)}, outside the boundary; widen "
                 "that"
             )
-    discs = [shapely.Point(it.start[:2]).buffer(_AROUND + 2 * it.radius) for it in robots]
+    discs = [shapely.Point(robot.start[:2]).buffer(_AROUND + 2 * robot.radius) for robot in robots]
     free = area_of_tiles(tiles_under(shapely.union_all(discs)))
     free = free if boundary.is_empty else free & boundary
     return Map(free, keep_out=keep_out, prior=prior, boundary=boundary)

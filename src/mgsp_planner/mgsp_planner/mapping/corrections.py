@@ -87,7 +87,9 @@ def compare(old: Correction, new: Correction, is_floor: Flags) -> tuple[bool, bo
     """Tell whether a `new` correction frees enough to matter, and whether it blocks enough."""
     if np.array_equal(old, new):
         return False, False
-    before, now = (np.where(it == AS_GIVEN, is_floor, it == ADDED) for it in (old, new))
+    before, now = (
+        np.where(correction == AS_GIVEN, is_floor, correction == ADDED) for correction in (old, new)
+    )
     freed, gone, blocked, closed = (
         int(np.count_nonzero((one & ~_grown(other, 1))[RIM:-RIM, RIM:-RIM]))
         for one, other in ((now, before), (~before, ~now), (~now, ~before), (before, now))

@@ -58,7 +58,9 @@ class Evidence:
 
     def cover(self, centre: Point, reach: float) -> None:
         """Make sure of the cells within `reach` of `centre`."""
-        span = tuple(int((it + sign * reach) // (TILE * CELL)) for sign in (-1, 1) for it in centre)
+        span = tuple(
+            int((middle + sign * reach) // (TILE * CELL)) for sign in (-1, 1) for middle in centre
+        )
         if span not in self._covered:
             self._covered.add(span)
             self.include(product(range(span[0], span[2] + 1), range(span[1], span[3] + 1)))
@@ -95,7 +97,9 @@ class Evidence:
         tiles, number = np.unique(
             np.floor(points / (TILE * CELL)).astype(int) @ (1, 1j), return_inverse=True
         )
-        return np.array([(it.real, it.imag) in self._drawn for it in tiles.tolist()], bool)[number]
+        return np.array([(tile.real, tile.imag) in self._drawn for tile in tiles.tolist()], bool)[
+            number
+        ]
 
     def overwrite(
         self, window: tuple[slice, slice], chosen: Flags, state: Any, *, by_slam: bool = False
@@ -105,7 +109,7 @@ class Evidence:
         before = cells.state[window].copy()
         np.copyto(cells.state[window], state, where=chosen, casting="unsafe")
         cells.score[window][chosen], cells.by_slam[window][chosen] = 0, by_slam
-        tiles = tuple(_coarser(it, TILE) for it in window)
+        tiles = tuple(_coarser(span, TILE) for span in window)
         cells.touched[tiles] |= sums_of(cells.state[window] != before, TILE) > 0
         self._count(window)
 
@@ -116,7 +120,7 @@ class Evidence:
         return slice(0, rows), slice(0, columns)
 
     def _count(self, window: tuple[slice, slice]) -> None:
-        cells, patches = self.cells, tuple(_coarser(it, PATCH) for it in window)
+        cells, patches = self.cells, tuple(_coarser(span, PATCH) for span in window)
         state, is_void = cells.state[window], cells.given[window] == VOID
         cells.opened[patches] = sums_of((state == FREE) & is_void, PATCH)
         cells.closed[patches] = sums_of((state == OCCUPIED) | ~is_void, PATCH)
@@ -159,7 +163,9 @@ class Evidence:
 
 def cell_centres(tile: Tile) -> Floats:
     """Return x and y for each row and column of a tile."""
-    return np.dstack(np.meshgrid(*((it * TILE + np.arange(TILE) + 0.5) * CELL for it in tile)))
+    return np.dstack(
+        np.meshgrid(*((index * TILE + np.arange(TILE) + 0.5) * CELL for index in tile))
+    )
 
 
 def area_of_tiles(tiles: Iterable[Tile]) -> shapely.Geometry:

@@ -35,7 +35,7 @@ def known_space(live: LiveMap, planned: TeamSpace, positions: Sequence[Point | N
     map, given = planned.map, live.first_map if live.given else None
     parts = shapely.get_parts(map.free)
     is_reached = shapely.intersects(
-        shapely.multipoints([it.start for it in planned.geometries]), parts
+        shapely.multipoints([geometry.start for geometry in planned.geometries]), parts
     )
     free = reached = shapely.MultiPolygon(list(parts[is_reached]))
     unknown = [shapely.MultiPolygon()]
@@ -88,10 +88,11 @@ def doubtful_samples(live: LiveMap, planned: TeamSpace, hidden: Floats) -> Float
     if not len(hidden):
         return hidden
     slimmer = [
-        it._replace(
-            radius=max(it.radius - _EXCESS, 0), min_passage=max(it.min_passage - 2 * _EXCESS, 0)
+        geometry._replace(
+            radius=max(geometry.radius - _EXCESS, 0),
+            min_passage=max(geometry.min_passage - 2 * _EXCESS, 0),
         )
-        for it in planned.geometries
+        for geometry in planned.geometries
     ]
     cells, map = live.evidence.cells, planned.map
     if live.hides:

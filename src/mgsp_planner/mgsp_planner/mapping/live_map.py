@@ -131,7 +131,7 @@ class LiveMap:
     def is_known(self, points: Floats) -> Flags:
         """Tell for each point whether the given map has it, or a scan has shown it free."""
         evidence = self.evidence
-        given, state = (evidence.values_at(it, points) for it in evidence.cells[2:4])
+        given, state = (evidence.values_at(cell, points) for cell in evidence.cells[2:4])
         return (
             (given != VOID) | (state == FREE) | (self.given is not None and ~evidence.holds(points))
         )
@@ -192,7 +192,7 @@ class LiveMap:
         evidence = self.evidence
         if self.has_scans:
             evidence.overwrite(evidence.everywhere, evidence.cells.by_slam.copy(), UNOBSERVED)
-        left, bottom = (round(it / CELL / TILE) for it in observed.origin[:2])
+        left, bottom = (round(corner / CELL / TILE) for corner in observed.origin[:2])
         for row, column in np.ndindex(*(size // TILE for size in observed.cells.shape)):
             states = observed.cells[
                 row * TILE : (row + 1) * TILE, column * TILE : (column + 1) * TILE
@@ -224,7 +224,9 @@ class LiveMap:
         old, self.version = self.version.corrections, version
         self._unchecked |= self._changes.keys()
         self._unchecked |= {
-            tile for tile, it in version.corrections.items() if it is not old.get(tile)
+            tile
+            for tile, correction in version.corrections.items()
+            if correction is not old.get(tile)
         }
         self._changes, self._in_the_way = {}, set()
 
@@ -234,7 +236,7 @@ class LiveMap:
             self._unchecked.update(evidence.tiles_where(evidence.cells.touched))
             evidence.cells.touched[:] = False
             self._unchecked |= self._assumed_free.update(evidence.cells)
-        for tile in sorted(self._unchecked, key=lambda it: (it not in self._changes, it)):
+        for tile in sorted(self._unchecked, key=lambda key: (key not in self._changes, key)):
             if until_one_differs and not self._changes.keys() <= self._unchecked:
                 return
             self._check_tile(tile)

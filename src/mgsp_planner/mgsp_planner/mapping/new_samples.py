@@ -47,13 +47,16 @@ class SampleSource:
         """Return the centres of the cells of this `size` in the `tiles` that the map lacks."""
         side, points = TILE * CELL, list[Any]([np.empty((0, 2))])
         for tile in sorted(tiles):
-            spans = (np.arange(*np.ceil(np.array([it, it + 1]) * side / size - 0.5)) for it in tile)
+            spans = (
+                np.arange(*np.ceil(np.array([index, index + 1]) * side / size - 0.5))
+                for index in tile
+            )
             points.append((np.dstack(np.meshgrid(*spans)).reshape(-1, 2) + 0.5) * size)
         centres = np.vstack(points)
         return centres[~shapely.contains_xy(self._map.free, *centres.T)] if self._given else centres
 
     def _in_tile(self, tile: Tile, density: float, seed: int) -> Floats:
-        random = np.random.default_rng([seed, *(it % 2**32 for it in tile)])
+        random = np.random.default_rng([seed, *(index % 2**32 for index in tile)])
         if self._map.prior is None:
             return _scattered(tile, density, random)
         points = _scattered(tile, _DENSEST * density, random)

@@ -100,7 +100,7 @@ def _resampled(grid: Grid, thresholds: Thresholds) -> Grid:
     corners = complex(*grid.origin[:2]) + turn * np.array(
         [0, columns, 1j * rows, columns + 1j * rows]
     )
-    low, high = (it([corners.real, corners.imag], axis=1) for it in (np.min, np.max))
+    low, high = (extreme([corners.real, corners.imag], axis=1) for extreme in (np.min, np.max))
     low, shape = np.floor(low / side) * side, (np.ceil(high / side) - np.floor(low / side)) * TILE
     require_at_most("cells of 5 cm", shape.prod(), MOST_PIXELS, "give a smaller map")
     first, step = (complex(*low + CELL / 2) - complex(*grid.origin[:2])) / turn, CELL / turn
@@ -140,7 +140,7 @@ def _best_move(field: Grid, walls: Complexes, centre: complex, last: Move) -> Mo
     if _at(field, last.turn * walls + last.shift).clip(max=_NEAR).mean() <= _UNMOVED:
         return last
     turn, place = last.turn, last.turn * centre + last.shift
-    expected, shifts = place, np.array([complex(*it) for it in product(range(-5, 6), repeat=2)])
+    expected, shifts = place, np.array([complex(*pair) for pair in product(range(-5, 6), repeat=2)])
     for metres, radians in _STEPS:
         turns, places = turn * np.exp(1j * radians * np.arange(-5, 6)), place + metres * shifts
         tried = turns[:, None, None] * (walls - centre) + places[:, None]

@@ -10,7 +10,7 @@ import numpy as np
 from graph_builder.geometry.visibility import first_seen
 from graph_builder.kernels import Flags, Floats
 from mgsp_planner.mission.belief.map_update import MapUpdate, UpdatedMap
-from mgsp_planner.mission.belief.tally import Tally
+from mgsp_planner.mission.belief.tally import SampleCount
 from mgsp_planner.mission.jobs import Job
 from mgsp_planner.model.settings import Settings
 from mgsp_planner.model.trajectory import Routes, SensorTrajectory, looks_along
@@ -137,7 +137,7 @@ class PlanningJob(Job[NewPlan]):
         return Failures(counts, within, given_up)
 
     def _unseen(self, map: UpdatedMap, failures: Failures) -> Unseen:
-        coverage, tally = map.coverage, Tally.of(map.coverage, map.hidden)
+        coverage, tally = map.coverage, SampleCount.of(map.coverage, map.hidden)
         chosen = np.flatnonzero(tally.wanted & ~failures.given_up)
         frontier = tally.frontier(self.map_update.live_map, failures.given_up) & map.is_far_on
         is_seen = (

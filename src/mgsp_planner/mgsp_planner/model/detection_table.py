@@ -33,7 +33,7 @@ def parse_detection(value: Any) -> DetectionTable:
     elif isinstance(value, Mapping):
         rows = value.items()
     try:
-        pairs = [it.split(":") if isinstance(it, str) else it for it in rows]
+        pairs = [row.split(":") if isinstance(row, str) else row for row in rows]
         cells = [(metres, chance) for metres, chance in pairs]
     except (TypeError, ValueError):
         raise InputError(f"the detection is {value!r:.60}; {_FORM}") from None
@@ -59,12 +59,12 @@ def weakest(sensors: Sequence[Sensor]) -> Sensor:
                 "bare paths do not say which sensor model saw them; give a plan or a run"
             )
         return sensors[0]
-    reach = min(it.range for it in sensors)
-    tables = [np.transpose(it.detection) for it in sensors if it.detection]
+    reach = min(sensor.range for sensor in sensors)
+    tables = [np.transpose(sensor.detection) for sensor in sensors if sensor.detection]
     # Between two rows, the least of several lines lies above the line through its ends.
-    metres = sorted({min(float(it), reach) for table in tables for it in table[0]})
-    rows = tuple((at, min(float(np.interp(at, *it)) for it in tables)) for at in metres)
-    return Sensor(reach, min(it.field_of_view for it in sensors), rows)
+    metres = sorted({min(float(metres), reach) for table in tables for metres in table[0]})
+    rows = tuple((at, min(float(np.interp(at, *table)) for table in tables)) for at in metres)
+    return Sensor(reach, min(sensor.field_of_view for sensor in sensors), rows)
 
 
 def _require_sense(table: DetectionTable) -> None:

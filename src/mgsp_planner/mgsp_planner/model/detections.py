@@ -65,12 +65,12 @@ def missed_by(walls: Walls, targets: Floats, trajectories: Sequence[SensorTrajec
 
 def may_miss(trajectories: Sequence[SensorTrajectory]) -> bool:
     """Tell whether any of the sensors may miss what it has in view."""
-    return any(it.sensor.may_miss for it in trajectories)
+    return any(trajectory.sensor.may_miss for trajectory in trajectories)
 
 
 def looks_of(trajectories: Sequence[SensorTrajectory]) -> TeamLooks:
     """Return the looks along all `trajectories`, whose sensors are numbered in turn."""
-    each = [looks_along(it) for it in trajectories]
+    each = [looks_along(trajectory) for trajectory in trajectories]
     looks, makers = np.vstack(each), np.repeat(np.arange(len(each)), list(map(len, each)))
     order = looks[:, 0].argsort(kind="stable")
     return TeamLooks(looks[order, 0], np.column_stack([looks[:, 1:], makers])[order], makers[order])
@@ -86,8 +86,10 @@ def detection_times(
 ) -> Floats:
     """Return when each target first comes into view of one of the `trajectories`, or infinity."""
     seen_at = np.full(len(targets), np.inf)
-    for sensor in {it.sensor for it in trajectories}:
-        looks = np.vstack([looks_along(it) for it in trajectories if it.sensor == sensor])
+    for sensor in {trajectory.sensor for trajectory in trajectories}:
+        looks = np.vstack(
+            [looks_along(trajectory) for trajectory in trajectories if trajectory.sensor == sensor]
+        )
         times = first_seen(
             walls, targets, looks[:, 1:4], looks[:, 0], sensor.range, sensor.field_of_view
         )

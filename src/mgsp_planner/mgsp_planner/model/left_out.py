@@ -48,7 +48,7 @@ def cut_off_parts(team_space: TeamSpace) -> list[str]:
         (space for space, _ in team_space.sensor_spaces),
         key=lambda space: (any(space.is_confined), space.passing_clearance),
     )
-    reached = shapely.union_all([it.passable for it, _ in team_space.sensor_spaces])
+    reached = shapely.union_all([space.passable for space, _ in team_space.sensor_spaces])
     clearance = space.passing_clearance
     parts = shapely.get_parts(inflate_walls(map, clearance))
     least, found = max(_WORTH_NAMING, _LEAST_FRACTION * map.free.area), []
@@ -62,7 +62,7 @@ def cut_off_parts(team_space: TeamSpace) -> list[str]:
             hidden = room.area * np.mean(~is_searchable(team_space, spread_over(room)))
             if hidden >= least:
                 found.append((hidden, part))
-    found.sort(key=lambda it: -it[0])
+    found.sort(key=lambda entry: -entry[0])
     return [
         f"About {area:.0f} m² round {point_text(part.representative_point().coords[0])} "
         f"{_cause(space, shapely.shortest_line(reached, part))}"

@@ -119,7 +119,9 @@ def plan_without_routes(problem: SearchProblem) -> Plan:
         **vars(Score(0.0, 0.0, 0.0, 0.0, None, None, None, np.zeros((1, 2)))),
         method=problem.settings.method,
         map=problem.map,
-        routes=tuple(Route(it, at[:0], at) for it, at in zip(problem.robots, starts, strict=True)),
+        routes=tuple(
+            Route(robot, at[:0], at) for robot, at in zip(problem.robots, starts, strict=True)
+        ),
         margin=problem.settings.margin,
         asked_coverage=problem.settings.coverage,
     )

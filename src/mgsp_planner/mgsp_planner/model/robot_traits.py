@@ -89,7 +89,7 @@ def traits_by_name(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, 
             value = value.strip("[] ").split(",") if value.startswith("[") else [value]
         values = list(value) if isinstance(value, Iterable) else [value]
         if len(values) not in (1, len(names)):
-            rows = ", with spaces between the rows of each table" * (trait == "detection")
+            rows = ", with spaces between the rows of each table" if trait == "detection" else ""
             raise InputError(
                 f"{trait} has {len(values)} values for {len(names)} robots; give 1 or "
                 f"{len(names)}{rows}"

@@ -44,7 +44,7 @@ class ScenarioBuilder:
         taken = {robot["name"] for robot in self.robots}
         for number in range(len(self.robots) + 1, count + 1):
             name = f"robot{number}"
-            self.robots.append(like | {"name": name + "b" * (name in taken)})
+            self.robots.append(like | {"name": name + ("b" if name in taken else "")})
         del self.robots[count:]
 
     def starts(self) -> list[Any]:

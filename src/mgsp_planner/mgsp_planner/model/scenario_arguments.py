@@ -33,7 +33,7 @@ def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
         "checkpoints": " ".join(
             f"{name}@{x},{y}" for name in names for x, y in by_name[name].get("checkpoints", ())
         ),
-        **{_ARGUMENT_OF_LAYER.get(key, key): str(it) for key, it in builder.layers.items()},
+        **{_ARGUMENT_OF_LAYER.get(key, key): str(layer) for key, layer in builder.layers.items()},
         **{
             setting: str(value)
             for setting, value in (builder.settings | builder.simulation).items()
@@ -42,7 +42,7 @@ def launch_arguments(given: Mapping[str, str]) -> dict[str, str]:
     if starts:
         arguments["starts"] = " ".join(",".join(map(str, starts[name])) for name in names)
     # A trait that the scenario is silent on is left to the parameter files.
-    for trait in (it for it in TRAITS if any(it in by_name[name] for name in names)):
+    for trait in (trait for trait in TRAITS if any(trait in by_name[name] for name in names)):
         values = (by_name[name].get(trait, getattr(Robot, trait)) for name in names)
-        arguments[trait] = f"[{', '.join(trait_text(trait, it) for it in values)}]"
+        arguments[trait] = f"[{', '.join(trait_text(trait, value) for value in values)}]"
     return {name: value for name, value in arguments.items() if value and name not in given}

@@ -54,7 +54,9 @@ def read_builder(file: Path) -> ScenarioBuilder:
             raise InputError("it is no scenario; give a file with the keys map and robots")
         document = read_yaml(file)
         if isinstance(document, dict):
-            if not any(difflib.get_close_matches(it.lower(), ("map", "robots")) for it in document):
+            if not any(
+                difflib.get_close_matches(key.lower(), ("map", "robots")) for key in document
+            ):
                 raise InputError(
                     "it is neither a Nav2 map, which has the key image, nor a scenario, which has "
                     f"the key map; give {MAP_KINDS}"

@@ -134,7 +134,7 @@ def drive(robot: Robot, path: Floats, turns: Sequence[Turn] = ()) -> Floats:
 def stretch_of(trajectory: Floats, start: float, end: float) -> Floats:
     """Return the part of a `trajectory` from one distance along it to another, in metres."""
     marks = np.r_[0, np.hypot(*np.diff(trajectory[:, 1:3], axis=0).T).cumsum()]
-    first, last = np.transpose([np.interp([start, end], marks, it) for it in trajectory.T])
+    first, last = np.transpose([np.interp([start, end], marks, column) for column in trajectory.T])
     return np.vstack([first, trajectory[(start < marks) & (marks < end)], last])
 
 

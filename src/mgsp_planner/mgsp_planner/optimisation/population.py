@@ -159,7 +159,10 @@ class Population(Generic[State]):
             if not joined and steps[stage] < schedule.rejoin:
                 states[-1], joined = self._best[1], True
             fraction = min(end - self._spent, self._work_left()) / (stages - stage)
-            states = [it for _, it in self._stage(states, steps[stage], steps[stage + 1], fraction)]
+            states = [
+                outcome
+                for _, outcome in self._stage(states, steps[stage], steps[stage + 1], fraction)
+            ]
             if stage < stages - 1:
                 states = states[: size - size // 4] + states[: size // 4]
         self._keep_best(self._map(self._annealer.finish, states[:2]))

@@ -45,11 +45,12 @@ class DetectorWatch:
 
     def _look(self) -> None:
         self._is_connected, self.mismatch = False, ""
-        for it in self._node.get_publishers_info_by_topic(self._topic):
-            if it.topic_type == _TYPE:
+        for publisher in self._node.get_publishers_info_by_topic(self._topic):
+            if publisher.topic_type == _TYPE:
                 self._is_connected = True
             else:
                 self.mismatch = (
-                    f"{it.node_name} publishes {it.topic_type} on {self._topic}, which is never "
+                    f"{publisher.node_name} publishes {publisher.topic_type} on {self._topic}, "
+                    "which is never "
                     f"heard; publish {_TYPE}"
                 )

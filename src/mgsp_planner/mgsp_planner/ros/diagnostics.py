@@ -38,7 +38,7 @@ def diagnose_search(mission: Mission | None, trouble: str, starting: bool) -> Fi
     state = f"{(mission.outcome or mission.state.phase).value}, {chance}"
     if mission.ending and mission.ending.text:
         state += f", as {mission.ending.text}"
-    rest = (f"{title.lower()}: {it}" for title, it in left_out(mission.areas).items())
+    rest = (f"{title.lower()}: {text}" for title, text in left_out(mission.areas).items())
     is_sound = mission.outcome is not Outcome.INCOMPLETE and not mission.warnings
     return Finding(OK if is_sound else WARN, "; ".join([state, *mission.warnings, *rest]))
 

@@ -17,7 +17,11 @@ from mgsp_planner.mission.mission import Mission
 from mgsp_planner.model.robot import Robot
 
 _LAYERS = ("keep_out", "prior", "boundary")
-EXPLORATION_PARAMETERS = {"explore": False, "slam": False, **{f"{it}_file": "" for it in _LAYERS}}
+EXPLORATION_PARAMETERS = {
+    "explore": False,
+    "slam": False,
+    **{f"{layer}_file": "" for layer in _LAYERS},
+}
 # Metres round the robots within which a layer is expected to lie.
 _SURROUNDINGS = 200.0
 
@@ -29,9 +33,9 @@ def explores(node: AsyncNode) -> bool:
 
 def blank_map_for(node: AsyncNode, team: Sequence[Robot]) -> Map:
     """Return the map on which `team` sets off, with the layers that the node's parameters name."""
-    around = shapely.multipoints([it.start[:2] for it in team]).buffer(_SURROUNDINGS).envelope
+    around = shapely.multipoints([robot.start[:2] for robot in team]).buffer(_SURROUNDINGS).envelope
     layers = with_layers(
-        Map(around), None, **{it: node.parameter(f"{it}_file") or None for it in _LAYERS}
+        Map(around), None, **{layer: node.parameter(f"{layer}_file") or None for layer in _LAYERS}
     )
     return blank_map(team, layers.keep_out, layers.prior, layers.boundary)
 

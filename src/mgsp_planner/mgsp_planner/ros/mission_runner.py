@@ -91,9 +91,11 @@ class MissionRunner:
         def lack() -> str:
             if by_slam:
                 return slam.lack
-            blind = not any(it.has_lidar for it in executors.reports.values())
+            blind = not any(report.has_lidar for report in executors.reports.values())
             return (
-                "no robot sends scans; check each executor's scan_topic, and the lidar's TF" * blind
+                "no robot sends scans; check each executor's scan_topic, and the lidar's TF"
+                if blind
+                else ""
             )
 
         if not await task.wait(lambda: not lack(), task.node.parameter("timeout")):
@@ -129,7 +131,7 @@ class MissionRunner:
         cls, task: PlanningTask, executors: ExecutorClients, saved: SavedMission
     ) -> "MissionRunner":
         """Return the runner of a search that an earlier planner has stored."""
-        team = [replace(it.robot, start=it.pose) for it in saved.robots]
+        team = [replace(robot.robot, start=robot.pose) for robot in saved.robots]
         reply = await task.fetch(team, task.settings(), task.mission_settings())
         mission = await task.node.in_worker(
             lambda: saved.restore(reply.problem, _prepared(reply), _first_revision())

@@ -132,8 +132,10 @@ class PlannerNode(AsyncNode):
         result.curve_times, result.curve_probabilities = plan.curve.T.tolist()
         result.robots = [route.robot.name for route in plan.routes]
         result.paths = [
-            to_path_message(it.task.path.tolist(), it.task.turns, it.robot.start.yaw, header)
-            for it in plan.routes
+            to_path_message(
+                route.task.path.tolist(), route.task.turns, route.robot.start.yaw, header
+            )
+            for route in plan.routes
         ]
 
     async def _search(
@@ -170,7 +172,9 @@ class PlannerNode(AsyncNode):
         ):
             setattr(result, field, getattr(status, field))
         result.chance_present, result.candidates = status.chance_present, status.candidates
-        result.objects = [it for it in status.candidates if it.verdict == Candidate.CONFIRMED]
+        result.objects = [
+            candidate for candidate in status.candidates if candidate.verdict == Candidate.CONFIRMED
+        ]
         result.object = self._server.found_object() or result.object
         task.stop_if_cancelled()
 

@@ -109,7 +109,7 @@ class PlanningTask:
         parameter = self.node.parameter
         sightings = SightingSettings(**{name: parameter(name) for name in vars(SightingSettings())})
         return MissionSettings(
-            **{it: parameter(it) for it in _MISSION_SETTINGS}, sightings=sightings
+            **{name: parameter(name) for name in _MISSION_SETTINGS}, sightings=sightings
         )
 
     async def locate(self, executors: ExecutorClients, *, everybody: bool) -> list[Robot]:
@@ -121,10 +121,12 @@ class PlanningTask:
         await self.wait(lambda: any(name in reports for name in names), self._timeout)
         patience = self._timeout if everybody else self.node.parameter("muster")
         await self.wait(lambda: reports.keys() >= set(names), patience * bool(reports))
-        await self.wait(lambda: not any(it.is_in_doubt for it in reports.values()), patience)
+        await self.wait(
+            lambda: not any(report.is_in_doubt for report in reports.values()), patience
+        )
         # A camera that is still starting has yet to say what it sees.
         await self.wait(
-            lambda: not any(it.detector_fault for it in reports.values()),
+            lambda: not any(report.detector_fault for report in reports.values()),
             self.node.parameter("muster"),
         )
         present = [name for name in names if name in reports]
@@ -186,11 +188,11 @@ class PlanningTask:
         margin = 0.0 if mesh else float(settings.margin)
         named = [] if mesh else team_at(self.node, [team[0].start] * len(robot_names(self.node)))
         for robot in named:
-            kinds = [it.geometry(margin, error)[1:] for it in robots]
+            kinds = [robot.geometry(margin, error)[1:] for robot in robots]
             if robot.geometry(margin, error)[1:] not in kinds:
                 robots.append(robot)
         geometries, spare = (
-            [it.geometry_under_error(margin, error) for it in robots],
+            [robot.geometry_under_error(margin, error) for robot in robots],
             tuple(robots[len(team) :]),
         )
         if explores(self.node):
@@ -216,14 +218,16 @@ class PlanningTask:
             response = await self._call(request)
         if response.error.code != Error.NONE:
             text = response.error.message
-            blamed = (it.name for it in team if f"the start {point_text(it.start)} " in text)
+            blamed = (
+                robot.name for robot in team if f"the start {point_text(robot.start)} " in text
+            )
             raise RequestError(response.error.code, ": ".join([*islice(blamed, 1), text]))
         message = response.graph
         graph = await self.node.in_worker(lambda: from_graph_message(message))
         problem = SearchProblem(
             graph.map, tuple(team), settings, mission=mission, spare_robots=spare
         )
-        starts = [it.start for it in from_scout_messages(message.scouts)][: len(team)]
+        starts = [geometry.start for geometry in from_scout_messages(message.scouts)][: len(team)]
         return GraphReply(problem, graph, message.header.frame_id, message.edition, starts)
 
     async def get_ready(self) -> None:
@@ -249,7 +253,7 @@ class PlanningTask:
             problem, map_source="slam" if self.node.parameter("slam") is True else "scans"
         )
         graph = await self.node.in_worker(lambda: blank_roadmap(problem, geometries))
-        return GraphReply(problem, graph, "", "", [it.start[:2] for it in problem.robots])
+        return GraphReply(problem, graph, "", "", [robot.start[:2] for robot in problem.robots])
 
     def _on_the_map(self, team: Sequence[Robot], starts: Sequence[Point]) -> list[Robot]:
         """Return the robots whose `starts` in the graph are near them, and tell of any moves."""

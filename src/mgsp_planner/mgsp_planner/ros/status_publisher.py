@@ -91,9 +91,10 @@ class StatusPublisher:
             roadmap = mission.belief.roadmap
             robots = [
                 replace(
-                    it.robot, min_passage=roadmap.planner_of(it.robot).roadmap.space.min_passage
+                    robot.robot,
+                    min_passage=roadmap.planner_of(robot.robot).roadmap.space.min_passage,
                 )
-                for it in mission.team
+                for robot in mission.team
             ]
             planned = (
                 (plan.expected_time, plan.curve, plan.start_wait) if plan else (None, None, None)
@@ -152,7 +153,7 @@ def status_of(mission: Mission) -> SearchStatus:
         warnings=mission.warnings,
         unseen=[UnseenPlace(position=Point(x=x, y=y), probability=p) for x, y, p in places],
         chance_present=float(mission.chance_present),
-        candidates=[_to_candidate_message(it) for it in mission.finds],
+        candidates=[_to_candidate_message(find) for find in mission.finds],
     )
 
 
@@ -211,11 +212,13 @@ def _markers_of(mission: Mission, status: SearchStatus, header: Header) -> list[
             0.05,
             _ALARM,
         )
-    for it in status.candidates:
-        label = add("candidates", Marker.TEXT_VIEW_FACING, [], 0.0, _VERDICTS[it.verdict])
-        label.text, label.scale.z = f"{it.number}:{it.verdict}", 0.3
-        label.pose.position = Point(x=it.position.x, y=it.position.y, z=0.3)
+    for candidate in status.candidates:
+        label = add("candidates", Marker.TEXT_VIEW_FACING, [], 0.0, _VERDICTS[candidate.verdict])
+        label.text, label.scale.z = f"{candidate.number}:{candidate.verdict}", 0.3
+        label.pose.position = Point(x=candidate.position.x, y=candidate.position.y, z=0.3)
     if mission.outcome is Outcome.INCOMPLETE and status.unseen:
-        dots = add("unseen", Marker.SPHERE_LIST, [it.position for it in status.unseen], 0.2, _ALARM)
+        dots = add(
+            "unseen", Marker.SPHERE_LIST, [patch.position for patch in status.unseen], 0.2, _ALARM
+        )
         dots.scale.y = dots.scale.z = dots.scale.x
     return markers

@@ -43,7 +43,9 @@ def team_at(node: AsyncNode, starts: Sequence[Pose], names: Sequence[str] = ()) 
     names = names or robot_names(node)
     if len(starts) != len(names):
         raise InputError(f"there are {len(starts)} starts for {names}; give one for each robot")
-    traits = traits_by_name(robot_names(node), {it: node.parameter(it) for it in TEAM_PARAMETERS})
+    traits = traits_by_name(
+        robot_names(node), {parameter: node.parameter(parameter) for parameter in TEAM_PARAMETERS}
+    )
     if unknown := [name for name in names if name not in traits]:
         raise InputError(f"{unknown[0]} is not among the robots any more; add it again")
     team = [

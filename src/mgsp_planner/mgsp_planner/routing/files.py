@@ -33,11 +33,20 @@ def read_problem(
     max_length: MaxLength = None,
     return_to_start: bool = False,
 ) -> Problem:
-    """Return the problem that a TSPLIB or CVRPLIB `file` poses to a team of `robots`.
+    """Read a routing problem.
 
-    `start_ids` are the file's own, from 1: one for all robots, or one each. Without them, robots
-    start at the file's depots in turn, or at its first vertex. `real` distances are not rounded.
-    `max_length` and `return_to_start` are those of a `Problem`; the file's own limit is not used.
+    Args:
+        file: A TSPLIB or CVRPLIB instance.
+        robots: How many there are.
+        start_ids: The file's own, from 1: one for all robots, or one each. Without them, robots
+            start at the file's depots in turn, or at its first vertex.
+        weights_file: A weight for each vertex.
+        distances: With `real`, they are not rounded.
+        max_length: The limit of each route. The file's own is not used.
+        return_to_start: Whether the way back counts toward that limit.
+
+    Returns:
+        The problem that the file poses to that team.
     """
     require_count("the number of robots", robots)
     require_at_most("robots", robots, MOST_ROUTES, "give fewer")
@@ -77,7 +86,7 @@ def _with_weights(problem: Problem, file: Path) -> Problem:
                 f"the number of weights is {len(lines)}; give one a line for each of the "
                 f"instance's {problem.size} vertices"
             )
-        return replace(problem, weights=np.array([_weight(it) for it in _without_ids(lines)]))
+        return replace(problem, weights=np.array([_weight(line) for line in _without_ids(lines)]))
 
 
 def _names_columns(line: str) -> bool:
@@ -103,7 +112,9 @@ def _without_ids(lines: list[Line]) -> list[Line]:
     """Return the weights in the order of their ids, if each line begins with another id."""
     parts = [re.fullmatch(r"(\d{1,9})[,\s]\s*(\S+)", line.text) for line in lines]
     by_id = {
-        int(it[1]): line._replace(text=it[2]) for it, line in zip(parts, lines, strict=True) if it
+        int(part[1]): line._replace(text=part[2])
+        for part, line in zip(parts, lines, strict=True)
+        if part
     }
     if len(lines) < 2 or sorted(by_id) not in (list(range(n, n + len(lines))) for n in (0, 1)):
         return lines

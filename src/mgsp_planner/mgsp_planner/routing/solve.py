@@ -64,15 +64,25 @@ def solve(
     warm_start: Sequence[Sequence[int]] | None = None,
     on_progress: OnProgress = ignore_progress,
 ) -> Solution:
-    """Return the best routes that `method` finds.
+    """Route a team through weighted vertices, for the least sum of weighted arrival times.
 
-    It stops after `iterations` or `time_limit` seconds, whichever comes first; with neither, after
-    the method's own number of iterations. Without a time limit, a `seed` gives the same routes on
-    any number of `threads`, of which the default is one a core. `warm_start` holds a route for each
-    robot, start first, and may leave vertices out. `on_progress` is called in the caller's thread.
+    Args:
+        problem: The vertices, the starts and any limit, which no route exceeds.
+        method: The name of the solver.
+        time_limit: In seconds.
+        iterations: It stops at this or the time limit, whichever comes first. With neither, it
+            stops after the method's own number.
+        seed: Without a time limit, it gives the same routes on any number of threads.
+        threads: By default, one for each core.
+        warm_start: A route for each robot, start first, which may leave vertices out.
+        on_progress: Is called with a `Progress` now and then, in the caller's thread.
 
-    No route exceeds the problem's `max_length`. If no such routes are found, the `InputError` says
-    whether that is proven impossible.
+    Returns:
+        The best routes that the method finds, and their cost.
+
+    Raises:
+        InputError: If no routes within the limit are found. It says whether that is proven
+            impossible.
     """
     if method not in METHODS:
         raise InputError(f"the method is {method!r}; give one of {', '.join(METHODS)}")

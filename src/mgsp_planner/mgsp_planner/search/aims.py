@@ -45,7 +45,7 @@ class SureAim:
         in_view = team_roadmap.in_view_from(nodes_of(starts))
         wanted = min(math.ceil(fraction * len(seen)), (in_view | seen).sum())
         self.counted = max(int(wanted - seen.sum()), 1)
-        all_round = [it.node for it in starts if it.robot.sensor.is_all_round]
+        all_round = [start.node for start in starts if start.robot.sensor.is_all_round]
         at_start = np.isin(np.arange(len(team_roadmap.places)), all_round)
         seen = seen | seen_by_any(team_roadmap.views, at_start, len(seen))
         self.missing = max(int(wanted - seen.sum()), 0)
@@ -137,4 +137,4 @@ Aim = SureAim | MissAim
 
 def nodes_of(starts: Sequence[RobotStart]) -> np.ndarray:
     """Return the node of each of the `starts`."""
-    return np.array([it.node for it in starts], dtype=np.int32)
+    return np.array([start.node for start in starts], dtype=np.int32)

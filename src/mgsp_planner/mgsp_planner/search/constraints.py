@@ -99,7 +99,8 @@ class Constraints:
     def conform(self, routes: NodeRoutes) -> NodeRoutes:
         """Return `routes` with their robots' checkpoints, less the visits that cannot be made."""
         return [
-            self._with_checkpoints(robot, self._own(robot, it)) for robot, it in enumerate(routes)
+            self._with_checkpoints(robot, self._own(robot, route))
+            for robot, route in enumerate(routes)
         ]
 
     def route_path(
@@ -242,5 +243,5 @@ class Constraints:
                 points.append(place)
             if places and len(after) and not layer.space.is_clear(places[-1], after[0]):
                 points.append(point)
-        turns = tuple(it._replace(waypoint=numbers[it.waypoint]) for it in route_path.turns)
+        turns = tuple(turn._replace(waypoint=numbers[turn.waypoint]) for turn in route_path.turns)
         return RoutePath(np.array(points), turns)

@@ -46,7 +46,7 @@ def busiest_first(robots: Sequence[Robot], gains: Sequence[float]) -> list[int]:
         alike.setdefault(replace(robot, name="any"), []).append(number)
     taken: dict[int, int] = {}
     for numbers in alike.values():
-        taken.update(zip(numbers, sorted(numbers, key=lambda it: -gains[it]), strict=True))
+        taken.update(zip(numbers, sorted(numbers, key=lambda index: -gains[index]), strict=True))
     return [taken[number] for number in range(len(robots))]
 
 
@@ -70,7 +70,7 @@ def start_wait(
 
 def departures(routes: Sequence[Route]) -> list[float]:
     """Return when each robot sets off. Earlier ones go first, and those that part go together."""
-    waiting = {number: _way_out(it) for number, it in enumerate(routes) if it.length}
+    waiting = {number: _way_out(route) for number, route in enumerate(routes) if route.length}
     times, leaving, now = [0.0] * len(routes), list[tuple[float, _WayOut]](), 0.0
     while waiting:
         for number, way in list(waiting.items()):

@@ -51,7 +51,7 @@ def require_possible_checkpoints(team_space: TeamSpace, robots: Sequence[Robot])
 
 def too_far(robot: Robot, needs: str) -> InputError:
     """Return the error for a robot whose checkpoints take more than its range limit."""
-    back = " and the way back" * robot.return_to_start
+    back = " and the way back" if robot.return_to_start else ""
     return InputError(
         f"the checkpoints of {robot.name}{back} take {needs}, and its range limit is "
         f"{robot.range_limit:g} m; raise that, or drop a checkpoint"

@@ -102,7 +102,9 @@ class PlanOptimiser:
     def gains(self, routes: NodeRoutes) -> list[float]:
         """Return how much each robot is the first to see."""
         plan = self.recorded(routes)
-        return [it["gain"][:size].sum() for it, size in zip(plan.stops, plan.sizes, strict=True)]
+        return [
+            stop["gain"][:size].sum() for stop, size in zip(plan.stops, plan.sizes, strict=True)
+        ]
 
     def anneal(
         self,
@@ -133,8 +135,8 @@ class PlanOptimiser:
         """Return each robot's path and turns, with or without any way `home`."""
         workspace = self._store().workspace
         return [
-            self.constraints.route_path(robot, it, workspace, home=home)
-            for robot, it in enumerate(routes)
+            self.constraints.route_path(robot, route, workspace, home=home)
+            for robot, route in enumerate(routes)
         ]
 
     def _horizon(self, *, lenient: bool) -> float:

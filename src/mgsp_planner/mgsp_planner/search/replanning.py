@@ -144,7 +144,9 @@ class Replan:
         return start._replace(
             node=self.roadmap.first_node_of(robot) + node,
             range_left=(1 - _SPARE_FRACTION) * start.range_left - spare,
-            checkpoints=list(takewhile(lambda it: gaps_to(zones, it)[0] > 0, start.checkpoints)),
+            checkpoints=list(
+                takewhile(lambda place: gaps_to(zones, place)[0] > 0, start.checkpoints)
+            ),
         )
 
     def _outside(self, zones: Sequence[Zone]) -> tuple[TeamRoadmap, RoadmapArrays]:
@@ -152,7 +154,8 @@ class Replan:
         if not zones:
             return team_roadmap, arrays
         roadmaps = [
-            replace(it.roadmap, edges=it.edges_outside(zones)) for it in self.roadmap.planners
+            replace(planner.roadmap, edges=planner.edges_outside(zones))
+            for planner in self.roadmap.planners
         ]
         team_roadmap = replace(team_roadmap, roadmaps=tuple(roadmaps))
         # Legs keep a radius from barriers, and zones already allow for that.
@@ -182,7 +185,9 @@ class Replan:
     def _routes_for(self, aim: Aim, arrays: RoadmapArrays, seen: Flags | None = None) -> Routes:
         settings = replace(self.settings, method="greedy") if self.cautious else self.settings
         team_roadmap, starts, optimiser = aim.team_roadmap, aim.starts, PlanOptimiser(aim, arrays)
-        visits = optimise(optimiser, settings, earlier=[self._nodes_ahead(it) for it in starts])
+        visits = optimise(
+            optimiser, settings, earlier=[self._nodes_ahead(start) for start in starts]
+        )
         routes, distance_home = {}, optimiser.constraints.distance_home
         for number, route in enumerate(optimiser.route_paths(visits, home=False)):
             start = starts[number]

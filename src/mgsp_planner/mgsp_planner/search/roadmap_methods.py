@@ -120,7 +120,7 @@ def _plan_paths(
             break
         routes = [route + more for route, more in zip(routes, further, strict=True)]
     paths = optimiser.route_paths(routes, home=True)
-    return [paths[it] for it in busiest_first(robots, optimiser.gains(routes))]
+    return [paths[index] for index in busiest_first(robots, optimiser.gains(routes))]
 
 
 def _require_every_checkpoint(optimiser: PlanOptimiser, robots: Sequence[Robot]) -> None:

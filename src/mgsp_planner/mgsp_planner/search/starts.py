@@ -18,7 +18,7 @@ def with_drivable_starts(problem: SearchProblem) -> SearchProblem:
     is refused.
     """
     errors: dict[tuple[float, ...], StartError | None] = {}
-    for place in {(it.radius, *it.start[:2]) for it in problem.robots}:
+    for place in {(robot.radius, *robot.start[:2]) for robot in problem.robots}:
         try:
             ConfigurationSpace(problem.map, place[0], [place[1:]])
             errors[place] = None

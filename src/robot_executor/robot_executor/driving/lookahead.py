@@ -53,7 +53,7 @@ class Lookahead:
             map(self._path.heading, (corner, corner + 1)),
         )
         across, up = position[0] - x, position[1] - y
-        return sum(across * math.cos(it) + up * math.sin(it) for it in headings) >= 0
+        return sum(across * math.cos(heading) + up * math.sin(heading) for heading in headings) >= 0
 
     def hold_back(self) -> None:
         """Go from waypoint to waypoint for a while, since a goal further on was not reached."""
@@ -65,7 +65,9 @@ class Lookahead:
         # The goal moves on with the reservation, so its present place says too little.
         end = path.at(min(path.marks[corner + 1], path.marks[corner] + self._distance))
         places = path.points[following : corner + 1]
-        legs = list(pairwise([path.at(mark), *(it for it in places if it in self._bends), end]))
+        legs = list(
+            pairwise([path.at(mark), *(place for place in places if place in self._bends), end])
+        )
         return any(
             min(distance_to_segment(place, *leg) for leg in legs) > self._tolerance
             for place in places

@@ -26,7 +26,9 @@ class SightingQueue:
 
     def add(self, now: float, sighting: Sighting) -> None:
         """Keep a sighting that is as old as it says, unless it repeats another."""
-        if any(now - at < _PERIOD and _are_alike(it, sighting) for at, it in self._latest):
+        if any(
+            now - at < _PERIOD and _are_alike(earlier, sighting) for at, earlier in self._latest
+        ):
             return
         self._number += 1
         self._latest.append((now, sighting))
@@ -34,7 +36,9 @@ class SightingQueue:
 
     def offer(self, now: float, serial: int) -> tuple[Sighting, ...]:
         """Return the sightings for the report with this `serial`."""
-        batch = tuple(it._replace(age=now - at) for at, it in islice(self._waiting, _BATCH))
+        batch = tuple(
+            sighting._replace(age=now - at) for at, sighting in islice(self._waiting, _BATCH)
+        )
         if batch:
             self._offered.append((serial, batch[-1].number))
         return batch

@@ -74,20 +74,20 @@ def of_point(message: Any) -> Detection:
 
 def of_boxes(message: Any, wanted: Wanted) -> Iterator[Detection]:
     """Yield the `wanted` detections in a Detection3DArray."""
-    for it in message.detections:
-        if (result := wanted.result_of(it)) is not None:
+    for detection in message.detections:
+        if (result := wanted.result_of(detection)) is not None:
             # Detectors fill in the box, or the pose of the hypothesis, or both. The pose comes
             # first, since depthai-ros gives that in metres and the box in pixels.
-            points = _vector(result.pose.pose.position), _vector(it.bbox.center.position)
+            points = _vector(result.pose.pose.position), _vector(detection.bbox.center.position)
             point = next((point for point in points if any(point)), (math.nan,) * 3)
-            yield Detection(*_header_of(it, message), point)
+            yield Detection(*_header_of(detection, message), point)
 
 
 def of_rectangles(message: Any, wanted: Wanted, camera: Any) -> Iterator[Detection]:
     """Yield the `wanted` detections in a Detection2DArray, by a CameraInfo if there is one."""
-    for it in message.detections:
-        if wanted.result_of(it) is not None:
-            (frame, stamp), pixel = _header_of(it, message), it.bbox.center.position
+    for detection in message.detections:
+        if wanted.result_of(detection) is not None:
+            (frame, stamp), pixel = _header_of(detection, message), detection.bbox.center.position
             ray = math.nan, math.nan, 1.0
             if camera is not None and camera.k[0] and camera.k[4]:
                 focal_x, _, centre_x, _, focal_y, centre_y = map(float, camera.k[:6])
@@ -105,7 +105,10 @@ def view_of(camera: Any) -> float:
 
 def _header_of(detection: Any, array: Any) -> tuple[str, float]:
     """Return the frame and the stamp of a detection, or where it has none, those of its array."""
-    own, shared = (it.header.stamp.sec + it.header.stamp.nanosec / 1e9 for it in (detection, array))
+    own, shared = (
+        message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        for message in (detection, array)
+    )
     return detection.header.frame_id or array.header.frame_id, own or shared
 
 

@@ -105,7 +105,9 @@ class ExecutorNode(Node):
     def _on_route(self, route: msg.Route) -> None:
         try:
             # Robots with prefixed frames each have a name of their own for the one map.
-            frames = {posixpath.basename(it) for it in (route.header.frame_id, self._map_frame)}
+            frames = {
+                posixpath.basename(frame) for frame in (route.header.frame_id, self._map_frame)
+            }
             if route.waypoints and len(frames) > 1:
                 raise ValueError(
                     f"its frame is {route.header.frame_id!r}; give it in {self._map_frame!r}"

@@ -59,6 +59,8 @@ class ScanListener:
         )
         lasted = message.time_increment * (len(message.ranges) - 1)
         ended = began + lasted if abs(lasted) <= _LONGEST_SWEEP else began
-        last, first = (self._tree.lookup(self._map_frame, frame, it) for it in (ended, began))
+        last, first = (
+            self._tree.lookup(self._map_frame, frame, moment) for moment in (ended, began)
+        )
         sweep = Sweep(*(getattr(message, name) for name in Sweep._fields))
         return thinned(sweep, first, last, self._lidar)

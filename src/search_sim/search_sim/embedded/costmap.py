@@ -105,8 +105,8 @@ class Costmap:
         if not len(marks):
             return path
         points = np.array([line.at(mark) for mark in marks.tolist()])
-        leeway = np.minimum(marks, line.length - marks)[:, None] / 2
-        tried = points[:, None] + leeway.clip(max=room / 2)[:, None] * _SHIFTS
+        slack = np.minimum(marks, line.length - marks)[:, None] / 2
+        tried = points[:, None] + slack.clip(max=room / 2)[:, None] * _SHIFTS
         rooms = rooms_at(self._map.barriers, tried, room)
         bent = [path[0], *map(tuple, tried[np.arange(len(points)), rooms.argmax(axis=1)].tolist())]
         bent.append(path[-1])

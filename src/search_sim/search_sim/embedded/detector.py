@@ -48,7 +48,7 @@ class Detectors:
         self, pose: Pose, sensor: Sensor, seconds: float, discs: Sequence[Sequence[float]] = ()
     ) -> list[Point]:
         """Return the places that a look of so many `seconds` reports. The `discs` hide things."""
-        fooling = [it for it in self.decoys if math.dist(pose[:2], it) > FOOLS_BEYOND]
+        fooling = [decoy for decoy in self.decoys if math.dist(pose[:2], decoy) > FOOLS_BEYOND]
         places = [
             self._scattered(place, pose)
             for place in (*self.objects, *fooling)
@@ -103,7 +103,9 @@ def place_decoys(
     if not count:
         return []
     places = [(x, y) for x, y in team_space.sample_searchable(20 * count + 500, seed).tolist()]
-    places = [it for it in places if all(math.dist(it, own) > FOOLS_BEYOND for own in objects)]
+    places = [
+        place for place in places if all(math.dist(place, own) > FOOLS_BEYOND for own in objects)
+    ]
     if len(places) < count:
         raise InputError(f"there is no room for {count} decoys away from the object; give fewer")
     return random.Random(f"decoys {seed}").sample(places, count)

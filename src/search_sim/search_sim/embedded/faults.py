@@ -221,7 +221,7 @@ def parse_faults(
 
 
 def _refuse_repeats(option: str, found: Sequence[Sequence[str]]) -> None:
-    for name, count in Counter(it[0] for it in found).items():
+    for name, count in Counter(groups[0] for groups in found).items():
         if count > 1:
             raise InputError(f"{option} names {name} {count} times; give it once for each robot")
 

@@ -67,7 +67,7 @@ def place_people(
         complex(x, y)
         for x, y in places.tolist()
         if room_at(map.walls, (x, y), 2 * RADIUS) > RADIUS
-        and all(math.dist((x, y), it[:2]) > RADIUS + it[2] + _ROOM for it in robots)
+        and all(math.dist((x, y), robot[:2]) > RADIUS + robot[2] + _ROOM for robot in robots)
     ]
     if not roomy:
         raise InputError("the world has no room for people; give none")

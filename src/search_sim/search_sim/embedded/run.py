@@ -148,7 +148,9 @@ class Run:
     @property
     def objects(self) -> list[Find]:
         """The objects that were found, each with its place, time and finder."""
-        return [it for it in self.candidates if it.verdict is Verdict.CONFIRMED]
+        return [
+            candidate for candidate in self.candidates if candidate.verdict is Verdict.CONFIRMED
+        ]
 
     @property
     def map(self) -> Map:
@@ -161,9 +163,9 @@ class Run:
         if self.corrected_map is None:
             return self.plan.team_space()
         problem = self.plan.problem
-        geometries = [it.geometry(problem.settings.kept_margin) for it in problem.robots]
+        geometries = [robot.geometry(problem.settings.kept_margin) for robot in problem.robots]
         return space_on(
-            self.map, geometries, [(x, y) for x, y, _ in (it.start for it in problem.robots)]
+            self.map, geometries, [(x, y) for x, y, _ in (robot.start for robot in problem.robots)]
         )
 
     @cached_property
@@ -233,7 +235,7 @@ class Run:
             "plan": store_plan(self.plan),
             "corrected_map": self.corrected_map and self.corrected_map.to_json(),
             "had_map": self.had_map,
-            "candidates": [it.to_json() for it in self.candidates],
+            "candidates": [candidate.to_json() for candidate in self.candidates],
             "chance_present": self.chance_present,
             "other_objects": self.other_objects,
             "decoys": self.decoys,

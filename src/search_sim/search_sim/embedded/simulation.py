@@ -60,12 +60,22 @@ def simulate(
     sightings: SightingSettings | None = None,
     other_objects: Sequence[Sequence[float]] = (),
 ) -> Run:
-    """Carry out `plan` until the object at `(x, y)` is seen, or to the end of the search.
+    """Carry out a plan until the object is found, or to the end of the search.
 
-    The `seed` fixes the new plans, the random `faults`, and the samples that measure the coverage.
-    The `world` is the truth, if that differs from the plan's map. The robots then have lidars of
-    10 m, unless `lidar_range` says otherwise; 0 is none. The search ends at `max_time` seconds.
-    `sightings` says what it takes to find an object, of which there may be `other_objects` too.
+    Args:
+        plan: What the robots begin with.
+        object_at: The object's x and y, or None if it is not there.
+        faults: What goes wrong.
+        seed: Fixes the new plans, the random faults, and the samples that measure the coverage.
+        on_progress: Is called with a `Progress` now and then, in the caller's thread.
+        world: The truth, if that differs from the plan's map.
+        lidar_range: In metres, where 0 is no lidar. By default it is 10 with a `world`, and else 0.
+        max_time: The seconds after which the search ends.
+        sightings: What it takes to find an object.
+        other_objects: The x and y of any further ones.
+
+    Returns:
+        The outcome, the driven tracks, and what they saw.
     """
     setup = Setup(object_at, faults, seed, world, lidar_range, max_time)
     setup = setup._replace(sightings=sightings, other_objects=other_objects)
@@ -86,10 +96,23 @@ def explore(
     sightings: SightingSettings | None = None,
     other_objects: Sequence[Sequence[float]] = (),
 ) -> Run:
-    """Search a `world` of which the `robots` have no map, and know only their starts.
+    """Simulate a search in which the robots have no map.
 
-    They are told its keep-out zones, its prior and its boundary. Of the `settings`, the margin and
-    the coverage count. The other arguments are those of `simulate`.
+    Args:
+        world: The truth. The robots are told only its keep-out zones, its prior and its boundary.
+        robots: The team, which knows its starts.
+        object_at: The object's x and y, or None if it is not there.
+        settings: Of these, the margin, the coverage and any planner count.
+        faults: What goes wrong.
+        seed: Fixes the whole run.
+        lidar_range: In metres.
+        max_time: The seconds after which the search ends.
+        on_progress: Is called with a `Progress` now and then, in the caller's thread.
+        sightings: What it takes to find an object.
+        other_objects: The x and y of any further ones.
+
+    Returns:
+        The outcome, the driven tracks, and the map that the robots made.
     """
     setup = Setup(object_at, faults, seed, world, lidar_range, max_time)
     setup = setup._replace(sightings=sightings, other_objects=other_objects)
@@ -167,10 +190,11 @@ class Simulation:
         if world.lidar is None:
             raise InputError("with no map, the robots need lidars; give a lidar range above 0")
         problem, reach = _problem_in(world, problem, setup), min(world.lidar.reach, FURTHEST_RAY)
-        if reach < max(it.sensor_range for it in robots):
+        if reach < max(robot.sensor_range for robot in robots):
             notify(f"with no map, nothing counts as seen beyond the lidar's {reach:g} m")
         geometries = [
-            it._replace(sensor_range=min(it.sensor_range, reach)) for it in _geometries(problem)
+            geometry._replace(sensor_range=min(geometry.sensor_range, reach))
+            for geometry in _geometries(problem)
         ]
         roadmap = PreparedRoadmap(problem, blank_roadmap(problem, geometries))
         return cls(world, Mission(problem, roadmap, setup.supervisor), None)

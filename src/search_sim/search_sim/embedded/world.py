@@ -75,12 +75,15 @@ class World:
         # The time from which those of the faults count.
         self.faults_began = 0.0
         self.faults.require_robots([robot.name for robot in robots])
-        require_clear(self.faults.obstacles, {it.name: (*it.start[:2], it.radius) for it in robots})
+        require_clear(
+            self.faults.obstacles,
+            {robot.name: (*robot.start[:2], robot.radius) for robot in robots},
+        )
         self.object_at = None if object_at is None else place_object(sight or map, object_at)
         self.robots = {robot.name: SimulatedRobot(robot, longest_trajectory) for robot in robots}
         self._rng = random.Random(seed)
         objects = [self.object_at] if self.object_at else []
-        objects += [place_object(sight or map, it) for it in other_objects]
+        objects += [place_object(sight or map, place) for place in other_objects]
         decoys = place_decoys(self.team_space, self.faults.decoys, objects, seed)
         walls, false_alarms = (sight or map).walls, self.faults.false_alarms
         self.detectors = Detectors(walls, objects, decoys, false_alarms, seed)
@@ -217,7 +220,7 @@ class World:
 
     def detect(self, name: str) -> list[Point]:
         """Return the places that a robot's detector reports in this step."""
-        own, discs = self.robots[name], [it.disc for it in self.people]
+        own, discs = self.robots[name], [person.disc for person in self.people]
         pose = Pose(*own.position, own.yaw)
         return self.detectors.look(pose, own.robot.sensor, self.step_duration, discs)
 
@@ -240,11 +243,13 @@ class World:
         assert self.lidar is not None
         own = self.robots[name]
         others = [
-            it
-            for it in self._bodies()
-            if math.dist(it[:2], own.position) > it[2] + own.robot.radius
+            body
+            for body in self._bodies()
+            if math.dist(body[:2], own.position) > body[2] + own.robot.radius
         ]
-        ranges = self.lidar.ranges(own.position, [*others, *(it.disc for it in self.people)])
+        ranges = self.lidar.ranges(
+            own.position, [*others, *(person.disc for person in self.people)]
+        )
         return (
             with_faults(ranges, own.yaw, faults) if (faults := self.sensor_faults(name)) else ranges
         )
@@ -267,7 +272,7 @@ class World:
             return False
         reach = 2 * own.robot.speed * self.step_duration
         ahead = Polyline([own.position, *islice(own.corners, 3)]).at(reach)
-        unforeseen = [it.disc for it in self.people] + [
+        unforeseen = [person.disc for person in self.people] + [
             (*other.position, other.robot.radius)
             for other_name, other in self.robots.items()
             if other is not own and (self._is_mislocated(name) or self._is_mislocated(other_name))
@@ -299,7 +304,7 @@ class World:
         return _with_room_for(self.robots[name], self._bodies())
 
     def _bodies(self) -> list[Obstacle]:
-        return [(*it.position, it.robot.radius) for it in self.robots.values()]
+        return [(*robot.position, robot.robot.radius) for robot in self.robots.values()]
 
     def _note_stranded(self) -> None:
         """Put the robots that stand out of the mission's hearing on the others' costmaps."""
@@ -339,7 +344,7 @@ def _longest_step(robot: Robot) -> float:
 
 def _with_room_for(own: SimulatedRobot, bodies: Sequence[Obstacle]) -> list[Obstacle]:
     """Return other robots' `bodies`, widened by the room that Nav2 keeps or by what is left."""
-    rooms = [math.dist(own.position, it[:2]) - own.robot.radius - it[2] for it in bodies]
+    rooms = [math.dist(own.position, body[:2]) - own.robot.radius - body[2] for body in bodies]
     return [
         (x, y, radius + min(max(room - _BRAKING_ROOM / 50, 0.0), _BRAKING_ROOM))
         for (x, y, radius), room in zip(bodies, rooms, strict=True)

@@ -66,7 +66,9 @@ def write_bridge(scenario: LaunchScenario, folder: Path, *, ground_truth: bool) 
         "direction": "GZ_TO_ROS",
     }
     topics = [
-        it for robot in scenario.robots for it in bridged_topics(robot, ground_truth=ground_truth)
+        topic
+        for robot in scenario.robots
+        for topic in bridged_topics(robot, ground_truth=ground_truth)
     ]
     (folder / "bridge.yaml").write_text(yaml.safe_dump([clock, *topics]))
     return folder / "bridge.yaml"

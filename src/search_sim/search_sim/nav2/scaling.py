@@ -41,7 +41,7 @@ def smoother_with_top_speed(smoother: Values, speed: float) -> Values:
     """Return the velocity smoother's parameters with that top `speed` ahead."""
     # Without the parameter, the smoother has these limits sideways and for turning.
     _, *others = smoother.get("max_velocity", (speed, 0.0, 2.5))
-    return smoother | {"max_velocity": [float(it) for it in (speed, *others)]}
+    return smoother | {"max_velocity": [float(value) for value in (speed, *others)]}
 
 
 def fitted_costmap(shipped: Values, robot: Robot, extra_margin: float) -> Values:

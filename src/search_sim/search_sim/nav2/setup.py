@@ -124,7 +124,9 @@ class Nav2Setup:
         return values
 
     def _plumbing(self, robot: Robot) -> dict[str, Values]:
-        start = {f"initial_pose.{axis}": float(it) for axis, it in robot.start._asdict().items()}
+        start = {
+            f"initial_pose.{axis}": float(value) for axis, value in robot.start._asdict().items()
+        }
         smoothed = _SMOOTHER in self._velocity_filters(robot)
         # Each robot has a simulator of its own, and their clocks would disagree.
         simulator: Values = {"publish_clock": False}

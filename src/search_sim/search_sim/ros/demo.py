@@ -29,9 +29,9 @@ def main(
     names = [f"robot{number}" for number in range(1, robots + 1)]
     world = {"map_file": map_file, "starts": starts, "object": place, "time_scale": time_scale}
     # Timeouts are on the simulated clock, and a busy computer's hiccups on the real one.
-    leeway = max(time_scale, 1.0)
-    planner = {"robots": names, "time_limit": 3, "state_file": "none", "silence": 3 * leeway}
-    executor = {"use_sim_time": True, "planner_timeout": 2 * leeway}
+    speed_up = max(time_scale, 1.0)
+    planner = {"robots": names, "time_limit": 3, "state_file": "none", "silence": 3 * speed_up}
+    executor = {"use_sim_time": True, "planner_timeout": 2 * speed_up}
     nodes = [
         node_command("search_sim", "simulator", "", robots=names, **world),
         node_command("graph_builder", "graph_builder", map_file=map_file, allow_origin_yaw=True),

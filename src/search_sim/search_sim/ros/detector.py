@@ -64,12 +64,14 @@ class DetectorNode(AsyncNode):
         names, seed = robot_names(self), self.parameter("seed")
         starts = parse_starts(str(self.parameter("starts")), len(names))
         team = team_at(self, starts or [Pose(0, 0)] * len(names))
-        faults = Faults(**{it: self.parameter(it) for it in ("false_alarms", "decoys")})
+        faults = Faults(**{name: self.parameter(name) for name in ("false_alarms", "decoys")})
         require_count("the seed", seed, least=0)
-        objects = [place_object(map, it) for it in parse_objects(str(self.parameter("object")))]
+        objects = [
+            place_object(map, place) for place in parse_objects(str(self.parameter("object")))
+        ]
         decoys = []
         if faults.decoys:
-            team_space = TeamSpace(map, [it.geometry() for it in team], forgiving=True)
+            team_space = TeamSpace(map, [robot.geometry() for robot in team], forgiving=True)
             decoys = place_decoys(team_space, faults.decoys, objects, seed)
         self._detectors = Detectors(map.walls, objects, decoys, faults.false_alarms, seed)
         self._sightings = SightingPublisher(self, names, self._detectors)
@@ -79,10 +81,14 @@ class DetectorNode(AsyncNode):
             look = partial(self._look, robot)
             if self.parameter("ground_truth"):
                 topic = topic_of(robot.name, "ground_truth")
-                self.create_subscription(Odometry, topic, lambda it, by=look: by(it.pose.pose), 1)
+                self.create_subscription(
+                    Odometry, topic, lambda message, by=look: by(message.pose.pose), 1
+                )
             else:
                 topic = topic_of(robot.name, "route_progress")
-                self.create_subscription(RouteProgress, topic, lambda it, by=look: by(it.pose), 1)
+                self.create_subscription(
+                    RouteProgress, topic, lambda message, by=look: by(message.pose), 1
+                )
 
     def _look(self, robot: Robot, pose: PoseMessage) -> None:
         now = self.get_clock().now()

@@ -34,7 +34,11 @@ def team_nodes(robots: Iterable[str]) -> list[NodeName]:
 
 def executor(context: LaunchContext, launch_folder: Path, robot: str, **arguments: str) -> Action:
     """Return a robot's executor. It keeps the launch's present arguments, whenever it starts."""
-    given = {name: it for name, it in context.launch_configurations.items() if isinstance(it, str)}
+    given = {
+        name: value
+        for name, value in context.launch_configurations.items()
+        if isinstance(value, str)
+    }
     own = given | arguments | {"namespace": robot}
     return GroupAction([include(launch_folder / "robot.launch.py", **own)])
 
@@ -69,7 +73,7 @@ def detector(
         "field_of_view": [robot.field_of_view for robot in scenario.robots],
         "detection": f"[{tables}]",
         "radius": [float(robot.radius) for robot in scenario.robots],
-        "starts": " ".join(f"{it.start.x},{it.start.y}" for it in scenario.robots),
+        "starts": " ".join(f"{robot.start.x},{robot.start.y}" for robot in scenario.robots),
         **errors,
         "ground_truth": ground_truth,
         "use_sim_time": ground_truth,

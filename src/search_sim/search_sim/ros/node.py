@@ -58,7 +58,8 @@ class SimulatorNode(AsyncNode):
             self.get_logger().error(self._trouble)
             return
         self._navigators = {
-            name: SimulatedNav2(self, it) for name, it in self._world.navigators.items()
+            name: SimulatedNav2(self, navigator)
+            for name, navigator in self._world.navigators.items()
         }
         self._ticks = self.create_publisher(Clock, "/clock", 1)
         self._sightings = SightingPublisher(self, list(self._navigators), self._world.detectors)
@@ -93,7 +94,8 @@ class SimulatorNode(AsyncNode):
         objects = parse_objects(str(self.parameter("object")))
         faults: dict[str, Any] = {name: str(self.parameter(name)).split() for name in _FAULTS}
         faults |= {
-            it: self.parameter(it) for it in ("pose_noise", "people", "false_alarms", "decoys")
+            name: self.parameter(name)
+            for name in ("pose_noise", "people", "false_alarms", "decoys")
         }
         return World(
             map,

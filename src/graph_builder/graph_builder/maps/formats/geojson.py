@@ -26,11 +26,13 @@ def drawing_of(geojson: Any) -> Drawing:
     """Return all the shapes in `geojson`."""
     try:
         shapes = list(_shapes(geojson, {}))
-        polygons, lines = ([it for it in shapes if it.kind == kind] for kind in ("polygon", "line"))
+        polygons, lines = (
+            [shape for shape in shapes if shape.kind == kind] for kind in ("polygon", "line")
+        )
         drawing = Drawing(
-            polygons_with_holes([it.coordinates for it in polygons]),
-            [it.properties for it in polygons],
-            lines_through([it.coordinates for it in lines]),
+            polygons_with_holes([polygon.coordinates for polygon in polygons]),
+            [polygon.properties for polygon in polygons],
+            lines_through([line.coordinates for line in lines]),
             len(shapes) - len(polygons) - len(lines),
         )
         corners = (polygon.coordinates[0][0] for polygon in polygons)

@@ -22,9 +22,11 @@ _FREE_GREY, _WALL_GREY, _UNKNOWN_GREY = 254, 0, 205
 
 
 def save_map(map: Map, file: str | Path) -> None:
-    """Write `map` as a Nav2 map of 5 cm: this YAML `file`, and a `.pgm` of the same name beside it.
+    """Write a Nav2 map with cells of 5 cm.
 
-    Its keep-out zones and its prior are not part of that.
+    Args:
+        map: Its keep-out zones and its prior are left out.
+        file: The YAML file. A `.pgm` of the same name goes beside it.
     """
     path, image_path = files_of_map(file)
     for written in (path, image_path):

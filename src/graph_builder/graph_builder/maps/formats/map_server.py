@@ -120,10 +120,12 @@ def _image_of(file: Path, description: dict[str, Any]) -> Path:
     if os.path.exists(file.parent / given):  # noqa: PTH110
         return file.parent / given
     name = PureWindowsPath(given).name
-    alike = [it for it in file.parent.iterdir() if it.name.casefold() == name.casefold()]
+    alike = [
+        sibling for sibling in file.parent.iterdir() if sibling.name.casefold() == name.casefold()
+    ]
     if not alike:
         return file.parent / given
-    beside = min(alike, key=lambda it: (it.name != name, it.name))
+    beside = min(alike, key=lambda sibling: (sibling.name != name, sibling.name))
     notify(f"there is no {given}; using {beside.name} beside it")
     return beside
 
@@ -131,7 +133,7 @@ def _image_of(file: Path, description: dict[str, Any]) -> Path:
 def _placing(description: dict[str, Any]) -> tuple[float, list[float]]:
     origin = description["origin"]
     if not isinstance(origin, list) or len(origin) != 3:
-        commas = ", with decimal points" * (isinstance(origin, list) and len(origin) > 3)
+        commas = ", with decimal points" if isinstance(origin, list) and len(origin) > 3 else ""
         raise InputError(f"origin is {origin!r:.80}; give three numbers{commas}: [x, y, yaw]")
     x, y = (_finite("origin", value) for value in origin[:2])
     if math.isnan(yaw := parse_number("origin", origin[2])):

@@ -27,7 +27,7 @@ def parse_polygon_text(text: str) -> shapely.Geometry:
     require_positive("[SCALE]", factors[0])
     with np.errstate(over="ignore"):
         rings = [
-            np.multiply(it, factors[0]) for it in sections["[BORDER]"] + sections["[OBSTACLE]"]
+            np.multiply(ring, factors[0]) for ring in sections["[BORDER]"] + sections["[OBSTACLE]"]
         ]
     return polygons_with_holes([rings])[0]
 

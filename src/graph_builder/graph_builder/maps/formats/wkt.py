@@ -33,7 +33,7 @@ def parse_wkt(text: str) -> Drawing:
     points = text.count(",") - text.count("(")
     require_at_most("vertices", points, MOST_VERTICES, "simplify the polygons")
     closed = _POLYGON.sub(
-        lambda it: _RING.sub(r"(\1,\2,\1)", it[0]), _SRID.sub("", text).strip().rstrip(";")
+        lambda match: _RING.sub(r"(\1,\2,\1)", match[0]), _SRID.sub("", text).strip().rstrip(";")
     )
     try:
         geometry = shapely.from_wkt(f"GEOMETRYCOLLECTION ({_BETWEEN_GEOMETRIES.sub('),', closed)})")

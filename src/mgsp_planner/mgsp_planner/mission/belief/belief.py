@@ -19,7 +19,7 @@ from mgsp_planner.mission.belief.blockages import Blockages
 from mgsp_planner.mission.belief.candidates import Candidates
 from mgsp_planner.mission.belief.coverage import Coverage, Sight
 from mgsp_planner.mission.belief.map_update import MapUpdate, UpdatedMap
-from mgsp_planner.mission.belief.tally import Tally
+from mgsp_planner.mission.belief.tally import SampleCount
 from mgsp_planner.mission.jobs import Job
 from mgsp_planner.mission.observations.log import Log, in_order, valid
 from mgsp_planner.mission.observations.records import (
@@ -120,9 +120,9 @@ class Belief:
         return not (self._is_stale or self._rebuild or self._next_map)
 
     @property
-    def tally(self) -> Tally:
+    def tally(self) -> SampleCount:
         """How the samples stand that measure the coverage."""
-        return Tally.of(self.coverage, self.hidden)
+        return SampleCount.of(self.coverage, self.hidden)
 
     def catch_up(self) -> None:
         """Take in the records that have come since the last call."""

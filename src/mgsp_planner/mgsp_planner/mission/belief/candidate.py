@@ -99,7 +99,7 @@ class Candidate:
     @property
     def lacks_parallax(self) -> bool:
         """Whether the close looks so far would be the same for something further behind."""
-        turns = (math.remainder(it - self.bearings[0], math.tau) for it in self.bearings)
+        turns = (math.remainder(bearing - self.bearings[0], math.tau) for bearing in self.bearings)
         return bool(self.bearings) and max(map(abs, turns)) < PARALLAX
 
     def probes(self, map: Map) -> list[Point]:

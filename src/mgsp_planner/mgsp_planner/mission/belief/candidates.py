@@ -136,20 +136,20 @@ class Candidates:
         """Yield the candidates with a place that a `sighting` may be of."""
         origin, all_round = sighting.origin, sensor._replace(field_of_view=math.tau)
         assert origin is not None
-        for it in (it for it in self.all if not it.is_bearing):
+        for candidate in (candidate for candidate in self.all if not candidate.is_bearing):
             if sighting.place is not None:
-                apart = math.dist(it.place, sighting.place)
+                apart = math.dist(candidate.place, sighting.place)
                 matches = apart <= tolerance_at(math.dist(origin, sighting.place))
             else:
                 # One false alarm must not mask all that lies on a line through it.
-                is_kept = it.verdict is not Verdict.REJECTED or it.by_operator
+                is_kept = candidate.verdict is not Verdict.REJECTED or candidate.by_operator
                 matches = (
-                    (is_kept or it.sightings >= _LASTING)
-                    and _on_bearing(it, sighting)[0]
-                    and sees(map.walls, (*origin, 0.0), all_round, it.probes(map)[0])
+                    (is_kept or candidate.sightings >= _LASTING)
+                    and _on_bearing(candidate, sighting)[0]
+                    and sees(map.walls, (*origin, 0.0), all_round, candidate.probes(map)[0])
                 )
             if matches:
-                yield it
+                yield candidate
 
     def _raise(
         self, map: Map, robot: str, sensor: Sensor, sighting: Sighting, time: float

@@ -9,7 +9,7 @@ from graph_builder.graphs.areas import whole_prior
 from graph_builder.kernels import Floats
 from graph_builder.maps.grid import Grid
 from mgsp_planner.mission.belief.belief import Belief
-from mgsp_planner.mission.belief.tally import Tally
+from mgsp_planner.mission.belief.tally import SampleCount
 from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
 
 NOT_FREE, SEEN, UNSEEN = -1, 0, 100
@@ -37,7 +37,7 @@ def claim_of(belief: Belief) -> Claim:
     hidden, is_void = tally.samples[tally.hidden], tally.hidden.copy()
     is_floor = shapely.intersects_xy(belief.roadmap.team_roadmap.map.free, *hidden.T)
     is_void[tally.hidden] = ~(is_floor & live.is_known(hidden))
-    by_robots = Tally.of(belief.coverage, is_void, by_robots_alone=True)
+    by_robots = SampleCount.of(belief.coverage, is_void, by_robots_alone=True)
     known = by_robots._replace(hidden=tally.hidden | by_robots.unmapped(live))
     cleared = tally._replace(hidden=is_void).coverage - by_robots.coverage
     return Claim(share * by_robots.coverage, known.coverage, share * cleared)

@@ -155,7 +155,7 @@ class MapUpdate:
         team_space, to_mend = mend_space(
             old.team_space, map, widened(changed, SEAM), self.positions
         )
-        tiles = {tile for tile, it in self.changes.items() if (it == ADDED).any()}
+        tiles = {tile for tile, correction in self.changes.items() if (correction == ADDED).any()}
         for before, now in team_space.spaces_since(live.given) if live.given else ():
             parts = left_out_parts(before)
             for part in parts[shapely.intersects(now.passable, parts)]:
@@ -163,14 +163,16 @@ class MapUpdate:
         if tiles := tiles - live.version.sampled:
             to_mend = shapely.union(to_mend, area_of_tiles(tiles))
         targets = self.coverage.targets.extended(
-            live.source, tiles, min(it.sensor_range for it in old.roadmaps)
+            live.source, tiles, min(roadmap.sensor_range for roadmap in old.roadmaps)
         )
         if tiles and targets.kept:
             # Every view is of other samples now, and the nodes need not be so close either.
             to_mend = shapely.union(to_mend, widened(old.map.free.envelope, 1.0))
             coarser = [
-                replace(it, spacing=max(it.spacing, spacing_of_live_map(it.sensor_range)))
-                for it in old.roadmaps
+                replace(
+                    roadmap, spacing=max(roadmap.spacing, spacing_of_live_map(roadmap.sensor_range))
+                )
+                for roadmap in old.roadmaps
             ]
             old = replace(old, roadmaps=tuple(coarser))
         roadmap = self.roadmap.mended(mend_roadmaps(old, team_space, to_mend, targets.planned))

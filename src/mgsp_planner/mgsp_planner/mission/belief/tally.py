@@ -13,7 +13,7 @@ from mgsp_planner.mission.belief.coverage import Coverage
 _LEAST_FRONTIER = 0.5
 
 
-class Tally(NamedTuple):
+class SampleCount(NamedTuple):
     """At each of the `samples`, an object would be `left` undetected with this chance.
 
     Scans have put some out of every robot's sight, and those are `hidden`. A square metre of space
@@ -26,7 +26,9 @@ class Tally(NamedTuple):
     density: float
 
     @classmethod
-    def of(cls, coverage: Coverage, hidden: Flags, *, by_robots_alone: bool = False) -> "Tally":
+    def of(
+        cls, coverage: Coverage, hidden: Flags, *, by_robots_alone: bool = False
+    ) -> "SampleCount":
         """Return that of a `coverage`. What the operator has cleared counts as seen by default."""
         targets, count = coverage.targets, len(hidden)
         is_owed = by_robots_alone | ~coverage.cleared[:count]

@@ -15,7 +15,7 @@ from mgsp_planner.mapping.known_map import (
     shut_off_rooms,
 )
 from mgsp_planner.mapping.live_map import LiveMap
-from mgsp_planner.mission.belief.tally import Tally
+from mgsp_planner.mission.belief.tally import SampleCount
 from mgsp_planner.mission.jobs import Job
 from mgsp_planner.model.area_summary import AreaSummary
 from mgsp_planner.model.unseen_places import UnseenPatch, likeliest_places
@@ -54,7 +54,7 @@ class Audit(Job[Findings]):
     live: LiveMap
     roadmap: PreparedRoadmap
     positions: Sequence[Point | None]
-    tally: Tally | None
+    tally: SampleCount | None
 
     def work(self) -> Findings:
         live, tally, planned = self.live, self.tally, self.roadmap.team_roadmap.team_space

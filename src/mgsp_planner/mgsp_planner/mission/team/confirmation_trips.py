@@ -183,8 +183,8 @@ class ConfirmationTrips:
         planner, sensor = roadmap.planner_of(robot), roadmap.sensor_of(robot)
         map, target = roadmap.team_roadmap.map, candidate.points[point]
         others = [
-            Zone([it.route.points[-1]], other.traffic.safety_radius + state.traffic.safety_radius)
-            for other, it in self._trips.items()
+            Zone([trip.route.points[-1]], other.traffic.safety_radius + state.traffic.safety_radius)
+            for other, trip in self._trips.items()
         ]
         for goal in self._viewpoints(state, candidate, point, planner, map, zones + others):
             if (path := planner.path_between(here, goal, zones)) is None:
@@ -237,7 +237,7 @@ class ConfirmationTrips:
             costs += 5 * self._distance * (abs(np.sin(bearings - known)) < math.sin(2 * PARALLAX))
         chosen: list[Point] = []
         for x, y in places[costs.argsort(kind="stable")].tolist():
-            is_new = all(math.dist((x, y), it) > closeness / 2 for it in chosen)
+            is_new = all(math.dist((x, y), earlier) > closeness / 2 for earlier in chosen)
             if is_new and sees(map.walls, (x, y, 0.0), Sensor(reach), probe):
                 chosen.append((x, y))
             if len(chosen) == _VIEWPOINTS:

@@ -12,7 +12,7 @@ from mgsp_planner.mapping.rays import Rays, rays_of, unmeasured
 from mgsp_planner.mapping.scan_check import Fit, ScanCheck
 from mgsp_planner.mission.belief.belief import Belief
 from mgsp_planner.mission.observations.log import Log
-from mgsp_planner.mission.observations.records import Look, Scanned
+from mgsp_planner.mission.observations.records import Look, PoseJumped, Scanned
 from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
 
 # Seconds. Nobody knows where a robot was during a longer gap between two reports.
@@ -28,6 +28,8 @@ _TRAIL_STEP = 0.1
 _LIDAR_TIMEOUT = 3.0
 # A blind arc is worth naming from so many degrees, once its robot has turned so many radians.
 _NOTABLE_ARC, _NOTABLE_TURN = 10, math.pi / 2
+# After so many sightings in a row that cannot be true, no look of the robot counts.
+_MOST_WILD_PLACES = 3
 _WHY_BLIND = {
     None: "its lidar has stopped",
     Fit.NO_RETURNS: "its lidar gets no return, not even from the walls",
@@ -37,11 +39,13 @@ _WHY_BLIND = {
 class Observer:
     """Adds what a `robot` sees to a `log`, and tells `note` of its lidar.
 
-    Its `pose_fault` and its `lidar_fault` say why its scans give no evidence, if they do not.
+    Its `pose_fault` and its `lidar_fault` say why its scans give no evidence, if they do not. Its
+    `detector_fault` says why what it has in view does not.
     """
 
     def __init__(self, robot: Robot, log: Log, belief: Belief, note: Callable[[str], None]) -> None:
-        self.pose_fault = self.lidar_fault = ""
+        self.pose_fault = self.lidar_fault = self.detector_fault = ""
+        self._wild_places = 0
         # After SLAM has corrected the pose, nothing has a place until its next map.
         self.awaits_slam = False
         self._robot, self._log, self._belief, self._note = robot, log, belief, note
@@ -76,7 +80,8 @@ class Observer:
             bodies = np.array(others(), float).reshape(-1, 3)
             self._log.add(Scanned(self._log.stamp(self._robot.name), packed, bodies))
             self._belief.catch_up()
-        if not report.is_looking or (report.has_lidar and self._fit is Fit.WRONG_POSE):
+        is_misplaced = report.has_lidar and self._fit is Fit.WRONG_POSE
+        if not report.is_looking or self.detector_fault or is_misplaced:
             return
         # A trail shares out the time for which nobody heard the robot.
         unheard = seconds if _LONGEST_GAP < seconds < math.inf else 0.0
@@ -90,6 +95,14 @@ class Observer:
             report = report._replace(pose_error=max(report.pose_error, shift))
             self._look(report, pose, self._since_look, rays, self._log.now)
             self._since_look, self._last_look = 0.0, pose
+
+    def note_place(self, *, is_wild: bool) -> None:
+        """Count a sighting. A detector that misplaces all may have had the object in view."""
+        self._wild_places = self._wild_places + 1 if is_wild else 0
+        if self._wild_places == _MOST_WILD_PLACES:
+            self._log.add(PoseJumped(self._log.stamp(self._robot.name)))
+        is_faulty = self._wild_places >= _MOST_WILD_PLACES
+        self.detector_fault = "its detector gives places far beyond its range" if is_faulty else ""
 
     def _look(
         self, report: ProgressReport, pose: Pose, seconds: float, rays: Rays | None, time: float

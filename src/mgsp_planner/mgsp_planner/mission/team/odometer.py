@@ -32,7 +32,10 @@ class Odometer:
 
     def add(self, before: ProgressReport, report: ProgressReport) -> None:
         """Add what the robot has done from one report to the next."""
-        step, trail = math.dist(before.position, report.position), [it[:2] for it in report.trail]
+        step, trail = (
+            math.dist(before.position, report.position),
+            [pose[:2] for pose in report.trail],
+        )
         if step > _JITTER or Activity.DRIVING in (before.activity, report.activity):
             self.driven += step
         if trail:

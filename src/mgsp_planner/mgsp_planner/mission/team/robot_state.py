@@ -104,7 +104,8 @@ class RobotState:
     @property
     def why_blind(self) -> str:
         """Why the robot's looks prove nothing, or "" if they do."""
-        return self.traffic.report.detector_fault or self.observer.lidar_fault
+        observer = self.observer
+        return self.traffic.report.detector_fault or observer.detector_fault or observer.lidar_fault
 
     @property
     def is_trusted(self) -> bool:

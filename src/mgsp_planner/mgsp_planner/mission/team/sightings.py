@@ -44,6 +44,9 @@ def log_sighting(
         furthest = Sensor(_BEYOND_RANGE * state.robot.sensor_range)
         face = in_free_space(map, place, sighting.origin)
         may_be_a_find &= sees(map.walls, (*sighting.origin, 0.0), furthest, face)
+        state.observer.note_place(is_wild=math.dist(place, sighting.origin) > furthest.range)
+        if state.observer.detector_fault:
+            return
     robot = (state or team[0]).robot
     log.add(Sighted(log.stamp(robot.name), sighting, robot.sensor, may_be_a_find))
     belief.catch_up()

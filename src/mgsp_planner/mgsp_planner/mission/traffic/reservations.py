@@ -75,7 +75,9 @@ def _past_the_stranded(state: TrafficState, others: list[TrafficState], end: flo
 
     Nav2 chooses its own path to a goal, and has no room to stray on a short one.
     """
-    zones = [state.zone_round(it).widened(_CAUTION_DISTANCE) for it in others if not it.mobile]
+    zones = [
+        state.zone_round(other).widened(_CAUTION_DISTANCE) for other in others if not other.mobile
+    ]
     if not zones:
         return end
     step = max(SHORT_STEP, 2 * state.report.arrival_distance)
@@ -87,7 +89,9 @@ def _past_the_stranded(state: TrafficState, others: list[TrafficState], end: flo
 def _short_of_a_cut(state: TrafficState, others: list[TrafficState], end: float) -> float:
     """Return `end`, or the next corner if cutting that would lead too near a standing robot."""
     corner = next((mark for mark in state.path.marks if mark > state.mark), end)
-    zones = [state.zone_round(it).widened(-_SQUEEZE) for it in others if not it.has_reservation]
+    zones = [
+        state.zone_round(other).widened(-_SQUEEZE) for other in others if not other.has_reservation
+    ]
     if corner >= end or not zones:
         return end
     return end if math.isinf(free_length([state.position, state.path.at(end)], zones)) else corner

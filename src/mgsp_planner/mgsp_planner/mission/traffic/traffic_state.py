@@ -78,7 +78,7 @@ class TrafficState:
     def lingers(self) -> bool:
         """Whether the robot is at a waypoint at which it is to stand and look."""
         marks = self.path.marks
-        return any(it.wait and marks[it.waypoint] == self.mark for it in self.command.turns)
+        return any(turn.wait and marks[turn.waypoint] == self.mark for turn in self.command.turns)
 
     @property
     def has_reservation(self) -> bool:
@@ -184,7 +184,9 @@ class TrafficState:
 
     def _turns_ahead(self) -> list[tuple[Point, Turn]]:
         path, turns = self.path, () if self.is_idle else self.command.turns
-        return [(path.points[it[0]], it) for it in turns if path.marks[it.waypoint] >= self.mark]
+        return [
+            (path.points[turn[0]], turn) for turn in turns if path.marks[turn.waypoint] >= self.mark
+        ]
 
 
 def _turns_on(points: list[Point], turns: Sequence[tuple[Point, Turn]]) -> tuple[Turn, ...]:

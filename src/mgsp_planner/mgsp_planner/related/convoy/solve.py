@@ -58,10 +58,16 @@ def plan_convoy(
     time_limit: float | None = None,
     on_progress: OnProgress = ignore_progress,
 ) -> Convoy:
-    """Return the order of stopping with the greatest range that `method` finds.
+    """Choose the order in which the vehicles of a convoy stop.
 
-    `auto` is `exact` for up to 20 vehicles, and `search` for more. `search` improves the order of
-    `greedy` for at most `time_limit` seconds, and tells `on_progress` the range so far.
+    Args:
+        fleet: The vehicles.
+        method: `auto` is `exact` for up to 20 vehicles, and `search` for more.
+        time_limit: The seconds for which `search` improves the order of `greedy`, at most.
+        on_progress: Is told the range so far.
+
+    Returns:
+        The convoy with the greatest range that the method finds.
     """
     if method not in METHODS:
         raise InputError(f"the method is {method!r}; give one of {', '.join(METHODS)}")

@@ -40,9 +40,14 @@ class Trip:
 
 
 def order_stops(line: Line, *, method: str = "auto") -> Trip:
-    """Return the shortest round trip that `method` finds.
+    """Order the stops on a line.
 
-    `auto` is `exact` where that fits, and otherwise the best of the heuristics.
+    Args:
+        line: The stops, and which must come after which.
+        method: `auto` is `exact` where that fits, and otherwise the best of the heuristics.
+
+    Returns:
+        The shortest round trip that the method finds.
     """
     if method not in METHODS:
         raise InputError(f"the method is {method!r}; give one of {', '.join(METHODS)}")

@@ -39,11 +39,20 @@ def plan_tours(
     threads: int | None = None,
     on_progress: OnProgress = ignore_progress,
 ) -> TourPlan:
-    """Return tours that serve every place, each on roads that its vehicle fits.
+    """Plan tours that serve every place, each on roads that its vehicle fits.
 
-    `vehicles` holds how many there are of level 1, level 2 and so on. Without it every district
-    gets one, as in the paper. A `seed` gives the same tours on any number of `threads`, of which
-    the default is one a core. `on_progress` is called in the caller's thread.
+    Args:
+        network: The roads.
+        depot: The place at which every tour begins and ends.
+        vehicles: How many there are of level 1, level 2 and so on. Without it every district gets
+            one, as in the paper.
+        iterations: The effort.
+        seed: It gives the same tours on any number of threads.
+        threads: By default, one for each core.
+        on_progress: Is called with a `Progress` now and then, in the caller's thread.
+
+    Returns:
+        The tours, and their length.
     """
     require_count("the number of iterations", iterations)
     require_count("the seed", seed, least=0)

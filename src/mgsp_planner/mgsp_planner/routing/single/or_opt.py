@@ -42,7 +42,7 @@ def descend(splice: Splice, near: Neighbours, spacing: Floats, until: int) -> bo
 
 
 @inline_kernel
-def _improve(splice: Splice, near: Neighbours, vertex: int, side: int, leeway: float) -> bool:
+def _improve(splice: Splice, near: Neighbours, vertex: int, side: int, slack: float) -> bool:
     """Make the first move that gains by breaking the leg before `vertex`, or the one after it.
 
     The chain comes to each cut at one side, which is 0 for the stop before it, and goes on from
@@ -60,14 +60,14 @@ def _improve(splice: Splice, near: Neighbours, vertex: int, side: int, leeway: f
                 break
             continue
         sides = side + 2 * first_side
-        if gain + leeway > _between(splice, loose, origin) and _tries(splice, 2, sides, least):
+        if gain + slack > _between(splice, loose, origin) and _tries(splice, 2, sides, least):
             return True
         for second in range(0 if loose == END else 2 * _NEIGHBOURS + 1):
             second_side, total, last = _extend(splice, near, 2, loose, second, gain)
             if second_side < 0:
                 if total <= 0:
                     break
-            elif total + leeway > _between(splice, last, origin) and _tries(
+            elif total + slack > _between(splice, last, origin) and _tries(
                 splice, 3, sides + 4 * second_side, least
             ):
                 return True

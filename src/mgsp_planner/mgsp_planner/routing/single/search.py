@@ -121,7 +121,7 @@ class _RouteIterator:
         return self.finish(self.complete(None, rng))[1]
 
     def meet(self, states: Sequence[Snapshot]) -> None:
-        self._donors = np.array([it.vertices for it in states])
+        self._donors = np.array([state.vertices for state in states])
 
     def cool(
         self, state: Snapshot, temperatures: Sequence[float], work: int, rng: Rng

@@ -32,7 +32,9 @@ def most_seen(
     most = np.full(len(times), np.inf)
     for limit in (*limits[:-1], np.inf):
         gains = np.r_[chances * (lookouts.distances <= limit), np.zeros(forks)][order]
-        profits = [_profit(events, depths[order], gains, it, worths, reached) for it in prices]
+        profits = [
+            _profit(events, depths[order], gains, price, worths, reached) for price in prices
+        ]
         lines = np.array(profits)[:, None] + prices[:, None] * sum(speeds) * times
         most = np.where(max(speeds) * times <= limit, np.minimum(most, lines.min(axis=0)), most)
     return most

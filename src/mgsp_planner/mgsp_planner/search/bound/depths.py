@@ -48,8 +48,11 @@ class Lattice(NamedTuple):
 def lattice_of(team_space: TeamSpace) -> Lattice:
     """Return a lattice on which the smallest robot could drive from any of the starts."""
     geometries, floor = team_space.geometries, team_space.map.floor
-    radius, (low, high) = min(it.radius for it in geometries), np.reshape(floor.bounds, (2, 2))
-    reach = min(max(it.sensor_range for it in geometries), math.dist(low, high))
+    radius, (low, high) = (
+        min(geometry.radius for geometry in geometries),
+        np.reshape(floor.bounds, (2, 2)),
+    )
+    reach = min(max(geometry.sensor_range for geometry in geometries), math.dist(low, high))
     spacing = max(
         min(_WIDEST * radius, math.sqrt(floor.area / _FEWEST_NODES)),
         math.sqrt(max(floor.area / _MOST_NODES, (high - low).prod() / _MOST_IN_BOX)),
@@ -65,7 +68,10 @@ def lattice_of(team_space: TeamSpace) -> Lattice:
     lattice = Lattice(
         left, bottom, spacing, columns, depths, branches, parents, np.zeros(count + 1)
     )
-    starts = np.round((np.array([it.start for it in geometries]) - low) / spacing) @ (1, columns)
+    starts = np.round((np.array([geometry.start for geometry in geometries]) - low) / spacing) @ (
+        1,
+        columns,
+    )
     # A cell that holds a robot's centre has all its corners at least this far from the walls.
     room, order = max(radius - math.sqrt(2) * spacing, 0.0), np.empty(count, np.int32)
     queues = np.empty((3, count), np.int32), np.empty((3, count)), np.zeros((3, 2), np.int64)

@@ -46,8 +46,10 @@ def lower_bound(problem: SearchProblem, team_space: TeamSpace, score: Score) -> 
     times: Floats = np.linspace(step, score.makespan, _MOMENTS, dtype=np.float64)
     chosen, counts = resample(samples, unseen, _SAMPLES)
     points = samples[chosen]
-    lattice, speeds = lattice_of(team_space), [it.speed for it in robots]
-    lookouts = lookouts_of(lattice, walls, points, float(max(it.sensor_range for it in robots)))
+    lattice, speeds = lattice_of(team_space), [robot.speed for robot in robots]
+    lookouts = lookouts_of(
+        lattice, walls, points, float(max(robot.sensor_range for robot in robots))
+    )
     chances = counts / _SAMPLES
     most = _within(lookouts.distances, chances, max(speeds) * times)
     if len(robots) <= _MOST_ROBOTS_IN_BRANCHES:
@@ -57,9 +59,11 @@ def lower_bound(problem: SearchProblem, team_space: TeamSpace, score: Score) -> 
     weights, total = _weights(team_space, samples[unseen > 0], score.searchable_area)
     areas = (total / len(samples) / np.sort(weights)[::-1]).cumsum()
     fractions = np.arange(2, len(areas) + 2) / len(areas)
-    sectors = sum(it.field_of_view / 2 * it.sensor_range**2 + _rate(it) * times for it in robots)
+    sectors = sum(
+        robot.field_of_view / 2 * robot.sensor_range**2 + _rate(robot) * times for robot in robots
+    )
     most = np.minimum(most, np.interp(sectors, areas, fractions))
-    rate = sum(min(_rate(it), 2 * it.sensor_range * it.speed) for it in robots)
+    rate = sum(min(_rate(robot), 2 * robot.sensor_range * robot.speed) for robot in robots)
     for since in score.makespan * np.linspace(0, 1, _BEGINNINGS, endpoint=False) ** 2:
         before = _within(lookouts.approaches, chances, max(speeds) * since)
         most = np.minimum(most, before + np.interp(rate * (times - since), areas, fractions))

@@ -71,8 +71,10 @@ def new_exposures(samples: Floats, sensors: Sequence[Sensor]) -> Exposures:
         (x, y),
         xs,
         ys,
-        np.fmin([it.rates_at(middles * it.range) for it in sensors], _SURE_RATE).astype("f4"),
-        np.array([_RINGS / it.range**2 for it in sensors]),
+        np.fmin([sensor.rates_at(middles * sensor.range) for sensor in sensors], _SURE_RATE).astype(
+            "f4"
+        ),
+        np.array([_RINGS / sensor.range**2 for sensor in sensors]),
         np.zeros_like(xs),
         np.zeros(len(xs) // LANES, np.uint32),
         np.zeros(len(xs) // LANES, bool),

@@ -79,8 +79,8 @@ def graph_arrays(team_roadmap: TeamRoadmap, barriers: Walls) -> GraphArrays:
     edges, spaces = team_roadmap.edges, [roadmap.space for roadmap in team_roadmap.roadmaps]
     radii = [space.passing_clearance for space in spaces]
     margins = [
-        it.margin - (it.space.passing_clearance - it.space.clearance)
-        for it in team_roadmap.roadmaps
+        roadmap.margin - (roadmap.space.passing_clearance - roadmap.space.clearance)
+        for roadmap in team_roadmap.roadmaps
     ]
     graph = GraphArrays(
         team_roadmap.places,

@@ -84,7 +84,7 @@ def new_waypoint_plan(routes: NodeRoutes, team: TeamArrays) -> WaypointPlan:
 def visits_of(plan: WaypointPlan) -> NodeRoutes:
     """Return each robot's visits."""
     nodes, look_turns, checkpoints = (
-        plan.stops[it].astype(np.int64) for it in ("node", "look_turn", "checkpoint")
+        plan.stops[field].astype(np.int64) for field in ("node", "look_turn", "checkpoint")
     )
     visits = nodes + LOOK_TURN * look_turns + CHECKPOINT * checkpoints
     return [visits[robot, :size].tolist() for robot, size in enumerate(plan.sizes)]
