@@ -47,11 +47,13 @@ def setups(data: Path) -> dict[str, Setup]:
     mixed = {"scenario": _ROOT / "examples" / "mixed_team.yaml"}
     return {
         "office": Setup("loopback", three, office),
+        "office-mppi": Setup("loopback", two, office, "MPPI"),
+        "office-mppi-cameras": Setup("loopback", two, office | _CAMERAS, "MPPI"),
         "warehouse": Setup("loopback", two, warehouse, "MPPI"),
         "bookstore": Setup("loopback", two, bookstore),
         "warehouse-cameras": Setup("loopback", three, warehouse | _CAMERAS),
         "mixed": Setup("loopback", ["ant", "bee", "ox"], mixed),
-        "gazebo-office-amcl": Setup("gazebo", two, office | _AMCL),
+        "gazebo-office-amcl": Setup("gazebo", three, office | _AMCL),
         "gazebo-warehouse": Setup("gazebo", two, warehouse, "MPPI"),
         "gazebo-warehouse-amcl": Setup("gazebo", three, warehouse | _AMCL),
         "gazebo-bookstore": Setup("gazebo", two, bookstore),

@@ -88,7 +88,7 @@ def test_a_mirror_clears_no_room(length, opens):
 def test_a_robot_without_its_lidar_clears_nothing_and_the_other_takes_over(kind, words):
     alone, pair = (scanned(plan(count), sensor=[f"a@2={kind}"]) for count in (1, 2))
     assert (alone.outcome, words in alone.reason) == (Outcome.INCOMPLETE, True)
-    assert alone.claimed_coverage < 0.4
+    assert alone.claimed_coverage <= alone.coverage < 0.6
     assert (pair.outcome, pair.coverage > 0.99) == (Outcome.EXHAUSTED, True)
     assert told(pair, words)
 

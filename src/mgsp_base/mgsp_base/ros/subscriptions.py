@@ -64,7 +64,6 @@ def why_unheard(node: Node, kind: Any, topic: str) -> str:
         if publisher.qos_profile.durability == DurabilityPolicy.VOLATILE:
             return (
                 f"{publisher.node_name} does not latch {name}, so what it sent earlier is lost; "
-                "publish "
-                "that again, or as transient local"
+                "publish that again, or as transient local"
             )
     return ""

@@ -51,6 +51,5 @@ class DetectorWatch:
             else:
                 self.mismatch = (
                     f"{publisher.node_name} publishes {publisher.topic_type} on {self._topic}, "
-                    "which is never "
-                    f"heard; publish {_TYPE}"
+                    f"which is never heard; publish {_TYPE}"
                 )
