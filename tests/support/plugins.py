@@ -1,7 +1,9 @@
 """A sensor model and a planner as users write them, and a package that offers them."""
 
 import math
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -36,6 +38,11 @@ class Lanes:
 
     def plan(self, request):
         self.requests.append(request)
+        with Path(os.environ.get("LANES_LOG", os.devnull)).open("a") as log:
+            models = (
+                f"{robot.name}:{type(robot.sensor.model).__name__}" for robot in request.robots
+            )
+            print(*models, file=log)
         _, first = np.unique(request.places // 1.5, axis=0, return_index=True)
         shares = np.array_split(request.places[first], len(request.robots))
         return {robot.name: share for robot, share in zip(request.robots, shares, strict=True)}

@@ -12,11 +12,14 @@ from ament_index_python import PackageNotFoundError, get_package_share_directory
 _VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 
 
-def wait_longer_for_clients(seconds: int = 10) -> None:
-    """Have services wait so long, unless the user has profiles of their own. Call it before ROS."""
-    os.environ["MGSP_REPLY_WAIT"] = str(seconds)
+def wait_longer_for_clients(*, briefly: bool = False) -> None:
+    """Have services wait 10 s, or `briefly` 1 s, unless the user has profiles of their own.
+
+    Call it before ROS starts.
+    """
     if not any(map(os.environ.get, _VARIABLES)):
-        profiles = str(Path(__file__).with_name("patient_services.xml"))
+        name = "prompt_services.xml" if briefly else "patient_services.xml"
+        profiles = str(Path(__file__).with_name(name))
         # From Kilted on, the variable's old name draws a warning from every node.
         os.environ[_VARIABLES[1] if _has_fast_dds_3() else _VARIABLES[0]] = profiles
 

@@ -5,7 +5,7 @@
       <qos>
         <reliability>
           <kind>RELIABLE</kind>
-          <max_blocking_time><sec>${MGSP_REPLY_WAIT}</sec></max_blocking_time>
+          <max_blocking_time><sec>10</sec></max_blocking_time>
         </reliability>
       </qos>
       <historyMemoryPolicy>PREALLOCATED_WITH_REALLOC</historyMemoryPolicy>

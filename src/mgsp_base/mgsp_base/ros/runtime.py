@@ -177,12 +177,12 @@ def catch_exit_signals() -> list[int]:
     return received
 
 
-def run_node(create: Callable[[], AsyncNode], reply_wait: int = 10) -> None:
+def run_node(create: Callable[[], AsyncNode], *, is_urgent: bool = False) -> None:
     """Spin a node until it is interrupted. It can still publish while it shuts down.
 
-    A reply to a caller that has yet to be discovered holds it up for `reply_wait` seconds at most.
+    A reply to a caller that has yet to be discovered holds it up, but briefly if it `is_urgent`.
     """
-    wait_longer_for_clients(reply_wait)
+    wait_longer_for_clients(briefly=is_urgent)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with suppress(KeyboardInterrupt):
         node = create()

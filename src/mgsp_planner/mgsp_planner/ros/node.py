@@ -182,4 +182,4 @@ class PlannerNode(AsyncNode):
 def main() -> None:
     """Run the node until it is interrupted."""
     # Robots stop once they have not heard the planner for 2 s.
-    run_node(PlannerNode, reply_wait=1)
+    run_node(PlannerNode, is_urgent=True)
