@@ -1,5 +1,7 @@
 """Inflation of rough walls, against the distance to each of their sides."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import shapely
@@ -61,3 +63,9 @@ def test_a_long_line_thickens_to_one_wall_without_cracks(vertices, is_closed):
 @pytest.mark.parametrize("distance", [-1, 1])
 def test_nothing_stays_nothing(distance):
     assert offset(shapely.MultiPolygon(), distance).is_empty
+
+
+def test_a_room_whose_band_geos_calls_a_multipolygon_is_not_lost():
+    room = shapely.from_wkt(Path(__file__).with_name("scanned_room.wkt").read_text())
+    distance = -0.31968031968031974
+    assert offset(room, distance).area == pytest.approx(room.buffer(distance).area, rel=0.002)

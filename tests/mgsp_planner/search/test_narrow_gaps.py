@@ -169,7 +169,9 @@ def test_a_mission_keeps_the_clearance_beside_a_confined_robot(unmapped):
     map = halls_with_a_bay()
     plan = mgsp.plan_search(map, team_at(IN_THE_HALL, IN_THE_BAY), mgsp.Settings(iterations=3))
     run = mgsp.simulate(plan, world=mgsp.Map(map.free - unmapped))
-    assert run.claimed_coverage >= 0.995
+    # Scans narrow the fan that is seen through the gap.
+    assert run.coverage >= (0.995 if unmapped.is_empty else 0.98)
+    assert run.claimed_coverage == pytest.approx(run.coverage, abs=0.004)
     assert (run.corrected_map is None) == unmapped.is_empty
     assert run.tracks["a"][:, 1].max() < 6
     assert clearance(map, run.tracks["a"][:, 1:3]) >= 0.3

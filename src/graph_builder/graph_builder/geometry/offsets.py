@@ -67,6 +67,8 @@ def _offset_each(filled: np.ndarray, distance: float) -> np.ndarray:
 def _offset_in_pieces(filled: shapely.Polygon, distance: float) -> shapely.Geometry:
     pieces = _pieces(shapely.get_coordinates(filled))
     band = shapely.union_all(shapely.buffer(pieces, abs(distance), quad_segs=CHORDS))
+    # The band is in one piece, which GEOS may still wrap in a multipolygon.
+    band = max(shapely.get_parts(band), key=shapely.area)
     # Each hole in the band round the ring lies wholly inside that, or wholly outside.
     rings = shapely.get_rings(band)
     faces = shapely.polygons(rings[1:])
