@@ -162,7 +162,7 @@ def test_seeded_mission_on_a_bundled_map_has_no_flaw(seed):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [0, 3, 5, 8, 25, 140, 145])
+@pytest.mark.parametrize("seed", range(7))
 def test_referee_finds_no_flaw_in_a_sample_of_the_benchmark(data, seed):
     chosen = sites.BUNDLED + sites.sites(data)
     trial = trials.carry_out(chosen[seed % len(chosen)], seed)

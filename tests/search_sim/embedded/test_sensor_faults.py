@@ -8,11 +8,13 @@ import pytest
 import shapely
 
 import mgsp
+from mgsp_planner.mission.inputs import Report
 from mgsp_planner.model.ending import Outcome
 from search_sim.embedded.faults import parse_faults
 from search_sim.embedded.lidar import Lidar, with_faults
+from search_sim.embedded.simulation import Simulation
 from tests.support.floor_plans import room
-from tests.support.missions import told
+from tests.support.missions import step_until, told
 
 # Two rooms, with a door at the top of the wall between them.
 FLAT = room(10, 5, (4.9, 0, 5.1, 3.6))
@@ -69,6 +71,23 @@ def test_a_return_that_is_missing_opens_no_wall(faults):
     assert bool(told(run, "never gets a return")) == ("sensor" in faults)
 
 
+def test_with_no_map_a_robot_goes_round_a_dark_wall_without_driving_into_it():
+    flat, team = room(6.5, 4, (4.9, 1.3, 5.0, 4)), [mgsp.Robot(name="a", start=(1, 2))]
+    run = mgsp.explore(flat, team, faults=parse_faults(dark=["4.95,2.6,1.3"]))
+    assert told(run, "gets no return from toward")
+    assert not told(run, "cannot get to")
+    assert (run.outcome, run.coverage > 0.99) == (Outcome.EXHAUSTED, True)
+
+
+def test_a_hall_beyond_the_reach_of_the_lidar_is_entered_in_the_end():
+    hall = shapely.union_all(
+        [shapely.box(1, 3.5, 3, 5.5), shapely.box(3, 4, 3.2, 5), shapely.box(3.2, 0, 12, 9)]
+    )
+    run = mgsp.explore(mgsp.Map(hall), [mgsp.Robot(name="a", start=(2, 4.5))], lidar_range=3.5)
+    assert told(run, "gets no return from toward")
+    assert (run.outcome, run.coverage > 0.99) == (Outcome.EXHAUSTED, True)
+
+
 @pytest.mark.parametrize(("length", "opens"), [(8, False), (10, True)])
 def test_a_mirror_clears_no_room(length, opens):
     """In the longer flat, the first room's reflection is just what the second one looks like."""
@@ -104,6 +123,18 @@ def test_a_detector_of_another_class_leaves_the_search_incomplete():
     run = mgsp.simulate(plan(), (2, 1), faults=parse_faults(sensor=["a@0=wrong_class"]))
     assert (run.outcome, run.claimed_coverage) == (Outcome.INCOMPLETE, 0)
     assert "41" in run.reason
+
+
+def test_looks_are_void_once_the_detector_turns_out_to_give_another_class():
+    simulation = Simulation.of_plan(plan())
+    step_until(simulation, lambda: simulation.mission.claim.coverage > 0.3)
+    report = simulation.mission.team.states["a"].traffic.report
+    simulation.tell(
+        Report("a", report._replace(detector_fault="it has stopped", has_detector=False))
+    )
+    assert simulation.mission.claim.coverage > 0.3
+    simulation.tell(Report("a", report._replace(detector_fault="it says 41", has_detector=True)))
+    assert simulation.mission.claim.coverage == 0
 
 
 def test_a_late_sighting_is_still_a_find():

@@ -17,7 +17,7 @@ from graph_builder.maps.formats.wkt import is_wkt, parse_wkt
 from graph_builder.maps.grid import Grid
 from graph_builder.maps.map import Map
 from graph_builder.maps.occupancy import Thresholds, lethal_area, map_of
-from graph_builder.maps.polygons import polygons_of, refuse_degrees
+from graph_builder.maps.polygons import refuse_degrees
 from graph_builder.maps.prior import Prior
 from mgsp_base.errors import InputError, naming_file
 from mgsp_base.files.text import read_json, read_text
@@ -108,7 +108,7 @@ def with_layers(
             map = replace(map, keep_out=_read_keep_out(Path(keep_out).expanduser(), grid))
             if map.keep_out.is_empty:
                 notify("it has no zone, and so changes nothing; paint the zones black")
-            elif not polygons_of(map.keep_out & map.free).area:
+            elif not map.keep_out.intersects(map.free):
                 refuse_degrees(map.keep_out)
                 notify("none of its zones lies on the map's free space")
     if prior is not None:

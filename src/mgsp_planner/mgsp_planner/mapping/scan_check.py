@@ -4,6 +4,7 @@ A scan that fits better from a pose nearby is moved there. One that does not fit
 pose in doubt. Of one that fits, the beams that prove nothing become no data.
 """
 
+import cmath
 import math
 from enum import Enum, auto
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from scipy import ndimage
 
 from graph_builder.geometry.walls import Walls, first_wall, room_at
 from graph_builder.kernels import Flags, Floats, Indices, inline_kernel, kernel
-from mgsp_base.pose import Pose
+from mgsp_base.pose import Point, Pose
 from mgsp_base.scan import MOST_BEAMS
 from mgsp_planner.mapping.evidence import CELL, FREE, Cells, cell_at
 from mgsp_planner.mapping.live_map import LiveMap
@@ -40,6 +41,8 @@ _MISSED_WALLS = 5
 _FAR = 0.7
 # Metres across. Something narrower, such as a post or a robot, is not the end of a dark wall.
 _SHORTEST_WALL = 1.0
+# Metres in which a robot comes to a stand.
+_BRAKING = 0.3
 
 
 class Fit(Enum):
@@ -150,6 +153,17 @@ class ScanCheck:
         squares = (_places(rays, beams.walls) / _MIRROR_CELL).round()
         self._mirrors.update(squares[(contradicted >= needed)[runs]].tolist())
         return passes & np.isin(squares, list(self._mirrors))
+
+
+def dark_place(
+    live: LiveMap, measured: Rays, believed: Rays, pose: Pose, radius: float
+) -> Point | None:
+    """Return the place just ahead of a robot, if that is unmapped and a dark wall may be there."""
+    beam = round(pose.yaw / math.tau * len(measured.ranges)) % len(measured.ranges)
+    ahead = complex(pose.x, pose.y) + cmath.rect(radius + _BRAKING, pose.yaw)
+    is_dark = math.isinf(measured.ranges[beam]) and math.isnan(believed.ranges[beam])
+    place = ahead.real, ahead.imag
+    return place if is_dark and not live.is_known(np.array([place]))[0] else None
 
 
 def _places(rays: Rays, metres: Floats) -> NDArray[np.complex128]:

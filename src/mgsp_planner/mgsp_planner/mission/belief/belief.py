@@ -25,6 +25,7 @@ from mgsp_planner.mission.observations.log import Log, in_order, valid
 from mgsp_planner.mission.observations.records import (
     CellsObserved,
     Look,
+    LooksVoided,
     MapBent,
     ObstaclesDoubted,
     PoseJumped,
@@ -131,7 +132,7 @@ class Belief:
         records, self._taken = in_order(self._log.between(self._taken)), len(self._log)
         for record in records:
             is_late, voids = record.stamp < self._latest, isinstance(record, _VOIDING)
-            self._is_stale |= is_late or voids
+            self._is_stale |= is_late or voids or isinstance(record, LooksVoided)
             self._is_map_stale |= voids or (is_late and isinstance(record, _OF_THE_MAP))
             self._latest = max(self._latest, record.stamp)
         parts = self.problem, self.roadmap, self.live_map, self.coverage, self.candidates

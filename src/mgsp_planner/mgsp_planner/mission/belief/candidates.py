@@ -21,6 +21,7 @@ from mgsp_planner.mission.belief.candidate import PARALLAX, Candidate, rates_of,
 from mgsp_planner.mission.observations.records import (
     Decided,
     Look,
+    LooksVoided,
     PoseJumped,
     Recalled,
     Record,
@@ -77,7 +78,7 @@ class Candidates:
             candidate = min(self.all, key=lambda other: math.dist(other.place, record.place))
             candidate.by_operator = True
             self._decide(candidate, record.verdict, now, ", by the operator's word")
-        elif isinstance(record, PoseJumped):
+        elif isinstance(record, PoseJumped | LooksVoided):
             self._doubt(record.stamp.source)
         elif isinstance(record, Recalled):
             self.all = [Candidate.from_json(stored) for stored in record.candidates]
@@ -125,7 +126,7 @@ class Candidates:
         known.log_odds = min(known.log_odds, math.log(_ODDS))
 
     def _doubt(self, robot: str) -> None:
-        """Open again what a robot has helped to reject, since its pose has turned out wrong."""
+        """Open again what a robot has helped to reject, since its looks have turned out void."""
         for candidate in self.all:
             if robot in candidate.witnesses and not candidate.by_operator:
                 candidate.by_direction[:], candidate.witnesses = 0.0, set()

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from operator import attrgetter
+from types import UnionType
 
 from mgsp_planner.mission.observations.records import (
     CellsObserved,
     Look,
+    LooksVoided,
     MapBent,
     PoseJumped,
     Record,
@@ -66,15 +68,21 @@ def valid(records: Iterable[Record]) -> list[Record]:
     kept, set_aside = list[Record](), dict[str, list[Record]]()
     for record in in_order(records):
         source = record.stamp.source
-        if isinstance(record, PoseJumped):
-            kinds = Scanned if record.keeps_looks else (Scanned, Look)
-            void = {old for old in kept if old.stamp.source == source and isinstance(old, kinds)}
+        if isinstance(record, LooksVoided):
+            void, set_aside[source] = _made_by(source, Look, kept), []
+            kept = [old for old in kept if old not in void]
+        elif isinstance(record, PoseJumped):
+            void = _made_by(source, Scanned if record.keeps_looks else Scanned | Look, kept)
             back, set_aside[source] = set_aside.get(source, []), [] if record.undoes else list(void)
             kept = in_order([old for old in kept if old not in void] + back * record.undoes)
         elif isinstance(record, MapBent):
             kept = list(filter(None, (_bent(old, record) for old in kept)))
         kept.append(record)
     return kept
+
+
+def _made_by(source: str, kinds: type | UnionType, records: Iterable[Record]) -> set[Record]:
+    return {one for one in records if one.stamp.source == source and isinstance(one, kinds)}
 
 
 def _bent(record: Record, bend: MapBent) -> Record | None:

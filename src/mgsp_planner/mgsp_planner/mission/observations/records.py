@@ -108,6 +108,11 @@ class PoseJumped(Record):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
+class LooksVoided(Record):
+    """A robot's detector has run, but could not have found the object. Its scans still count."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
 class Blocked(Record):
     """A robot has `stopped_at` a place, short of its `goal`."""
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from graph_builder.geometry.sensors import Sensor
-from mgsp_base.pose import Pose
+from mgsp_base.pose import Point, Pose
 from mgsp_base.protocol import Activity, ProgressReport
 from mgsp_planner.mapping.rays import Rays, rays_of, unmeasured
-from mgsp_planner.mapping.scan_check import Fit, ScanCheck
+from mgsp_planner.mapping.scan_check import Fit, ScanCheck, dark_place
 from mgsp_planner.mission.belief.belief import Belief
 from mgsp_planner.mission.observations.log import Log
-from mgsp_planner.mission.observations.records import Look, PoseJumped, Scanned
+from mgsp_planner.mission.observations.records import Look, LooksVoided, Scanned
 from mgsp_planner.model.robot import USUAL_POSE_ERROR, Robot
 
 # Seconds. Nobody knows where a robot was during a longer gap between two reports.
@@ -45,7 +45,10 @@ class Observer:
 
     def __init__(self, robot: Robot, log: Log, belief: Belief, note: Callable[[str], None]) -> None:
         self.pose_fault = self.lidar_fault = self.detector_fault = ""
-        self._wild_places = 0
+        # A mission that is taken up again may have looks from before.
+        self._wild_places, self._has_looked = 0, bool(len(log))
+        # Unmapped space just ahead, from which its last scan had no return.
+        self.dark_ahead: Point | None = None
         # After SLAM has corrected the pose, nothing has a place until its next map.
         self.awaits_slam = False
         self._robot, self._log, self._belief, self._note = robot, log, belief, note
@@ -65,6 +68,9 @@ class Observer:
             self._since_look = min(self._since_look + seconds, _LONGEST_GAP)
         if report.is_in_doubt:
             self._since_look = 0.0
+        if report.has_detector and report.detector_fault:
+            # It has not stopped, so it was of no use before its fault came to light either.
+            self._void_looks()
         live, needs_scans = self._belief.live_map, report.has_lidar and self._belief.live_map.hides
         rays, correction = None, Pose(0.0, 0.0)
         if self.awaits_slam or self._is_at_rest(report):
@@ -74,6 +80,7 @@ class Observer:
                 report.scan, self._error(report), report.position, self._robot.radius
             )
             self._fit, rays, correction = self._scan_check.check(live, measured, report.yaw)
+            self.dark_ahead = dark_place(live, measured, rays, report.pose, self._robot.radius)
         self._judge_scans(report, min(seconds, _LONGEST_GAP))
         if report.scan and rays and self._fit is Fit.GOOD and not report.scan.is_smeared:
             packed = rays._replace(ranges=rays.ranges.astype(np.float16))
@@ -99,10 +106,14 @@ class Observer:
     def note_place(self, *, is_wild: bool) -> None:
         """Count a sighting. A detector that misplaces all may have had the object in view."""
         self._wild_places = self._wild_places + 1 if is_wild else 0
-        if self._wild_places == _MOST_WILD_PLACES:
-            self._log.add(PoseJumped(self._log.stamp(self._robot.name)))
-        is_faulty = self._wild_places >= _MOST_WILD_PLACES
+        if is_faulty := self._wild_places >= _MOST_WILD_PLACES:
+            self._void_looks()
         self.detector_fault = "its detector gives places far beyond its range" if is_faulty else ""
+
+    def _void_looks(self) -> None:
+        if self._has_looked:
+            self._has_looked = False
+            self._log.add(LooksVoided(self._log.stamp(self._robot.name)))
 
     def _look(
         self, report: ProgressReport, pose: Pose, seconds: float, rays: Rays | None, time: float
@@ -120,6 +131,7 @@ class Observer:
             furthest = sensor.range + math.dist(pose[:2], rays.origin)
             look = look.limited(rays.origin, live.limits_of_look(rays, furthest))
         self._log.add(look)
+        self._has_looked = True
 
     def _sure_view(self, report: ProgressReport) -> Sensor | None:
         """Return what the robot has in view however its pose errs, if anything."""

@@ -193,6 +193,11 @@ class Team:
                 state.fire(RobotTrigger.REGAINED_DETECTOR, now)
         elif traffic.mobile and state.why_blind:
             self._relieve(state, RobotTrigger.LOST_DETECTOR, f"is blind, as {state.why_blind}")
+        elif dark := self._dark_place_in_the_way(state):
+            # The way is tried with care once nothing else is left, as it may lead to a wide hall.
+            self._log.add(Blocked(self._log.stamp(state.robot.name), traffic.position, dark))
+            self._tell(state, Urgency.NOW, f"gets no return from toward {point_text(dark)}")
+            state.suspend_route()
         elif state.has_recovered(now):
             state.fire(RobotTrigger.RECOVERED, now)
             self._tell(state, Urgency.SOON, "is ready for work")
@@ -202,6 +207,13 @@ class Team:
             )
         elif state.will_run_out():
             self._requests.request(Urgency.SOON, f"{state.robot.name} is short of range")
+
+    def _dark_place_in_the_way(self, state: RobotState) -> Point | None:
+        dark, traffic = state.observer.dark_ahead, state.traffic
+        if not (dark and state.route) or self._belief.blockages.calls_for_care(traffic.position):
+            return None
+        way = traffic.ahead(math.dist(traffic.position, dark))
+        return dark if math.dist(way[-1], dark) < state.robot.radius else None
 
     def _test_drive(self, state: RobotState) -> None:
         """Now and then, send a stuck robot a short way to see whether it can move again."""
