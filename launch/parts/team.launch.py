@@ -4,8 +4,14 @@ import os
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable
+from launch.actions import (
+    DeclareLaunchArgument,
+    OpaqueFunction,
+    SetEnvironmentVariable,
+    SetLaunchConfiguration,
+)
 
+from mgsp_base.parameters.parameter_file import NodeName
 from mgsp_base.ros.discovery import wait_longer_for_clients
 from mgsp_base.ros.launch_arguments import Argument, LaunchParameters, include
 
@@ -37,6 +43,20 @@ def middleware(_: LaunchContext) -> list[Action]:
     return [SetEnvironmentVariable("CYCLONEDDS_URI", ",".join(filter(None, uris)))]
 
 
+def turn_rates(context: LaunchContext) -> list[Action]:
+    """Have the plan count on the turns that the robots' controllers really make."""
+    if not context.launch_configurations["params_file"]:
+        return []
+    # These take a second to import.
+    from search_sim.launch_scenario import robot_names
+    from search_sim.nav2.scaling import turn_rate_with
+
+    files, names = PARAMETERS.read(context), robot_names(context.launch_configurations["robots"])
+    rates = [turn_rate_with(files.users_for(NodeName("controller_server", name))) for name in names]
+    arguments = PARAMETERS.unless_chosen(context, NodeName("planner"), turn_rate=str(rates))
+    return [SetLaunchConfiguration(name, value) for name, value in arguments.items()]
+
+
 def generate_launch_description() -> LaunchDescription:
     office, clock = str(LAUNCH.parent / "maps" / "office.yaml"), "Whether time comes from /clock"
     return LaunchDescription(
@@ -48,6 +68,7 @@ def generate_launch_description() -> LaunchDescription:
             *PARAMETERS.declare("simulator", WORLD_ARGUMENTS),
             DeclareLaunchArgument("use_sim_time", default_value="true", description=clock),
             OpaqueFunction(function=middleware),
+            OpaqueFunction(function=turn_rates),
             include(LAUNCH / "base_station.launch.py"),
         ]
     )

@@ -69,6 +69,14 @@ def test_next_goal_is_sent_just_before_arrival():
     assert bench.goals == ROUTE[1:]
 
 
+def test_a_robot_that_hovers_beside_its_goal_goes_on():
+    bench = Bench()
+    bench.be_at(4.65, 0, seconds=2)
+    assert bench.goals == ROUTE[1:2]
+    bench.be_at(4.65, 0, seconds=2)
+    assert bench.goals == ROUTE[1:]
+
+
 def test_last_goal_is_driven_to_its_end():
     bench = Bench()
     bench.be_at(5, 0)

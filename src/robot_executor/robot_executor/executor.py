@@ -17,7 +17,8 @@ from mgsp_base.protocol import (
 from mgsp_base.scan import Scan
 from mgsp_base.stopwatch import Stopwatch
 from robot_executor.driving.lookahead import Lookahead
-from robot_executor.driving.navigator import GoalState, Navigator
+from robot_executor.driving.navigator import GoalState, Navigator, Spinner
+from robot_executor.driving.spinning import SpinningNavigator
 from robot_executor.driving.stopping import StoppingNavigator
 from robot_executor.driving.turning import Turning
 from robot_executor.link.planner_link import PlannerLink
@@ -37,6 +38,11 @@ _AS_NEAR_AS_POSSIBLE = 0.75
 _NEARLY_AT_THE_END = 0.5
 # Radians. A new route that turns off by more has the old goal cancelled, not just replaced.
 _IN_LINE = 0.3
+# MPPI may come to rest just beside a goal. After so many seconds within so many times the arrival
+# distance, that will do.
+_HOVERING, _ALMOST = 2.0, 1.5
+# A robot turns back if so many metres of its route lead off by more than so many radians.
+_FIRST_STRETCH, _TURNING_BACK = 1.0, 1.9
 # The reservation of a robot that may not even turn.
 _NOT_AT_ALL = -1.0
 
@@ -53,8 +59,10 @@ class _Goal:
 class Executor:
     """Turns routes into goals for a navigator, and judges progress by the robot's position."""
 
-    def __init__(self, navigator: Navigator, settings: ExecutorSettings) -> None:
-        self._navigator = StoppingNavigator(navigator)
+    def __init__(
+        self, navigator: Navigator, settings: ExecutorSettings, spinner: Spinner | None = None
+    ) -> None:
+        self._navigator = SpinningNavigator(StoppingNavigator(navigator), spinner)
         self._settings = settings
         self._stopwatch = Stopwatch()
         self._link = PlannerLink(settings.planner_timeout)
@@ -120,11 +128,12 @@ class Executor:
         if gate.jumps > jumps:
             self._link.forget_trail()
         self._apply_reservation(now)
+        self._navigator.note(now, yaw)
         if gate.is_in_doubt:
             self.halt()
         elif self._activity in (Activity.DRIVING, Activity.WAITING):
             self._drive(now, position, yaw)
-        self._navigator.update(now)
+        self._navigator.update()
         serial, trail = self._link.next_report(now, pose)
         goal = self._path.at(self._goal.mark) if self._goal else position
         report = ProgressReport(
@@ -189,6 +198,7 @@ class Executor:
         self._mark = max(self._mark, path.mark_beside(position, self._next))
         if (
             self._activity is Activity.WAITING
+            or self._navigator.is_spinning
             or self._mark >= self._progress_at[0] + LEAST_PROGRESS
         ):
             self._note_progress()
@@ -226,11 +236,18 @@ class Executor:
         mark, reach = self._path.marks[self._next], self._settings.arrival_distance
         if mark <= self._reserved and self._lookahead.is_past(self._next, position):
             return True
-        if mark > self._reserved or math.dist(position, self._path.points[self._next]) > reach:
+        away = math.dist(position, self._path.points[self._next])
+        if mark <= self._reserved and away <= _ALMOST * reach and self._hovers_at(mark):
+            return True
+        if mark > self._reserved or away > reach:
             return False
         # Unless the next goal takes over at once, the robot finishes driving to this one.
         drives_on = mark < self._path.length and not self._turning.is_due_by(mark)
         return drives_on or self._has_ended_at(mark)
+
+    def _hovers_at(self, mark: float) -> bool:
+        is_goal = self._activity is Activity.DRIVING and self._goal and self._goal.mark == mark
+        return bool(is_goal) and self._stopwatch.elapsed - self._progress_at[1] > _HOVERING
 
     def _has_ended_at(self, mark: float) -> bool:
         ended = self._navigator.state is GoalState.ENDED and self._activity is Activity.DRIVING
@@ -298,7 +315,10 @@ class Executor:
         yaw = math.atan2(y - position[1], x - position[0])
         if (leg := self._path.leg_to(mark)) > self._next:
             yaw = self._path.heading(leg)
-        self._navigator.go_to(x, y, yaw)
+        ahead = self._path.at(min(self._mark + _FIRST_STRETCH, mark))
+        heading = math.atan2(ahead[1] - position[1], ahead[0] - position[0])
+        turns_back = abs(self._navigator.turn_to(heading)) > _TURNING_BACK
+        self._navigator.go_to(x, y, yaw, heading if turns_back else None)
 
     def _pass_waypoint(self) -> None:
         self._mark = self._path.marks[self._next]

@@ -30,7 +30,7 @@ def test_best_effort_detector_is_heard(probe, team):
     detector = probe.node.create_publisher(PointStamped, "object_found", qos_profile_sensor_data)
     team.start(time_scale=1)
     goal = team.set_off()
-    detector.publish(PointStamped(point=Point(x=7.0)))
+    probe.keep_publishing(detector, PointStamped(point=Point(x=7.0)))
     _, result = probe.finish(goal)
     assert (result.outcome, result.object.point.x, result.warnings) == ("found", 7, [])
 
@@ -49,8 +49,9 @@ def test_sighting_while_the_planner_is_down_reaches_the_next_one(probe, team):
     probe.until(lambda: team.statuses and team.statuses[-1].time > 2)
     team.nodes["planner"].kill()
     team.resting_places()
-    detector.publish(PointStamped(point=Point(x=7.0)))
+    timer = probe.keep_publishing(detector, PointStamped(point=Point(x=7.0)))
     probe.until(lambda: team.reports[0][-1].sightings)
+    timer.cancel()
     team.start_node("planner")
     assert team.wait_for(outcome="found").coverage < 0.9
     probe.until(lambda: not team.reports[0][-1].sightings)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from search_sim.nav2 import scaling
 from search_sim.nav2.frames import fixed_links
 from search_sim.nav2.rays import cast_rays
 from search_sim.nav2.setup import COSTMAPS, NAVIGATION, SIMULATOR, Nav2Setup
@@ -176,3 +177,11 @@ def test_rays_end_where_geometry_says():
     ranges = cast_rays(solid, viewpoint, angles, 235.01)
     # As in Nav2's simulator, a ray may step over the very tip of a corner.
     assert np.isclose(ranges, np.nan_to_num(exact, nan=np.inf), atol=0.5).mean() > 0.99
+
+
+def test_plans_count_on_slower_turns_with_mppi():
+    mppi, pursuit = (
+        scaling.turn_rate_with({"FollowPath.plugin": plugin})
+        for plugin in ("nav2_mppi_controller::MPPIController", "RegulatedPurePursuitController")
+    )
+    assert mppi < pursuit == scaling.turn_rate_with({}) == 1.0

@@ -43,6 +43,14 @@ class Probe:
         self.node.create_subscription(kind, topic, messages.append, quality)
         return messages
 
+    def keep_publishing(self, publisher, message):
+        """Return a timer that repeats a message, since a single one may come too early.
+
+        On a busy computer, Fast DDS may take 3 s to match a new subscriber, most often after a
+        process of the domain has been killed. What is not latched is lost meanwhile.
+        """
+        return self.node.create_timer(0.5, lambda: publisher.publish(message))
+
     def call(self, kind, name, request):
         client = self.node.create_client(kind, name)
         self.until(client.service_is_ready)

@@ -10,6 +10,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/NavigateToPose.action
+  action/Spin.action
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs
 )
 

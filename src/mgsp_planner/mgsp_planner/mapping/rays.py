@@ -150,11 +150,12 @@ def _pass_along(cells: Cells, walls: Walls, rays: Rays, beam: int) -> None:
             # A dark wall gives no return either.
             if math.isinf(rays.ranges[beam]):
                 return
-            if not _is_clear_round(rays, beam, step * CELL):
-                continue
             # Far off, a post may stand between two rays, and one that passes it says nothing of it.
             if wall_between(walls, along(rays, beam, step * CELL), rays.origin) == NO_WALL:
                 continue
+            # A ray that may have ended on this wall says nothing of what lies behind it.
+            if not _is_clear_round(rays, beam, step * CELL):
+                return
             needed = _PASSES
         cells.score[row, column] = score - 1
         if score - 1 <= -needed and cells.state[row, column] != FREE:

@@ -25,9 +25,9 @@ from mgsp_planner.mapping.rays import FURTHEST_RAY, Rays, along, is_near_a_wall,
 # What a beam says of the map. It has no data, ends on a wall or short of one, passes through one
 # or several, has no return although a wall is within reach, or has none and no wall either.
 _NO_DATA, _ON_A_WALL, _SHORT, _THROUGH, _THROUGH_SEVERAL, _MISSING, _OPEN = range(7)
-# Fractions of the beams that pass through walls: with more than the first, a better pose is sought,
-# and with more than the second and than end on walls, the scan does not fit.
-_SUSPECT, _MISFIT = 0.02, 0.25
+# Fractions of the beams that pass through walls: up to the first may be stray returns, and with
+# more than the second and than end on walls, the scan does not fit.
+_STRAY, _MISFIT = 0.02, 0.25
 # Metres and radians by which a scan may be moved, and the steps of the search in metres.
 _LARGEST_SHIFT, _LARGEST_TURN, _STEPS = 0.5, 0.3, (0.2, 0.1, 0.05, 0.025)
 # That search goes by so many beams, and a return counts as no further than this from a wall.
@@ -79,6 +79,12 @@ class _Beams(NamedTuple):
     def on_walls(self) -> int:
         return int(np.count_nonzero(self.kinds == _ON_A_WALL))
 
+    def opening(self, rays: Rays) -> int:
+        """Count the beams that would open a wall, as they pass it and so do their neighbours."""
+        passes = (self.walls > 0) & np.isfinite(rays.ranges) & ~self.stopped
+        beside = np.fmin(np.roll(rays.ranges, 1), np.roll(rays.ranges, -1))
+        return int(np.count_nonzero(passes & (beside > self.walls + 2 * CELL)))
+
 
 class ScanCheck:
     """Checks one robot's scans, and learns its lidar's blind arcs and the mirrors that it meets."""
@@ -129,15 +135,14 @@ class ScanCheck:
 
     def _fitted(self, live: LiveMap, rays: Rays) -> tuple[Rays, _Beams, Pose]:
         """Return the rays from the pose that fits best, if that clearly beats the reported one."""
-        beams, few = _beams_of(live, rays), _SUSPECT * len(rays.ranges)
-        if (through := np.count_nonzero(beams.through)) > few:
+        beams = _beams_of(live, rays)
+        if opening := beams.opening(rays):
             correction = self._correction
             moved_beams = _beams_of(live, moved := _moved(rays, correction))
-            if np.count_nonzero(moved_beams.through) > few:
+            if moved_beams.opening(moved):
                 correction = Pose(*_best_correction(live.walls, rays, correction[:]))
                 moved_beams = _beams_of(live, moved := _moved(rays, correction))
-            is_better = np.count_nonzero(moved_beams.through) <= through / 2
-            if is_better and moved_beams.on_walls > beams.on_walls:
+            if moved_beams.opening(moved) <= opening / 2 and moved_beams.on_walls >= beams.on_walls:
                 self._correction = correction
                 return moved, moved_beams, correction
         self._correction = Pose(0.0, 0.0)
@@ -149,7 +154,7 @@ class ScanCheck:
         runs = _runs(passes)
         contradicted = np.bincount(runs, beams.kinds == _THROUGH_SEVERAL)
         # A few stray returns are no mirror.
-        needed = np.maximum(_CONTRADICTED * np.bincount(runs), _SUSPECT * len(runs))
+        needed = np.maximum(_CONTRADICTED * np.bincount(runs), _STRAY * len(runs))
         squares = (_places(rays, beams.walls) / _MIRROR_CELL).round()
         self._mirrors.update(squares[(contradicted >= needed)[runs]].tolist())
         return passes & np.isin(squares, list(self._mirrors))

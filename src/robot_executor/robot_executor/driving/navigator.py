@@ -31,3 +31,14 @@ class Navigator(Protocol):
 
     def stop(self) -> None:
         """Cancel the current goal, if there is one."""
+
+
+class Spinner(Protocol):
+    """A navigator that also turns on the spot. Such a turn is a goal like any other."""
+
+    @property
+    def can_spin(self) -> bool:
+        """Whether it has the means at present."""
+
+    def spin(self, angle: float) -> None:
+        """Turn by this `angle`, once it is at rest."""

@@ -7,11 +7,9 @@ from itertools import accumulate, pairwise
 
 from mgsp_base.pose import Point
 from mgsp_base.protocol import RouteCommand
-from robot_executor.driving.navigator import GoalState, Navigator
+from robot_executor.driving.navigator import GoalState
+from robot_executor.driving.spinning import FACING_WITHIN, SpinningNavigator
 from robot_executor.settings import ExecutorSettings
-
-# Radians. Just over Nav2's stock tolerance.
-_FACING_WITHIN = 0.3
 
 
 @dataclass
@@ -29,7 +27,7 @@ class Turning:
     """Makes the turns of one `command`. One that fails is left out: what it misses stays unseen."""
 
     def __init__(
-        self, command: RouteCommand, navigator: Navigator, settings: ExecutorSettings
+        self, command: RouteCommand, navigator: SpinningNavigator, settings: ExecutorSettings
     ) -> None:
         marks = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(command.waypoints))]
         self._turns = deque((marks[waypoint], yaw, wait) for waypoint, yaw, wait in command.turns)
@@ -69,7 +67,7 @@ class Turning:
     ) -> bool:
         settings, navigator = self._settings, self._navigator
         ended = effort.attempts and navigator.state is not GoalState.RUNNING
-        facing = abs(math.remainder(yaw - goal[2], math.tau)) <= _FACING_WITHIN
+        facing = abs(math.remainder(yaw - goal[2], math.tau)) <= FACING_WITHIN
         if now - effort.began_at > settings.patience:
             navigator.stop()
             return False
@@ -77,5 +75,5 @@ class Turning:
             return False
         if not effort.attempts or (ended and now - effort.sent_at >= settings.retry_delay):
             effort.sent_at, effort.attempts = now, effort.attempts + 1
-            navigator.go_to(*goal)
+            navigator.go_to(*goal, heading=goal[2])
         return True

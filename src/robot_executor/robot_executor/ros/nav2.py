@@ -1,11 +1,13 @@
-"""Nav2's NavigateToPose action as an executor's navigator."""
+"""Nav2's NavigateToPose and Spin actions as an executor's navigator."""
 
+import posixpath
 import time
 import uuid
 from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
-from nav2_msgs.action import NavigateToPose
+from nav2_msgs.action import NavigateToPose, Spin
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.node import Node
@@ -19,6 +21,8 @@ from robot_executor.driving.navigator import GoalState
 _ACTION = "navigate_to_pose"
 # Seconds of wall time after which a goal that has had no answer counts as rejected.
 _ANSWER_TIMEOUT = 3.0
+# Seconds after which Nav2 ends a spin by itself, should the executor die.
+_SPIN_ALLOWANCE = 10
 
 
 @dataclass
@@ -31,9 +35,9 @@ class _Goal:
 
 
 class Nav2Navigator:
-    """A `Navigator` that sends its goals to `navigate_to_pose`.
+    """A `Navigator` that sends its goals to `navigate_to_pose`, and a `Spinner`.
 
-    They name the file of a `behavior_tree`; without one, Nav2 runs its default tree.
+    The goals name the file of a `behavior_tree`; without one, Nav2 runs its default tree.
     """
 
     def __init__(
@@ -45,10 +49,12 @@ class Nav2Navigator:
         self._client = ActionClient(
             node, NavigateToPose, action, feedback_sub_qos_profile=BEST_EFFORT
         )
+        spin = posixpath.join(posixpath.dirname(action), "spin")
+        self._spin_client = ActionClient(node, Spin, spin, feedback_sub_qos_profile=BEST_EFFORT)
         self._goal = _Goal(GoalState.ENDED)
         self._unfinished: list[ClientGoalHandle] = []
         # An answer can be lost although Nav2 drives to the goal, so these are cancelled too.
-        self._unanswered: deque[UUID] = deque(maxlen=8)
+        self._unanswered: deque[ClientGoalHandle] = deque(maxlen=8)
         self._stopped = True
         self.gets_feedback = False
 
@@ -80,10 +86,18 @@ class Nav2Navigator:
         request = NavigateToPose.Goal(behavior_tree=self._behavior_tree)
         request.pose.header.frame_id = self._frame
         request.pose.pose = to_pose_message((x, y, yaw))
-        goal = self._goal = _Goal(GoalState.RUNNING, time.monotonic())
-        self._unanswered.append(UUID(uuid=list(uuid.uuid4().bytes)))
-        answer = self._client.send_goal_async(request, self._on_feedback, self._unanswered[-1])
-        answer.add_done_callback(lambda answer: self._on_answer(goal, answer))
+        self._send(self._client, request)
+
+    @property
+    def can_spin(self) -> bool:
+        """Whether Nav2's behaviour server has that behaviour."""
+        return bool(self._spin_client.server_is_ready())
+
+    def spin(self, angle: float) -> None:
+        """Turn on the spot by this `angle`."""
+        self._stopped, request = False, Spin.Goal(target_yaw=angle)
+        request.time_allowance.sec = _SPIN_ALLOWANCE
+        self._send(self._spin_client, request)
 
     def stop(self) -> None:
         """Cancel every goal of ours: an older one drives on if Nav2 refused its successor."""
@@ -91,17 +105,24 @@ class Nav2Navigator:
         for handle in self._unfinished:
             handle.cancel_goal_async()
         while self._unanswered:
-            ClientGoalHandle(self._client, self._unanswered.pop(), None).cancel_goal_async()
+            self._unanswered.pop().cancel_goal_async()
 
     @property
     def is_at_rest(self) -> bool:
         """Whether Nav2 has ended every goal of ours."""
         return not self._unfinished and self.state is not GoalState.RUNNING
 
+    def _send(self, client: ActionClient, request: Any) -> None:
+        goal = self._goal = _Goal(GoalState.RUNNING, time.monotonic())
+        name = UUID(uuid=list(uuid.uuid4().bytes))
+        self._unanswered.append(ClientGoalHandle(client, name, None))
+        answer = client.send_goal_async(request, self._on_feedback, name)
+        answer.add_done_callback(lambda answer: self._on_answer(goal, answer))
+
     def _on_answer(self, goal: _Goal, answer: Future) -> None:
         handle = answer.result()
-        if handle.goal_id in self._unanswered:
-            self._unanswered.remove(handle.goal_id)
+        if handle in self._unanswered:
+            self._unanswered.remove(handle)
         if not handle.accepted:
             goal.state = GoalState.REJECTED
             return

@@ -52,7 +52,7 @@ class ExecutorNode(Node):
         tree = str(self._parameter("behavior_tree", "none"))
         self.navigator = Nav2Navigator(self, self._map_frame, "" if tree == "none" else tree)
         settings, lidar = self._settings(ExecutorSettings()), self._settings(LidarSettings())
-        self._executor_logic = Executor(self.navigator, settings)
+        self._executor_logic = Executor(self.navigator, settings, spinner=self.navigator)
         self._transforms = TransformListener(self)
         scans = str(self._parameter("scan_topic", "scan"))
         self._scans = ScanListener(self, scans, self._transforms.tree, self._map_frame, lidar)
@@ -230,7 +230,7 @@ class ExecutorNode(Node):
         self._diagnostics.publish(array)
 
 
-class _Spinner(SingleThreadedExecutor):
+class _BurstExecutor(SingleThreadedExecutor):
     """Works in bursts once Nav2 sends feedback. Waking for each of its 100 a second is costly."""
 
     def __init__(self, navigator: Nav2Navigator) -> None:
@@ -253,7 +253,7 @@ def main() -> None:
     signals = catch_exit_signals()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = ExecutorNode()
-    spinner = _Spinner(node.navigator)
+    spinner = _BurstExecutor(node.navigator)
     spinner.add_node(node)
     while not signals:
         spinner.spin_once(timeout_sec=0.1)

@@ -13,6 +13,14 @@ _TOP_SPEEDS = {
     "DWB": ("max_vel_x", "max_speed_xy"),
     "Graceful": ("v_linear_max",),
 }
+# Radians a second that MPPI makes with its stock parameters, over the corners of a whole search.
+_MPPI_TURN_RATE = 0.6
+
+
+def turn_rate_with(controller_server: Values) -> float:
+    """Return the turn rate that plans should count on, if the user has given none."""
+    plugins = (value for name, value in controller_server.items() if name.endswith(".plugin"))
+    return _MPPI_TURN_RATE if any("MPPI" in str(name) for name in plugins) else Robot.turn_rate
 
 
 def with_radius(costmap: Values, radius: float) -> Values:
