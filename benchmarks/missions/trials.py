@@ -19,7 +19,8 @@ _OVERRUN, _GRACE = 40, 2000
 # Metres that a robot's start keeps from the walls.
 _WALL_ROOM = 0.1
 # Besides the faults of all, a kind has errors of its detectors, or of the heading, or of the lidar.
-KINDS = {"plain": 10, "misses": 2, "cameras": 2, "lidars": 3, "furnished": 2, "no map": 1}
+# Each has this many per cent of the missions. The last take many times as long as the others.
+KINDS = {"plain": 55, "misses": 8, "cameras": 10, "lidars": 20, "furnished": 6, "no map": 1}
 WITH_SCANS = "lidars", "furnished", "no map"
 
 _read_map = cache(mgsp.read_map)

@@ -14,7 +14,7 @@ _TOP_SPEEDS = {
     "Graceful": ("v_linear_max",),
 }
 # Radians a second that MPPI makes with its stock parameters, over the corners of a whole search.
-_MPPI_TURN_RATE = 0.6
+_MPPI_TURN_RATE = 0.5
 
 
 def turn_rate_with(controller_server: Values) -> float:
