@@ -20,7 +20,7 @@ def run(data: Path | None, *, quick: bool, seeds: range | None) -> None:
     """Print for each map what the furniture costs, and what the lidar costs without any."""
     print_header(
         "Map", "Exhausted", "Least coverage", "Touches", "Mean time / true plan's",
-        "End / true plan's", "Exact map, lidar on / off",
+        "End / true plan's", "At worst", "Exact map, lidar on / off",
     )  # fmt: skip
     seeds = seeds or _SEEDS[: 1 if quick else None]
     for site in BUNDLED[:1] if quick else sites(data):
@@ -57,5 +57,5 @@ def _compare(site: Site, worlds: Sequence[Path], data: Path | None) -> None:
         f"{len(coverages)} of {len(worlds)}",
         f"{min(coverages):.4f}" if coverages else "",
         touches,
-        *(f"{ratio:.2f}" for ratio in (fmean(means), fmean(ends), on / off)),
+        *(f"{ratio:.2f}" for ratio in (fmean(means), fmean(ends), max(ends), on / off)),
     )

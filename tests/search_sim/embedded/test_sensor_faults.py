@@ -101,6 +101,16 @@ def test_a_mirror_clears_no_room(length, opens):
     assert ((run.map.free - flat.free).area > 0.1) == opens
 
 
+def test_the_room_in_a_mirror_on_an_outer_wall_is_given_up():
+    hall, world = room(8, 4), room(8, 4)
+    search = mgsp.plan_search(
+        hall, [mgsp.Robot(name="a", start=(1, 2))], mgsp.Settings(iterations=1)
+    )
+    run = mgsp.simulate(search, faults=parse_faults(mirror=["4,0,0.7"]), world=world)
+    assert told(run, "Taking a wall for closed")
+    assert (run.outcome, run.coverage > 0.99) == (Outcome.EXHAUSTED, True)
+
+
 @pytest.mark.parametrize(
     ("kind", "words"), [("lidar_stops", "has stopped"), ("lidar_blank", "gets no return")]
 )

@@ -30,7 +30,7 @@ class Cells(NamedTuple):
     """The grid as kernels take it. Its first cell has the column `left` and the row `bottom`.
 
     Returns raise a cell's `score`, and rays that pass lower it. It has been above zero `since` that
-    tenth of a second. No scan changes a `state` that is `by_slam`. A tile is `touched`
+    tenth of a second. No scan changes a `state` that `is_fixed`, as by SLAM. A tile is `touched`
     by any new state. Of each patch's cells of which the map has nothing, so many are `opened`, or
     free. All others are `closed`, and so are the occupied ones.
     """
@@ -41,7 +41,7 @@ class Cells(NamedTuple):
     state: NDArray[np.uint8]
     score: NDArray[np.int8]
     since: NDArray[np.uint16]
-    by_slam: Flags
+    is_fixed: Flags
     opened: NDArray[np.int8]
     closed: NDArray[np.int8]
     touched: Flags
@@ -102,13 +102,13 @@ class Evidence:
         ]
 
     def overwrite(
-        self, window: tuple[slice, slice], chosen: Flags, state: Any, *, by_slam: bool = False
+        self, window: tuple[slice, slice], chosen: Flags, state: Any, *, is_fixed: bool = False
     ) -> None:
         """Put the `chosen` cells in a `window` of whole tiles into a `state`, with no score."""
         cells = self.cells
         before = cells.state[window].copy()
         np.copyto(cells.state[window], state, where=chosen, casting="unsafe")
-        cells.score[window][chosen], cells.by_slam[window][chosen] = 0, by_slam
+        cells.score[window][chosen], cells.is_fixed[window][chosen] = 0, is_fixed
         tiles = tuple(_coarser(span, TILE) for span in window)
         cells.touched[tiles] |= sums_of(cells.state[window] != before, TILE) > 0
         self._count(window)

@@ -1,6 +1,6 @@
 """The map while robots search it: the given one, or none, and what their scans add to that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy as shallow_copy
 from typing import NamedTuple
 
@@ -145,13 +145,16 @@ class LiveMap:
 
     def forget(self, area: shapely.Geometry) -> None:
         """Forget the obstacles that scans have put on the given floor in an `area`."""
-        evidence, tiles = self.evidence, tiles_under(area)
-        evidence.include(tiles)
-        for tile in tiles:
-            window, cells = evidence.window(tile), evidence.cells
+        for window, inside in self._cells_in(area):
+            cells = self.evidence.cells
             chosen = (cells.state[window] == OCCUPIED) & (cells.given[window] == FLOOR)
-            chosen &= shapely.intersects_xy(area, *cell_centres(tile).transpose(2, 0, 1))
-            evidence.overwrite(window, chosen, UNOBSERVED)
+            self.evidence.overwrite(window, chosen & inside, UNOBSERVED)
+
+    def restore_walls(self, area: shapely.Geometry) -> None:
+        """Close the given walls in an `area` for good, whatever scans say."""
+        for window, inside in self._cells_in(area):
+            chosen = inside & (self.evidence.cells.given[window] != FLOOR)
+            self.evidence.overwrite(window, chosen, OCCUPIED, is_fixed=True)
 
     def assume_no_thickness(self, area: shapely.Geometry) -> None:
         """Take obstacles in an `area` for only what is observed of them."""
@@ -184,14 +187,14 @@ class LiveMap:
     def observed_by_slam(self) -> Grid | None:
         """Return the same without what scans have added to SLAM's last map."""
         if (observed := self.observed()) is not None:
-            observed.cells[~self.evidence.cells.by_slam] = UNOBSERVED
+            observed.cells[~self.evidence.cells.is_fixed] = UNOBSERVED
         return observed
 
     def take_observed(self, observed: Grid) -> None:
         """Take over SLAM's latest map in place of its last, or the cells from before a restart."""
         evidence = self.evidence
         if self.has_scans:
-            evidence.overwrite(evidence.everywhere, evidence.cells.by_slam.copy(), UNOBSERVED)
+            evidence.overwrite(evidence.everywhere, evidence.cells.is_fixed.copy(), UNOBSERVED)
         left, bottom = (round(corner / CELL / TILE) for corner in observed.origin[:2])
         for row, column in np.ndindex(*(size // TILE for size in observed.cells.shape)):
             states = observed.cells[
@@ -201,7 +204,7 @@ class LiveMap:
                 self.evidence.include([tile := (left + column, bottom + row)])
                 window = self.evidence.window(tile)
                 self.evidence.overwrite(
-                    window, states != UNOBSERVED, states, by_slam=self.follows_slam
+                    window, states != UNOBSERVED, states, is_fixed=self.follows_slam
                 )
 
     def is_stale(self) -> bool:
@@ -229,6 +232,12 @@ class LiveMap:
             if correction is not old.get(tile)
         }
         self._changes, self._in_the_way = {}, set()
+
+    def _cells_in(self, area: shapely.Geometry) -> Iterator[tuple[tuple[slice, slice], Flags]]:
+        self.evidence.include(tiles := tiles_under(area))
+        for tile in tiles:
+            centres = cell_centres(tile).transpose(2, 0, 1)
+            yield self.evidence.window(tile), shapely.intersects_xy(area, *centres)
 
     def _check(self, *, until_one_differs: bool = False) -> None:
         evidence = self.evidence

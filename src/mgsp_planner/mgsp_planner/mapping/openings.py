@@ -9,6 +9,8 @@ from graph_builder.maps.polygons import polygons_of
 _WALL = 0.6
 # Metres. A robot has passed an opening if it has taken a scan so near to it.
 _PASSED = 0.1
+# Metres from a blockage within which its opening is followed.
+_WIDEST = 3.0
 
 
 def openings_in_walls(given: shapely.Geometry, now: shapely.Geometry) -> shapely.Geometry:
@@ -23,3 +25,13 @@ def unpassed(openings: shapely.Geometry, places: ArrayLike) -> shapely.Geometry:
     parts = shapely.get_parts(openings)
     is_passed = shapely.dwithin(parts, shapely.MultiPoint(places), _PASSED)
     return shapely.MultiPolygon(list(parts[~is_passed]))
+
+
+def blocked_openings(
+    given: shapely.Geometry, now: shapely.Geometry, blockages: shapely.Geometry, places: ArrayLike
+) -> shapely.Geometry:
+    """Return the `unpassed` openings in the faces of the `given` walls that have `blockages`."""
+    near = blockages.buffer(_WIDEST)
+    faces = polygons_of(now & near & (given & near).buffer(_WALL / 2)) - given
+    parts = shapely.get_parts(unpassed(polygons_of(faces), places))
+    return shapely.MultiPolygon(list(parts[shapely.intersects(parts, blockages)]))

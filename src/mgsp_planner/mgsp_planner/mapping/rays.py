@@ -177,7 +177,7 @@ def _hit(cells: Cells, row: int, column: int, now: int) -> None:
 
 @inline_kernel
 def _set(cells: Cells, row: int, column: int, state: int) -> None:
-    if cells.by_slam[row, column]:
+    if cells.is_fixed[row, column]:
         return
     if cells.given[row, column] == VOID:
         before, patch = cells.state[row, column], (row // PATCH, column // PATCH)

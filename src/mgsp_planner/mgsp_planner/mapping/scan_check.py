@@ -208,7 +208,7 @@ def _beams_of(live: LiveMap, rays: Rays) -> _Beams:
     if not keep_out.is_empty and (passes := (beams.walls > 0) & np.isfinite(rays.ranges)).any():
         # A wall under a keep-out zone stays, as of a rack that is open at the lidar's height.
         places = _places(rays, beams.walls + CELL / 2)[passes]
-        beams.stopped[passes] = shapely.intersects_xy(keep_out, places.real, places.imag)
+        beams.stopped[passes] |= shapely.intersects_xy(keep_out, places.real, places.imag)
         beams.kinds[beams.stopped] = _ON_A_WALL
     return beams
 
@@ -221,10 +221,12 @@ def _classify(cells: Cells, walls: Walls, rays: Rays, beams: _Beams) -> None:
         end = min(measured, rays.reach)
         tolerance = tolerance_at(rays, end)
         first = _next_wall(walls, rays, beam, 0.0, end - tolerance)
-        is_opened = cells.state[cell_at(cells, *along(rays, beam, first + CELL))] == FREE
-        passes = first < end - tolerance and not is_opened
+        in_the_wall = cell_at(cells, *along(rays, beam, first + CELL))
+        passes = first < end - tolerance and cells.state[in_the_wall] != FREE
         beams.walls[beam] = first if passes else 0.0
-        if measured == math.inf:
+        if passes and cells.is_fixed[in_the_wall]:
+            beams.kinds[beam], beams.stopped[beam] = _ON_A_WALL, True
+        elif measured == math.inf:
             beams.kinds[beam] = _MISSING if passes else _OPEN
         elif is_near_a_wall(walls, along(rays, beam, end), tolerance):
             beams.kinds[beam] = _ON_A_WALL

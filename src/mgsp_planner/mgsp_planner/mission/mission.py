@@ -299,9 +299,8 @@ class Mission:
 
     def _begin_audit(self) -> None:
         belief, tally = self.belief, None if self.outcome is Outcome.FOUND else self.belief.tally
-        self._audit = Audit(
-            belief.live_map.snapshot(), belief.roadmap, self.team.positions(), tally
-        )
+        map = belief.live_map.snapshot(), belief.roadmap, self.team.positions()
+        self._audit = Audit(*map, tally, belief.blockages.zones, self.log.between(0))
         self._jobs.append(self._audit)
 
     def _settle(self, findings: Findings) -> None:

@@ -32,11 +32,12 @@ from mgsp_planner.mission.observations.records import (
     Record,
     Scanned,
     Stamp,
+    WallsRestored,
 )
 from mgsp_planner.model.problem import SearchProblem
 from mgsp_planner.search.paths.prepared_roadmap import PreparedRoadmap
 
-_OF_THE_MAP = Scanned, CellsObserved, ObstaclesDoubted
+_OF_THE_MAP = Scanned, CellsObserved, ObstaclesDoubted, WallsRestored
 _VOIDING = PoseJumped, MapBent
 
 
@@ -218,3 +219,5 @@ def _take_into_map(live: LiveMap, record: Record) -> None:
         live.take_observed(record.cells)
     elif isinstance(record, ObstaclesDoubted):
         (live.forget if record.gone else live.assume_no_thickness)(record.area)
+    elif isinstance(record, WallsRestored):
+        live.restore_walls(record.area)

@@ -30,8 +30,8 @@ from mgsp_planner.mapping.live_map import LiveMap, MapVersion
 from mgsp_planner.mapping.openings import openings_in_walls, unpassed
 from mgsp_planner.mapping.targets import Targets
 from mgsp_planner.mission.belief.coverage import Coverage
-from mgsp_planner.mission.observations.log import valid
-from mgsp_planner.mission.observations.records import Look, Record, Scanned
+from mgsp_planner.mission.observations.log import scanned_from, valid
+from mgsp_planner.mission.observations.records import Look, Record
 from mgsp_planner.search.paths.prepared_roadmap import PreparedRoadmap
 
 # From this coverage on, it is worked out which of the belief's own samples are out of sight.
@@ -127,8 +127,7 @@ class MapUpdate:
         return old.on(targets, sight, changed, (record for record in records if record not in far))
 
     def _unpassed(self, openings: shapely.Geometry) -> shapely.Geometry:
-        scans = [] if openings.is_empty else valid(self.records)
-        return unpassed(openings, [scan.rays.origin for scan in scans if isinstance(scan, Scanned)])
+        return unpassed(openings, [] if openings.is_empty else scanned_from(self.records))
 
     def _hidden(self, graph: TeamRoadmap, nodes: Indices, points: Floats) -> Flags:
         """Tell for each point whether scans have put it out of the sight of robots at `nodes`.

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from operator import attrgetter
 from types import UnionType
 
+from mgsp_base.pose import Point
 from mgsp_planner.mission.observations.records import (
     CellsObserved,
     Look,
@@ -79,6 +80,11 @@ def valid(records: Iterable[Record]) -> list[Record]:
             kept = list(filter(None, (_bent(old, record) for old in kept)))
         kept.append(record)
     return kept
+
+
+def scanned_from(records: Iterable[Record]) -> list[Point]:
+    """Return the places from which the valid scans among the `records` were taken."""
+    return [scan.rays.origin for scan in valid(records) if isinstance(scan, Scanned)]
 
 
 def _made_by(source: str, kinds: type | UnionType, records: Iterable[Record]) -> set[Record]:

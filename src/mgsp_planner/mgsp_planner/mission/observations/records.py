@@ -159,6 +159,13 @@ class ObstaclesDoubted(Record):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
+class WallsRestored(Record):
+    """Scans pass the given walls in an `area`, but robots cannot, as at a mirror or a pane."""
+
+    area: shapely.Geometry
+
+
+@dataclass(frozen=True, eq=False, slots=True)
 class CellsObserved(Record):
     """SLAM, or a planner before this one, has observed these `cells`. Only the latest counts."""
 

@@ -14,6 +14,7 @@ class Recovery(Enum):
     REOPEN = "Trying the blocked ways once more"
     REOPEN_ALL = "Trying even the ways that were blocked twice"
     GIVE_UP_ROBOT = "Going on without a robot that is jammed"
+    RESTORE_WALLS = "Taking a wall for closed, as the map has it, since robots cannot pass"
     REVISIT = "Trying the places that were missed once more"
     RESCAN = "Looking again at what shuts off a room"
     LOOK_INTO_NOOKS = "Looking into the nooks behind what scans have shown"
@@ -62,6 +63,7 @@ class SupervisorParams:
         Budget(Recovery.REOPEN_ALL, 1),
         Budget(Recovery.RETRY, 5),
         Budget(Recovery.GIVE_UP_ROBOT, 3),
+        Budget(Recovery.RESTORE_WALLS, 3, renews=False),
         Budget(Recovery.REVISIT, 1, renews=False),
         Budget(Recovery.RESCAN, 1, renews=False),
         Budget(Recovery.LOOK_INTO_NOOKS, 3, renews=False),

@@ -11,7 +11,7 @@ from mgsp_planner.mission.belief.belief import Belief
 from mgsp_planner.mission.belief.candidate import Candidate
 from mgsp_planner.mission.events import Note
 from mgsp_planner.mission.observations.log import Log
-from mgsp_planner.mission.observations.records import ObstaclesDoubted, Reopened
+from mgsp_planner.mission.observations.records import ObstaclesDoubted, Reopened, WallsRestored
 from mgsp_planner.mission.replan_requests import ReplanRequests, Urgency
 from mgsp_planner.mission.replanner import Replanner
 from mgsp_planner.mission.states import Condition
@@ -207,6 +207,7 @@ class Supervisor:
             Recovery.REOPEN: is_short and bool(belief.blockages.presumed or self._long_silent()),
             Recovery.REOPEN_ALL: is_short and wants_a_plan and bool(belief.blockages.firm),
             Recovery.GIVE_UP_ROBOT: is_short and wants_a_plan and bool(self._replanner.jammed()),
+            Recovery.RESTORE_WALLS: is_short and bool(findings and findings.false_openings),
             Recovery.REVISIT: asked - tally.coverage > 0
             and gain >= min(asked - tally.coverage, params.worth_a_try),
             Recovery.RESCAN: bool(findings and findings.people),
@@ -227,6 +228,8 @@ class Supervisor:
             log.add(Reopened(log.stamp(), everything=True))
         elif recovery is Recovery.GIVE_UP_ROBOT:
             self._team.give_up(self._replanner.jammed()[-1])
+        elif recovery is Recovery.RESTORE_WALLS and self.findings:
+            log.add(WallsRestored(log.stamp(), self.findings.false_openings))
         elif recovery is Recovery.REVISIT:
             self._replanner.forget_failures()
         elif recovery is Recovery.RESCAN and self.findings:
