@@ -48,12 +48,16 @@ class Lookahead:
         """Tell whether a robot that heads for a later waypoint has rounded this one."""
         if corner >= self._furthest:
             return False
-        (x, y), headings = (
-            self._path.points[corner],
-            map(self._path.heading, (corner, corner + 1)),
+        path = self._path
+        to_before, *to_later = (
+            distance_to_segment(position, *leg)
+            for leg in pairwise(path.points[corner - 1 : self._furthest + 1])
         )
+        (x, y), headings = path.points[corner], map(path.heading, (corner, corner + 1))
         across, up = position[0] - x, position[1] - y
-        return sum(across * math.cos(heading) + up * math.sin(heading) for heading in headings) >= 0
+        side = sum(across * math.cos(heading) + up * math.sin(heading) for heading in headings)
+        # At a hairpin, the side of the corner on which the robot is says little by itself.
+        return min(to_later) <= to_before + (1e-6 if side >= 0 else -self._tolerance)
 
     def hold_back(self) -> None:
         """Go from waypoint to waypoint for a while, since a goal further on was not reached."""
